@@ -6,7 +6,6 @@ import os
 from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import Executor, Future, as_completed
 from dataclasses import dataclass
-from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +21,8 @@ from rdverify.output.progress import Progress, no_progress
 from rdverify.output.result import Result
 
 FORMAT_VERSION = 1
+# Part of each cached point's key. Change it whenever a request would train to other numbers.
+TRAINER_VERSION = "30d2aad87c027df3"
 MAX_POINTS = 10_000
 _COLUMNS = ("dim", "lambda", "cells", "rate", "distortion", "distortion_low", "distortion_high")
 
@@ -143,7 +144,7 @@ class _Store:
 
     def _entry(self, request: Mapping[str, Any]) -> tuple[Path, dict[str, Any]]:
         assert self._folder is not None
-        key = {**request, "trainer": _trainer_digest(), "numpy": np.__version__}
+        key = {**request, "trainer": TRAINER_VERSION, "numpy": np.__version__}
         digest = hashlib.sha256(json.dumps(key, sort_keys=True).encode()).hexdigest()
         return self._folder / f"{digest[:24]}.json", key
 
@@ -168,11 +169,3 @@ class _Store:
             write_whole(
                 path, json.dumps({"format_version": FORMAT_VERSION, "key": key, "point": point})
             )
-
-
-@cache
-def _trainer_digest() -> str:
-    """The code that trains is part of the key, so a changed trainer never meets stale points."""
-    package = Path(__file__).parents[1]
-    files = [*sorted(package.glob("sampling/*.py")), package / "optimal" / "vector.py"]
-    return hashlib.sha256(b"".join(path.read_bytes() for path in files)).hexdigest()[:16]
