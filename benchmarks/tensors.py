@@ -9,9 +9,9 @@ from timing import fresh, peak_megabytes, report, timed
 
 from rdverify import measure
 from rdverify.model.catalogue import find_scheme
-from rdverify.readers.tensors import read_tensors
-from rdverify.sampling.empirical import empirical_of
-from rdverify.sampling.streaming import gather, summarise
+from rdverify.tensors.empirical import empirical_of
+from rdverify.tensors.reading import read_tensors
+from rdverify.tensors.streaming import gather, summarise
 
 THRESHOLDS = np.arange(1, 101) / 32
 

@@ -14,27 +14,27 @@ if TYPE_CHECKING:
     from rdverify.claims.sampled import MatchesSamples
     from rdverify.claims.turning import TurningPoint
     from rdverify.claims.verdict import Outcome, Verdict
+    from rdverify.codebooks.audit import audit
+    from rdverify.designs import design
+    from rdverify.engine.derivation import derive
     from rdverify.errors import InputError, UndecidedError
-    from rdverify.jobs.audit import audit
-    from rdverify.jobs.design import design
-    from rdverify.jobs.measure import measure
-    from rdverify.jobs.sweep import sweep
-    from rdverify.jobs.verify import verify
+    from rdverify.latex.check.document import latex_claim
     from rdverify.model.rules import Centroid, Kept, Level, Stochastic
     from rdverify.model.scheme import Parameter, Scheme
-    from rdverify.model.symbols import H, Phi, beta, log2, phi, sigma, symbol
-    from rdverify.optimal.lloyd import lloyd_max
-    from rdverify.precise.floats import curve
-    from rdverify.precise.table import table
-    from rdverify.readers.latex.document import latex_claim
-    from rdverify.sampling.clg import clg
-    from rdverify.symbolic.derivation import derive
+    from rdverify.scalar.lloyd import lloyd_max
+    from rdverify.symbolic.symbols import H, Phi, beta, log2, phi, sigma, symbol
+    from rdverify.tables.curve import curve
+    from rdverify.tables.table import table
+    from rdverify.tensors.measure import measure
+    from rdverify.vector.clg import clg
+    from rdverify.vector.sweep import sweep
+    from rdverify.verification import verify
 
 __version__ = "0.1.0"
 
 _MODULES = {
     "errors": ("InputError", "UndecidedError"),
-    "model.symbols": ("H", "Phi", "beta", "log2", "phi", "sigma", "symbol"),
+    "symbolic.symbols": ("H", "Phi", "beta", "log2", "phi", "sigma", "symbol"),
     "model.rules": ("Centroid", "Kept", "Level", "Stochastic"),
     "model.scheme": ("Parameter", "Scheme"),
     "claims.verdict": ("Outcome", "Verdict"),
@@ -43,17 +43,17 @@ _MODULES = {
     "claims.orderings": ("Inequality", "Monotone"),
     "claims.turning": ("TurningPoint",),
     "claims.sampled": ("MatchesSamples",),
-    "symbolic.derivation": ("derive",),
-    "precise.table": ("table",),
-    "precise.floats": ("curve",),
-    "sampling.clg": ("clg",),
-    "jobs.verify": ("verify",),
-    "jobs.design": ("design",),
-    "jobs.sweep": ("sweep",),
-    "optimal.lloyd": ("lloyd_max",),
-    "readers.latex.document": ("latex_claim",),
-    "jobs.audit": ("audit",),
-    "jobs.measure": ("measure",),
+    "engine.derivation": ("derive",),
+    "tables.table": ("table",),
+    "tables.curve": ("curve",),
+    "vector.clg": ("clg",),
+    "verification": ("verify",),
+    "designs": ("design",),
+    "vector.sweep": ("sweep",),
+    "scalar.lloyd": ("lloyd_max",),
+    "latex.check.document": ("latex_claim",),
+    "codebooks.audit": ("audit",),
+    "tensors.measure": ("measure",),
 }
 _HOME = {name: module for module, names in _MODULES.items() for name in names}
 __all__ = [

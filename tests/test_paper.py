@@ -4,8 +4,8 @@ import pytest
 import sympy as sp
 
 from rdverify import AllOf, Chain, Effort, H, Identity, design, log2, verify
-from rdverify.jobs.verify import paper_scripts
 from rdverify.usercode import run_file
+from rdverify.verification import paper_scripts
 
 SECTIONS = {path.stem.removeprefix("section_"): run_file(path) for path in paper_scripts()}
 REFUTED = {

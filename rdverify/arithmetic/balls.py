@@ -8,8 +8,9 @@ from typing import Any
 import sympy as sp
 from flint import arb, arb_series, ctx, fmpq
 
+from rdverify.arithmetic.functions import Expr
+from rdverify.arithmetic.precision import working_precision
 from rdverify.arithmetic.program import Program
-from rdverify.model.symbols import Expr
 
 # Cancellation past this many bits (about 19,700 digits) is given up as undecided.
 MAX_EXTRA_BITS = 1 << 16
@@ -95,11 +96,11 @@ def taylor(program: Program, centre: arb, count: int) -> list[arb]:
 def enclose(constant: Expr, bits: int) -> arb:
     """A ball around a constant. It is not finite if the constant is undefined."""
     if constant.is_Rational:
-        with ctx.workprec(bits):
+        with working_precision(bits):
             return arb(fmpq(constant.p, constant.q))
     if constant.has(sp.nan, sp.zoo, sp.oo, -sp.oo, sp.I):
         return arb.nan()
-    with ctx.workprec(bits):
+    with working_precision(bits):
         return run_balls(_constant_program(constant))[0]
 
 
@@ -111,7 +112,7 @@ def _constant_program(constant: Expr) -> Program:
 def enclose_at(formula: Expr, values: Mapping[sp.Symbol, Expr], bits: int) -> arb:
     """A ball around a formula at a point, without forming its exact value."""
     variables = tuple(sorted(formula.free_symbols, key=str))
-    with ctx.workprec(bits):
+    with working_precision(bits):
         inputs = (enclose(values[variable], bits) for variable in variables)
         return run_balls(_program(formula, variables), *inputs)[0]
 

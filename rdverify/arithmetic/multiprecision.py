@@ -8,8 +8,8 @@ from typing import Any
 import mpmath
 import sympy as sp
 
+from rdverify.arithmetic.functions import Expr
 from rdverify.arithmetic.program import Program
-from rdverify.model.symbols import Expr
 
 
 class _Mpmath:

@@ -7,8 +7,8 @@ from typing import Any, Protocol
 
 import sympy as sp
 
+from rdverify.arithmetic.functions import Expr, H, Phi, log2, phi
 from rdverify.errors import InputError
-from rdverify.model.symbols import Expr, H, Phi, log2, phi
 
 Step = tuple[Callable[..., Any], int, int]
 

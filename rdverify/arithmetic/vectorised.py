@@ -7,7 +7,7 @@ import numpy as np
 import sympy as sp
 from scipy import special
 
-from rdverify.model.symbols import Expr, H
+from rdverify.arithmetic.functions import Expr, H
 
 _NAMES = {"Phi": special.ndtr, "phi": lambda u: np.exp(-u * u / 2) / np.sqrt(2 * np.pi)}
 

@@ -6,8 +6,8 @@ from decimal import Decimal, InvalidOperation
 import sympy as sp
 
 from rdverify.errors import InputError
-from rdverify.model.numbers import exact
-from rdverify.model.symbols import Expr
+from rdverify.symbolic.numbers import exact
+from rdverify.symbolic.symbols import Expr
 
 
 def printed_decimal(text: str | Decimal) -> Decimal:

@@ -16,16 +16,16 @@ from rdverify.claims.setting import (
     undefined,
 )
 from rdverify.claims.verdict import Outcome, Verdict, weakest
-from rdverify.claims.written import Formula, Written, boundaries
 from rdverify.errors import InputError, UndecidedError
-from rdverify.model.numbers import Number, exact, show, substitute
-from rdverify.model.symbols import NOT_FINITE, Expr
 from rdverify.output.formulas import as_math, as_text
-from rdverify.precise.chart import Work
-from rdverify.precise.signs import Violation, prove_defined, sample_points
-from rdverify.symbolic.limits import limit
+from rdverify.prover.chart import Work
+from rdverify.prover.guarded import Formula, Written, boundaries
+from rdverify.prover.limits import limit
+from rdverify.prover.signs import Violation, prove_defined, sample_points
 from rdverify.symbolic.normal import compare
+from rdverify.symbolic.numbers import Number, exact, show, substitute
 from rdverify.symbolic.region import Region
+from rdverify.symbolic.symbols import NOT_FINITE, Expr
 
 RIGHT_FORMULA = "right formula"
 

@@ -13,16 +13,16 @@ from rdverify.claims.setting import (
     undefined,
 )
 from rdverify.claims.verdict import Outcome, Verdict
-from rdverify.claims.written import Written, boundaries, prove_continuous_where_facts_bind
 from rdverify.errors import UndecidedError
-from rdverify.model.numbers import substitute
-from rdverify.model.symbols import NOT_FINITE, Expr, sigma
 from rdverify.output.formulas import as_text
-from rdverify.precise.chart import Work
-from rdverify.precise.factors import Guard, Need
-from rdverify.precise.signs import Values, Violation, prove_defined, sample_points, sign_at
+from rdverify.prover.chart import Work
+from rdverify.prover.factors import Guard, Need
+from rdverify.prover.guarded import Written, boundaries, prove_continuous_where_facts_bind
+from rdverify.prover.signs import Values, Violation, prove_defined, sample_points, sign_at
 from rdverify.symbolic.normal import is_zero, normal_form
+from rdverify.symbolic.numbers import substitute
 from rdverify.symbolic.region import Region
+from rdverify.symbolic.symbols import NOT_FINITE, Expr, sigma
 
 _POINTS = 40
 _RELATION = {Need.NONZERO: "is not 0", Need.POSITIVE: "> 0", Need.NONNEGATIVE: ">= 0"}

@@ -2,16 +2,16 @@
 
 import sympy as sp
 
-from rdverify.claims.rewriting import prove_above
 from rdverify.claims.setting import point_text
-from rdverify.claims.written import Written, boundaries, prove_continuous_where_facts_bind
 from rdverify.errors import UndecidedError
-from rdverify.model.symbols import NOT_FINITE, Expr
-from rdverify.precise.chart import Chart, Work, sign_chart
-from rdverify.precise.factors import strip_known_signs
-from rdverify.precise.points import Exact
-from rdverify.precise.signs import Violation, first_point, prove_defined
+from rdverify.prover.chart import Chart, Work, sign_chart
+from rdverify.prover.factors import strip_known_signs
+from rdverify.prover.guarded import Written, boundaries, prove_continuous_where_facts_bind
+from rdverify.prover.points import Exact
+from rdverify.prover.rewriting import prove_above
+from rdverify.prover.signs import Violation, first_point, prove_defined
 from rdverify.symbolic.region import Range, Region, Split
+from rdverify.symbolic.symbols import NOT_FINITE, Expr
 from rdverify.timelimit import OutOfTimeError, within
 
 _EXPLAIN_SECONDS = 5.0

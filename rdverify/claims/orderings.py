@@ -15,22 +15,22 @@ from rdverify.claims.setting import (
     undefined,
 )
 from rdverify.claims.verdict import Outcome, Verdict
-from rdverify.claims.written import Formula, Written, boundaries
 from rdverify.errors import UndecidedError, unknown_name
-from rdverify.model.numbers import substitute
-from rdverify.model.symbols import NOT_FINITE, Expr
-from rdverify.precise.chart import Work
-from rdverify.precise.factors import Need, guards, strip_known_signs
-from rdverify.precise.signs import (
+from rdverify.prover.chart import Work
+from rdverify.prover.factors import Need, guards, strip_known_signs
+from rdverify.prover.guarded import Formula, Written, boundaries
+from rdverify.prover.limits import limit
+from rdverify.prover.signs import (
     Violation,
     first_point,
     is_zero_function,
     prove_defined,
     prove_positive,
 )
-from rdverify.symbolic.limits import limit
 from rdverify.symbolic.normal import is_zero
+from rdverify.symbolic.numbers import substitute
 from rdverify.symbolic.region import Region
+from rdverify.symbolic.symbols import NOT_FINITE, Expr
 
 PROVER = "sign prover"
 _RELATIONS = ("<", "<=", ">", ">=")

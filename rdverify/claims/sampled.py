@@ -8,14 +8,14 @@ import numpy as np
 
 from rdverify.claims.claim import Claim, Effort
 from rdverify.claims.verdict import Outcome, Verdict
+from rdverify.engine.predictions import as_float, predict
 from rdverify.errors import InputError
 from rdverify.model.catalogue import find_scheme
-from rdverify.model.numbers import Number, exact
 from rdverify.model.scheme import Scheme
 from rdverify.model.sources import find_source
-from rdverify.precise.predictions import as_float, predict
 from rdverify.sampling.estimates import mean_is_within, mean_tolerance, rate_interval
 from rdverify.sampling.quantizers import apply_scheme
+from rdverify.symbolic.numbers import Number, exact
 
 FALSE_ALARM = 1e-7
 _LENGTH = 1 << 15

@@ -10,21 +10,21 @@ import sympy as sp
 from rdverify.arithmetic.program import UnsupportedError
 from rdverify.claims.claim import Claim, Effort
 from rdverify.claims.verdict import Outcome, Verdict
-from rdverify.claims.written import Formula, Written, written
+from rdverify.engine.expectation import definite_integral
 from rdverify.errors import InputError, UndecidedError
-from rdverify.model.numbers import expression, show
 from rdverify.model.sources import find_source
-from rdverify.model.symbols import Expr, H, Phi, log2, phi
 from rdverify.output.document import decimal_text
 from rdverify.output.formulas import as_text
-from rdverify.precise.certify import certify, digits_of
-from rdverify.precise.chart import Work
-from rdverify.precise.factors import Guard, Need, guards
-from rdverify.precise.points import Point
-from rdverify.precise.signs import Violation
-from rdverify.symbolic.derivatives import derivative_of
-from rdverify.symbolic.expectation import definite_integral
+from rdverify.prover.chart import Work
+from rdverify.prover.derivatives import derivative_of
+from rdverify.prover.factors import Guard, Need, guards
+from rdverify.prover.guarded import Formula, Written, written
+from rdverify.prover.points import Point
+from rdverify.prover.signs import Violation
+from rdverify.symbolic.certify import certify, digits_of
+from rdverify.symbolic.numbers import expression, show
 from rdverify.symbolic.region import Region, Split, region_of
+from rdverify.symbolic.symbols import Expr, H, Phi, log2, phi
 from rdverify.timelimit import OutOfTimeError, within
 
 SHOWN_DIGITS = 10

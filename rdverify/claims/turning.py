@@ -4,9 +4,10 @@ from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 
 import sympy as sp
-from flint import arb, ctx
+from flint import arb
 
 from rdverify.arithmetic.balls import enclose, precisions, run_balls, sign_of
+from rdverify.arithmetic.precision import working_precision
 from rdverify.claims.decimals import digits_to_show, how_printed, printed_decimal
 from rdverify.claims.orderings import PROVER, prove_no_jump
 from rdverify.claims.setting import (
@@ -18,18 +19,18 @@ from rdverify.claims.setting import (
     undefined,
 )
 from rdverify.claims.verdict import Outcome, Verdict
-from rdverify.claims.written import Formula, Written, boundaries
 from rdverify.errors import InputError, UndecidedError, unknown_name
-from rdverify.model.symbols import Expr, sigma
 from rdverify.output.document import decimal_text
-from rdverify.precise.branches import slope_chart
-from rdverify.precise.certify import certify
-from rdverify.precise.chart import Work, Zero, sign_chart
-from rdverify.precise.factors import strip_known_signs
-from rdverify.precise.points import Exact, Point, compiled
-from rdverify.precise.signs import Violation, prove_defined
+from rdverify.prover.branches import slope_chart
+from rdverify.prover.chart import Work, Zero, sign_chart
+from rdverify.prover.factors import strip_known_signs
+from rdverify.prover.guarded import Formula, Written, boundaries
+from rdverify.prover.points import Exact, Point, compiled
+from rdverify.prover.signs import Violation, prove_defined
+from rdverify.symbolic.certify import certify
 from rdverify.symbolic.normal import compare, is_zero
 from rdverify.symbolic.region import Region
+from rdverify.symbolic.symbols import Expr, sigma
 
 _KINDS = {"minimum": 1, "maximum": -1}
 
@@ -124,7 +125,7 @@ def _side_of(point: Point, constant: Expr) -> int:
     if point.exact is not None:
         return compare(point.exact, constant)
     for bits in precisions(64, 1 << 14):
-        with ctx.workprec(bits):
+        with working_precision(bits):
             if sign := sign_of(point.enclose(bits) - enclose(constant, bits)):
                 return sign
     raise UndecidedError("the turning point cannot be told apart from a rounding boundary")
@@ -144,7 +145,7 @@ def _equal_there(
     left, right = (side.xreplace({sigma: sp.S.One}) for side in (left, right))
 
     def at(formula: Expr, bits: int) -> arb:
-        with ctx.workprec(bits):
+        with working_precision(bits):
             return run_balls(compiled(formula, variable).value, point.enclose(bits))[0]
 
     gap = at(left - right, 2_048)

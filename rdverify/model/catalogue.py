@@ -6,10 +6,10 @@ from collections.abc import Callable, Sequence
 import sympy as sp
 
 from rdverify.errors import InputError, unknown_name
-from rdverify.model.numbers import Number, positive
 from rdverify.model.rules import Centroid, Kept, Stochastic
 from rdverify.model.scheme import MAX_CELLS, Parameter, Scheme
-from rdverify.model.symbols import beta
+from rdverify.symbolic.numbers import Number, positive
+from rdverify.symbolic.symbols import beta
 from rdverify.usercode import load_object
 
 SHANNON = "shannon"

@@ -7,10 +7,10 @@ import sympy as sp
 
 from rdverify.errors import InputError
 from rdverify.model.catalogue import BUILT_IN, find_scheme
-from rdverify.model.numbers import expression
 from rdverify.model.rules import Centroid, Kept, Level, Rule, Stochastic
 from rdverify.model.scheme import Parameter, Scheme
-from rdverify.model.symbols import Expr, symbol
+from rdverify.symbolic.numbers import expression
+from rdverify.symbolic.symbols import Expr, symbol
 
 _RULE = re.compile(r"(centroid|kept|keep|level|stochastic)\s*(?:\((.*)\)|:(.*))?", re.I | re.S)
 _GREEK = {"α": "alpha", "β": "beta", "γ": "gamma", "δ": "delta", "ρ": "rho", "τ": "tau"}

@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from rdverify.errors import InputError
-from rdverify.model.numbers import Number, expression
-from rdverify.model.symbols import Expr
+from rdverify.symbolic.numbers import Number, expression
+from rdverify.symbolic.symbols import Expr
 
 
 @dataclass(frozen=True)

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 import sympy as sp
 
 from rdverify.errors import InputError, unknown_name
-from rdverify.model.numbers import Number, exact, expression, show
 from rdverify.model.rules import Level, Rule
-from rdverify.model.symbols import Expr, sigma, symbol
+from rdverify.symbolic.numbers import Number, exact, expression, show
+from rdverify.symbolic.symbols import Expr, sigma, symbol
 
 MAX_CELLS = 257
 

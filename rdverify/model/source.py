@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from rdverify.model.symbols import Expr
+from rdverify.symbolic.symbols import Expr
 
 if TYPE_CHECKING:
     import numpy as np

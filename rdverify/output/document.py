@@ -4,6 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
+GREEK = frozenset(
+    "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi rho sigma tau "  # noqa: SIM905
+    "upsilon chi psi omega Gamma Delta Theta Lambda Xi Psi Omega".split()
+)
+
 
 @dataclass(frozen=True)
 class Math:

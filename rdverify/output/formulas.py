@@ -8,9 +8,9 @@ import sympy as sp
 from sympy.printing.latex import LatexPrinter
 from sympy.printing.str import StrPrinter
 
-from rdverify.model.symbols import Expr, H, Phi, log2, phi, sigma
-from rdverify.output.document import Equation, Math
+from rdverify.output.document import GREEK, Equation, Math
 from rdverify.output.linebreaks import LINE_WIDTH, break_lines, printed_width
+from rdverify.symbolic.symbols import Expr, H, Phi, log2, phi, sigma
 
 
 def as_math(formula: sp.Basic) -> Math:
@@ -178,9 +178,3 @@ class _LatexPrinter(LatexPrinter):  # type: ignore[misc]
         elif len(stem) > 1 or not stem.isalpha():
             stem = "\\mathit{" + re.sub("[^A-Za-z0-9]", r"\\_", stem) + "}"
         return stem + "_{" + re.sub("[^A-Za-z0-9]", r"\\_", index) + "}" if index else stem
-
-
-GREEK = frozenset(
-    "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi rho sigma tau "  # noqa: SIM905
-    "upsilon chi psi omega Gamma Delta Theta Lambda Xi Psi Omega".split()
-)

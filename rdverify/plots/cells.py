@@ -8,20 +8,20 @@ import numpy as np
 import sympy as sp
 from matplotlib.axes import Axes
 
-from rdverify.arithmetic.floating import Floats
+from rdverify.arithmetic.float64 import Floats
+from rdverify.engine.density import density_of
+from rdverify.engine.predictions import as_float, predict
 from rdverify.errors import InputError
 from rdverify.model.catalogue import find_scheme
-from rdverify.model.numbers import Number
 from rdverify.model.rules import Kept, Stochastic
 from rdverify.model.scheme import Scheme
 from rdverify.model.sources import find_source
-from rdverify.optimal.design import entropy_constrained
-from rdverify.optimal.goals import Goal
 from rdverify.plots import style
 from rdverify.plots.curves import Points
 from rdverify.plots.stored import stored_points
-from rdverify.precise.density import density_of
-from rdverify.precise.predictions import as_float, predict
+from rdverify.scalar.goals import Goal
+from rdverify.scalar.solvers import entropy_constrained
+from rdverify.symbolic.numbers import Number
 
 _REACH = 4.2
 

@@ -8,14 +8,14 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 
-from rdverify.arithmetic.floating import Floats
+from rdverify.arithmetic.float64 import Floats
 from rdverify.model.catalogue import PAPER_SCHEMES, find_schemes
-from rdverify.model.numbers import Number
 from rdverify.model.scheme import Scheme
 from rdverify.model.sources import find_source
 from rdverify.plots import style
 from rdverify.plots.stored import stored_points
-from rdverify.precise.floats import curve
+from rdverify.symbolic.numbers import Number
+from rdverify.tables.curve import curve
 
 Schemes = str | Scheme | Sequence[str | Scheme]
 Points = Sequence[dict[str, Any]]

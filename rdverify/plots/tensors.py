@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from rdverify.engine.density import density_of
 from rdverify.model.sources import SOURCES
-from rdverify.optimal.measurement import TensorReport
 from rdverify.plots import style
 from rdverify.plots.curves import draw_curve, trace
-from rdverify.precise.density import density_of
+from rdverify.tensors.comparison import TensorReport
 
 _MOST_TENSORS = 6
 

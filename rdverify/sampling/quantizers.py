@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from rdverify.errors import InputError
 from rdverify.model.rules import Centroid, Kept, Level, Stochastic
 from rdverify.model.scheme import Scheme
-from rdverify.model.symbols import Expr
+from rdverify.symbolic.symbols import Expr
 
 Floats = NDArray[np.float64]
 

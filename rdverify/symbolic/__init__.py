@@ -1,1 +1,1 @@
-"""Formulas derived with SymPy, and the normal form that decides identities."""
+"""The normal form, the signs and digits of constants, and regions."""

@@ -14,7 +14,7 @@ import sympy as sp
 from rdverify.arithmetic.balls import enclose, precisions, sign_of
 from rdverify.arithmetic.program import in_terms_of_Phi
 from rdverify.errors import UndecidedError
-from rdverify.model.symbols import Expr, H, Phi, log2, phi
+from rdverify.symbolic.symbols import Expr, H, Phi, log2, phi
 
 SignOracle = Callable[[Expr], int | None]
 

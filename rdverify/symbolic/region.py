@@ -10,10 +10,10 @@ import sympy as sp
 
 from rdverify.arithmetic.balls import enclose, fraction_of, precisions
 from rdverify.errors import InputError, UndecidedError
-from rdverify.model.numbers import expression, show, substitute
-from rdverify.model.symbols import Expr, Phi, phi
 from rdverify.symbolic.normal import compare, constant_sign
+from rdverify.symbolic.numbers import expression, show, substitute
 from rdverify.symbolic.roots import sign_changes
+from rdverify.symbolic.symbols import Expr, Phi, phi
 
 T = TypeVar("T")
 

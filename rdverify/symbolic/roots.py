@@ -4,8 +4,8 @@ from functools import cmp_to_key, lru_cache
 
 import sympy as sp
 
-from rdverify.model.symbols import Expr, log2
 from rdverify.symbolic.normal import as_polynomial, compare, constant_sign
+from rdverify.symbolic.symbols import Expr, log2
 
 _HIGHEST_DEGREE = 12
 

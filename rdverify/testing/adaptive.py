@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
+from rdverify.engine.moments import integrate
+from rdverify.engine.predictions import as_float
 from rdverify.model.source import Source
-from rdverify.model.symbols import x as value
-from rdverify.precise.predictions import as_float
 from rdverify.sampling.quantizers import Floats
-from rdverify.symbolic.moments import integrate
 from rdverify.symbolic.region import Region
+from rdverify.symbolic.symbols import x as value
 from rdverify.testing.contract import Contract, Theory, require_close
 from rdverify.testing.fixed import bracket
 from rdverify.testing.subject import Subject

@@ -16,12 +16,12 @@ from rdverify.claims.report import Checked, Report, picked
 from rdverify.claims.verdict import Outcome, Verdict
 from rdverify.errors import InputError
 from rdverify.model.catalogue import find_scheme
-from rdverify.model.numbers import Number, exact, positive, show, whole
 from rdverify.model.scheme import Scheme
 from rdverify.model.source import Source
 from rdverify.model.sources import find_source
-from rdverify.model.symbols import symbol
 from rdverify.output.progress import Progress, no_progress
+from rdverify.symbolic.numbers import Number, exact, positive, show, whole
+from rdverify.symbolic.symbols import symbol
 from rdverify.testing.adapters import as_quantizer
 from rdverify.testing.adaptive import ScaledRounding, ScaledSign
 from rdverify.testing.contract import Contract

@@ -8,14 +8,14 @@ import numpy as np
 import sympy as sp
 
 from rdverify.claims.sampled import sample_mean_gain
+from rdverify.engine.density import density_of
+from rdverify.engine.predictions import as_float, predict
 from rdverify.model.catalogue import PAPER_SCHEMES, find_scheme
 from rdverify.model.rules import Centroid, Kept, Level, Stochastic
 from rdverify.model.scheme import Scheme
 from rdverify.model.source import Source
-from rdverify.model.symbols import beta
-from rdverify.precise.density import density_of
-from rdverify.precise.predictions import as_float, predict
 from rdverify.sampling.quantizers import Floats
+from rdverify.symbolic.symbols import beta
 from rdverify.testing.contract import Contract, Theory, bit_step, require_close, require_no_gain
 from rdverify.testing.subject import Fault, Subject
 

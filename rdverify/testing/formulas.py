@@ -7,7 +7,7 @@ import numpy as np
 
 from rdverify.errors import InputError, unknown_name
 from rdverify.model.scheme import Scheme
-from rdverify.precise.floats import curve
+from rdverify.tables.curve import curve
 from rdverify.testing.strategies import betas
 from rdverify.testing.structure import search
 

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from scipy import special
 
+from rdverify.engine.density import density_of
 from rdverify.model.source import Source
-from rdverify.precise.density import density_of
 from rdverify.sampling.quantizers import Floats
 from rdverify.testing.contract import Contract, Theory, bit_step, require_close, require_no_gain
 from rdverify.testing.subject import Fault, Subject

@@ -12,7 +12,7 @@ from rdverify.arithmetic.dtypes import dtype_named
 from rdverify.model.rules import Centroid, Kept, Level, Rule, Stochastic
 from rdverify.model.scheme import Scheme
 from rdverify.model.sources import SOURCES
-from rdverify.model.symbols import beta
+from rdverify.symbolic.symbols import beta
 
 __all__ = ["betas", "scales", "schemes", "sigmas", "sources", "vectors"]
 

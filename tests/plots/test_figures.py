@@ -6,8 +6,8 @@ import pytest
 from matplotlib.figure import Figure
 
 from rdverify import InputError, audit, measure, plots
-from rdverify.jobs.figures import NAMES, Figures
 from rdverify.output.data import to_json
+from rdverify.plots.figures import NAMES, Figures
 from rdverify.plots.stored import REQUESTS, stored_points
 from rdverify.plots.style import picture_of
 

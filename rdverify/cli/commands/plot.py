@@ -48,13 +48,13 @@ def plot(
     ] = None,
 ) -> None:
     """Draw the figures."""
-    from rdverify.jobs.figures import NAMES, Figures, training_for
-    from rdverify.jobs.sweep import run_designs
     from rdverify.model.catalogue import BUILT_IN
     from rdverify.output.data import to_json
     from rdverify.output.progress import progress_bar
+    from rdverify.plots.figures import NAMES, Figures, training_for
     from rdverify.plots.stored import REQUESTS, trimmed
     from rdverify.plots.style import picture_of
+    from rdverify.vector.sweep import run_designs
 
     given = list(dict.fromkeys(names or ()))
     named = [name for name in given if name in BUILT_IN or ":" in name]

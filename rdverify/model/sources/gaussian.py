@@ -5,7 +5,7 @@ import sympy as sp
 from numpy.typing import NDArray
 
 from rdverify.model.source import Piece, Source
-from rdverify.model.symbols import Phi, phi, x
+from rdverify.symbolic.symbols import Phi, phi, x
 
 
 def _draw(generator: np.random.Generator, count: int) -> NDArray[np.float64]:

@@ -5,7 +5,7 @@ import sympy as sp
 from numpy.typing import NDArray
 
 from rdverify.model.source import Piece, Source
-from rdverify.model.symbols import Expr, x
+from rdverify.symbolic.symbols import Expr, x
 
 
 def _side(sign: int, lower: Expr, upper: Expr) -> Piece:

@@ -5,7 +5,7 @@ import sympy as sp
 from numpy.typing import NDArray
 
 from rdverify.model.source import Piece, Source
-from rdverify.model.symbols import x
+from rdverify.symbolic.symbols import x
 
 _EDGE = sp.sqrt(3)
 _HEIGHT = 1 / (2 * _EDGE)

@@ -1,0 +1,110 @@
+"""The functions that formulas are written in, besides SymPy's own."""
+
+from typing import Any, TypeAlias
+
+import sympy as sp
+
+Expr: TypeAlias = sp.Expr
+
+
+def is_typed(real: sp.Float) -> bool:
+    """Whether a double is a short decimal, and so not the rounded result of arithmetic."""
+    return bool(real._prec == 53 and sp.Float(float(f"{float(real):.12g}")) == real)
+
+
+class _RealFunction(sp.Function):  # type: ignore[misc]
+    """A function of one real argument that can be spelled in SymPy's own functions."""
+
+    nargs = 1
+
+    def __new__(cls, u: Any, **options: Any) -> Any:
+        # SymPy would round the whole function to a double as soon as it saw a float.
+        argument = sp.sympify(u, strict=True)
+        typed = {f: sp.Rational(repr(float(f))) for f in argument.atoms(sp.Float) if is_typed(f)}
+        return super().__new__(cls, argument.xreplace(typed), **options)
+
+    def spelled_out(self) -> Expr:
+        raise NotImplementedError
+
+    def _eval_evalf(self, precision: int) -> Expr:
+        return self.spelled_out()._eval_evalf(precision)
+
+    def _eval_rewrite(self, rule: Any, args: Any, **hints: Any) -> Expr:
+        return self.func(*args).spelled_out() if rule in (sp.erf, sp.erfc, sp.exp) else None
+
+
+class phi(_RealFunction):
+    """The standard normal density."""
+
+    @classmethod
+    def eval(cls, u: Expr) -> Expr:
+        if u in (sp.oo, -sp.oo):
+            return sp.S.Zero
+        if u.is_zero:
+            return 1 / sp.sqrt(2 * sp.pi)
+        return cls(-u) if u.could_extract_minus_sign() else None
+
+    def fdiff(self, argindex: int = 1) -> Expr:
+        return -self.args[0] * self
+
+    def spelled_out(self) -> Expr:
+        return sp.exp(-(self.args[0] ** 2) / 2) / sp.sqrt(2 * sp.pi)
+
+    def _eval_is_positive(self) -> bool | None:
+        return self.args[0].is_real or None
+
+
+class Phi(_RealFunction):
+    """The standard normal distribution function."""
+
+    @classmethod
+    def eval(cls, u: Expr) -> Expr:
+        return {sp.oo: sp.S.One, -sp.oo: sp.S.Zero, sp.S.Zero: sp.S.Half}.get(u)
+
+    def fdiff(self, argindex: int = 1) -> Expr:
+        return phi(self.args[0])
+
+    def spelled_out(self) -> Expr:
+        return sp.erfc(-self.args[0] / sp.sqrt(2)) / 2
+
+    def _eval_is_positive(self) -> bool | None:
+        return self.args[0].is_real or None
+
+
+class log2(_RealFunction):
+    """The logarithm to base 2."""
+
+    @classmethod
+    def eval(cls, u: Expr) -> Expr:
+        if u.is_Rational and u.p > 0 and (u.p * u.q).bit_count() == 1:
+            return sp.Integer(u.p.bit_length() - u.q.bit_length())
+        return None
+
+    def fdiff(self, argindex: int = 1) -> Expr:
+        return 1 / (self.args[0] * sp.log(2))
+
+    def spelled_out(self) -> Expr:
+        return sp.log(self.args[0]) / sp.log(2)
+
+    def _eval_is_real(self) -> bool | None:
+        return self.args[0].is_positive or None
+
+
+class H(_RealFunction):
+    """The binary entropy in bits."""
+
+    @classmethod
+    def eval(cls, p: Expr) -> Expr:
+        return {sp.S.Zero: sp.S.Zero, sp.S.One: sp.S.Zero, sp.S.Half: sp.S.One}.get(p)
+
+    def complement(self) -> Expr:
+        """One less the argument, in the form that keeps its digits in the tails."""
+        (p,) = self.args
+        return Phi(-p.args[0]) if isinstance(p, Phi) else 1 - p
+
+    def fdiff(self, argindex: int = 1) -> Expr:
+        return log2(self.complement()) - log2(self.args[0])
+
+    def spelled_out(self) -> Expr:
+        p, q = self.args[0], self.complement()
+        return -p * log2(p) - q * log2(q)

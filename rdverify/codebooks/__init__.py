@@ -1,0 +1,1 @@
+"""`audit`: finding a table in a file, and judging it."""

@@ -1,0 +1,96 @@
+"""`audit`: how far a shipped codebook is from the best."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from rdverify.codebooks.excess import ScalarAudit, audit_scalar
+from rdverify.codebooks.literals import is_number
+from rdverify.codebooks.reading import MAX_ROWS, read_codebook
+from rdverify.designs import MAX_VECTOR_CELLS, float_sigma
+from rdverify.engine.density import density_of
+from rdverify.errors import InputError
+from rdverify.model.sources import find_source
+from rdverify.output.progress import Progress, no_progress
+from rdverify.symbolic.numbers import Number, exact, exact_list, whole
+
+if TYPE_CHECKING:
+    from rdverify.vector.result import VectorAudit
+
+
+def audit(
+    codebook: Any,
+    *,
+    source: str | None = None,
+    sigma: Number | None = None,
+    tolerance: Number = 0.001,
+    thresholds: Any = None,
+    half: bool = False,
+    name: str | None = None,
+    thresholds_name: str | None = None,
+    dim: int | None = None,
+    seed: int = 0,
+    progress: Progress = no_progress,
+) -> "ScalarAudit | VectorAudit":
+    """Compare a codebook (an array, a file, or ``-`` for standard input) with the best of its size.
+
+    It passes if its distortion is at most 1 + `tolerance` times the optimum. The source is Gaussian
+    and sigma is 1, unless given or stated by a file that `design` saved. `half` says that only the
+    positive side is listed. `name` picks one of a file's several arrays, and `dim` says how long
+    its vectors are where that is open.
+
+    >>> audit([-1.5, -0.5, 0.5, 1.5]).excess
+    Decimal('0.01167592307')
+    """
+    allowed = float(exact(tolerance, "tolerance"))
+    if not 0 <= allowed < np.inf:
+        raise InputError(f"the tolerance must be at least 0, not {tolerance}")
+    given_sigma = None if sigma is None else float_sigma(sigma)
+    table = read_codebook(codebook, name, None if dim is None else whole(dim, "dim", 1, 4096))
+    density = find_source(source or table.settings.get("source", "gaussian"))
+    scale = given_sigma or float_sigma(table.settings.get("sigma", 1))
+    if len(table.rows[0]) > 1:
+        from rdverify.vector.result import audit_vectors
+
+        if half or thresholds is not None or thresholds_name is not None:
+            raise InputError(
+                "half and thresholds are for scalar codebooks, and this one has vectors"
+            )
+        rows = np.array(table.rows, dtype=np.float64)
+        if len(rows) > MAX_VECTOR_CELLS or np.abs(rows).max() > 1e6 * float(scale):
+            raise InputError(
+                f"a vector codebook is limited to {MAX_VECTOR_CELLS:,} rows and to 1e6 sigma"
+            )
+        return audit_vectors(
+            rows, density, float(scale), allowed, whole(seed, "seed", 0, 2**63), progress
+        )
+    levels = _whole_table([value for (value,) in table.rows], half, "level")
+    if len(levels) > MAX_ROWS:
+        raise InputError(f"the codebook has more levels than the limit of {MAX_ROWS:,}")
+    edges = None
+    if thresholds is not None or thresholds_name is not None:
+        edges = _thresholds(codebook if thresholds is None else thresholds, thresholds_name)
+        edges = _whole_table(edges, half, "threshold")
+        if half and len(edges) == len(levels) - 2:  # the threshold at 0 goes without saying
+            edges = sorted([*edges, Fraction(0)])
+        if len(edges) != len(levels) - 1:
+            raise InputError(
+                f"{len(levels)} levels need {len(levels) - 1} thresholds, not {len(edges)}"
+            )
+    return audit_scalar(density_of(density), levels, edges, scale, allowed)
+
+
+def _thresholds(given: Any, name: str | None) -> list[Fraction]:
+    if isinstance(given, str) and all(is_number(part.strip()) for part in given.split(",")):
+        return [Fraction(value) for value in exact_list(given, "thresholds")]
+    if isinstance(given, list | tuple | np.ndarray) and np.ndim(given) == 1:
+        given = [value for value in given if value not in (np.inf, -np.inf)]
+    return [value for (value,) in read_codebook(given, name, 1).rows]
+
+
+def _whole_table(values: Sequence[Fraction], half: bool, what: str) -> list[Fraction]:
+    if half and min(values) < 0:
+        raise InputError(f"half a table lists only the positive side, but a {what} is negative")
+    return sorted([*values, *(-value for value in values if half and value)])

@@ -1,0 +1,138 @@
+"""How far a scalar codebook is from the best of its size."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from flint import arb
+
+from rdverify.arithmetic.balls import enclose
+from rdverify.arithmetic.float64 import Floats
+from rdverify.arithmetic.precision import working_precision
+from rdverify.codebooks.causes import best_scale, likely_causes, midpoints
+from rdverify.engine.density import Density
+from rdverify.errors import InputError
+from rdverify.output.document import Block, Cell, Column, Entry, Grid
+from rdverify.output.result import Result
+from rdverify.scalar.distortion import enclose_distortion
+from rdverify.scalar.enclosures import enclose_lloyd_max
+from rdverify.scalar.newton import least_distortion
+from rdverify.symbolic.certify import certify_closely
+from rdverify.symbolic.numbers import show
+from rdverify.symbolic.symbols import Expr
+
+_DIGITS = 10
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class ScalarAudit(Result):
+    """The Decimals are certified. `excess` is the ratio of the distortions, less 1.
+
+    `worst_level` is the index, in rising order, of the level farthest from its optimal place.
+    Multiplying the table by `best_scale` leaves `excess_after_scaling`.
+    """
+
+    source: str
+    sigma: str
+    levels: Floats
+    optimal_levels: Floats
+    distortion: Decimal
+    optimal_distortion: Decimal
+    excess: Decimal
+    excess_db: Decimal
+    worst_level: int
+    best_scale: float
+    excess_after_scaling: float
+    causes: tuple[str, ...]
+    tolerance: float
+    passed: bool
+
+    @property
+    def exit_code(self) -> int:
+        return int(not self.passed)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"size": len(self.levels), **{f.name: getattr(self, f.name) for f in fields(self)}}
+
+    def _blocks(self) -> Sequence[Block]:
+        k, left = self.worst_level, self.excess_after_scaling
+        details: list[tuple[str, Cell]] = [
+            ("distortion", self.distortion),
+            ("optimum", self.optimal_distortion),
+            ("excess", f"{float(self.excess) * 100:.4g}%, or {float(self.excess_db):.4g} dB"),
+            (
+                "worst level",
+                f"index {k}: {self.levels[k]:.7g}; optimal {self.optimal_levels[k]:.7g}",
+            ),
+            (
+                "best rescaling",
+                f"times {self.best_scale:.6g}, which leaves an excess of {percent(left)}",
+            ),
+            *(("likely cause", cause) for cause in self.causes),
+        ]
+        verdict = "passes" if self.passed else "FAILS"
+        title = (
+            f"{len(self.levels):,} levels, {self.source} source, sigma = {self.sigma}: {verdict} "
+            f"at a tolerance of {self.tolerance * 100:g}%"
+        )
+        return [Entry(title, details)]
+
+    def _grid(self) -> Grid:
+        rows = zip(self.levels, self.optimal_levels, strict=True)
+        columns = [Column(key) for key in ("index", "level", "optimal_level")]
+        return Grid(columns, [(k, *row) for k, row in enumerate(rows)])
+
+
+def percent(share: float) -> str:
+    """A float64 ratio less 1, which has no digits below about 1e-10."""
+    return f"{share * 100:.3g}%" if abs(share) > 1e-10 else "under 1e-8%"
+
+
+def audit_scalar(
+    density: Density,
+    levels: Sequence[Fraction],
+    thresholds: Sequence[Fraction] | None,
+    sigma: Expr,
+    tolerance: float,
+) -> ScalarAudit:
+    """`levels` and `thresholds` must each be in rising order."""
+    count, scale = len(levels), float(sigma)
+    if not all(abs(value) < 1e100 * min(scale, 1e100) for value in (*levels, *(thresholds or ()))):
+        raise InputError("a level is past the limit of 1e100 sigma")
+    optimum = least_distortion(density, count)
+
+    def enclosures(bits: int) -> list[arb]:
+        best = enclose_lloyd_max(density, count, optimum.thresholds[count // 2 :], bits).distortion
+        with working_precision(bits + 8 * count.bit_length()):
+            own, variance = (
+                enclose_distortion(density, levels, thresholds, sigma),
+                enclose(sigma**2, bits),
+            )
+            return [own * variance, best * variance, own / best - 1, 10 * (own / best).log_base(10)]
+
+    distortion, optimal, excess, decibels = certify_closely(enclosures, _DIGITS)
+    unit = np.array(levels, dtype=np.float64) / scale
+    edges = (
+        midpoints(unit) if thresholds is None else np.array(thresholds, dtype=np.float64) / scale
+    )
+    factor, rescaled = best_scale(density, unit, edges)
+    passed = excess <= Decimal(repr(tolerance))
+    return ScalarAudit(
+        density.source.name,
+        show(sigma),
+        np.array(levels, dtype=np.float64),
+        optimum.levels * scale,
+        distortion,
+        optimal,
+        excess,
+        decibels,
+        int(np.abs(unit - optimum.levels).argmax()),
+        factor,
+        max(rescaled / optimum.distortion - 1, 0.0),
+        () if passed else tuple(likely_causes(density, unit, edges, optimum, scale, tolerance)),
+        tolerance,
+        passed,
+    )

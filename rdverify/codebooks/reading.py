@@ -1,0 +1,207 @@
+"""A codebook from a file, from standard input or from an array."""
+
+import io
+import json
+import os
+import re
+import sys
+import zipfile
+import zlib
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from rdverify.codebooks.delimited import table_arrays
+from rdverify.codebooks.literals import Candidate, is_index, is_number, number
+from rdverify.codebooks.source_arrays import source_arrays
+from rdverify.errors import InputError, unknown_name
+from rdverify.files import decode, read_bytes
+from rdverify.npy import NPY_MAGIC, array_from, refuse_pickle
+
+MAX_BYTES = 16_000_000
+MAX_ROWS = 1 << 16
+MAX_NUMBERS = 1 << 19
+READABLE_VERSION = 1
+
+_DASHES = dict.fromkeys(map(ord, "\u2212\u2013\u2012\u2011\u2010\ufe63\uff0d"), "-")
+_SPACES = dict.fromkeys(map(ord, "\u00a0\u202f\u2009\u3000"), " ") | dict.fromkeys(
+    [0x200B, 0x200E, 0x1A]
+)
+
+
+@dataclass(frozen=True)
+class Codebook:
+    """Exact rows. `settings` holds the source and sigma that a file saved by `design` states."""
+
+    rows: list[list[Fraction]]
+    settings: dict[str, str] = field(default_factory=dict)
+
+
+def read_codebook(given: Any, name: str | None = None, dim: int | None = None) -> Codebook:
+    """`given` is a path, ``-`` for standard input, or an array. `name` picks one of several."""
+    if not isinstance(given, str | os.PathLike):
+        return Codebook(_shaped(_from_array(given), dim))
+    label = "standard input" if given == "-" else str(given)
+    data = sys.stdin.buffer.read(MAX_BYTES + 1) if given == "-" else read_bytes(given, MAX_BYTES)
+    if len(data) > MAX_BYTES:
+        raise InputError(f"{label} is larger than the limit of {MAX_BYTES:,} bytes")
+    refuse_pickle(data[:4096], label, "np.save('levels.npy', levels)")
+    try:
+        candidates, settings = _candidates(data, name, dim)
+        rows = _choose(candidates, name).rows
+        return Codebook(
+            _shaped(rows if dim == 2 or settings else _without_index(rows), dim), settings
+        )
+    except InputError as error:
+        raise InputError(f"{label}: {error}") from None
+
+
+def _candidates(
+    data: bytes, name: str | None, dim: int | None
+) -> tuple[list[Candidate], dict[str, str]]:
+    if data.startswith(NPY_MAGIC):
+        return [Candidate("", _from_array(array_from(data)))], {}
+    if data.startswith(b"PK\x03\x04"):
+        return list(_from_npz(data, name)), {}
+    text = decode(data, "it").translate(_DASHES | _SPACES)
+    if not text.strip():
+        raise InputError("it is empty")
+    if len(re.findall(r"[\d.]+", text)) > 2 * MAX_NUMBERS:
+        raise InputError(f"it has more numbers than the limit of {MAX_NUMBERS:,}")
+    if text.lstrip()[0] in "[{":
+        try:
+            document = json.loads(text, parse_float=str, parse_int=str, parse_constant=number)
+        except (json.JSONDecodeError, RecursionError):
+            pass
+        else:
+            return _from_json(document, name)
+    if re.fullmatch(r"(?:\s*\[\d+\] [^\[\n]*\n?)+\s*", text):  # as R prints a vector
+        text = re.sub(r"\s*\[\d+\] ", " ", text)
+    found = source_arrays(text) if re.search(r"[\[{(]", text) else []
+    longer = [candidate for candidate in found if len(candidate.rows) > 1]
+    # Where whole lines of numbers stand outside the brackets, these belong to a table's title.
+    if found and _numbers_outside_brackets(text) < (2 if longer else 1):
+        return longer or found, {}
+    return table_arrays(text, dim, name), {}
+
+
+def _numbers_outside_brackets(text: str) -> int:
+    removed = 1
+    while removed:
+        text, removed = re.subn(r"[\[{(][^\[\]{}()]*[\]})]", "x", text)
+    lines = re.findall(r"(?m)^[ \t,;|\"+\-\d.eE]+$", text)
+    return sum(len(re.findall(r"\d[\d.]*(?:[eE].\d*)?", line)) for line in lines)
+
+
+def _without_index(rows: list[list[Fraction]]) -> list[list[Fraction]]:
+    """Pairs of an index and a level, in either order."""
+    if len(rows) > 2 and all(len(row) == 2 for row in rows):
+        others = [k for k in (0, 1) if not is_index([row[k] for row in rows])]
+        return [[row[k] for k in others] for row in rows] if others else rows
+    return rows
+
+
+def _from_json(document: Any, name: str | None) -> tuple[list[Candidate], dict[str, str]]:
+    found = list(_json_arrays(document, ""))
+    if not (isinstance(document, dict) and {"format_version", "method"} <= document.keys()):
+        sizes = re.compile(r"(?:.*\.)?(?:shape|size|dims?)")
+        return [c for c in found if name or not sizes.fullmatch(c.name)], {}
+    if document["format_version"] != str(READABLE_VERSION):
+        raise InputError(f"it has format version {document['format_version']}; upgrade rdverify")
+    settings = {
+        key: document[key] for key in ("source", "sigma") if isinstance(document.get(key), str)
+    }
+    return [c for c in found if name or c.name in ("levels", "codebook")], settings
+
+
+def _json_arrays(node: Any, path: str) -> Iterator[Candidate]:
+    if isinstance(node, dict):
+        for key, value in node.items():
+            yield from _json_arrays(value, f"{path}.{key}" if path else key)
+    elif isinstance(node, list) and node:
+        if all(isinstance(item, dict) for item in node):  # records: each key is a column
+            for key in node[0]:
+                yield from _json_arrays(
+                    [item.get(key) for item in node], f"{path}.{key}" if path else key
+                )
+            return
+        rows = [item if isinstance(item, list) else [item] for item in node]
+        if any(isinstance(value, str) and is_number(value) for row in rows for value in row):
+            yield Candidate(
+                path,
+                [[number(v if isinstance(v, str) else json.dumps(v)) for v in row] for row in rows],
+            )
+
+
+def _from_npz(data: bytes, name: str | None) -> Iterator[Candidate]:
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            members = {
+                m.filename[:-4]: m for m in archive.infolist() if m.filename.endswith(".npy")
+            }
+            if not members:
+                raise InputError("this archive holds no .npy array: save it as CSV or with np.save")
+            for key, member in members.items():
+                if member.file_size > MAX_BYTES:
+                    raise InputError(f"{key} is larger than the limit of {MAX_BYTES:,} bytes")
+                wanted = len(members) == 1 or key == name
+                yield Candidate(
+                    key, _from_array(array_from(archive.read(member))) if wanted else []
+                )
+    except (zipfile.BadZipFile, zlib.error, EOFError) as error:
+        raise InputError(f"the archive is damaged or cut short: {error}") from None
+
+
+def _from_array(given: Any) -> list[list[Fraction]]:
+    if hasattr(given, "detach"):
+        given = given.detach().cpu().double()
+    try:
+        array = np.asarray(given)
+    except ValueError:
+        raise InputError("the rows of the codebook differ in length") from None
+    if array.ndim not in (1, 2) or array.dtype.kind in "cbMmS" or array.dtype.names:
+        raise InputError(
+            f"a codebook is a 1-D or 2-D array of reals, not {array.dtype} {array.shape}"
+        )
+    if array.size > MAX_NUMBERS:
+        raise InputError(f"the codebook has more numbers than the limit of {MAX_NUMBERS:,}")
+    if not array.size:
+        raise InputError("the codebook is empty")
+
+    def exact(value: Any) -> Fraction:
+        if isinstance(value, str | Decimal) or not isinstance(value, Fraction | int | float):
+            return number(str(value))
+        return Fraction(value) if value - value == 0 else number(str(value))
+
+    values = array if array.dtype.kind in "OUiu" else array.astype(np.float64)
+    return [[exact(value) for value in row] for row in values.reshape(len(array), -1).tolist()]
+
+
+def _choose(candidates: list[Candidate], name: str | None) -> Candidate:
+    names = [c.name or str(k) for k, c in enumerate(candidates, 1)]
+    names = [f"{n}#{k}" if names.count(n) > 1 else n for k, n in enumerate(names, 1)]
+    if not candidates:
+        raise InputError("it holds no array of numbers")
+    if name is not None:
+        if name not in names:
+            raise unknown_name("array", name, names)
+        return candidates[names.index(name)]
+    if len(candidates) > 1:
+        raise InputError(f"it holds several arrays; pick one with --name: {', '.join(names[:20])}")
+    return candidates[0]
+
+
+def _shaped(rows: list[list[Fraction]], dim: int | None) -> list[list[Fraction]]:
+    if len({len(row) for row in rows}) > 1:
+        raise InputError("the rows of the codebook differ in length")
+    flat = [value for row in rows for value in row]
+    dim = dim or (1 if len(rows) == 1 else len(rows[0]))
+    if len(flat) % dim or (dim > 1 and len(rows[0]) not in (1, dim) and len(rows) > 1):
+        raise InputError(f"{len(rows)} rows of {len(rows[0])} do not make vectors of {dim}")
+    if len(flat) // dim > MAX_ROWS:
+        raise InputError(f"the codebook has more levels than the limit of {MAX_ROWS:,}")
+    return [flat[start : start + dim] for start in range(0, len(flat), dim)]

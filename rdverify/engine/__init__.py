@@ -1,0 +1,1 @@
+"""From a scheme and a source to formulas: `derive`, and what the other rooms ask of it."""

@@ -1,0 +1,222 @@
+"""From a scheme and a source to probabilities, levels, rate and distortion, at sigma = 1."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from functools import cmp_to_key, lru_cache
+from itertools import pairwise
+
+import sympy as sp
+
+from rdverify.engine.moments import integrate
+from rdverify.engine.tidy import collected, factored, shortest, without_sign
+from rdverify.errors import InputError, UndecidedError
+from rdverify.model.rules import Centroid, Kept, Level, Stochastic
+from rdverify.model.scheme import Parameter, Scheme
+from rdverify.model.source import Source
+from rdverify.symbolic.normal import constant_sign
+from rdverify.symbolic.numbers import show, substitute
+from rdverify.symbolic.region import Range, Region
+from rdverify.symbolic.symbols import NOT_FINITE, Expr, H, log2, x
+
+
+@dataclass(frozen=True)
+class Output:
+    """With chance `weight`, x becomes `value`, sent as the code symbol `code` and `bits` more."""
+
+    weight: Expr
+    value: Expr
+    code: Hashable
+    bits: Expr = sp.S.Zero
+
+
+@dataclass(frozen=True)
+class Span:
+    """A stretch of one cell on which the outputs are polynomials in x."""
+
+    cell: int
+    lower: Expr
+    upper: Expr
+    outputs: tuple[Output, ...]
+
+    def squared_error(self) -> Expr:
+        return sp.expand(sum(out.weight * (x - out.value) ** 2 for out in self.outputs))
+
+
+@dataclass(frozen=True)
+class Case:
+    """The formulas on a region of the parameters. A cell with no single level has None."""
+
+    region: Region
+    edges: tuple[Expr, ...]
+    spans: tuple[Span, ...]
+    probabilities: tuple[Expr, ...]
+    levels: tuple[Expr | None, ...]
+    code_probabilities: tuple[Expr, ...]
+    extra_bits: Expr
+    rate: Expr
+    distortion: Expr
+
+
+class _InvalidError(Exception):
+    """The parameters give no quantizer here."""
+
+
+@lru_cache(maxsize=512)
+def derive_cases(scheme: Scheme, source: Source) -> tuple[Case, ...]:
+    """The formulas wherever the free parameters give a quantizer, from left to right."""
+    whole = Region(tuple((p.symbol, _range_of(p, scheme)) for p in scheme.free))
+
+    def attempt(region: Region) -> Case | str:
+        try:
+            return _Deriver(scheme, source, region).case()
+        except _InvalidError as problem:
+            return str(problem)
+
+    try:
+        results = [result for _, result in whole.cases(attempt)]
+    except UndecidedError as error:
+        raise InputError(f"cannot put the edges of {scheme.title} in order: {error}") from None
+    cases = tuple(result for result in results if isinstance(result, Case))
+    if not cases:
+        raise InputError(f"{scheme.title}: {results[0]}")
+    return cases
+
+
+def _range_of(parameter: Parameter, scheme: Scheme) -> Range:
+    """An end at which the scheme is undefined, as with a gain of 1/ratio at 0, is left out."""
+
+    def is_included(end: Expr) -> bool:
+        at = {**scheme.values, parameter.symbol: end}
+        return bool(end.is_finite) and not sp.Tuple(
+            *(substitute(f, at) for f in scheme.expressions())
+        ).has(*NOT_FINITE)
+
+    ends = parameter.lower, parameter.upper
+    return Range(*ends, *map(is_included, ends))
+
+
+class _Deriver:
+    def __init__(self, scheme: Scheme, source: Source, region: Region) -> None:
+        self._scheme, self._source, self._region = scheme, source, region
+
+    def case(self) -> Case:
+        edges = [-sp.oo, *self._rising(self._scheme.edges, "edges"), sp.oo]
+        cells = list(pairwise(edges))
+        probabilities = [collected(self._integral(sp.S.One, a, b)) for a, b in cells]
+        spans: list[Span] = []
+        levels: list[Expr | None] = []
+        polynomial_part, explained = sp.S.Zero, sp.S.Zero
+        for index, ((a, b), p) in enumerate(zip(cells, probabilities, strict=True)):
+            rule = self._scheme.cells[index]
+            level = self._value(rule.value) if isinstance(rule, Level) else None
+            if isinstance(rule, Centroid) and p != 0:
+                sign, first = without_sign(self._integral(x, a, b))
+                level = sign * factored(first / p)
+                spans.append(
+                    Span(index, a, b, (Output(sp.S.One, level, self._scheme.centroid_code(index)),))
+                )
+                polynomial_part += self._integral(x**2, a, b)
+                explained += factored(first**2 / p)
+            elif p != 0:
+                own = self._spans(index, a, b)
+                spans += own
+                polynomial_part += sum(
+                    self._integral(span.squared_error(), span.lower, span.upper) for span in own
+                )
+            levels.append(level)
+        polynomial_part = collected(polynomial_part)
+        distortion = polynomial_part - (factored(explained) if explained.is_Add else explained)
+        if not distortion.has(sp.Function):
+            distortion = shortest(sp.expand(distortion), distortion)
+        masses, extra_bits = self._code_masses(spans)
+        return Case(
+            self._region,
+            tuple(edges),
+            tuple(spans),
+            tuple(probabilities),
+            tuple(levels),
+            masses,
+            extra_bits,
+            _entropy(masses) + extra_bits,
+            distortion,
+        )
+
+    def _value(self, formula: Expr) -> Expr:
+        value = self._region.resolve(formula.xreplace(self._scheme.values))
+        if value.has(*NOT_FINITE):
+            raise _InvalidError(f"{formula} is undefined")
+        for part in value.atoms(sp.Pow, sp.log, log2):
+            u, whole_power = part.args[0], part.is_Pow and part.exp.is_Integer
+            if whole_power and part.exp > 0:
+                continue
+            sign = self._region.sign(u)  # this also splits the region at a pole
+            if sign == 0 or (sign < 0 and not whole_power):
+                raise _InvalidError(f"{formula} is undefined")
+        return value
+
+    def _rising(self, formulas: Sequence[Expr], name: str) -> list[Expr]:
+        values = [self._value(formula) for formula in formulas]
+        for a, b in pairwise(values):
+            if self._region.order(a, b) > 0:
+                raise _InvalidError(f"{name} are out of order: {show(a)} is above {show(b)}")
+        return values
+
+    def _integral(self, polynomial: Expr, lower: Expr, upper: Expr) -> Expr:
+        if self._region.order(lower, upper) == 0:
+            return sp.S.Zero
+        return integrate(polynomial, lower, upper, self._source, self._region)
+
+    def _level(self, formula: Expr, weight: Expr = sp.S.One) -> Output:
+        # The code is the formula before parameters are fixed, so the rate is continuous in them.
+        return Output(weight, self._value(formula), sp.expand(formula))
+
+    def _spans(self, index: int, a: Expr, b: Expr) -> list[Span]:
+        rule = self._scheme.cells[index]
+        if isinstance(rule, Stochastic):
+            return self._rounded(rule, index, a, b)
+        if isinstance(rule, Kept):
+            bits, chance, gain = map(self._value, rule.expressions())
+            if min(map(self._region.sign, (bits, chance, 1 - chance))) < 0:
+                raise _InvalidError("a kept cell needs bits >= 0 and a probability from 0 to 1")
+            kept = Output(chance, gain * x, ("kept", rule.bits), bits)
+            return [Span(index, a, b, (kept, self._level(sp.S.Zero, 1 - chance)))]
+        assert isinstance(rule, Level)
+        return [Span(index, a, b, (self._level(rule.value),))]
+
+    def _rounded(self, rule: Stochastic, index: int, a: Expr, b: Expr) -> list[Span]:
+        order = self._region.order
+        grid = self._rising(rule.levels, "levels")
+        clip = sp.oo if rule.clip is None else self._value(rule.clip)
+        if order(clip, sp.S.Zero) < 0:
+            raise _InvalidError("clip is negative")
+        inner = [k for k in (*grid, -clip, clip) if order(a, k) < 0 < order(b, k)]
+        spans = []
+        for lower, upper in pairwise([a, *sorted(inner, key=cmp_to_key(order)), b]):
+            if order(lower, upper) == 0:
+                continue
+            seen = clip if order(lower, clip) >= 0 else -clip if order(upper, -clip) <= 0 else x
+            below = sum(order(level, lower if seen is x else seen) <= 0 for level in grid)
+            if 0 < below < len(grid):
+                up = (seen - grid[below - 1]) / (grid[below] - grid[below - 1])
+                choices = [(rule.levels[below - 1], 1 - up), (rule.levels[below], up)]
+            else:
+                choices = [(rule.levels[-1 if below else 0], sp.S.One)]
+            spans.append(Span(index, lower, upper, tuple(self._level(*c) for c in choices)))
+        return spans
+
+    def _code_masses(self, spans: list[Span]) -> tuple[tuple[Expr, ...], Expr]:
+        masses: dict[tuple[Hashable, Expr], Expr] = {}
+        for span in spans:
+            for out in span.outputs:
+                mass = self._integral(out.weight, span.lower, span.upper)
+                masses[out.code, out.bits] = masses.get((out.code, out.bits), 0) + mass
+        tidy = {key: collected(mass) for key, mass in masses.items()}
+        extra_bits = sp.Add(*(bits * mass for (_, bits), mass in tidy.items()))
+        present = [p for p in tidy.values() if p.free_symbols or constant_sign(p)]
+        return tuple(present), extra_bits
+
+
+def _entropy(masses: Sequence[Expr]) -> Expr:
+    if len(masses) <= 2:
+        return H(shortest(*masses)) if len(masses) == 2 else sp.S.Zero
+    return -sp.Add(*(sp.Mul(masses.count(p), p, log2(p)) for p in dict.fromkeys(masses)))

@@ -1,1 +1,0 @@
-"""The public functions that join readers, engines and reports."""

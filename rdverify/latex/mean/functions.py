@@ -1,0 +1,268 @@
+"""Functions and operators in a product: which factors each takes, and what it gives."""
+
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING
+
+import sympy as sp
+
+from rdverify.engine.expectation import XHAT, density, event, spell_density
+from rdverify.latex.mean.context import name_of
+from rdverify.latex.mean.operators import (
+    OPERATORS,
+    average,
+    derivative,
+    differentiated,
+    moment,
+    written_down,
+)
+from rdverify.latex.parse.syntax import Bracket, Factor, List, Name
+from rdverify.latex.parse.words import EXPECTATION, INDICATOR
+from rdverify.latex.scan.tokens import LatexError
+from rdverify.symbolic.symbols import Expr, H, Phi, log2, phi, symbol
+
+if TYPE_CHECKING:
+    from rdverify.latex.mean.meaning import Meaning
+
+Applied = tuple[Expr, int]
+
+_ALWAYS: dict[str, Callable[[Expr], Expr]] = {
+    "phi": phi,
+    "Phi": Phi,
+    "erf": sp.erf,
+    "erfc": sp.erfc,
+}
+_ALWAYS |= {"sgn": sp.sign, "abs": sp.Abs}
+# Letters that are functions before a bracket, and plain symbols elsewhere.
+_LETTERS: dict[str, Callable[[Expr], Expr]] = {
+    "Q": lambda u: Phi(-u),
+    "H": H,
+    "p": density,
+    "p_X": density,
+}
+_MOMENTS = {
+    "E": "E",
+    "E_X": "E",
+    EXPECTATION: "E",
+    f"{EXPECTATION}_X": "E",
+    "Pr": "Pr",
+    "P": "Pr",
+    "Var": "Var",
+}
+_BARE = ("log", "ln", "exp")
+
+
+def apply_function(
+    meaning: "Meaning", factor: Factor, rest: Sequence[Factor], following: str
+) -> Applied | None:
+    """The value, and how many of the `rest` it took; None if the factor is no function."""
+    if not isinstance(factor.base, Name):
+        return derivative(meaning, factor, rest, following)
+    stem = factor.base.text
+    if stem in OPERATORS:
+        return OPERATORS[stem](meaning, factor, rest, following)
+    if stem in _BARE:
+        return _logarithm_or_exp(meaning, factor, rest, following)
+    if stem == INDICATOR:
+        return _indicator(meaning, factor, rest)
+    name = name_of(factor, meaning.bound)
+    definition = meaning.definitions.get(name)
+    if name in meaning.bound or (definition and not definition.parameters):
+        return None
+    if not rest or not isinstance(rest[0].base, Bracket):
+        if stem == EXPECTATION:
+            return _bare_expectation(meaning, factor, rest, following)
+        if definition or stem in _ALWAYS or stem in ("min", "max", "Pr", "Var"):
+            raise LatexError(factor.token, f"{name} needs its argument in brackets")
+        return None
+    if not definition and name in _MOMENTS:
+        if _MOMENTS[name] == "E" and rest[0].above and rest[0].token.text == "(":
+            raise LatexError(rest[0].token, "E(Y)^2 is ambiguous: write E[Y^2] or E[Y]^2")
+        return _raised(meaning, moment(meaning, _MOMENTS[name], rest[0].base), factor, rest[0]), 1
+    function = _function_named(meaning, name, factor, rest[0].base)
+    if function is None:
+        return None
+    content = rest[0].base.content
+    for terminal in [*(r for item in content.items for r in item.relations), *content.separators]:
+        if terminal.value != ",":
+            raise LatexError(
+                terminal.token, f"{terminal.token.text} was not expected in the argument of {name}"
+            )
+    arguments = [meaning.of(item.sides[0]) for item in content.items]
+    if not definition and name != "H" and (len(arguments) > 1) != (name in ("min", "max")):
+        raise LatexError(factor.token, f"{name} has the wrong number of arguments")
+    if any(argument.has(sp.zoo, sp.nan, sp.I) for argument in arguments):
+        return sp.nan, 1
+    if meaning.echo and (factor.primes or name not in _ALWAYS) and name not in ("min", "max"):
+        template = name + "'" * factor.primes + f"({', '.join(['{}'] * len(arguments))})"
+        value = written_down(template, *arguments)
+    elif factor.primes and (definition or name not in ("D", "R")):
+        at = sp.Dummy(real=True)
+        known = len(meaning.needs)
+        value = differentiated(meaning, function(at, *arguments[1:]), at, factor.primes)
+        value = value.xreplace({at: arguments[0]})
+        meaning.needs[known:] = [
+            (g.xreplace({at: arguments[0]}), n) for g, n in meaning.needs[known:]
+        ]
+    else:
+        value = function(*arguments)
+        if not any(s.is_Dummy for s in value.free_symbols):  # outside any integral
+            value = spell_density(value, meaning.quantities.source, meaning.quantities.sigma)
+    return _raised(meaning, value, factor, rest[0]), 1
+
+
+def _function_named(
+    meaning: "Meaning", name: str, factor: Factor, bracket: Bracket
+) -> Callable[..., Expr] | None:
+    quantities = meaning.quantities
+    if name in meaning.definitions:
+        return lambda *arguments: meaning.defined(meaning.definitions[name], arguments, factor)
+    if name in ("min", "max"):
+        return sp.Min if name == "min" else sp.Max  # type: ignore[no-any-return]
+    is_sum = len(bracket.content.items[0].sides[0].terms) > 1
+    holds_p = any(getattr(node, "text", "") == "p" for node in bracket.walk())
+    if name == "p" and (name in (meaning.declared or ()) or (is_sum and holds_p)):
+        return None  # as in p(1 - p)
+    if name in ("D", "R") and quantities.scheme and name not in (meaning.declared or ()):
+        if is_sum:
+            raise LatexError(
+                factor.token, rf"{name}(...) may be a function or a product: use \cdot"
+            )
+        if any(getattr(node, "text", "") in ("D", "R") for node in bracket.walk()):
+            raise LatexError(
+                factor.token, f"{name} is a function of the scheme's parameter; define any other"
+            )
+        return lambda point: _found(
+            quantities.at(name, point, factor.primes),
+            factor,
+            "needs a scheme with one free parameter",
+        ).xreplace(meaning.values)
+    if name in ("H", "H_2", "H_b"):
+        return lambda p, *more: _entropy(meaning, factor, p, *more)
+    return _ALWAYS.get(name) or _LETTERS.get(name)
+
+
+def _bare_expectation(
+    meaning: "Meaning", factor: Factor, rest: Sequence[Factor], following: str
+) -> Applied:
+    """E X^2 and E|X|^2 take the one factor that follows, with its power."""
+    if len(rest) != 1 or following or factor.above or factor.primes:
+        raise LatexError(factor.token, "what this expectation covers is ambiguous: use brackets")
+    (value,) = meaning.product(rest)
+    return (
+        written_down("E[{}]", value)
+        if meaning.echo
+        else average(meaning, "E", value, sp.S.One, rest[0])
+    ), 1
+
+
+def _indicator(meaning: "Meaning", factor: Factor, rest: Sequence[Factor]) -> Applied:
+    """The condition is the subscript, in braces or not, or the bracket that follows."""
+    holder = factor.below if isinstance(factor.below, List) else rest[0] if rest else factor
+    brackets = [node.content for node in holder.walk() if isinstance(node, Bracket)][:1]
+    is_direct = isinstance(holder, List) and bool(holder.items[0].relations)
+    condition = holder if is_direct else brackets[0] if brackets else None
+    sizes = [
+        len([n for n in part.walk() if isinstance(n, Factor)])
+        for part in (holder, condition or holder)
+    ]
+    if (
+        not isinstance(condition, List)
+        or sizes[0] - sizes[1] > 1
+        or factor.above
+        or getattr(holder, "above", None)
+    ):
+        raise LatexError(
+            factor.token, "an indicator takes a condition, as a subscript or in brackets"
+        )
+    taken = int(factor.below is None)
+    if meaning.echo:
+        return symbol(f"1[{meaning.echoed(condition.items)}]"), taken
+    return event(meaning.comparisons(condition.items)), taken
+
+
+def _entropy(meaning: "Meaning", factor: Factor, p: Expr, *more: Expr) -> Expr:
+    if more:
+        for share in (p, *more):
+            meaning.require(sp.log(share, evaluate=False))
+        return -sp.Add(*(share * log2(share) for share in (p, *more)))
+    if p == XHAT:
+        return _found(
+            meaning.quantities.entropy(), factor, "of a kept value is not defined"
+        ).xreplace(meaning.values)
+    if p not in (0, 1):
+        meaning.require(H(p, evaluate=False))
+    return H(p)
+
+
+def _found(value: Expr | None, factor: Factor, problem: str) -> Expr:
+    if value is None:
+        raise LatexError(factor.token, f"{factor.token.text}(...) {problem}")
+    return value
+
+
+def _raised(meaning: "Meaning", value: Expr, function: Factor, argument: Factor) -> Expr:
+    """phi^2(x) and phi(x)^2 are both the square."""
+    if argument.below is not None or argument.primes or (function.above and argument.above):
+        raise LatexError(argument.token, "the scripts on this argument are ambiguous")
+    owner = function if function.above else argument
+    if owner.above is None:
+        return value
+    exponent = meaning.of_script(owner.above, owner)
+    if owner is function and not (exponent.is_Integer and exponent > 0):
+        raise LatexError(
+            function.token, "this may be an inverse or a power; only a whole power above 0 is read"
+        )
+    if (
+        owner is function
+        and isinstance(owner.above, List)
+        and any(isinstance(n, Bracket) for n in owner.above.walk())
+    ):
+        raise LatexError(
+            function.token, "this may be a derivative or a power: use primes, or no parentheses"
+        )
+    return meaning.raised(value, exponent, owner)
+
+
+def _logarithm_or_exp(
+    meaning: "Meaning", factor: Factor, rest: Sequence[Factor], following: str
+) -> Applied:
+    assert isinstance(factor.base, Name)
+    name = factor.base.text
+    if not rest or factor.primes or (factor.below is not None and name != "log"):
+        raise LatexError(
+            factor.token, f"{name} needs an argument, and takes no prime or subscript here"
+        )
+    if isinstance(rest[0].base, Bracket):
+        if rest[0].above is not None and name != "exp":
+            raise LatexError(
+                rest[0].token, r"\log(a)^n is ambiguous: write (\log a)^n or \log(a^n)"
+            )
+        argument, taken, scripted = meaning.of(rest[0].base.content.only_sum()), 1, rest[0]
+    else:
+        # With no brackets it takes one value, and only another logarithm may follow.
+        ends = (k for k, f in enumerate(rest) if k and getattr(f.base, "text", "") in _BARE)
+        taken = next(ends, len(rest))
+        values = meaning.product(rest[:taken])
+        if len(values) > 1 or (following == "/" and taken == len(rest)):
+            raise LatexError(
+                factor.token, f"the argument of {name} is ambiguous: put it in parentheses"
+            )
+        argument, scripted = values[0], Factor(factor.token, factor.base)
+    if name == "exp":
+        return _raised(meaning, meaning.raised(sp.E, argument, factor), factor, scripted), taken
+    meaning.require(sp.log(argument, evaluate=False))
+    base = (
+        sp.E
+        if name == "ln"
+        else sp.Integer(2)
+        if factor.below is None
+        else meaning.of_script(factor.below, factor)
+    )
+    if meaning.edited(factor, "base"):
+        base = sp.Integer(2) if base == sp.E else sp.E
+    if base in (2, sp.E):
+        value = log2(argument) if base == 2 else sp.log(argument)
+    else:
+        meaning.require(sp.log(base, evaluate=False))
+        value = sp.log(argument) * meaning.raised(sp.log(base), sp.S.NegativeOne, factor)
+    return _raised(meaning, value, factor, scripted), taken

@@ -1,0 +1,106 @@
+"""What a scheme gives meaning to: D, R, the levels, the probabilities, and expectations."""
+
+import re
+
+from rdverify.engine.cases import Case, derive_cases
+from rdverify.engine.expectation import XHAT, X, expectation
+from rdverify.errors import UndecidedError
+from rdverify.model.scheme import Scheme
+from rdverify.model.source import Source
+from rdverify.prover.derivatives import derivative_of
+from rdverify.symbolic import symbols
+from rdverify.symbolic.region import Region
+from rdverify.symbolic.symbols import Expr, sigma
+
+
+class Quantities:
+    """These raise `Split` unless the scheme's formulas have one case on the region."""
+
+    def __init__(
+        self, scheme: Scheme | None, source: Source, region: Region, sigma: Expr = symbols.sigma
+    ) -> None:
+        self.scheme, self.source, self.region, self.sigma = scheme, source, region, sigma
+
+    def on(self, region: Region) -> "Quantities":
+        return Quantities(self.scheme, self.source, region, self.sigma)
+
+    def _case(self) -> Case:
+        assert self.scheme is not None
+        cases = derive_cases(self.scheme, self.source)
+        for case in cases:
+            if len(cases) == 1 or all(self.region.holds(c) for c in case.region.conditions()):
+                return case
+        raise UndecidedError(f"{self.scheme.title} is no quantizer on a part of this domain")
+
+    def lookup(self, name: str) -> Expr | None:
+        if self.scheme is None:
+            return None
+        if name in ("D", "R"):
+            return _quantity(name, self._case())
+        if (match := re.fullmatch(r"([ps])_(\d{1,3})", name)) and int(match[2]) < len(
+            self.scheme.cells
+        ):
+            case, cell = self._case(), int(match[2])
+            level = case.levels[cell]
+            return (
+                case.probabilities[cell]
+                if match[1] == "p"
+                else None
+                if level is None
+                else sigma * level
+            )
+        return None
+
+    def at(self, name: str, point: Expr, order: int = 0) -> Expr | None:
+        """D or R, or a derivative, as a function of the scheme's one parameter with no default."""
+        assert self.scheme is not None
+        own = self.scheme
+        groups = ([p for p in ps if p.default is None] for ps in (own.free, own.parameters))
+        chosen = next((group for group in (*groups, own.free) if len(group) == 1), None)
+        if chosen is None:
+            return None
+        (parameter,) = chosen
+        others = {s.name: value for s, value in own.fixed if s != parameter.symbol}
+        scheme = Scheme(own.name, own.edges, own.cells, own.parameters).fix(**others)
+        if not point.free_symbols and not order:
+            return _quantity(
+                name, derive_cases(scheme.fix(**{parameter.name: point}), self.source)[0]
+            )
+        for case in derive_cases(scheme, self.source):
+            conditions = (c.xreplace({parameter.symbol: point}) for c in case.region.conditions())
+            if all(self.region.holds(condition) for condition in conditions):
+                span = case.region.range(parameter.symbol)
+                is_cut = point in {span.lower, span.upper} - {parameter.lower, parameter.upper}
+                formula, kinks = (
+                    derivative_of(_quantity(name, case), parameter.symbol, order)
+                    if order
+                    else (_quantity(name, case), [])
+                )
+                if kinks or is_cut:
+                    raise UndecidedError(
+                        f"{name} may have a kink, so its derivative is not worked out"
+                    )
+                return formula.xreplace({parameter.symbol: point})
+        raise UndecidedError(f"the argument of {name} leaves the range of {parameter.name}")
+
+    def entropy(self) -> Expr | None:
+        """H of the reconstruction, which is the rate unless values are kept."""
+        if not self.scheme or self._case().extra_bits != 0:
+            return None
+        outputs = [out for span in self._case().spans for out in span.outputs]
+        if len({out.value for out in outputs}) < len({out.code for out in outputs}):
+            raise UndecidedError(
+                "two code symbols have one level here, so the rate is not its entropy"
+            )
+        return self._case().rate
+
+    def mean(self, f: Expr) -> Expr:
+        if self.scheme and f in ((X - XHAT) ** 2, (XHAT - X) ** 2):
+            return _quantity("D", self._case())
+        return expectation(
+            f, self._case().spans if self.scheme else None, self.source, self.region, self.sigma
+        )
+
+
+def _quantity(name: str, case: Case) -> Expr:
+    return case.rate if name == "R" else sigma**2 * case.distortion

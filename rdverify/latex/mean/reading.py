@@ -1,0 +1,233 @@
+"""The domain of a formula, and its sides as SymPy, in a context."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
+from itertools import pairwise
+
+import sympy as sp
+
+from rdverify.engine.cases import derive_cases
+from rdverify.engine.derivation import domain_of
+from rdverify.engine.expectation import XHAT, X, spell_density
+from rdverify.errors import InputError, UndecidedError
+from rdverify.latex.mean.context import Context
+from rdverify.latex.mean.meaning import Edit, Meaning
+from rdverify.latex.mean.quantities import Quantities
+from rdverify.latex.parse.syntax import (
+    Bracket,
+    Chain,
+    Name,
+    Node,
+    Product,
+    Sum,
+)
+from rdverify.latex.scan.tokens import LatexError
+from rdverify.model.scheme import Scheme
+from rdverify.output.formulas import as_text
+from rdverify.prover.guarded import Written
+from rdverify.symbolic.numbers import substitute
+from rdverify.symbolic.region import Range, Region, Split, region_of
+from rdverify.symbolic.symbols import Expr, sigma
+
+
+class Reading:
+    """`chains` are the formula's statements, which decide whether a parameter stays a symbol."""
+
+    def __init__(self, context: Context, chains: Sequence[Chain]) -> None:
+        self.context, scheme = _with_parameters_assumed(context), context.scheme
+        context, self._chains = self.context, chains
+        assumed = self._assumed(scheme)
+        own, (_, self._values) = assumed, self._region(assumed)
+        if scheme is not None:
+            named = _names([*chains, *context.assumptions], context)
+            defaults = {
+                p.name: p.default
+                for p in scheme.free
+                if p.default is not None and p.name not in named and not context.symbolic
+            }
+            given = {
+                p.name: self._values[p.symbol] for p in scheme.free if p.symbol in self._values
+            }
+            try:
+                scheme = scheme.fix(**defaults | given)
+                assumed = [*assumed, *domain_of(derive_cases(scheme, context.source))]
+            except InputError as error:
+                raise LatexError(chains[0].token, str(error)) from None
+            self._values |= scheme.values
+        self._scheme = scheme
+        self._own = self._region([a.xreplace(self._values) for a in own])[0]
+        self.region, more = self._region(
+            [a.xreplace(scheme.values if scheme else {}) for a in assumed]
+        )
+        self._values |= more
+        self._stated = frozenset(str(s) for a in assumed for s in a.free_symbols)
+        self._cache: dict[tuple[Sum, Region], Written] = {}
+
+    def _assumed(self, scheme: Scheme | None) -> list[sp.Basic]:
+        """Assumptions bring their own symbols, so here every letter is a variable."""
+        quantities = Quantities(None, self.context.source, Region())
+        meaning = Meaning(quantities, self.context.definitions, {}, None, Region())
+        found = []
+        for chain in self.context.assumptions:
+            try:
+                own = meaning.conditions([chain])
+            except Split:
+                raise LatexError(chain.token, "an assumption must be a plain inequality") from None
+            names = {str(s) for condition in own for s in condition.free_symbols}
+            derived = [n for n in names if scheme and re.fullmatch(r"[DR]|[ps]_\d+", n)]
+            if any(c.has(X, XHAT) for c in own) or derived:
+                raise LatexError(
+                    chain.token,
+                    "an assumption is about parameters, not about X or what the scheme derives",
+                )
+            found += own
+        return found
+
+    def _region(self, assumed: list[sp.Basic]) -> tuple[Region, dict[sp.Symbol, Expr]]:
+        try:
+            if sp.false in assumed:
+                raise InputError("the assumptions contradict each other")
+            return region_of(assumed)
+        except InputError as error:
+            raise LatexError(self.context.assumptions[-1].token, str(error)) from None
+
+    @cached_property
+    def _declared(self) -> frozenset[str] | None:
+        if self._scheme is None:
+            return None
+        names = {p.name for p in self._scheme.parameters}
+        return self._stated | names | ({"x"} if _has_density(self._chains) else set())
+
+    def interior(self) -> Region:
+        """The domain without the ends that only the scheme, and no assumption, supplies."""
+        region = self.region
+        for variable, span in region.ranges:
+            own = self._own.range(variable)
+            closed = (
+                own.lower == span.lower and own.lower_closed,
+                own.upper == span.upper and own.upper_closed,
+            )
+            region = region.narrowed(variable, Range(span.lower, span.upper, *closed))
+        return region
+
+    def background(self) -> dict[str, str]:
+        """What the formula was read under: its assumptions, and the definitions that it uses."""
+        meaning = replace(self._meaning(self.region), echo=True)
+        used = _names(self._chains, self.context)
+        definitions = [
+            f"{name}({', '.join(d.parameters)})".removesuffix("()") + f" = {self.echo(d.body)}"
+            for name, d in self.context.definitions.items()
+            if name.partition("_")[0] in used
+        ]
+        assumed = meaning.echoed(self.context.assumptions)
+        return {k: v for k, v in (("assuming", assumed), ("with", "; ".join(definitions))) if v}
+
+    def _meaning(self, part: Region, edit: Edit | None = None) -> Meaning:
+        quantities = Quantities(
+            self._scheme, self.context.source, part, self._values.get(sigma, sigma)
+        )
+        return Meaning(
+            quantities,
+            self.context.definitions,
+            self._values,
+            self._declared,
+            self.region,
+            edit=edit,
+        )
+
+    def side(self, node: Sum, part: Region, edit: Edit | None = None) -> Written:
+        if edit is None and (node, part) in self._cache:
+            return self._cache[node, part]
+        meaning = self._meaning(part, edit)
+
+        def finished(f: Expr) -> Expr:
+            return substitute(
+                spell_density(f, self.context.source, meaning.quantities.sigma), self._values
+            )
+
+        try:
+            value = finished(meaning.of(node))
+            found = Written(value, tuple(dict.fromkeys((finished(g), n) for g, n in meaning.needs)))
+        except LatexError:
+            raise
+        except RecursionError:
+            raise LatexError(node.token, "the formula is nested past the limit") from None
+        except InputError as error:
+            raise LatexError(node.token, str(error)) from None
+        except (TypeError, ValueError, sp.polys.polyerrors.BasePolynomialError):
+            raise LatexError(node.token, "a part of this is undefined or is not real") from None
+        if edit is None:
+            self._cache[node, part] = found
+        return found
+
+    def echo(self, node: Sum) -> str:
+        """How a side was read, with nothing worked out."""
+        return " ".join(as_text(replace(self._meaning(self.region), echo=True).of(node)).split())
+
+    def mean_square(self, left: Written, right: Written, part: Region) -> Written:
+        if any(guard.has(X, XHAT) for guard, _ in (*left.needs, *right.needs)):
+            raise UndecidedError("a logarithm, root or denominator of X cannot be averaged")
+        value = self._meaning(part).quantities.mean((left.value - right.value) ** 2)
+        return Written(value.xreplace(self._values), (*left.needs, *right.needs))
+
+    @staticmethod
+    def printed(node: Sum) -> str | None:
+        """The digits of a side that is a decimal, perhaps times powers of 10 and of sigma."""
+        (term, *others) = node.terms
+        first, *rest = (f for _, _, product in term.parts for f in product.factors)
+        digits = getattr(first.base, "digits", "")
+        if others or "." not in digits or first.above or any(p[:2] != ("*", 1) for p in term.parts):
+            return None
+        for factor in rest:
+            is_ten = getattr(factor.base, "digits", "") == "10" and factor.above is not None
+            names = [n.text for n in factor.walk() if isinstance(n, Name)]
+            if (
+                names != ([] if is_ten else ["sigma"])
+                or factor.below
+                or not (is_ten or isinstance(factor.base, Name))
+            ):
+                return None
+        return "-" * (term.sign < 0) + digits
+
+    def unit(self, node: Sum, edit: Edit | None = None, echo: bool = False) -> Expr:
+        """What the decimal of a `printed` side is multiplied by."""
+        (term,), meaning = node.terms, replace(self._meaning(self.region, edit), echo=echo)
+        _, *rest = (f for _, _, product in term.parts for f in product.factors)
+        sign = -1 if meaning.edited(term, "sign") else 1
+        return sign * sp.Mul(*(meaning.product([factor])[0] for factor in rest))
+
+
+def _with_parameters_assumed(context: Context) -> Context:
+    """A ``let`` of sigma or of a scheme's parameter must reach the scheme's formulas too."""
+    names = {"sigma", *(p.name for p in (context.scheme.parameters if context.scheme else ()))}
+    fixed = [d for d in context.definitions.values() if d.name in names and not d.parameters]
+    others = {name: d for name, d in context.definitions.items() if d not in fixed}
+    return replace(
+        context,
+        definitions=others,
+        assumptions=(*context.assumptions, *(d.equation for d in fixed)),
+    )
+
+
+def _has_density(chains: Sequence[Chain]) -> bool:
+    products = (node for chain in chains for node in chain.walk() if isinstance(node, Product))
+    pairs = (pair for product in products for pair in pairwise(product.factors))
+    return any(
+        getattr(a.base, "text", "") == "p" and isinstance(b.base, Bracket) and not a.below
+        for a, b in pairs
+    )
+
+
+def _names(nodes: Sequence[Node], context: Context) -> set[str]:
+    """The letters that the nodes use, through their definitions too."""
+    found: set[str] = set()
+    pending = list(nodes)
+    while pending:
+        new = {n.text for n in pending.pop().walk() if isinstance(n, Name)} - found
+        found |= new
+        pending += [
+            d.body for name, d in context.definitions.items() if name.partition("_")[0] in new
+        ]
+    return found

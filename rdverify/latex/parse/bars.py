@@ -1,0 +1,69 @@
+"""What each vertical bar of a formula is: the start or end of a magnitude, or "given"."""
+
+from rdverify.latex.parse.lexer import MAX_DEPTH
+from rdverify.latex.parse.words import Terminal
+from rdverify.latex.scan.tokens import LatexError
+
+OPENS = {"OPEN": "CLOSE", "LBRACE": "RBRACE", "CASES": "ENDCASES"}
+ENDS_OPERAND = {
+    "NUMBER",
+    "NAME",
+    "WORD",
+    "CLOSE",
+    "RBRACE",
+    "RBAR",
+    "PRIME",
+    "ENDCASES",
+    "DIFF",
+    "DOTS",
+}
+
+
+def with_bars(terminals: list[Terminal]) -> list[Terminal]:
+    """Decide in each pair of brackets which bars open, which close, and which is a condition."""
+    result = list(terminals)
+    groups: list[list[int]] = [[]]
+    for index, terminal in enumerate(terminals):
+        if terminal.kind in OPENS:
+            groups.append([])
+        elif terminal.kind in OPENS.values():
+            _settle(result, groups.pop())
+            groups[-1].append(index)  # the whole bracket is one operand
+        else:
+            groups[-1].append(index)
+    _settle(result, groups[0])
+    return result
+
+
+def _settle(terminals: list[Terminal], places: list[int]) -> None:
+    kinds = [terminals[place].kind for place in places]
+    bars = [k for k, kind in enumerate(kinds) if kind in ("BAR", "LBAR", "RBAR")]
+    if len(bars) > 200:
+        raise LatexError(
+            terminals[places[bars[0]]].token, "there are more bars than the limit of 200"
+        )
+    givens = (
+        [k for k in bars if "REL" in kinds[k:]] if len(bars) % 2 and "GIVEN" not in kinds else [-1]
+    )
+    readings = [paired for given in givens if (paired := _paired(kinds, given)) is not None]
+    if len(readings) != 1:
+        problem = r"are ambiguous: use \mid, \lvert and \rvert" if readings else "do not pair up"
+        raise LatexError(terminals[places[bars[0]]].token, f"the bars {problem}")
+    for k in bars:
+        terminals[places[k]] = terminals[places[k]]._replace(kind=readings[0][k])
+
+
+def _paired(kinds: list[str], given: int) -> list[str] | None:
+    kinds, depth = list(kinds), 0
+    for k, kind in enumerate(kinds):
+        after_operand = k > 0 and kinds[k - 1] in ENDS_OPERAND
+        if k == given:
+            kinds[k] = "GIVEN"
+            if depth or not after_operand:
+                return None
+        elif kind in ("BAR", "LBAR", "RBAR"):
+            closes = kind == "RBAR" or (kind == "BAR" and depth > 0 and after_operand)
+            kinds[k], depth = ("RBAR", depth - 1) if closes else ("LBAR", depth + 1)
+            if depth < 0 or depth > MAX_DEPTH or (closes and not after_operand):
+                return None
+    return None if depth else kinds

@@ -1,0 +1,266 @@
+"""From TeX's tokens to the terminals of the grammar, as the formula would be printed."""
+
+import re
+import unicodedata
+from itertools import accumulate
+
+from rdverify.latex.parse.words import Terminal, word_terminals
+from rdverify.latex.scan import vocabulary
+from rdverify.latex.scan.macros import FRACTIONS
+from rdverify.latex.scan.tokens import LatexError, Stream, Token, spelled
+
+MAX_DEPTH = 40
+_SUPERSCRIPTS = dict(zip("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-", strict=True))
+_ENDS_A_SUM = ("", "+", "-", ")", "]", ",", ".", "&", "\\\\", r"\right")
+_ENDS_A_ROW = ("", "\\\\", r"\end", r"\label", r"\nonumber", r"\notag")
+_DIGITS = frozenset("0123456789")
+
+
+def terminals(tokens: list[Token], depth: int = 0) -> list[Terminal]:
+    """The arguments of scripts, fractions and roots come out between LBRACE and RBRACE."""
+    if depth > MAX_DEPTH:
+        raise LatexError(tokens[0], f"the formula is nested past the limit of {MAX_DEPTH}")
+    used = {token.text: token for token in tokens} if depth == 0 else {}
+    for name in vocabulary.VARIANTS:
+        if f"\\{name}" in used and f"\\var{name}" in used:
+            raise LatexError(used[f"\\var{name}"], f"both forms of {name} are read as one symbol")
+    stream = Stream(_in_ascii(token) for token in tokens)
+    found: list[Terminal] = []
+    while stream:
+        _step(stream.take(), stream, found, depth)
+    return found
+
+
+def _in_ascii(token: Token) -> Token:
+    if token.text.isascii() or token.text in _SUPERSCRIPTS or len(token.text) > 1:
+        return token
+    plain = unicodedata.normalize("NFKC", token.text)
+    if token.text in vocabulary.UNICODE or len(plain) != 1:
+        return token.as_(vocabulary.UNICODE.get(token.text, token.text))
+    greek = re.fullmatch(r"GREEK (SMALL|CAPITAL) LETTER (\w+)", unicodedata.name(plain, ""))
+    name = greek[2].lower().replace("lamda", "lambda") if greek else ""
+    return token.as_("\\" + (name if greek[1] == "SMALL" else name.title()) if greek else plain)
+
+
+def _step(token: Token, stream: Stream, found: list[Terminal], depth: int) -> None:
+    text = token.text
+
+    def emit(kind: str, value: str = "") -> None:
+        found.append(Terminal(kind, value, token))
+
+    def braced(tokens: list[Token]) -> None:
+        emit("LBRACE")
+        found.extend(terminals(tokens, depth + 1) if tokens else ())
+        emit("RBRACE")
+
+    if text in _DIGITS or (text == "." and stream.peek() in _DIGITS):
+        emit("NUMBER", _number(token, stream))
+    elif len(text) == 1 and text.isascii() and text.isalpha():
+        _refuse_bare_word(token, stream)
+        emit("NAME", text)
+    elif text in ("^", "_"):
+        emit("SUP" if text == "^" else "SUB")
+        script = _script(token, stream)
+        if text == "^" and script and all(part.text == r"\prime" for part in script):
+            found[-1:] = [Terminal("PRIME", "'", token)] * len(script)
+        else:
+            braced(script)
+    elif text in _SUPERSCRIPTS:
+        raised = [token]
+        while stream.peek() in _SUPERSCRIPTS:
+            raised.append(stream.take())
+        emit("SUP")
+        braced([part.as_(_SUPERSCRIPTS[part.text]) for part in raised])
+    elif text in FRACTIONS:
+        emit("FRAC")
+        braced(stream.argument(token))
+        braced(stream.argument(token))
+    elif text == r"\sqrt":
+        emit("SQRT")
+        braced(stream.optional() or [token.as_("2")])
+        if stream.peek() == "(" or (stream.peek() in _DIGITS and stream.peek(1) in {*_DIGITS, "."}):
+            raise LatexError(token, "the root covers only the next character: use braces")
+        braced(_script(token, stream))
+    elif text == "{":
+        _group(token, stream, found, depth)
+    elif text in vocabulary.SYMBOLS:
+        if text == "\\\\":
+            _skip_row_spacing(stream)
+        emit(*vocabulary.SYMBOLS[text])
+    else:
+        _command(token, stream, found, depth)
+
+
+def _refuse_bare_word(token: Token, stream: Stream) -> None:
+    ahead = token.text + "".join(stream.peek(k) for k in range(8))
+    if match := re.match(
+        r"(erfc?|exp|log|ln|sgn|sign|sqrt|Var|Pr|min|max)(?=[(\[_^]|\\left)", ahead
+    ):
+        raise LatexError(
+            token, rf"{match[1]} prints as a product of letters: write \operatorname{{{match[1]}}}"
+        )
+
+
+def _number(first: Token, stream: Stream) -> str:
+    digits, last = first.text, first
+    while stream.peek() in _DIGITS or (
+        stream.peek() == "." and stream.peek(1) in _DIGITS and "." not in digits
+    ):
+        if stream.peek_offset() > last.offset + 1:
+            raise LatexError(
+                stream.take(), r"two numbers stand side by side: join them, or use \cdot"
+            )
+        last = stream.take()
+        digits += last.text
+    exponent = stream.peek(1) in _DIGITS or (
+        stream.peek(1) in ("-", "+") and stream.peek(2) in _DIGITS
+    )
+    if stream.peek() in ("e", "E") and exponent and stream.peek_offset() == last.offset + 1:
+        raise LatexError(stream.take(), r"this is ambiguous: write \cdot 10^{n}, or \cdot e")
+    return digits
+
+
+def _script(owner: Token, stream: Stream) -> list[Token]:
+    """One argument. A command such as ``\\frac`` or ``\\mathrm`` brings its own along."""
+    bare = stream.peek() != "{"
+    tokens = stream.argument(owner)
+    takes = (
+        2
+        if spelled(tokens) in FRACTIONS
+        else spelled(tokens) in (*vocabulary.FONTS, r"\sqrt", r"\hat")
+    )
+    for _ in range(takes if bare else 0):
+        tokens += [owner.as_("{"), *stream.argument(tokens[0]), owner.as_("}")]
+    return tokens
+
+
+def _skip_row_spacing(stream: Stream) -> None:
+    stream.skip("*")
+    ahead = "".join(stream.peek(k) for k in range(12))
+    if re.match(r"\[-?[\d.]*(?:pt|ex|em|mm|cm|in|\\[a-z]+skip|\\jot)\]", ahead):
+        stream.optional()
+
+
+def _group(opening: Token, stream: Stream, found: list[Terminal], depth: int) -> None:
+    """Plain braces print nothing, so they group nothing, unless they hold an ``\\over``."""
+    tokens = stream.until("}", opening)
+    if tokens and tokens[0].text == r"\rm":
+        found += word_terminals(tokens[0].as_(r"\mathrm"), tokens[1:])
+        return
+    inner = terminals(_with_over_as_fraction(opening, tokens), depth + 1) if tokens else []
+    levels = accumulate(
+        (t.kind in ("OPEN", "LBRACE")) - (t.kind in ("CLOSE", "RBRACE")) for t in inner
+    )
+    outer = [t.kind for t, level in zip(inner, levels, strict=True) if level == 0]
+    is_sum, is_quotient = "SIGN" in outer[1:-1], "TIMES" in outer or "SLASH" in outer
+    head = next(
+        (
+            t.value
+            for t in reversed(found[-5:])
+            if t.kind not in ("SUB", "LBRACE", "RBRACE", "NUMBER")
+        ),
+        "",
+    )
+    is_argument = head in ("log", "ln", "exp") and found[-1].kind != "NUMBER"
+    if is_argument and len(outer) > 1 and (head == "exp" or not is_sum) and stream.peek() != "^":
+        found += [Terminal("OPEN", "(", opening), *inner, Terminal("CLOSE", "(", opening)]
+        return
+    parts = [kind for kind in outer if kind not in ("SUB", "RBRACE")]
+    is_one = (
+        len(parts) < 2
+        or "BAR" in outer
+        or (parts == ["NAME", "CLOSE"] and inner[0].value in ("phi", "Phi", "Q"))
+    )
+    last = found[-1] if found else Terminal("REL", "", opening)
+    after_operand = last.kind not in ("REL", "OPEN", "TAB", "ROW", "GAP") and last.value != "+"
+    before_operand = stream.peek() not in (*_ENDS_A_SUM, *vocabulary.RELATIONS)
+    if (
+        (stream.peek() in ("^", "_") and not is_one)
+        or (is_sum and (after_operand or before_operand))
+        or (is_quotient and last.kind == "SLASH")
+    ):
+        raise LatexError(
+            opening, "these braces are not printed, so the formula is ambiguous: use parentheses"
+        )
+    found += inner
+
+
+def _with_over_as_fraction(opening: Token, tokens: list[Token]) -> list[Token]:
+    depths = accumulate((t.text == "{") - (t.text == "}") for t in tokens)
+    for k, (token, depth) in enumerate(zip(tokens, depths, strict=True)):
+        if token.text == r"\over" and depth == 0:
+            left, right = opening.as_("{"), opening.as_("}")
+            return [opening.as_(r"\frac"), left, *tokens[:k], right, left, *tokens[k + 1 :], right]
+    return tokens
+
+
+def _command(token: Token, stream: Stream, found: list[Terminal], depth: int) -> None:
+    text = token.text
+    if text in vocabulary.SIZES:
+        sides = {
+            "left": "LBAR",
+            "l": "LBAR",
+            "middle": "GIVEN",
+            "m": "GIVEN",
+            "right": "RBAR",
+            "r": "RBAR",
+        }
+        side = next((kind for ending, kind in sides.items() if text.endswith(ending)), None)
+        if side and stream.peek() in ("|", r"\vert", r"\|"):
+            found.append(Terminal(side, "|", stream.take()))
+        elif text.endswith(("left", "right")):
+            stream.skip(".")
+    elif text in vocabulary.IGNORED_WITH_ARGUMENT or text == r"\textcolor":
+        stream.skip("*")
+        stream.argument(token)
+    elif text in (r"\overset", r"\underset", r"\stackrel"):
+        _, relation = stream.argument(token), stream.argument(token)
+        if spelled(relation) not in vocabulary.RELATIONS:
+            raise LatexError(token, f"{text} is read only as a label on a relation")
+        stream.push(relation)
+    elif text in (r"\underbrace", r"\overbrace"):
+        inner = terminals(stream.argument(token), depth + 1)
+        if stream.skip("_" if text == r"\underbrace" else "^"):
+            _script(token, stream)
+        found += [Terminal("OPEN", "[", token), *inner, Terminal("CLOSE", "[", token)]
+    elif text in vocabulary.FONTS or text in vocabulary.OPERATOR_FONTS:
+        stream.skip("*")
+        _font(token, stream.argument(token), stream, found)
+    elif text in (r"\hat", r"\widehat", "\u0302"):
+        combines = text == "\u0302" and found
+        base = [found.pop()] if combines else terminals(_script(token, stream), depth + 1)
+        if [part.kind for part in base] != ["NAME"]:
+            raise LatexError(token, "a hat goes on one letter")
+        found.append(Terminal("NAME", base[0].value + "hat", token))
+    elif text in (r"\begin", r"\end"):
+        _environment(token, stream, found)
+    elif not (
+        text in vocabulary.IGNORED or text in vocabulary.TRANSPARENT or text + stream.peek() == ":="
+    ):
+        raise LatexError(token, f"unknown {'command' if len(text) > 1 else 'character'} {text}")
+
+
+def _font(command: Token, argument: list[Token], stream: Stream, found: list[Terminal]) -> None:
+    texts = [part.text for part in argument]
+    is_remark = texts[:1] == ["("] or spelled(argument[:2]) == "by"
+    if is_remark and found and found[-1].kind in ("TAB", "GAP") and stream.peek() in _ENDS_A_ROW:
+        return  # such as "&& \text{(by symmetry)}" at the end of a row
+    if "$" in texts:  # \text{if $x > 0$}
+        cut = texts.index("$")
+        stream.push([part for part in argument[cut:] if part.text != "$"])
+        argument = argument[:cut]
+    if argument and argument[0].text in vocabulary.OPERATOR_FONTS:
+        command, argument = argument[0], argument[1:]
+    found += word_terminals(command, argument)
+
+
+def _environment(token: Token, stream: Stream, found: list[Terminal]) -> None:
+    name, opens = spelled(stream.argument(token)), token.text == r"\begin"
+    if name in ("cases", "dcases"):
+        found.append(Terminal("CASES" if opens else "ENDCASES", "", token))
+    elif name not in vocabulary.INNER_ENVIRONMENTS:
+        raise LatexError(token, f"the environment {name} is not read")
+    elif opens:
+        if stream.peek() + stream.peek(1) + stream.peek(2) in ("[t]", "[b]", "[c]"):
+            stream.optional()
+        found += [Terminal("ONE", "", token)] * (name in ("split", "multlined"))

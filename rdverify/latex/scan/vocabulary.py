@@ -1,0 +1,173 @@
+"""What each TeX command and Unicode character stands for in a formula."""
+
+from rdverify.output.document import GREEK
+
+RELATIONS = {
+    "=": "=",
+    "<": "<",
+    ">": ">",
+    r"\approx": "~",
+    r"\simeq": "~",
+    r"\ne": "!=",
+    r"\neq": "!=",
+}
+RELATIONS |= dict.fromkeys((r"\le", r"\leq", r"\leqslant"), "<=") | {r"\lt": "<", r"\gt": ">"}
+RELATIONS |= dict.fromkeys((r"\ge", r"\geq", r"\geqslant"), ">=")
+RELATIONS |= dict.fromkeys((r"\coloneqq", r"\triangleq", r"\equiv", r"\doteq"), "=")
+
+# The terminal of the grammar, and its value.
+SYMBOLS = {text: ("REL", value) for text, value in RELATIONS.items()}
+SYMBOLS |= {sign: ("SIGN", sign) for sign in "+-"}
+SYMBOLS |= dict.fromkeys((r"\cdot", r"\times", "*", r"\ast"), ("TIMES", "*"))
+SYMBOLS |= {
+    "/": ("SLASH", "/"),
+    r"\div": ("SLASH", "/"),
+    "'": ("PRIME", "'"),
+    r"\prime": ("PRIME", "'"),
+}
+SYMBOLS |= {
+    text: ("OPEN", value)
+    for text, value in {"(": "(", "[": "[", r"\{": "{", r"\lbrack": "[", r"\lbrace": "{"}.items()
+}
+SYMBOLS |= {
+    text: ("CLOSE", value)
+    for text, value in {")": "(", "]": "[", r"\}": "{", r"\rbrack": "[", r"\rbrace": "{"}.items()
+}
+SYMBOLS |= {
+    "|": ("BAR", "|"),
+    r"\vert": ("BAR", "|"),
+    r"\lvert": ("LBAR", "|"),
+    r"\rvert": ("RBAR", "|"),
+}
+SYMBOLS |= {
+    r"\mid": ("GIVEN", "|"),
+    ",": ("COMMA", ","),
+    ";": ("COMMA", ";"),
+    r"\wedge": ("COMMA", ","),
+    r"\land": ("COMMA", ","),
+}
+SYMBOLS |= {
+    r"\to": ("TO", "->"),
+    r"\rightarrow": ("TO", "->"),
+    r"\int": ("INT", "int"),
+    r"\forall": ("FOR", "for"),
+}
+SYMBOLS |= {
+    "&": ("TAB", "&"),
+    "\\\\": ("ROW", "row"),
+    r"\quad": ("GAP", " "),
+    r"\qquad": ("GAP", " "),
+}
+SYMBOLS |= {".": ("STOP", "."), **dict.fromkeys((r"\ldots", r"\dots", r"\cdots"), ("DOTS", "..."))}
+SYMBOLS |= {
+    f"\\{name}": ("NAME", name) for name in (*GREEK, "pi", "phi", "Phi", "infty", "partial", "ell")
+}
+SYMBOLS |= {f"\\var{name}": ("NAME", name) for name in ("phi", "epsilon", "theta", "rho")}
+
+# Upright words, by \operatorname, \mathrm or \text, or as commands of their own.
+WORDS = {
+    name: name
+    for name in ("exp", "ln", "log", "erf", "erfc", "min", "max", "lim", "sum", "Pr", "Var", "sgn")
+}
+WORDS |= {"sign": "sgn", "var": "Var", "Prob": "Pr", "abs": "abs"}
+SYMBOLS |= {f"\\{word}": ("NAME", name) for word, name in WORDS.items()}
+CONNECTIVES = {
+    "and": "COMMA",
+    **dict.fromkeys(("for", "if", "when", "at", "forall", "forany", "forevery"), "FOR"),
+}
+CONNECTIVES |= {"otherwise": "OTHERWISE", "else": "OTHERWISE"}
+
+FONTS = {
+    r"\operatorname",
+    r"\mathrm",
+    r"\text",
+    r"\textrm",
+    r"\textup",
+    r"\mbox",
+    r"\mathit",
+    r"\textnormal",
+}
+OPERATOR_FONTS = {r"\mathbb", r"\mathbf", r"\mathsf", r"\mathcal", r"\mathbbm", r"\mathds"}
+SIZES = {r"\left", r"\right", r"\middle", r"\mleft", r"\mright"}
+SIZES |= {
+    f"\\{size}{side}" for size in ("big", "Big", "bigg", "Bigg") for side in ("", "l", "r", "m")
+}
+IGNORED = {
+    r"\,",
+    r"\;",
+    r"\:",
+    r"\!",
+    r"\>",
+    "\\ ",
+    "\\\n",
+    "\\\t",
+    "~",
+    r"\nonumber",
+    r"\notag",
+    r"\limits",
+    r"\nolimits",
+}
+IGNORED |= {
+    r"\displaystyle",
+    r"\textstyle",
+    r"\scriptstyle",
+    r"\thinspace",
+    r"\enspace",
+    r"\allowbreak",
+    r"\xspace",
+}
+IGNORED |= {r"\qedhere", r"\displaybreak", r"\relax", r"\normalfont", r"\rm", r"\MoveEqLeft"}
+IGNORED_WITH_ARGUMENT = {
+    r"\label",
+    r"\tag",
+    r"\hspace",
+    r"\vspace",
+    r"\phantom",
+    r"\hphantom",
+    r"\vphantom",
+    r"\color",
+    r"\intertext",
+    r"\shortintertext",
+}
+TRANSPARENT = {
+    r"\ensuremath",
+    r"\mathop",
+    r"\mathrel",
+    r"\mathbin",
+    r"\boxed",
+    r"\lefteqn",
+    r"\smash",
+    r"\mathopen",
+    r"\mathclose",
+}
+INNER_ENVIRONMENTS = {"split", "aligned", "gathered", "multlined"}
+
+UNICODE = {
+    "−": "-",
+    "–": "-",
+    "≤": r"\le",
+    "≥": r"\ge",
+    "≈": r"\approx",
+    "≠": r"\ne",
+    "·": r"\cdot",
+    "⋅": r"\cdot",
+}
+UNICODE |= {
+    "×": r"\times",
+    "÷": "/",
+    "∞": r"\infty",
+    "∫": r"\int",
+    "→": r"\to",
+    "∣": r"\mid",
+    "√": r"\sqrt",
+}
+UNICODE |= {"′": "'", "…": r"\ldots", "∂": r"\partial"}
+# These print differently but are read alike, so one formula must not use both.
+VARIANTS = ("epsilon", "theta", "rho")
+UNITS = {"bit", "bits", "dB", "bits/sample", "bit/sample", "bitspersample", "bitspercomponent"}
+SYMBOLS |= {
+    r"\in": ("REL", "in"),
+    r"\|": ("BAR", "|"),
+    r"\lVert": ("LBAR", "|"),
+    r"\rVert": ("RBAR", "|"),
+}

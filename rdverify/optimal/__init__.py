@@ -1,1 +1,0 @@
-"""Optimal quantizers from a density, and the audit of a codebook."""

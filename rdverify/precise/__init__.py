@@ -1,1 +1,0 @@
-"""Certified values, inversions and sign proofs."""

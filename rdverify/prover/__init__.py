@@ -1,0 +1,1 @@
+"""Identities, signs, limits and integrals. Nothing here knows a quantizer or LaTeX."""

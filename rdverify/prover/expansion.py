@@ -1,0 +1,211 @@
+"""Asymptotic expansions with exact coefficients and a remainder bound that holds from a start on.
+
+An `Expansion` of f says: for every y >= start, f(y) is the sum of its terms plus a remainder of at
+most ``radius * scale(y)``. Each operation keeps that true, by Taylor's theorem with the Lagrange
+remainder or by the Mills-ratio lemma in docs/verdicts.md.
+"""
+
+import math
+from collections.abc import Iterable
+from fractions import Fraction
+from functools import cmp_to_key, lru_cache
+
+import sympy as sp
+from flint import arb
+
+from rdverify.arithmetic.balls import sign_of, taylor
+from rdverify.arithmetic.program import Program
+from rdverify.prover.scales import (
+    UNIT,
+    Constant,
+    ExpansionError,
+    NoExpansionError,
+    Scale,
+    largest_value,
+    outgrows,
+    product,
+    quotient,
+)
+from rdverify.symbolic.symbols import Expr, Phi
+
+Term = tuple[Scale, Constant]
+Bound = tuple[Scale, arb]
+
+_T = sp.Dummy("t", real=True)
+_MOST_TAYLOR_TERMS = 9
+_BY_SIZE = cmp_to_key(outgrows)
+
+
+class Expansion:
+    """Terms from the largest down, none of them zero, and a remainder no larger than the last."""
+
+    def __init__(self, tail: "Tail", terms: Iterable[Term], bounds: Iterable[Bound] = ()) -> None:
+        self.tail = tail
+        merged: dict[Scale, Constant] = {}
+        for scale, c in terms:
+            merged[scale] = merged[scale] + c if scale in merged else c
+        loose = list(bounds)
+        floor = max((scale for scale, _ in loose), key=_BY_SIZE, default=None)
+        self.terms: list[Term] = []
+        for scale in sorted(merged, key=_BY_SIZE, reverse=True):
+            c = merged[scale]
+            if len(self.terms) == tail.length or (floor is not None and outgrows(floor, scale) > 0):
+                loose.append((scale, abs(c.ball)))
+            elif not c.is_zero():
+                if self.terms and outgrows(self.terms[-1][0], scale) == 0:
+                    raise NoExpansionError  # two spellings of one scale
+                self.terms.append((scale, c))
+        self.remainder = [tail.joined(loose)] if loose else []
+
+    def bounds(self) -> list[Bound]:
+        """One bound (none for 0) on the size of the function."""
+        parts = [(scale, abs(c.ball)) for scale, c in self.terms] + self.remainder
+        return [self.tail.joined(parts)] if parts else []
+
+    def sign(self) -> int:
+        """The sign that the function has for every y >= start."""
+        if not self.terms and not self.remainder:
+            return 0
+        scale, c = self.leading()
+        # Scales are positive, so a term of the leader's sign can only help.
+        against = [(s, abs(d.ball)) for s, d in self.terms[1:] if not sign_of(d.ball * c.ball) > 0]
+        rest = self.tail.joined([(scale, arb(0)), *against, *self.remainder])
+        if not abs(c.ball) > rest[1]:
+            raise ExpansionError
+        return sign_of(c.ball)
+
+    def limit(self) -> Expr:
+        if any(outgrows(scale, UNIT) >= 0 for scale, _ in self.remainder):
+            scale, _ = self.leading()
+            if outgrows(scale, self.remainder[0][0]) <= 0:
+                raise ExpansionError
+        if not self.terms or outgrows(self.terms[0][0], UNIT) < 0:
+            return sp.S.Zero
+        scale, c = self.terms[0]
+        if not sign_of(c.ball):
+            raise ExpansionError
+        return c.exact if scale == UNIT else sign_of(c.ball) * sp.oo
+
+    def leading(self) -> Term:
+        if not self.terms:
+            raise ExpansionError
+        return self.terms[0]
+
+    def __add__(self, other: "Expansion") -> "Expansion":
+        return Expansion(self.tail, self.terms + other.terms, self.remainder + other.remainder)
+
+    def __mul__(self, other: "Expansion") -> "Expansion":
+        terms = [(product(s, t), c * d) for s, c in self.terms for t, d in other.terms]
+        crossed = [
+            (product(s, t), r * q)
+            for a, b in ((self, other), (other, self))
+            for s, r in a.remainder
+            for t, q in b.bounds()
+        ]
+        return Expansion(self.tail, terms, crossed)
+
+
+class Tail:
+    """The arithmetic of expansions with at most `length` terms that hold for y >= `start`."""
+
+    def __init__(self, start: int, length: int) -> None:
+        self.start, self.length = start, length
+
+    def joined(self, bounds: list[Bound]) -> Bound:
+        """One bound for the sum of several."""
+        top = max((scale for scale, _ in bounds), key=_BY_SIZE)
+        radius: arb = sum(r * largest_value(quotient(s, top), self.start) for s, r in bounds)
+        if not radius.is_finite():
+            raise ExpansionError
+        return top, radius.upper()
+
+    def term(self, value: Expr, scale: Scale = UNIT) -> Expansion:
+        return Expansion(self, [(scale, Constant.of(value))])
+
+    def constant(self, value: Expr) -> Expansion:
+        return self.term(value)
+
+    def inverse(self, u: Expansion) -> Expansion:
+        return self._power(u, Fraction(-1))
+
+    def root(self, u: Expansion) -> Expansion:
+        return self._power(u, Fraction(1, 2))
+
+    def exp(self, u: Expansion) -> Expansion:
+        growth, power = [], Fraction(0)
+        large = [(scale, c) for scale, c in u.terms if outgrows(scale, UNIT) > 0]
+        for scale, c in large:
+            if not scale.growth and not scale.logs:
+                growth.append((scale.power, sp.expand(c.exact)))
+            elif scale == Scale(logs=Fraction(1)) and c.exact.is_Rational:
+                power = Fraction(c.exact.p, c.exact.q)
+            else:
+                raise NoExpansionError
+        bounded = Expansion(self, u.terms[len(large) :], u.remainder)
+        return self.term(sp.S.One, Scale(tuple(growth), power)) * self._compose(sp.exp(_T), bounded)
+
+    def log(self, u: Expansion, less_one: Expansion | None = None) -> Expansion:
+        scale, _ = u.leading()
+        if scale.logs or u.sign() < 0:
+            raise NoExpansionError
+        terms = [(Scale(power=k), Constant.of(weight)) for k, weight in scale.growth]
+        terms.append((Scale(logs=Fraction(1)), Constant.of(sp.Rational(scale.power))))
+        return Expansion(self, terms) + self._compose(sp.log(_T), self._unscaled(u))
+
+    def phi(self, u: Expansion) -> Expansion:
+        return self.exp(u * u * self.term(-sp.S.Half)) * self.term(1 / sp.sqrt(2 * sp.pi))
+
+    def Phi(self, u: Expansion) -> Expansion:
+        if not u.terms or outgrows(u.terms[0][0], UNIT) <= 0:
+            return self._compose(Phi(_T), u)
+        sign = u.sign()
+        small = self.inverse(u * self.term(sp.Integer(sign)))
+        square, mills = small * small, Expansion(self, [])
+        for k in range(self.length):
+            mills += small * self.term((-1) ** k * sp.factorial2(2 * k - 1))
+            small *= square
+        first_omitted = small * self.term(sp.factorial2(2 * self.length - 1))
+        tail = self.phi(u) * (mills + Expansion(self, [], first_omitted.bounds()))
+        return tail if sign < 0 else self.term(sp.S.One) + tail * self.term(-sp.S.One)
+
+    def _unscaled(self, u: Expansion) -> Expansion:
+        return u * self.term(sp.S.One, quotient(UNIT, u.leading()[0]))
+
+    def _power(self, u: Expansion, exponent: Fraction) -> Expansion:
+        scale = self.term(sp.S.One, product(UNIT, u.leading()[0], exponent))
+        return scale * self._compose(_T ** sp.Rational(exponent), self._unscaled(u))
+
+    def _compose(self, function: Expr, u: Expansion) -> Expansion:
+        """function(u) for bounded u, by Taylor's theorem about u's constant term."""
+        has_centre = bool(u.terms) and u.terms[0][0] == UNIT
+        centre = u.terms[0][1] if has_centre else Constant.of(sp.S.Zero)
+        step = Expansion(self, u.terms[has_centre:], u.remainder)
+        size = step.bounds()
+        if size and outgrows(size[0][0], UNIT) > 0:
+            raise ExpansionError
+        count = min(self.length, _MOST_TAYLOR_TERMS) if size else 1
+        program = _program(function)
+        result = Expansion(self, [])
+        for k, ball in reversed(list(enumerate(taylor(program, centre.ball, count)))):
+            exact = _TaylorCoefficient(function, k, centre)
+            result = result * step + Expansion(self, [(UNIT, Constant(ball, exact))])
+        for scale, radius in size:
+            reach = (radius * largest_value(scale, self.start)).upper()
+            steepest = abs(taylor(program, centre.ball + arb(0, reach), count + 1)[count])
+            lagrange = (product(UNIT, scale, Fraction(count)), steepest * radius**count)
+            result += Expansion(self, [], [lagrange])
+        return result
+
+
+class _TaylorCoefficient:
+    def __init__(self, function: Expr, order: int, centre: Constant) -> None:
+        self._function, self._order, self._centre = function, order, centre
+
+    def __call__(self) -> Expr:
+        derivative = self._function.diff(_T, self._order)
+        return derivative.xreplace({_T: self._centre.exact}) / math.factorial(self._order)
+
+
+@lru_cache(maxsize=16)
+def _program(function: Expr) -> Program:
+    return Program([function], [_T])

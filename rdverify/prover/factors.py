@@ -1,0 +1,111 @@
+"""Taking a formula apart before a proof: what it needs to be defined, and its factors."""
+
+from dataclasses import dataclass
+from enum import Enum
+
+import sympy as sp
+
+from rdverify.symbolic.normal import as_polynomial, normal_form
+from rdverify.symbolic.region import Region
+from rdverify.symbolic.symbols import Expr, H, Phi, log2
+
+_LARGEST_TO_FACTOR = 160
+
+
+class Need(Enum):
+    NONZERO = "a denominator is 0"
+    POSITIVE = "it takes a logarithm or a power of a number that is not above 0"
+    NONNEGATIVE = "it takes a root or an entropy of a number out of range"
+
+
+Guard = tuple[Expr, Need]
+
+
+def guards(*formulas: Expr) -> list[Guard]:
+    """What must hold for the formulas to be defined, inner parts first."""
+    parts = (part for formula in formulas for part in sp.postorder_traversal(formula))
+    return list(dict.fromkeys(guard for part in parts for guard in guards_of(part)))
+
+
+def guards_of(operation: Expr) -> list[Guard]:
+    """What the outermost operation alone needs."""
+    if isinstance(operation, sp.log | log2):
+        return [(operation.args[0], Need.POSITIVE)]
+    if isinstance(operation, H):
+        return [(p, Need.NONNEGATIVE) for p in (operation.args[0], operation.complement())]
+    if not operation.is_Pow or (operation.exp.is_Integer and operation.exp >= 0):
+        return []
+    if operation.exp.is_Integer:
+        return [(operation.base, Need.NONZERO)]
+    is_root = operation.exp.is_Rational and operation.exp > 0
+    return [(operation.base, Need.NONNEGATIVE if is_root else Need.POSITIVE)]
+
+
+@dataclass(frozen=True)
+class Factored:
+    """Where it is defined, a formula has the sign of ``sign * prod(odd) * prod(even)^2``."""
+
+    sign: int
+    odd: tuple[Expr, ...]
+    even: tuple[Expr, ...]
+
+
+def strip_known_signs(formula: Expr, region: Region) -> Factored:
+    """Factor a formula and drop each factor whose sign is evident. Denominators count as odd."""
+    sign = 1
+    odd: list[Expr] = []
+    even: list[Expr] = []
+    pending = [(_product_form(formula, region), 1)]
+    while pending:
+        factor, exponent = pending.pop()
+        known = region.evident_sign(factor)
+        if known is not None:
+            sign *= known if exponent % 2 else abs(known)
+        elif factor.is_Mul:
+            pending += [(part, exponent) for part in factor.args]
+        elif factor.is_Pow and factor.exp.is_Integer:
+            pending.append((factor.base, exponent * int(factor.exp)))
+        elif factor.is_Pow and factor.exp.is_Rational:
+            even.append(factor.base)
+        else:
+            (odd if exponent % 2 else even).append(factor)
+    return Factored(sign, tuple(odd), tuple(even))
+
+
+def _product_form(formula: Expr, region: Region) -> Expr:
+    formula = _one_tail(formula, region)
+    product = sp.factor_terms(formula)
+    if _is_separated(product, region) and (
+        not formula.is_Add or sp.count_ops(formula) > _LARGEST_TO_FACTOR
+    ):
+        return product
+    factored = _factor_over_atoms(formula)
+    parts = [p for p in sp.Mul.make_args(factored) if p.free_symbols]
+    if _is_separated(factored, region) and (len(parts) != 1 or not parts[0].is_Add):
+        return factored
+    if _is_separated(product, region):
+        return product
+    return as_polynomial(sp.factor, normal_form(formula, region.evident_sign))
+
+
+def _one_tail(formula: Expr, region: Region) -> Expr:
+    """Write Phi(u) and Phi(-u) in one of the two, the small one, so that like terms cancel."""
+    swaps = {}
+    for p in formula.atoms(Phi):
+        u = p.args[0]
+        if (region.evident_sign(u) or (-1 if u.could_extract_minus_sign() else 1)) > 0:
+            swaps[p] = 1 - Phi(-u)
+    return formula.xreplace(swaps)
+
+
+def _factor_over_atoms(formula: Expr) -> Expr:
+    """Factor with each function value and root as an unknown, so that none is rewritten."""
+    roots = [p for p in formula.atoms(sp.Pow) if not p.exp.is_Integer]
+    unknowns = {atom: sp.Dummy() for atom in sp.ordered([*formula.atoms(sp.Function), *roots])}
+    factored = sp.factor(formula.xreplace(unknowns))
+    return factored.xreplace({dummy: atom for atom, dummy in unknowns.items()})
+
+
+def _is_separated(product: Expr, region: Region) -> bool:
+    parts = sp.Mul.make_args(product)
+    return all(len(part.free_symbols) <= 1 or region.evident_sign(part) for part in parts)

@@ -1,0 +1,1 @@
+"""Lloyd-Max, entropy-constrained and uniform designs from a density."""

@@ -1,0 +1,56 @@
+"""A scalar quantizer with centroid levels, and the derivatives that Newton's method needs."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from rdverify.arithmetic.float64 import Floats
+from rdverify.engine.density import Density
+from rdverify.sampling.estimates import entropy
+
+
+@dataclass(frozen=True)
+class Cells:
+    """At sigma = 1, in float64."""
+
+    thresholds: Floats
+    probabilities: Floats
+    levels: Floats
+    rate: float
+    distortion: float
+
+    def slopes(self) -> tuple[Floats, Floats]:
+        """dD/dt and dR/dt at each threshold, each divided by the density there."""
+        t, c, p = self.thresholds, self.levels, self.probabilities
+        return np.diff(c) * ((t - c[:-1]) - (c[1:] - t)), np.log2(p[1:] / p[:-1])
+
+    def curvature(self, heights: Floats, on_distortion: float, on_rate: float) -> Floats:
+        """The tridiagonal Jacobian of a weighted sum of the slopes, as `solve_banded` takes it."""
+        t, c, p = self.thresholds, self.levels, self.probabilities
+        left, right, weight = t - c[:-1], c[1:] - t, on_rate / math.log(2)
+        own = sum(
+            (2 * on_distortion * d**2 + weight) / q for d, q in ((left, p[:-1]), (right, p[1:]))
+        )
+        shared = (weight - 2 * on_distortion * right[:-1] * left[1:]) / p[1:-1]
+        bands = np.zeros((3, len(t)))
+        bands[0, 1:], bands[2, :-1] = shared * heights[1:], shared * heights[:-1]
+        bands[1] = 2 * on_distortion * np.diff(c) - heights * own
+        return bands
+
+
+def cells_of(density: Density, thresholds: Floats) -> Cells:
+    p, levels, variances = density.cells(thresholds)
+    return Cells(thresholds, p, levels, _entropy(p), float(p @ variances))
+
+
+def _entropy(p: Floats) -> float:
+    """At a low rate the largest cell's term must come from the others, or it has no digits."""
+    rest = np.delete(p, p.argmax())
+    if rest.sum() > 0.5:
+        return entropy(p)
+    return entropy(rest) - float((1 - rest.sum()) * np.log1p(-rest.sum())) / math.log(2)
+
+
+def mirrored(thresholds: Floats) -> Floats:
+    return (thresholds - thresholds[::-1]) / 2

@@ -1,0 +1,132 @@
+"""From one start to a local optimum under an entropy constraint, by damped Newton steps."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg import LinAlgError, solve_banded
+
+from rdverify.arithmetic.float64 import Floats
+from rdverify.engine.density import Density
+from rdverify.scalar.cells import Cells, cells_of, mirrored
+from rdverify.scalar.goals import Goal
+
+# A cell less likely than this changes neither rate nor distortion in the digits shown.
+EMPTY = 1e-12
+# An unbounded source's optimum has cells without end. Thresholds with less than `_FROZEN` beyond
+# them stand still, as a wall for the others: a free outermost cell would swallow its neighbours.
+FARTHEST = 1e-19
+_FROZEN = 1e-15
+_MOST_STEPS = 150
+_SETTLED = 1e-9
+
+
+@dataclass(frozen=True)
+class Descent:
+    """`lam` is the slope -dD/dR there. If it has not `converged`, it is no answer."""
+
+    cells: Cells
+    lam: float
+    converged: bool
+
+
+def without_empty(density: Density, thresholds: Floats, spare_tails: bool = True) -> Cells:
+    """Merge each empty cell into its neighbour on the side of 0. The far tails may be spared."""
+    cells = cells_of(density, thresholds)
+    empty = cells.probabilities < EMPTY
+    if spare_tails and len(thresholds) and np.isinf(density.edge):
+        outer = np.concatenate([[0], _outer_mass(cells), [0]])
+        empty &= cells.probabilities <= 1e-9 * np.maximum(outer[:-1], outer[1:])
+    if not empty.any():
+        return cells
+    middle = int(cells.probabilities.argmax())
+    gone = np.concatenate([empty[:middle], empty[middle + 1 :]])
+    return cells_of(density, thresholds[~gone])
+
+
+def descend(density: Density, start: Cells, goal: Goal) -> Descent:
+    """A symmetric start stays symmetric."""
+    symmetric = np.array_equal(start.thresholds, -start.thresholds[::-1])
+    cells, damping, lam = start, 0.0, goal.value
+    for _ in range(_MOST_STEPS):
+        if not (_outer_mass(cells) >= EMPTY).any():
+            return Descent(cells, lam, goal.is_met(cells))
+        try:
+            lam, step = _newton_step(density, cells, goal, damping, symmetric)
+        except LinAlgError:
+            damping = max(4 * damping, 1e-6)
+            continue
+        if not np.isfinite(step).all():
+            break
+        widths = np.diff(cells.levels)
+        # Rounding moves the solution by more as the cells get many.
+        noise = _SETTLED * max(1, len(widths) / 1000) ** 2
+        settled = (np.abs(step) < noise * np.maximum(widths, 0.01)) & (damping <= 1e-6)
+        # With equal cells on a flat source both slopes are 0, and the multiplier is anything.
+        level = all(np.abs(slope).max() < 1e-11 for slope in cells.slopes())
+        if level or settled[_outer_mass(cells) >= EMPTY].all():
+            return Descent(cells, lam, goal.is_met(cells) and (lam > 0 or level))
+        moved = _restored(density, cells.thresholds + _limited(cells, step), goal, symmetric)
+        # Judged by J, in which what is left of the constraint's miss cancels.
+        judge = Goal("lambda", lam)
+        if moved and judge.cost(moved) <= judge.cost(cells) * (1 + 1e-12):
+            cells, damping = moved, damping / 8 if damping > 1e-9 else 0.0
+        else:
+            damping = max(4 * damping, 1e-4)
+    return Descent(cells, lam, False)
+
+
+def _newton_step(
+    density: Density, cells: Cells, goal: Goal, damping: float, symmetric: bool
+) -> tuple[float, Floats]:
+    """The multiplier, and a step that keeps the constraint to first order."""
+    heights, (of_distortion, of_rate) = density.pdf(cells.thresholds), cells.slopes()
+    free = _outer_mass(cells) >= _FROZEN
+    heights = heights * free
+    lam, pull = goal.value, float(heights @ of_rate**2)
+    if goal.kind != "lambda":
+        lam = -float(heights @ (of_distortion * of_rate)) / pull if pull else 0.0
+    bands = cells.curvature(heights, 1, lam)
+    # The least damping keeps a direction in which nothing changes from being singular.
+    bands[1] += (damping + 1e-12) * 2 * np.diff(cells.levels)
+    right = np.stack([of_distortion + lam * of_rate, of_rate], axis=1)
+    solved = np.zeros_like(right)
+    solved[free] = solve_banded((1, 1), bands[:, free], right[free])
+    step, across = (-mirrored(column) if symmetric else -column for column in solved.T)
+    if goal.kind != "lambda":
+        normal = heights * (of_rate if goal.kind == "rate" else of_distortion)
+        with np.errstate(all="ignore"):
+            step = step - across * (normal @ step) / (normal @ across)
+    return lam, step
+
+
+def _outer_mass(cells: Cells) -> Floats:
+    """The probability on the far side of each threshold."""
+    p = cells.probabilities
+    return np.minimum(np.cumsum(p)[:-1], np.cumsum(p[::-1])[-2::-1])
+
+
+def _limited(cells: Cells, step: Floats) -> Floats:
+    """No cell may lose more than most of its width in one step, so the order is kept."""
+    reach = np.diff(cells.levels)
+    step = np.clip(step, -reach, reach)
+    closing = np.maximum(-np.diff(step) / np.diff(cells.thresholds), 0.9)
+    share = np.concatenate([[1], 0.9 / closing, [1]])
+    step = step * np.minimum(share[:-1], share[1:])
+    worst = np.max(-np.diff(step) / np.diff(cells.thresholds), initial=0.95)
+    return np.asarray(step * (0.95 / worst))
+
+
+def _restored(density: Density, thresholds: Floats, goal: Goal, symmetric: bool) -> Cells | None:
+    """Move along the constraint's own slope until it is met again."""
+    cells = without_empty(density, mirrored(thresholds) if symmetric else thresholds)
+    for _ in range(12):
+        if goal.is_met(cells):
+            return cells
+        of_distortion, of_rate = cells.slopes()
+        slope = of_rate if goal.kind == "rate" else -of_distortion
+        gain = float(density.pdf(cells.thresholds) @ slope**2)
+        if not gain > 0:
+            return None
+        moved = cells.thresholds + _limited(cells, -goal.miss(cells) * slope / gain)
+        cells = without_empty(density, mirrored(moved) if symmetric else moved)
+    return None

@@ -1,0 +1,176 @@
+"""Designing a scalar quantizer from a density: which solver answers which request."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from decimal import Decimal
+from functools import lru_cache
+
+import numpy as np
+from flint import arb, ctx
+
+from rdverify.arithmetic.balls import enclose
+from rdverify.engine.density import Density
+from rdverify.errors import InputError
+from rdverify.scalar.cells import Cells, cells_of
+from rdverify.scalar.constrained import best_constrained, best_uniform_threshold
+from rdverify.scalar.descent import without_empty
+from rdverify.scalar.enclosures import enclose_lloyd_max, enclose_uniform
+from rdverify.scalar.goals import Goal
+from rdverify.scalar.newton import least_distortion
+from rdverify.scalar.result import Certified, ScalarDesign
+from rdverify.scalar.uniform import best_step, with_even_levels
+from rdverify.symbolic.certify import certify_closely
+from rdverify.symbolic.numbers import MAX_DIGITS, show, whole
+from rdverify.symbolic.symbols import Expr
+
+MAX_LEVELS = 1 << 20
+MAX_CERTIFIED_LEVELS = 1 << 16
+MAX_CERTIFIED_DIGITS = 4_000_000
+LEAST_RATE, MOST_RATE = 1e-6, 10.0
+
+
+def fixed_rate(
+    density: Density, count: int, uniform: bool, sigma: Expr, digits: int | None
+) -> ScalarDesign:
+    """The least distortion with this many levels, placed freely or evenly."""
+    count = whole(count, "levels", 1 + uniform, MAX_LEVELS)
+    if digits is not None:
+        _check_size(count, digits)
+    step = best_step(density, count) if uniform else None
+    cells = with_even_levels(density, count, step) if step else least_distortion(density, count)
+    certify = lru_cache(maxsize=4)(lambda wanted: _certified(density, cells, step, sigma, wanted))
+    design = _scaled("Uniform" if uniform else "Lloyd-Max", density, cells, sigma)
+    if step:
+        step_size = step * float(sigma)
+        design = replace(design, step=step_size, clipping_point=step_size * count / 2, lam=None)
+    return replace(design, certified=None if digits is None else certify(digits), _certify=certify)
+
+
+def entropy_constrained(
+    density: Density, goal: Goal, most: int | None, uniform: bool, sigma: Expr
+) -> ScalarDesign:
+    """The best found with at most `most` levels. `goal` is at sigma = 1."""
+    limit = None if most is None else whole(most, "levels", 1, MAX_LEVELS)
+    method = "Uniform-threshold" if uniform else "Entropy-constrained"
+    notes = [
+        "this is the best found from odd, even and asymmetric starts; it is not proved the best"
+    ]
+    step = lam = None
+    if limit == 1 or (goal.kind, goal.value) == ("rate", 0) or _is_silent(goal):
+        if goal.kind == "distortion" and goal.value < 1:
+            raise InputError("with one level the distortion is sigma^2")
+        cells, notes = cells_of(density, np.empty(0)), []
+    elif limit and (top := _at_the_limit(density, goal, limit, sigma)) and not uniform:
+        note = f"the budget does not bind with {limit} levels, so this is the Lloyd-Max quantizer"
+        return replace(top, notes=(note,))
+    else:
+        _check_range(density, goal, limit)
+        if uniform:
+            found = best_uniform_threshold(density, goal, limit)
+            if found is None:
+                raise InputError(
+                    f"no evenly spaced thresholds meet this {goal.kind}; allow more levels"
+                )
+            step, cells, notes = found[0] * float(sigma), found[1], []
+        else:
+            best = best_constrained(density, goal, limit)
+            cells, lam = best.cells, best.lam * float(sigma) ** 2
+        cells = without_empty(density, cells.thresholds, spare_tails=False)
+    dropped = 0 if limit is None else limit - len(cells.levels)
+    notes += [f"{dropped} of the {limit} cells emptied and were dropped"] * bool(dropped)
+    design = _scaled(method, density, cells, sigma)
+    return replace(design, lam=lam, step=step, dropped=dropped, notes=tuple(notes))
+
+
+def _is_silent(goal: Goal) -> bool:
+    return goal.kind == "distortion" and goal.value >= 1
+
+
+def _at_the_limit(density: Density, goal: Goal, limit: int, sigma: Expr) -> ScalarDesign | None:
+    """The Lloyd-Max quantizer if the budget allows it; an error if even that falls short."""
+    if goal.kind == "lambda":
+        return None
+    top = fixed_rate(density, limit, False, sigma, None)
+    least = top.distortion / float(sigma) ** 2
+    if goal.kind == "distortion" and goal.value < least * (1 - 1e-13):
+        raise InputError(
+            f"this distortion is out of reach: {limit} levels reach from {top.distortion:.10g} "
+            f"to {show(sigma**2)}"
+        )
+    loose = (
+        goal.value >= top.rate - 1e-13 if goal.kind == "rate" else goal.value <= least * (1 + 1e-13)
+    )
+    return top if loose else None
+
+
+def _check_range(density: Density, goal: Goal, limit: int | None) -> None:
+    power = float(density.source.entropy_power)
+    finest = Goal("rate", MOST_RATE).high_rate_step(power)
+    if goal.high_rate_step(power) < finest * (1 - 1e-9) and (limit or np.inf) > 2**MOST_RATE:
+        raise InputError(f"an entropy-constrained design is limited to {MOST_RATE:g} bits")
+    spent = {"rate": goal.value, "distortion": 1 - goal.value}.get(goal.kind, 1)
+    if spent < LEAST_RATE * (1 - 1e-9):
+        raise InputError(
+            f"an entropy-constrained design needs a rate of 0, or at least {LEAST_RATE:g}"
+        )
+
+
+def _scaled(method: str, density: Density, cells: Cells, sigma: Expr) -> ScalarDesign:
+    scale = float(sigma)
+    levels = cells.levels
+    if np.array_equal(cells.thresholds, -cells.thresholds[::-1]):
+        levels = (levels - levels[::-1]) / 2
+    return ScalarDesign(
+        method,
+        density.source.name,
+        sigma,
+        levels * scale,
+        cells.thresholds * scale,
+        cells.probabilities,
+        cells.rate,
+        cells.distortion * scale**2,
+    )
+
+
+def _check_size(count: int, digits: int) -> None:
+    whole(digits, "digits", 1, MAX_DIGITS)
+    if count > MAX_CERTIFIED_LEVELS or count * digits > MAX_CERTIFIED_DIGITS * (
+        1 if digits < 200 else 0.1
+    ):
+        raise InputError(
+            f"certified digits are limited to {MAX_CERTIFIED_LEVELS:,} levels, and levels times "
+            f"digits to {MAX_CERTIFIED_DIGITS:,} (a tenth of that from 200 digits up)"
+        )
+
+
+def _certified(
+    density: Density, cells: Cells, step: float | None, sigma: Expr, digits: int
+) -> Certified:
+    count = len(cells.levels)
+    _check_size(count, min(digits, 60))
+
+    def enclosures(bits: int) -> Sequence[arb]:
+        extras = []
+        if step is None:
+            found = enclose_lloyd_max(density, count, cells.thresholds[count // 2 :], bits)
+        else:
+            ball, found = enclose_uniform(density, count, step, bits)
+            extras = [ball, ball * count / 2]
+        scale = enclose(sigma, ctx.prec)
+        lengths = [value * scale for value in (*found.levels, *found.thresholds, *extras)]
+        return [found.rate, found.distortion * scale * scale, *found.probabilities, *lengths]
+
+    rate, distortion, *rest = certify_closely(enclosures, digits)
+    half, odd = (count + 1) // 2, count % 2
+    probabilities, levels, rest = rest[:half], rest[half : 2 * half], rest[2 * half :]
+    thresholds, extras = rest[: half - 1], rest[half - 1 :]
+    negate: Callable[[Decimal], Decimal] = Decimal.copy_negate
+    return Certified(
+        digits,
+        (*map(negate, reversed(levels[odd:])), *levels),
+        (*map(negate, reversed(thresholds)), *[Decimal(0)] * (1 - odd), *thresholds),
+        (*reversed(probabilities[odd:]), *probabilities),
+        rate,
+        distortion,
+        *extras,
+    )

@@ -1,0 +1,1 @@
+"""`table` and `curve`: certified values and inversions."""

@@ -1,0 +1,169 @@
+"""`table`: a scheme's operating points at given parameters, rates or distortions."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, fields
+from typing import Any
+
+import sympy as sp
+
+from rdverify.errors import InputError
+from rdverify.model.catalogue import SHANNON, find_scheme
+from rdverify.model.scheme import Scheme
+from rdverify.model.source import Source
+from rdverify.model.sources import find_source
+from rdverify.output.document import Block, Column, Grid, Math, Paragraph, decimal_text
+from rdverify.output.formulas import as_math
+from rdverify.output.progress import Progress, no_progress
+from rdverify.output.result import Result
+from rdverify.symbolic.certify import digits_of
+from rdverify.symbolic.normal import compare
+from rdverify.symbolic.numbers import MAX_DIGITS, Number, exact_list, positive, show, whole
+from rdverify.symbolic.symbols import Expr, log2, symbol
+from rdverify.tables.budgets import Budgets, OutOfReachError
+from rdverify.tables.operating import DISTORTION, RATE, curve_of
+from rdverify.tables.rows import Row, certified_row, exact_row
+
+Values = Number | Iterable[Number]
+
+MAX_TOTAL_DIGITS = 20_000_000
+MAX_SHANNON_RATE = 3_000
+
+
+@dataclass(frozen=True, repr=False)
+class Table(Result):
+    """Rows of correctly rounded Decimals.
+
+    `all_roots_proved` says whether the branches that a rate or distortion was solved on are proved
+    to be all there are. It is None where nothing was solved.
+    """
+
+    scheme: str
+    source: str
+    sigma: str
+    parameter: str | None
+    digits: int
+    rows: tuple[Row, ...]
+    all_roots_proved: bool | None = None
+    notes: tuple[str, ...] = ()
+
+    def to_dict(self) -> dict[str, Any]:
+        data = {field.name: getattr(self, field.name) for field in fields(self)}
+        bound = find_source(self.source).bound_name
+        return {**data, "bound": bound, "rows": [vars(row) for row in self.rows]}
+
+    def _blocks(self) -> Sequence[Block]:
+        bound = find_source(self.source).bound_name
+        caption = (
+            f"{self.scheme}, {self.source} source, sigma = {self.sigma}. Rates are in bits, and "
+            f"gaps are to the {bound}."
+        )
+        grid = self._grid()
+        if self.parameter is None:
+            grid = Grid(grid.columns[1:], [row[1:] for row in grid.rows])
+        return [Paragraph(caption), grid]
+
+    def _grid(self) -> Grid:
+        exact = find_source(self.source).entropy_power == 1
+        titles: list[str | Math] = [as_math(symbol(self.parameter or "beta")), "rate", "distortion"]
+        titles += ["Shannon rate" if exact else "lower bound", "gap (bits)", "gap (dB)"]
+        columns = [Column(f.name, title) for f, title in zip(fields(Row), titles, strict=True)]
+        return Grid(columns, [list(vars(row).values()) for row in self.rows])
+
+    def _notes(self) -> Sequence[str]:
+        return self.notes
+
+
+def table(
+    scheme: str | Scheme,
+    *,
+    beta: Values | None = None,
+    distortion: Values | None = None,
+    rate: Values | None = None,
+    source: str = "gaussian",
+    sigma: Number = 1,
+    digits: int = 10,
+    all_roots: bool = False,
+    progress: Progress = no_progress,
+    **parameters: Number | None,
+) -> Table:
+    """Evaluate a scheme at `beta`, or solve for the `distortion` or `rate` given.
+
+    Each takes a number, several, ``"a,b,c"`` or ``"start:stop:step"``. `beta` stands for the one
+    parameter that the other keyword arguments leave free. Where a budget has several solutions the
+    best is given, or all of them with `all_roots`.
+
+    >>> [str(row.beta) for row in table("ternary", distortion=0.25, digits=5, all_roots=True).rows]
+    ['0.26428', '0.96467']
+    """
+    digits, scale = whole(digits, "digits", 1, MAX_DIGITS), positive(sigma, "sigma")
+    density = find_source(source)
+    given = {"beta": beta, "distortion": distortion, "rate": rate}
+    asked = {name: exact_list(v, name) for name, v in given.items() if v is not None}
+    if len(asked) > 1:
+        raise InputError(f"give only one of beta, distortion and rate, not {' and '.join(asked)}")
+    name, values = next(iter(asked.items()), ("", []))
+    if len(values) * digits > MAX_TOTAL_DIGITS:
+        raise InputError(f"rows times digits is past the limit of {MAX_TOTAL_DIGITS:,}")
+    if scheme == SHANNON:
+        if name in ("", "beta") or any(value is not None for value in parameters.values()):
+            raise InputError("shannon has no parameters: give a distortion or a rate")
+        rows = [_shannon_row(name, value, density, scale, digits) for value in values]
+        return Table(SHANNON, density.name, show(scale), None, digits, tuple(rows))
+
+    curve = curve_of(find_scheme(scheme, **parameters).with_defaults(), density)
+    title, free = curve.scheme.title, curve.parameter
+    if name == "beta" and free is None:
+        raise InputError(f"{title} has no free parameter, so it takes no beta")
+    if not name and free is not None:
+        raise InputError(f"{title} needs a value of beta, a distortion or a rate")
+    rows, notes, proved = [], [], None
+    if not name:
+        rows.append(certified_row(curve, curve.only_point(), scale, digits))
+    elif name == "beta":
+        for done, value in enumerate(values):
+            progress(done, len(values), title)
+            rows.append(certified_row(curve, curve.at(value), scale, digits))
+    else:
+        budgets = Budgets(curve, RATE if name == "rate" else DISTORTION, scale, digits, all_roots)
+        missed = []
+        for done, value in enumerate(values):
+            progress(done, len(values), title)
+            try:
+                rows += budgets.rows(value)
+            except OutOfReachError:
+                missed.append(show(value))
+        if missed:
+            listed = ", ".join(missed if len(missed) < 5 else [*missed[:2], "...", missed[-1]])
+            problem = f"{name} {listed} is out of reach: {title} {budgets.describe_reach()}"
+            if not rows:
+                raise InputError(problem)
+            notes.append(f"{len(missed)} of {len(values)} left out: {problem}")
+        notes, proved = notes + budgets.notes(), budgets.proved
+    if below := [row for row in rows if row.gap_bits < 0]:
+        notes.append(
+            "a negative gap is not a real gain: the rounding error of kept values is left out"
+            + (
+                f", as at {free.name} = {decimal_text(below[0].beta)}"
+                if free and below[0].beta
+                else ""
+            )
+        )
+    shown = free.name if free else None
+    return Table(title, density.name, show(scale), shown, digits, tuple(rows), proved, tuple(notes))
+
+
+def _shannon_row(name: str, value: Expr, source: Source, sigma: Expr, digits: int) -> Row:
+    power = source.entropy_power
+    if value < 0 or (name == "distortion" and value == 0):
+        reach = "0 and above" if name == "rate" else "all above 0"
+        raise InputError(f"{name} {show(value)} is out of reach: the bound reaches {reach}")
+    if name == "rate":
+        if value > MAX_SHANNON_RATE:
+            raise InputError(f"the rate is past the limit of {MAX_SHANNON_RATE:,} bits")
+        relative, zero = power * 2 ** (-2 * value), sp.S.Zero
+        return Row(
+            None, *(digits_of(v, digits) for v in (value, relative * sigma**2, value, zero, zero))
+        )
+    relative = value / sigma**2
+    rate = log2(power / relative) / 2 if compare(relative, power) < 0 else sp.S.Zero
+    return exact_row(None, rate, relative, power, sigma, digits)

@@ -1,0 +1,1 @@
+"""`measure`: reading tensor files, and what the schemes do on them."""

@@ -1,0 +1,1 @@
+"""CLG, the training of vector quantizers, and sweeps."""

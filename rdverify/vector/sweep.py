@@ -1,0 +1,178 @@
+"""`sweep`: many vector designs on any executor, each kept on disk as it finishes."""
+
+import hashlib
+import json
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from concurrent.futures import Executor, Future, as_completed
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from rdverify.designs import MAX_DIM, design
+from rdverify.errors import InputError
+from rdverify.files import PathLike, write_whole
+from rdverify.model.sources import find_source
+from rdverify.output.document import Block, Column, Grid, Paragraph
+from rdverify.output.progress import Progress, no_progress
+from rdverify.output.result import Result
+from rdverify.symbolic.numbers import Number, exact_list, show, whole
+
+FORMAT_VERSION = 1
+MAX_POINTS = 10_000
+_COLUMNS = ("dim", "lambda", "cells", "rate", "distortion", "distortion_low", "distortion_high")
+
+
+@dataclass(frozen=True, repr=False)
+class Sweep(Result):
+    """Each of `points` is the JSON object of one vector design. `reused` came from the cache."""
+
+    points: tuple[dict[str, Any], ...]
+    reused: int
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"format_version": FORMAT_VERSION, "points": self.points}
+
+    def _blocks(self) -> Sequence[Block]:
+        rows = [
+            (
+                p["dim"],
+                p["lambda"],
+                len(p["codebook"]),
+                p["rate"],
+                p["distortion"],
+                *p["distortion_interval"],
+            )
+            for p in self.points
+        ]
+        caption = "CLG designs, scored per component on fresh samples; the interval is 99%."
+        return [Paragraph(caption), Grid([Column(key) for key in _COLUMNS], rows)]
+
+    def _notes(self) -> Sequence[str]:
+        own = [
+            f"dim {point['dim']}, lambda {point['lambda']:g}: {note}"
+            for point in self.points
+            for note in point["notes"]
+        ]
+        cached = f"{self.reused} of {len(self.points)} points came from the cache"
+        return [*own, *[cached] * bool(self.reused)]
+
+
+def sweep(
+    dim: Number | Iterable[Number],
+    lam: Number | Iterable[Number],
+    *,
+    levels: int | None = None,
+    source: str = "gaussian",
+    seed: int = 0,
+    effort: float = 1.0,
+    cache: PathLike | None = None,
+    executor: Executor | None = None,
+    progress: Progress = no_progress,
+) -> Sweep:
+    """Train a vector quantizer for each dimension and each lambda, at sigma = 1.
+
+    With `cache`, a folder, finished points are kept and a stopped sweep resumes. Any
+    `concurrent.futures` executor gives the same numbers as none.
+    """
+    dims = [whole(int(n) if n.is_Integer else n, "dim", 2, MAX_DIM) for n in exact_list(dim, "dim")]
+    lambdas = exact_list(lam, "lambda")
+    if min(lambdas) < 0 or (min(lambdas) == 0 and levels is None):
+        raise InputError("each lambda must be above 0, or at least 0 if the levels are given")
+    if len(dims) * len(lambdas) > MAX_POINTS:
+        raise InputError(f"the sweep has more points than the limit of {MAX_POINTS:,}")
+    shared = {
+        "levels": levels,
+        "source": find_source(source).name,
+        "seed": seed,
+        "effort": float(effort),
+    }
+    requests = [{"dim": n, "lam": show(value), **shared} for n in dims for value in lambdas]
+    return run_designs(requests, cache, executor, progress)
+
+
+def run_designs(
+    requests: Sequence[Mapping[str, Any]],
+    folder: PathLike | None,
+    executor: Executor | None,
+    progress: Progress,
+) -> Sweep:
+    """Each request holds the arguments of one call of `design`."""
+    store = _Store(folder)
+    done = {k: point for k, request in enumerate(requests) if (point := store.get(request))}
+    reused, pending = len(done), [k for k in range(len(requests)) if k not in done]
+
+    def finish(k: int, point: dict[str, Any]) -> None:
+        done[k] = point
+        store.put(requests[k], point)
+        progress(len(done), len(requests), f"N = {point['dim']}, lambda = {point['lambda']:.3g}")
+
+    progress(len(done), len(requests), "training")
+    if executor is None:
+        for k in pending:
+            finish(k, train_point(requests[k]))
+    else:
+        futures: dict[Future[dict[str, Any]], int] = {
+            executor.submit(train_point, requests[k]): k for k in pending
+        }
+        try:
+            for future in as_completed(futures):
+                finish(futures[future], future.result())
+        finally:
+            for future in futures:
+                future.cancel()
+    return Sweep(tuple(done[k] for k in range(len(requests))), reused)
+
+
+def train_point(request: Mapping[str, Any]) -> dict[str, Any]:
+    point: dict[str, Any] = json.loads(design(**request).render("json"))
+    return point
+
+
+class _Store:
+    def __init__(self, folder: PathLike | None) -> None:
+        self._folder = None if folder is None else Path(folder)
+        try:
+            if self._folder:
+                os.makedirs(self._folder, exist_ok=True)
+        except OSError as error:
+            raise InputError(f"cannot use {folder} as the cache: {error.strerror}") from None
+
+    def _entry(self, request: Mapping[str, Any]) -> tuple[Path, dict[str, Any]]:
+        assert self._folder is not None
+        key = {**request, "trainer": _trainer_digest(), "numpy": np.__version__}
+        digest = hashlib.sha256(json.dumps(key, sort_keys=True).encode()).hexdigest()
+        return self._folder / f"{digest[:24]}.json", key
+
+    def get(self, request: Mapping[str, Any]) -> dict[str, Any] | None:
+        """A damaged or foreign file counts as missing, and is written anew."""
+        if self._folder is None:
+            return None
+        path, key = self._entry(request)
+        try:
+            saved = json.loads(path.read_bytes())
+            return (
+                saved["point"]
+                if (saved["format_version"], saved["key"]) == (FORMAT_VERSION, key)
+                else None
+            )
+        except (OSError, ValueError, KeyError, TypeError):
+            return None
+
+    def put(self, request: Mapping[str, Any], point: dict[str, Any]) -> None:
+        if self._folder is not None:
+            path, key = self._entry(request)
+            write_whole(
+                path, json.dumps({"format_version": FORMAT_VERSION, "key": key, "point": point})
+            )
+
+
+@cache
+def _trainer_digest() -> str:
+    """The code that trains is part of the key, so a changed trainer never meets stale points."""
+    package = Path(__file__).parents[1]
+    files = sorted([*package.glob("sampling/*.py"), *package.glob("vector/*.py")])
+    return hashlib.sha256(b"".join(path.read_bytes() for path in files)).hexdigest()[:16]

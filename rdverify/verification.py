@@ -1,0 +1,91 @@
+"""`verify`: the paper's claims, or the user's own from Python or LaTeX."""
+
+import math
+import os
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+
+from rdverify.claims.claim import AllOf, Claim, Effort
+from rdverify.claims.report import Report, picked, run_claims
+from rdverify.errors import InputError
+from rdverify.files import PathLike, bundled
+from rdverify.output.progress import Progress, no_progress
+from rdverify.symbolic.numbers import whole
+from rdverify.usercode import run_file
+
+_PAPER = "Rate distortion comparison of a few gradient quantizers (arXiv:2108.09899)"
+_LATEX_NOTE = "In LaTeX, \\log without a base is read as base 2."
+
+
+def verify(
+    *subjects: PathLike | Claim | Iterable[Claim],
+    only: str | Sequence[str] = (),
+    seed: int = 0,
+    thorough: bool = False,
+    time_limit: float = 20.0,
+    verbose: bool = False,
+    progress: Progress = no_progress,
+) -> Report:
+    """Check claims: `Claim` objects, or those in ``.py`` and ``.tex`` files; with none, the paper.
+
+    `only` picks claims by id, with ``*`` as a wildcard. `time_limit` is in seconds for each proof.
+    A ``.py`` file is run as your own code.
+    """
+    if not (isinstance(time_limit, int | float) and 0 < time_limit < math.inf):
+        raise InputError(f"the time limit must be a number of seconds above 0, not {time_limit}")
+    effort = Effort(whole(seed, "seed", 0, 2**63), thorough, time_limit)
+    claims = [claim for subject in subjects or paper_scripts() for claim in _claims_of(subject)]
+    if not claims:
+        raise InputError("there are no claims to check")
+    names = [str(subject) for subject in subjects if isinstance(subject, str | os.PathLike)]
+    title = (", ".join(names) or "Claims") if subjects else _PAPER
+    from_latex = any(getattr(claim, "is_latex", False) for claim in claims)
+    checked = run_claims(picked(claims, only), effort, progress)
+    return Report(title, checked, verbose or from_latex, (_LATEX_NOTE,) * from_latex)
+
+
+def paper_scripts() -> list[Path]:
+    return sorted(bundled("derivations").glob("section_*.py"))
+
+
+def _claims_of(subject: PathLike | Claim | Iterable[Claim]) -> list[Claim]:
+    if isinstance(subject, Claim):
+        return [subject]
+    if not isinstance(subject, str | os.PathLike):
+        claims = list(subject) if isinstance(subject, Iterable) else [subject]
+        if strays := [claim for claim in claims if not isinstance(claim, Claim)]:
+            raise InputError(f"a {type(strays[0]).__name__} is not a claim")
+        return claims
+    suffix = Path(subject).suffix.lower()
+    if suffix in (".tex", ".ltx"):
+        from rdverify.latex.check.document import read_claims
+
+        return list(read_claims(subject))
+    if suffix != ".py":
+        raise InputError(f"cannot verify {subject}: claims are read from .py and .tex files")
+    return _script_claims(subject)
+
+
+def _script_claims(path: PathLike) -> list[Claim]:
+    """Every claim that the script's global names hold, alone or in a list."""
+    found: dict[int, Claim] = {}
+    for name, value in vars(run_file(path)).items():
+        items = value if isinstance(value, list | tuple) else [value]
+        if name.lower() == "claims" and not all(isinstance(item, Claim) for item in items):
+            raise InputError(f"{path}: `{name}` must be a list of claims, and nothing else")
+        found |= {id(item): item for item in items if isinstance(item, Claim)}
+    parts = {id(part) for claim in found.values() for part in _parts(claim)}
+    claims = [claim for key, claim in found.items() if key not in parts]
+    if not claims:
+        raise InputError(f"{path} defines no claims: add `claims = [Identity(id, left, right)]`")
+    for repeated, count in Counter(claim.id for claim in claims).most_common(1):
+        if count > 1:
+            raise InputError(f"{path}: {count} claims have the id {repeated!r}")
+    return claims
+
+
+def _parts(claim: Claim) -> Iterator[Claim]:
+    for part in claim.parts if isinstance(claim, AllOf) else ():
+        yield part
+        yield from _parts(part)

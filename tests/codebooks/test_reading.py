@@ -1,0 +1,185 @@
+import io
+import pickle
+from fractions import Fraction
+
+import numpy as np
+import pytest
+
+from rdverify import InputError
+from rdverify.codebooks.reading import read_codebook
+
+LEVELS = [Fraction(text) for text in ("-1.51", "-0.4528", "0.4528", "1.51")]
+
+
+@pytest.fixture
+def read(tmp_path):
+    def run(content, **options):
+        (tmp_path / "table").write_bytes(content.encode() if isinstance(content, str) else content)
+        return read_codebook(tmp_path / "table", **options).rows
+
+    return run
+
+
+def npy(array, save=np.save):
+    buffer = io.BytesIO()
+    save(buffer, array)
+    return buffer.getvalue()
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "-1.51\n-0.4528\n0.4528\n1.51\n",
+        "−1.51 −0.4528 +0.4528 1.51e0",
+        "-1.51, -0.4528, 0.4528, 1.51",
+        "-1.51,-0.4528,0.4528,\n1.51,",
+        "4\n-1.51\n-0.4528\n0.4528\n1.51",
+        "Lloyd-Max 2 bit (4 levels), 1960\n\nlevel\n-1.51\n-0.4528\n\n0.4528\n1.51\n",
+        "# 4 levels\n-1.51  # lowest of 4\n-0.4528\n0.4528\n1.51\n",
+        "index,level\n0,-1.51\n1,-0.4528\n2,0.4528\n3,1.51\n",
+        ",0\n0,-1.51\n1,-0.4528\n2,0.4528\n3,1.51\n",
+        "1\t-1.51\n2\t-0.4528\n3\t0.4528\n4\t1.51\n",
+        'sep=;\r\n"Nr";"Wert"\r\n1;-1,51\r\n2;-0,4528\r\n3;0,4528\r\n4;1,51\r\n;\r\n',
+        "-1,51\n-0,4528\n0,4528\n1,51\n",
+        "-1,51;-0,4528;0,4528;1,51",
+        "```csv\nlevel,index\n-1.51,0\n-0.4528,1\n0.4528,2\n1.51,3\nTotal,6\n```",
+        "levels,-1.51,-0.4528,0.4528,1.51",
+        "cell,lower,level,probability\n0,-9,-1.51,0.2\n1,-1,-0.4528,0.3\n2,0,0.4528,0.3\n3,1,1.51,0.2",
+        "| i | level |\n|---|---:|\n| 0 | -1.51 |\n| 1 | -0.4528 |\n| 2 | 0.4528 |\n| 3 | 1.51 |",
+        "[-1.51, -0.4528, 0.4528, 1.51]",
+        '{"bits": 2, "name": "q4", "table": {"centroids": ["-1.51", -0.4528, 0.4528, 1.51]}}',
+        "[-1.51   -0.4528  0.4528\n  1.51  ]",
+        "array([-1.51  , -0.4528,  0.4528,  1.51  ], shape=(4,), dtype=float32)",
+        "tensor([[-1.5100], [-0.4528], [0.4528], [1.5100]], device='cuda:0')",
+        "/* 2 bits: {1, 2} */\n#define N 4\n"
+        "static const float Q2_16[4] = {\n -1.51f, -0.4528f, // 0, 1\n .4528f, 1.51F,\n};",
+        "constexpr std::array<float, 4> kLevels{{-1.51f, -0.4528f, 0.4528f, (float)1.51}};",
+        "pub const LEVELS_2: [f32; 4] = [-1.51_f32, -0.4528, 0.4528f32, 1.51];",
+        "import numpy as np\nLEVELS: list[float] = "
+        "np.array([-1.51, -0.4528,  # 2\n 0.4528, np.float32(1.51)]).reshape(4, 1)",
+        "T = (-1.51, -0.4528, 0.4528, 1.51)",
+        "\ufeff-1.51\r\n-0.4528\r\n0.4528\r\n1.51".encode(),
+        "level\n−1.51\n−0.4528\n0.4528\n1.51".encode("utf-16"),
+    ],
+)
+def test_tables_as_people_have_them(read, content):
+    assert [value for (value,) in read(content)] == LEVELS
+
+
+def test_binary_files_give_their_exact_values(read):
+    array = np.array([-1.5, 0.1], ">f4")
+    assert read(npy(array)) == read(npy(array, np.savez)) == [[Fraction(float(v))] for v in array]
+
+
+def test_rows_of_vectors(read):
+    expected = [[1, Fraction(1, 2)], [-1, 2], [0, -3]]
+    for content in (
+        "1 0.5\n-1 2\n0 -3",
+        "x,y\n1,0.5\n-1,2\n0,-3",
+        "float c[3][2] = {{1, .5}, {-1, 2}, {0, -3}};",
+    ):
+        assert read(content) == expected
+
+
+def test_several_arrays_are_named_and_one_can_be_picked(read):
+    content = "float edges[] = {-1, 0, 1};\nfloat levels[] = {-1.51, -0.4528, 0.4528, 1.51};"
+    with pytest.raises(InputError, match="--name: edges, levels"):
+        read(content)
+    assert [value for (value,) in read(content, name="levels")] == LEVELS
+    with pytest.raises(InputError, match="did you mean 'levels'"):
+        read(content, name="level")
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        ("", "empty"),
+        ("level\n", "no numbers"),
+        ("1.5\nnan\n2.5", "line 2 holds 'nan'"),
+        ("NaN\n1.5\n2.5", "line 1"),
+        ("[1.5, NaN]", "finite"),
+        ("[1.5, null]", "finite"),
+        ("-1.5l2\n0.5\n1.5", "line 1"),
+        ("(1.5)\n0.5\n2.5", "line 1"),
+        ("index,level\n0,about 1.5\n1,0.5\n2,2.5", "line 2"),
+        ("index,level\n0,\n1,\n2,", "line 2"),
+        ("index\n0\n1\n2", "an index"),
+        ("0.5\n1.5.2\n2.5", "line 2"),
+        ("[-1.5 -1.4 ... 1.4 1.5]", "'...'"),
+        ("float t[] = {-1.5, -0.4, 0.4", "cut short"),
+        ("float t[] = {-1.5, SMALL, 1.5};", "SMALL"),
+        ("t = [-1.5, -0.4 -0.1, 1.5]", "comma is missing"),
+        ("t = np.array([-1.5, 1.5]) / 11.3", "formula"),
+        ("a,b\n1.5,0.1\n-2.5,0.9", "--name: a, b"),
+        ("-1.5 -0.4\n0.4 1.5", "--dim 2 or --dim 1"),
+        ("1e999\n2", "limit"),
+        (pickle.dumps([1.5]), "pickle"),
+        (npy(np.array([{}], object)), "pickled"),
+        (npy(np.arange(9.0))[:-5], "truncated"),
+    ],
+)
+def test_what_is_damaged_or_ambiguous_is_named(read, content, cause):
+    with pytest.raises(InputError, match=cause):
+        read(content)
+
+
+ROW = "-1.51, -0.4528, 0.4528, 1.51"
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "c = [-1.51; -0.4528; 0.4528; 1.51];",
+        f"levels <- c({ROW})",
+        "[1] -1.51 -0.4528 0.4528\n[4] 1.51\n",
+        "Codebook for [-1, 1]\nindex,level\n0,-1.51\n1,-0.4528\n2,0.4528\n3,1.51\n",
+        "Codebook for [-1, 1]\n0\t-1.51\n1\t-0.4528\n2\t0.4528\n3\t1.51\nMade by Max (1960) here\n",
+        f"Levels for x ~ (0, 1)\n{ROW}\n",
+        f"% range [-2, 2]\n{ROW}\n",
+        "4 -1.51 -0.4528 0.4528 1.51",
+        f"mean, {ROW}",
+        f"static const float c[4] = {{{ROW}}};\nint counts[4] = {{0}};",
+        f"LEVELS = [{ROW}]\n\n@torch.no_grad()\ndef q(x): pass",
+        f"const C: [f32; 4] = [{ROW}];\nlet a = [0.0; 1_024];",
+        "-1.51,0\n-0.4528,1\n0.4528,2\n1.51,3\n",
+        "00,-1.51\n01,-0.4528\n10,0.4528\n11,1.51\n",
+        "[[0, -1.51], [1, -0.4528], [2, 0.4528], [3, 1.51]]",
+        f'{{"shape": [4], "centroids": [{ROW}]}}',
+        f"c = np.array([{ROW}]).astype('f4')\nstep = 2 * c",
+    ],
+)
+def test_titles_sizes_and_codes_are_not_levels(read, content):
+    assert read(content) == [[level] for level in LEVELS]
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (f"c = np.array([{ROW}]).astype('f4') / np.sqrt(128)", "part of a formula"),
+        (f"c = torch.tensor([{ROW}]).to(device) * 0.088", "part of a formula"),
+        (f"c = torch.tensor([{ROW}]).mul_(0.088)", "part of a formula"),
+        (f"c = np.array([{ROW}])\nc /= 11.3", "part of a formula"),
+        (f"c = [{ROW}] + [3.0]", "part of a formula"),
+        (f"c = [3.0] + [{ROW}]", "part of a formula"),
+        (f"c = -np.array([{ROW}])", "part of a formula"),
+        (f"float c[8] = {{{ROW}}};", "declared with 8 values, but lists 4"),
+        ("float c[] = {\n#if A\n-0.8, 0.8\n#else\n-0.7, 0.7\n#endif\n};", "#if"),
+        (f"levels = v({ROW})", "not a number"),
+        (f"c = np.array([{ROW}])-0.5", "part of a formula"),
+        (f"c = np.array([{ROW}])\nc = c / c.max()", "part of a formula"),
+        ("level,threshold,output\n1,-9,-1.5\n2,-0.9,-0.4\n3,0,0.4\n4,0.9,1.5", "--name"),
+        ("index,level\n0,-1.51\n1,-0.45\n2,0.45\n3,1.51\nMSE,0.1175", "line 6"),
+        ("index,level\n0,-0.8\n1,0.8\nindex,level\n0,-1.2\n1,0\n2,1.2", "line 5"),
+        ("index,level\n0,-1,51\n1,-0,45\n2,0,45\n3,1,51", "line 2"),
+        (f"mean,{ROW}\nstd,0.3,0.2,0.2,0.3", "--name"),
+        ("mean,count\n-1.51,5\n-0.45,9\n0.45,9\n1.51,5", "--name"),
+    ],
+)
+def test_what_would_be_misread_is_refused(read, content, cause):
+    with pytest.raises(InputError, match=cause):
+        read(content)
+
+
+@pytest.mark.parametrize("format", ["csv", "c", "python", "rust", "json"])
+def test_a_design_of_one_level_reads_back(cli, read, format):
+    assert read(cli("design", "--levels", "1", "--format", format).out) == [[0]]
