@@ -4,7 +4,7 @@ import pytest
 
 from rdverify import Centroid, InputError, Scheme, beta, derive, symbol, verify
 
-ROOT = Path(__file__).parents[3]
+ROOT = Path(__file__).parents[2]
 EXAMPLE = (ROOT / "examples" / "derivation.tex").read_text()
 CHECK = "% rdverify: check\n"
 
