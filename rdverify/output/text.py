@@ -67,15 +67,21 @@ def _wrap(text: str, width: int, indent: str = "") -> list[str]:
 
 
 def _wrap_formula(line: str, width: int) -> list[str]:
-    """Break before a sign where the pieces fit, and at any space where they do not."""
-    first, *pieces = re.split(r"(?<=\S) (?=[-+] )", line)
-    lines = [first]
-    for piece in pieces:
-        if len(lines[-1]) + len(piece) < width:
-            lines[-1] += " " + piece
-        else:
-            lines.append(_CONTINUED + piece)
-    return [part for joined in lines for part in _wrap(joined, width, _CONTINUED)]
+    """Break between terms, outside brackets where possible, and never inside ``E[...]``."""
+    breaks, depth, sealed = [], 0, 0
+    for match in re.finditer(r"[()\[\]]|(?<=\S) (?=\S)", line := printable(line)):
+        depth += (match[0] == "(") - (match[0] == ")")
+        sealed += (match[0] == "[") - (match[0] == "]")
+        if match[0] == " " and not sealed:
+            is_term = line.startswith(("+ ", "- "), match.end())
+            breaks.append((is_term, -depth, match.start()))
+    lines, start, indent = [], 0, ""
+    while len(indent + line[start:]) > width and (ahead := [b for b in breaks if b[2] > start]):
+        fitting = [b for b in ahead if len(indent) + b[2] - start <= width]
+        end = max(fitting or ahead[:1])[2]
+        lines.append(indent + line[start:end])
+        start, indent = end + 1, _CONTINUED
+    return [*lines, indent + line[start:]]
 
 
 def _grid(grid: Grid, width: int) -> list[str]:

@@ -2,8 +2,10 @@ import csv
 import io
 from decimal import Decimal
 
+import pytest
 from markdown_it import MarkdownIt
 
+from rdverify import derive
 from rdverify.output.data import to_csv, to_json
 from rdverify.output.document import Column, Entry, Grid, Heading, Paragraph, Verbatim, decimal_text
 from rdverify.output.latex import to_latex
@@ -48,3 +50,15 @@ def test_every_digit_is_shown_and_no_other():
     ]
     assert shown == ["1.500", "1.2e+3", "0.000012", "1.0e-9", "-inf"]
     assert '"inf"' in to_json({"gap": float("inf")})
+
+
+@pytest.mark.parametrize("width", [40, 60, 80, 100])
+def test_a_formula_as_text_breaks_between_terms(width):
+    worked = derive("ternary", steps=True)
+    text = worked.render(width=width)
+    assert all(line.count("[") == line.count("]") for line in text.splitlines())
+    assert all(len(line) <= width or "[" in line for line in text.splitlines())
+    formulas = [worked.render(width=1000).split()[-400:], text.split()[-400:]]
+    assert formulas[0] == formulas[1]
+    if width >= 60:
+        assert "+ E[(X - Xhat)^2 | -sigma beta < X < sigma beta] p_1" in text
