@@ -1,15 +1,19 @@
 """The options that commands share, and how a result leaves the program."""
 
+import functools
+import inspect
 import shutil
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, is_dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, NoReturn
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, NoReturn
 
 import typer
 
 from rdverify.errors import InputError, unknown_name
 from rdverify.files import write_whole
+from rdverify.output.text import printable
 
 if TYPE_CHECKING:
     from rdverify.model.scheme import Scheme
@@ -35,23 +39,12 @@ def _option(*names: str, metavar: str, help: str) -> object:
 SchemeArgument = Annotated[
     str | None, typer.Argument(metavar="SCHEME", help=SCHEME_HELP, show_default=False)
 ]
-FormatOption = Annotated[
-    str | None,
-    _option(
-        "--format",
-        metavar="FORMAT",
-        help="text, json, csv, markdown or latex. Default: by the suffix of -o, else text.",
-    ),
-]
-OutputOption = Annotated[
-    Path | None,
-    _option("-o", "--output", metavar="FILE", help="Write to FILE, whole or not at all."),
-]
-StandaloneOption = Annotated[
-    bool, typer.Option("--standalone", help="Write LaTeX as a whole document.")
-]
 SourceOption = Annotated[
     str, typer.Option("--source", metavar="NAME", help="gaussian, laplace or uniform.")
+]
+OptionalSourceOption = Annotated[
+    str | None,
+    _option("--source", metavar="NAME", help="gaussian (the default), laplace or uniform."),
 ]
 SigmaOption = Annotated[
     str | None,
@@ -83,64 +76,126 @@ SchemesOption = Annotated[
     ),
 ]
 SeedOption = Annotated[int, typer.Option("--seed", metavar="N", help="Seed of all randomness.")]
-BitsOption = Annotated[
-    str | None, _option("--bits", metavar="B", help="Bits for each kept value (default 8).")
-]
-QsgdLevelsOption = Annotated[
-    str | None, _option("--levels", metavar="S", help="qsgd: levels on each side of 0 (default 4).")
-]
-ClipOption = Annotated[
-    str | None, _option("--clip", metavar="C", help="qsgd, terngrad: first clip at C sigma.")
-]
-SetOption = Annotated[
-    list[str] | None,
-    _option("--set", metavar="NAME=V", help="Fix a parameter of the scheme. May be repeated."),
-]
-EdgesOption = Annotated[
-    str | None,
-    _option("--edges", metavar="E,E", help="Define a scheme by its edges, such as '-beta,beta'."),
-]
-CellsOption = Annotated[
-    str | None,
-    _option(
-        "--cells",
-        metavar="C,C,C",
-        help="For each cell: centroid (the default), a level, kept(BITS) or stochastic(L,L).",
-    ),
-]
 
 
-def choose_scheme(name: str | None, edges: str | None, cells: str | None) -> "str | Scheme":
-    """The scheme that was named, or the one that ``--edges`` and ``--cells`` define."""
-    if (name is None) == (edges is None and cells is None):
-        raise InputError("name a scheme, or define one with --edges and --cells, but not both")
-    if name is not None:
-        return name
-    from rdverify.model.inline import inline_scheme
+def with_groups(command: Callable[..., None]) -> Callable[..., None]:
+    """Spell out for Typer each argument whose type is a dataclass of options, where it stands."""
+    own = inspect.signature(command).parameters
+    groups: dict[str, Any] = {
+        name: p.annotation for name, p in own.items() if is_dataclass(p.annotation)
+    }
+    members = {name: inspect.signature(group).parameters for name, group in groups.items()}
 
-    return inline_scheme(edges or "", cells)
+    @functools.wraps(command)
+    def run(**given: Any) -> None:
+        for name, group in groups.items():
+            given[name] = group(**{member: given.pop(member) for member in members[name]})
+        command(**given)
+
+    flat = [p for name in own for p in members.get(name, {name: own[name]}).values()]
+    vars(run)["__signature__"] = inspect.Signature([p.replace(kind=p.KEYWORD_ONLY) for p in flat])
+    run.__annotations__ = {p.name: p.annotation for p in flat}
+    return run
 
 
-def choose_schemes(
-    names: Sequence[str] | None, edges: str | None, cells: str | None
-) -> "list[str | Scheme]":
-    inline = [] if edges is None and cells is None else [choose_scheme(None, edges, cells)]
-    return [*(names or ()), *inline]
+@dataclass
+class SchemeOptions:
+    """The options that fix a scheme's parameters, or define a scheme."""
+
+    bits: Annotated[
+        str | None, _option("--bits", metavar="B", help="Bits for each kept value (default 8).")
+    ] = None
+    levels: Annotated[
+        str | None,
+        _option("--levels", metavar="S", help="qsgd: levels on each side of 0 (default 4)."),
+    ] = None
+    clip: Annotated[
+        str | None, _option("--clip", metavar="C", help="qsgd, terngrad: first clip at C sigma.")
+    ] = None
+    settings: Annotated[
+        list[str] | None,
+        _option("--set", metavar="NAME=V", help="Fix a parameter of the scheme. May be repeated."),
+    ] = None
+    edges: Annotated[
+        str | None,
+        _option(
+            "--edges", metavar="E,E", help="Define a scheme by its edges, such as '-beta,beta'."
+        ),
+    ] = None
+    cells: Annotated[
+        str | None,
+        _option(
+            "--cells",
+            metavar="C,C,C",
+            help="For each cell: centroid (the default), a level, kept(BITS) or stochastic(L,L).",
+        ),
+    ] = None
+
+    @property
+    def is_inline(self) -> bool:
+        return self.edges is not None or self.cells is not None
+
+    def scheme(self, name: str | None) -> "str | Scheme":
+        """The scheme that was named, or the one that ``--edges`` and ``--cells`` define."""
+        if (name is not None) == self.is_inline:
+            raise InputError("name a scheme, or define one with --edges and --cells, but not both")
+        if name is not None:
+            return name
+        from rdverify.model.inline import inline_scheme
+
+        return inline_scheme(self.edges or "", self.cells)
+
+    def schemes(self, names: Sequence[str] | None) -> "list[str | Scheme]":
+        return [*(names or ()), *([self.scheme(None)] if self.is_inline else [])]
+
+    def parameters(self, **named: str | None) -> dict[str, Any]:
+        """The scheme's parameters from ``--set NAME=V`` and from options of their own."""
+        named |= {"bits": self.bits, "levels": self.levels, "clip": self.clip}
+        values = {name: value for name, value in named.items() if value is not None}
+        for setting in self.settings or ():
+            name, equals, value = (part.strip() for part in setting.partition("="))
+            if not (name and equals):
+                raise InputError(f"--set takes NAME=VALUE, not {setting!r}")
+            if name in _RESERVED:
+                raise InputError(f"--set is for the scheme's parameters, and {name} is not one")
+            if name in values:
+                raise InputError(f"{name} is set twice")
+            values[name] = value
+        return values
 
 
-def scheme_parameters(settings: Sequence[str] | None, **named: str | None) -> dict[str, str]:
-    """The scheme's parameters from ``--set NAME=V`` and from options of their own."""
-    values = {name: value for name, value in named.items() if value is not None}
-    for setting in settings or ():
-        name, equals, value = (part.strip() for part in setting.partition("="))
-        if not (name and equals):
-            raise InputError(f"--set takes NAME=VALUE, not {setting!r}")
-        if name in _RESERVED:
-            raise InputError(f"--set is for the scheme's parameters, and {name} is not one")
-        if name in values:
-            raise InputError(f"{name} is set twice")
-        values[name] = value
-    return values
+@dataclass
+class Destination:
+    """Where a result goes. It is checked before the work, so that a mistake costs no time."""
+
+    suffixes: ClassVar[Mapping[str, str]] = SUFFIXES
+    format: Annotated[
+        str | None,
+        _option(
+            "--format",
+            metavar="FORMAT",
+            help="text, json, csv, markdown or latex. Default: by the suffix of -o, else text.",
+        ),
+    ] = None
+    standalone: Annotated[
+        bool, typer.Option("--standalone", help="Write LaTeX as a whole document.")
+    ] = False
+    output: Annotated[
+        Path | None,
+        _option("-o", "--output", metavar="FILE", help="Write to FILE, whole or not at all."),
+    ] = None
+
+    def __post_init__(self) -> None:
+        self.chosen = choose_format(self.format, self.output, self.standalone, self.suffixes)
+
+    def emit(self, result: "Result") -> NoReturn:
+        """Write the result and its notes, and exit with its code."""
+        width = max(40, min(shutil.get_terminal_size().columns, 120))
+        write(result.render(self.chosen, standalone=self.standalone, width=width), self.output)
+        sys.stdout.flush()
+        for remark in result._notes():
+            note(f"note: {remark}")
+        raise typer.Exit(result.exit_code)
 
 
 def choose_format(
@@ -149,7 +204,7 @@ def choose_format(
     standalone: bool = False,
     suffixes: Mapping[str, str] = SUFFIXES,
 ) -> str:
-    """The format to write. Call it before the work, so that a mistake costs no time."""
+    """The format to write."""
     if output is not None and not output.parent.is_dir():
         raise InputError(f"cannot write {output}: there is no folder {output.parent}")
     if format is None:
@@ -173,8 +228,6 @@ def choose_picture(format: str | None, output: Path | None) -> str:
 
 def note(message: str) -> None:
     """Print one line on standard error."""
-    from rdverify.output.text import printable
-
     print(printable(message), file=sys.stderr)
 
 
@@ -186,13 +239,3 @@ def write(content: str | bytes, output: Path | None) -> None:
         sys.stdout.buffer.write(content)
     else:
         sys.stdout.write(content)
-
-
-def emit(result: "Result", format: str, output: Path | None, standalone: bool = False) -> NoReturn:
-    """Write the result and its notes, and exit with its code."""
-    width = max(40, min(shutil.get_terminal_size().columns, 120))
-    write(result.render(format, standalone=standalone, width=width), output)
-    sys.stdout.flush()
-    for remark in result._notes():
-        note(f"note: {remark}")
-    raise typer.Exit(result.exit_code)

@@ -5,15 +5,16 @@ import typer
 
 import rdverify
 from rdverify.cli import options
+from rdverify.output.progress import progress_bar
 
 
+@options.with_groups
 def audit(
+    *,
     file: Annotated[
         str, typer.Argument(metavar="FILE", help="The codebook; - or none for standard input.")
     ] = "-",
-    source: Annotated[
-        str | None, typer.Option(metavar="NAME", help="gaussian (the default), laplace or uniform.")
-    ] = None,
+    source: options.OptionalSourceOption = None,
     sigma: options.SigmaOption = None,
     tolerance: Annotated[
         str, typer.Option(metavar="V", help="Exit 1 if the excess is above this share.")
@@ -33,14 +34,9 @@ def audit(
         Path | None, typer.Option(metavar="FILE", help="Draw it against the optimum.")
     ] = None,
     seed: options.SeedOption = 0,
-    format: options.FormatOption = None,
-    standalone: options.StandaloneOption = False,
-    output: options.OutputOption = None,
+    destination: options.Destination,
 ) -> None:
     """How far a shipped codebook is from the best of its size."""
-    from rdverify.output.progress import progress_bar
-
-    format = options.choose_format(format, output, standalone)
     picture = plot and options.choose_picture(None, plot)
     with progress_bar() as progress:
         result = rdverify.audit(
@@ -61,4 +57,4 @@ def audit(
         from rdverify.plots.style import picture_of
 
         options.write(picture_of(plots.plot_audit(result), picture), plot)
-    options.emit(result, format, output, standalone)
+    destination.emit(result)

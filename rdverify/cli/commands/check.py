@@ -7,9 +7,12 @@ import typer
 
 from rdverify.cli import options
 from rdverify.errors import InputError
+from rdverify.output.progress import progress_bar
 
 
+@options.with_groups
 def check(
+    *,
     subject: Annotated[
         str, typer.Argument(metavar="FILE.py:NAME", help="The quantizer; also module:NAME.")
     ],
@@ -25,12 +28,7 @@ def check(
     ] = None,
     source: options.SourceOption = "gaussian",
     sigma: options.SigmaOption = None,
-    bits: options.BitsOption = None,
-    levels: options.QsgdLevelsOption = None,
-    clip: options.ClipOption = None,
-    settings: options.SetOption = None,
-    edges: options.EdgesOption = None,
-    cells: options.CellsOption = None,
+    given: options.SchemeOptions,
     dtype: Annotated[
         list[str] | None,
         typer.Option(metavar="TYPE", help="float64 and float32 (the default), float16, bfloat16."),
@@ -50,28 +48,23 @@ def check(
     only: options.OnlyOption = None,
     verbose: options.VerboseOption = False,
     seed: options.SeedOption = 0,
-    format: options.FormatOption = None,
-    standalone: options.StandaloneOption = False,
-    output: options.OutputOption = None,
+    destination: options.Destination,
 ) -> None:
     """Test a quantizer implementation. The file is run as your own code."""
     from rdverify import testing
-    from rdverify.output.progress import progress_bar
     from rdverify.usercode import load_object
 
-    format = options.choose_format(format, output, standalone)
-    if scheme is None and edges is None and cells is None:
+    if scheme is None and not given.is_inline:
         raise InputError("say what the subject implements, as in --as scaled-sign")
-    named = {"beta": beta, "ratio": ratio, "bits": bits, "levels": levels, "clip": clip}
-    parameters: dict[str, Any] = {**options.scheme_parameters(settings, **named)}
+    parameters = given.parameters(beta=beta, ratio=ratio)
     if dtype:
-        parameters["dtype"] = [name.strip() for given in dtype for name in given.split(",")]
+        parameters["dtype"] = [name.strip() for listed in dtype for name in listed.split(",")]
     quantize: Any = load_object(subject)
     quantize = testing.from_factory(quantize) if factory else quantize
     with progress_bar() as progress, contextlib.redirect_stdout(sys.stderr):
         report = testing.check_quantizer(
             testing.from_torch(quantize) if torch else quantize,
-            options.choose_scheme(scheme, edges, cells),
+            given.scheme(scheme),
             seed=seed,
             only=only or (),
             progress=progress,
@@ -83,4 +76,4 @@ def check(
             timeout=timeout,
             **parameters,
         )
-    options.emit(replace(report, verbose=verbose), format, output, standalone)
+    destination.emit(replace(report, verbose=verbose))

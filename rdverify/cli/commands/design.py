@@ -1,3 +1,4 @@
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated
 
@@ -6,13 +7,29 @@ import typer
 import rdverify
 from rdverify.cli import options
 from rdverify.errors import InputError
+from rdverify.output.progress import progress_bar
 
 _ARRAYS = {".c": "c", ".h": "c", ".py": "python", ".rs": "rust", ".npy": "npy"}
 # A scalar table up to this size is certified even if no digits are asked for.
 _CERTIFIED_BY_DEFAULT = 4_096
 
 
+@dataclass
+class _Destination(options.Destination):
+    suffixes = options.SUFFIXES | _ARRAYS
+    format: Annotated[
+        str | None,
+        typer.Option(
+            "--format",
+            metavar="FORMAT",
+            help="text, json, csv, markdown, latex, or an array: c, python, rust, npy.",
+        ),
+    ] = None
+
+
+@options.with_groups
 def design(
+    *,
     levels: Annotated[
         int | None,
         typer.Option(metavar="M", help="Number of levels; with a constraint, the most allowed."),
@@ -38,22 +55,12 @@ def design(
         str | None,
         typer.Option(metavar="TYPE", help="Of an array: float64, float32, float16 or bfloat16."),
     ] = None,
-    format: Annotated[
-        str | None,
-        typer.Option(
-            "--format",
-            metavar="FORMAT",
-            help="text, json, csv, markdown, latex, or an array: c, python, rust, npy.",
-        ),
-    ] = None,
-    standalone: options.StandaloneOption = False,
-    output: options.OutputOption = None,
+    destination: _Destination,
 ) -> None:
     """The best scalar quantizer, or a vector quantizer by CLG."""
     from rdverify.arithmetic.dtypes import dtype_named
-    from rdverify.output.progress import progress_bar
 
-    format = options.choose_format(format, output, standalone, options.SUFFIXES | _ARRAYS)
+    format, output = destination.chosen, destination.output
     is_array, kind = format in _ARRAYS.values(), dtype_named(dtype or "float64")
     if dtype is not None and not is_array:
         raise InputError("--dtype is for an array: add --format c, python, rust or npy")
@@ -81,7 +88,7 @@ def design(
             progress=progress,
         )
     if not is_array:
-        options.emit(result, format, output, standalone)
+        destination.emit(result)
     notes = list(result.notes)
     content: str | bytes
     if format == "npy":

@@ -5,9 +5,12 @@ import typer
 
 import rdverify
 from rdverify.cli import options
+from rdverify.output.progress import progress_bar
 
 
+@options.with_groups
 def measure(
+    *,
     files: Annotated[
         list[Path], typer.Argument(metavar="FILE...", help=".npy, .npz or .safetensors files.")
     ],
@@ -19,25 +22,15 @@ def measure(
         str | None, typer.Option(metavar="V", help="One threshold or scale, in units of the RMS.")
     ] = None,
     schemes: options.SchemesOption = None,
-    bits: options.BitsOption = None,
-    levels: options.QsgdLevelsOption = None,
-    clip: options.ClipOption = None,
-    settings: options.SetOption = None,
-    edges: options.EdgesOption = None,
-    cells: options.CellsOption = None,
+    given: options.SchemeOptions,
     only: options.OnlyOption = None,
     plot: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Draw the (six largest) tensors.")
     ] = None,
     verbose: Annotated[bool, typer.Option("--verbose", "-v", help="Show every tensor.")] = False,
-    format: options.FormatOption = None,
-    standalone: options.StandaloneOption = False,
-    output: options.OutputOption = None,
+    destination: options.Destination,
 ) -> None:
     """The schemes on real tensors, beside the Gaussian prediction."""
-    from rdverify.output.progress import progress_bar
-
-    format = options.choose_format(format, output, standalone)
     picture = plot and options.choose_picture(None, plot)
     with progress_bar() as progress:
         result = rdverify.measure(
@@ -45,15 +38,15 @@ def measure(
             rate=rate,
             distortion=distortion,
             beta=beta,
-            schemes=options.choose_schemes(schemes, edges, cells),
+            schemes=given.schemes(schemes),
             only=only or (),
             verbose=verbose,
             progress=progress,
-            **options.scheme_parameters(settings, bits=bits, levels=levels, clip=clip),
+            **given.parameters(),
         )
     if picture:
         from rdverify.plots.style import picture_of
         from rdverify.plots.tensors import plot_tensors
 
         options.write(picture_of(plot_tensors(result.tensors), picture), plot)
-    options.emit(result, format, output, standalone)
+    destination.emit(result)

@@ -6,11 +6,14 @@ import typer
 from rdverify.cli import options
 from rdverify.cli.executors import chosen_executor
 from rdverify.errors import InputError, unknown_name
+from rdverify.output.progress import progress_bar
 
 _FORMATS = options.PICTURES | {".json": "json"}
 
 
+@options.with_groups
 def plot(
+    *,
     names: Annotated[
         list[str] | None,
         typer.Argument(
@@ -23,12 +26,7 @@ def plot(
         str | None, typer.Option("--beta", "--scale", metavar="V", help="For density.")
     ] = None,
     source: options.SourceOption = "gaussian",
-    bits: options.BitsOption = None,
-    levels: options.QsgdLevelsOption = None,
-    clip: options.ClipOption = None,
-    settings: options.SetOption = None,
-    edges: options.EdgesOption = None,
-    cells: options.CellsOption = None,
+    given: options.SchemeOptions,
     recompute: Annotated[
         bool, typer.Option("--recompute", help="Train the CLG points anew (minutes).")
     ] = False,
@@ -50,17 +48,16 @@ def plot(
     """Draw the figures."""
     from rdverify.model.catalogue import BUILT_IN
     from rdverify.output.data import to_json
-    from rdverify.output.progress import progress_bar
     from rdverify.plots.figures import NAMES, Figures, training_for
     from rdverify.plots.stored import REQUESTS, trimmed
     from rdverify.plots.style import picture_of
     from rdverify.vector.sweep import run_designs
 
-    given = list(dict.fromkeys(names or ()))
-    named = [name for name in given if name in BUILT_IN or ":" in name]
-    chosen = options.choose_schemes([*named, *(schemes or ())], edges, cells)
-    parameters = options.scheme_parameters(settings, beta=beta, bits=bits, levels=levels, clip=clip)
-    figures = [name for name in given if name not in named]
+    asked = list(dict.fromkeys(names or ()))
+    named = [name for name in asked if name in BUILT_IN or ":" in name]
+    chosen = given.schemes([*named, *(schemes or ())])
+    parameters = given.parameters(beta=beta)
+    figures = [name for name in asked if name not in named]
     for name in set(figures) - set(NAMES):
         raise unknown_name("figure or scheme", name, [*NAMES, *BUILT_IN])
     is_custom = bool(chosen or parameters or source != "gaussian")

@@ -5,9 +5,12 @@ import typer
 import rdverify
 from rdverify.cli import options
 from rdverify.cli.executors import chosen_executor
+from rdverify.output.progress import progress_bar
 
 
+@options.with_groups
 def sweep(
+    *,
     dim: Annotated[str, typer.Option(metavar="V", help="Dimensions, such as 2:8:1.")],
     lam: Annotated[str, typer.Option("--lambda", metavar="V", help="Lambdas, such as 0.4,0.8.")],
     levels: Annotated[int | None, typer.Option(metavar="M", help="The most cells.")] = None,
@@ -16,14 +19,9 @@ def sweep(
     seed: options.SeedOption = 0,
     cache: options.CacheOption = options.CACHE,
     scheduler: options.SchedulerOption = None,
-    format: options.FormatOption = None,
-    standalone: options.StandaloneOption = False,
-    output: options.OutputOption = None,
+    destination: options.Destination,
 ) -> None:
     """Many vector designs. Run it again to resume where it stopped."""
-    from rdverify.output.progress import progress_bar
-
-    format = options.choose_format(format, output, standalone)
     with chosen_executor(scheduler) as executor, progress_bar() as progress:
         result = rdverify.sweep(
             dim,
@@ -36,4 +34,4 @@ def sweep(
             executor=executor,
             progress=progress,
         )
-    options.emit(result, format, output, standalone)
+    destination.emit(result)

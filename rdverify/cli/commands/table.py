@@ -5,13 +5,16 @@ import typer
 import rdverify
 from rdverify.cli import options
 from rdverify.errors import InputError
+from rdverify.output.progress import progress_bar
 
 
 def _values(*names: str, help: str) -> object:
     return typer.Option(*names, metavar="V", help=help, show_default=False)
 
 
+@options.with_groups
 def table(
+    *,
     scheme: options.SchemeArgument = None,
     beta: Annotated[
         str | None, _values("--beta", "--at", help="Values of the scheme's free parameter.")
@@ -27,27 +30,17 @@ def table(
     ] = False,
     source: options.SourceOption = "gaussian",
     sigma: options.SigmaOption = None,
-    bits: options.BitsOption = None,
-    levels: options.QsgdLevelsOption = None,
-    clip: options.ClipOption = None,
-    settings: options.SetOption = None,
-    edges: options.EdgesOption = None,
-    cells: options.CellsOption = None,
-    format: options.FormatOption = None,
-    standalone: options.StandaloneOption = False,
-    output: options.OutputOption = None,
+    given: options.SchemeOptions,
+    destination: options.Destination,
 ) -> None:
     """Certified values and inversions.
 
     V is a number, a list a,b,c, or start:stop:step with the stop included.
     """
-    from rdverify.output.progress import progress_bar
-
-    format = options.choose_format(format, output, standalone)
     if ratio is not None and (scheme != "random-k" or beta is not None):
         raise InputError("--ratio is random-k's parameter; other schemes take --beta")
-    chosen = options.choose_scheme(scheme, edges, cells)
-    parameters = options.scheme_parameters(settings, bits=bits, levels=levels, clip=clip)
+    chosen = given.scheme(scheme)
+    parameters = given.parameters()
     if "beta" in parameters:  # as a keyword it would mean the free parameter
         from rdverify.model.catalogue import find_scheme
 
@@ -65,4 +58,4 @@ def table(
             progress=progress,
             **parameters,
         )
-    options.emit(result, format, output, standalone)
+    destination.emit(result)

@@ -6,9 +6,12 @@ import typer
 import rdverify
 from rdverify.cli import options
 from rdverify.errors import InputError
+from rdverify.output.progress import progress_bar
 
 
+@options.with_groups
 def verify(
+    *,
     files: Annotated[
         list[Path] | None,
         typer.Argument(metavar="[FILE...]", help="Your .py or .tex files. With none, the paper."),
@@ -22,39 +25,27 @@ def verify(
     scheme: Annotated[
         str | None, typer.Option("--scheme", metavar="SCHEME", help="Gives D, R, X their meanings.")
     ] = None,
-    source: Annotated[
-        str | None, typer.Option(metavar="NAME", help="gaussian (the default), laplace or uniform.")
-    ] = None,
+    source: options.OptionalSourceOption = None,
     sigma: options.SigmaOption = None,
-    bits: options.BitsOption = None,
-    levels: options.QsgdLevelsOption = None,
-    clip: options.ClipOption = None,
-    settings: options.SetOption = None,
-    edges: options.EdgesOption = None,
-    cells: options.CellsOption = None,
+    given: options.SchemeOptions,
     only: options.OnlyOption = None,
     thorough: Annotated[bool, typer.Option("--thorough", help="Spend more on sampling.")] = False,
     time_limit: Annotated[float, typer.Option(metavar="S", help="Seconds for each proof.")] = 20.0,
     verbose: options.VerboseOption = False,
     seed: options.SeedOption = 0,
-    format: options.FormatOption = None,
-    standalone: options.StandaloneOption = False,
-    output: options.OutputOption = None,
+    destination: options.Destination,
 ) -> None:
     """Check the paper's claims, or your own. A .py file is run as your own code."""
-    from rdverify.output.progress import progress_bar
-
-    format = options.choose_format(format, output, standalone)
-    parameters = options.scheme_parameters(settings, bits=bits, levels=levels, clip=clip)
+    parameters = given.parameters()
     subjects: list[Any] = list(files or ())
-    has_scheme = any(given is not None for given in (scheme, edges, cells))
+    has_scheme = scheme is not None or given.is_inline
     if not claim and (has_scheme or assume or parameters or source or sigma):
         raise InputError("a scheme, source or assumption goes with --claim; a file states its own")
     for number, text in enumerate(claim or (), 1):
         subjects.append(
             rdverify.latex_claim(
                 text,
-                options.choose_scheme(scheme, edges, cells) if has_scheme else None,
+                given.scheme(scheme) if has_scheme else None,
                 id=f"claim-{number}",
                 assume=assume or (),
                 source=source or "gaussian",
@@ -72,4 +63,4 @@ def verify(
             verbose=verbose,
             progress=progress,
         )
-    options.emit(report, format, output, standalone)
+    destination.emit(report)
