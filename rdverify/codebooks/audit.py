@@ -6,18 +6,19 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from rdverify.codebooks.excess import ScalarAudit, audit_scalar
 from rdverify.codebooks.literals import is_number
 from rdverify.codebooks.reading import MAX_ROWS, read_codebook
-from rdverify.designs import MAX_VECTOR_CELLS, float_sigma
+from rdverify.codebooks.scalar import ScalarAudit, audit_scalar
 from rdverify.engine.density import density_of
 from rdverify.errors import InputError
 from rdverify.model.sources import find_source
 from rdverify.output.progress import Progress, no_progress
+from rdverify.scalar.goals import float_sigma
 from rdverify.symbolic.numbers import Number, exact, exact_list, whole
+from rdverify.vector.limits import MAX_DIM
 
 if TYPE_CHECKING:
-    from rdverify.vector.result import VectorAudit
+    from rdverify.codebooks.vector import VectorAudit
 
 
 def audit(
@@ -48,21 +49,17 @@ def audit(
     if not 0 <= allowed < np.inf:
         raise InputError(f"the tolerance must be at least 0, not {tolerance}")
     given_sigma = None if sigma is None else float_sigma(sigma)
-    table = read_codebook(codebook, name, None if dim is None else whole(dim, "dim", 1, 4096))
+    table = read_codebook(codebook, name, None if dim is None else whole(dim, "dim", 1, MAX_DIM))
     density = find_source(source or table.settings.get("source", "gaussian"))
     scale = given_sigma or float_sigma(table.settings.get("sigma", 1))
     if len(table.rows[0]) > 1:
-        from rdverify.vector.result import audit_vectors
+        from rdverify.codebooks.vector import audit_vectors
 
         if half or thresholds is not None or thresholds_name is not None:
             raise InputError(
                 "half and thresholds are for scalar codebooks, and this one has vectors"
             )
         rows = np.array(table.rows, dtype=np.float64)
-        if len(rows) > MAX_VECTOR_CELLS or np.abs(rows).max() > 1e6 * float(scale):
-            raise InputError(
-                f"a vector codebook is limited to {MAX_VECTOR_CELLS:,} rows and to 1e6 sigma"
-            )
         return audit_vectors(
             rows, density, float(scale), allowed, whole(seed, "seed", 0, 2**63), progress
         )

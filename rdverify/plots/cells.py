@@ -19,8 +19,8 @@ from rdverify.model.sources import find_source
 from rdverify.plots import style
 from rdverify.plots.curves import Points
 from rdverify.plots.stored import stored_points
+from rdverify.scalar.design import entropy_constrained
 from rdverify.scalar.goals import Goal
-from rdverify.scalar.solvers import entropy_constrained
 from rdverify.symbolic.numbers import Number
 
 _REACH = 4.2

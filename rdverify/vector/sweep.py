@@ -11,17 +11,19 @@ from typing import Any
 
 import numpy as np
 
-from rdverify.designs import MAX_DIM, design
 from rdverify.errors import InputError
 from rdverify.files import PathLike, write_whole
 from rdverify.model.sources import find_source
 from rdverify.output.document import Block, Column, Grid, Paragraph
 from rdverify.output.progress import Progress, no_progress
 from rdverify.output.result import Result
+from rdverify.scalar.goals import float_sigma, goal_of
 from rdverify.symbolic.numbers import Number, exact_list, show, whole
+from rdverify.vector.limits import MAX_DIM
 
 FORMAT_VERSION = 1
-# Part of each cached point's key. Change it whenever a request would train to other numbers.
+# Part of each cached point's key. Change it, to any new text, whenever a request would train to
+# other numbers; tests/vector/test_sweep.py notices if that is forgotten.
 TRAINER_VERSION = "30d2aad87c027df3"
 MAX_POINTS = 10_000
 _COLUMNS = ("dim", "lambda", "cells", "rate", "distortion", "distortion_low", "distortion_high")
@@ -129,7 +131,13 @@ def run_designs(
 
 
 def train_point(request: Mapping[str, Any]) -> dict[str, Any]:
-    point: dict[str, Any] = json.loads(design(**request).render("json"))
+    from rdverify.vector.design import trained_design  # a sweep from the cache needs no Numba
+
+    rest = dict(request)
+    goal = goal_of(rest.pop("lam", None), None, rest.pop("distortion", None), float_sigma(1))
+    source = find_source(rest.pop("source", "gaussian"))
+    trained = trained_design(rest.pop("levels", None), goal, source, **rest)
+    point: dict[str, Any] = json.loads(trained.render("json"))
     return point
 
 
