@@ -4,9 +4,34 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from rdverify import sweep
-from rdverify.vector.sweep import Sweep
+from rdverify.vector.sweep import TRAINER_VERSION, Sweep, train_point
 
 OPTIONS = {"dim": 2, "lam": "0.3,0.5,0.7", "levels": 6, "effort": 0.01}
+
+# Cells, rate and distortion under one version of the trainer. Never edit a version's numbers.
+TRAINED = {
+    "30d2aad87c027df3": [
+        ({"dim": 2, "lam": "0", "levels": 5}, (5, 1.1549126, 0.30784357)),
+        ({"dim": 3, "lam": "0.7", "source": "laplace"}, (43, 0.39966799, 0.55360795)),
+        ({"dim": 2, "levels": 9, "distortion": "0.6"}, (7, 0.51377762, 0.60222808)),
+    ]
+}
+
+
+@pytest.mark.parametrize(("asked", "expected"), TRAINED[TRAINER_VERSION])
+def test_other_numbers_need_another_version_of_the_trainer(asked, expected):
+    point = train_point(asked | {"effort": 0.01})
+    found = len(point["codebook"]), point["rate"], point["distortion"]
+    assert found == pytest.approx(expected, rel=1e-5), (
+        "caches would now serve stale points: change TRAINER_VERSION, and record its numbers here"
+    )
+
+
+def test_another_version_of_the_trainer_trains_anew(tmp_path, monkeypatch):
+    one = OPTIONS | {"lam": 0.5, "cache": tmp_path}
+    assert [sweep(**one).reused, sweep(**one).reused] == [0, 1]
+    monkeypatch.setattr("rdverify.vector.sweep.TRAINER_VERSION", "another")
+    assert sweep(**one).reused == 0
 
 
 @pytest.fixture(scope="module")
