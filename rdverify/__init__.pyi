@@ -1,0 +1,42 @@
+# The public API. Editors and mypy read this list, and so does __init__.py.
+from .claims.claim import AllOf as AllOf
+from .claims.claim import Computed as Computed
+from .claims.claim import Effort as Effort
+from .claims.equalities import Chain as Chain
+from .claims.equalities import Identity as Identity
+from .claims.equalities import Limit as Limit
+from .claims.equalities import Printed as Printed
+from .claims.orderings import Inequality as Inequality
+from .claims.orderings import Monotone as Monotone
+from .claims.sampled import MatchesSamples as MatchesSamples
+from .claims.turning import TurningPoint as TurningPoint
+from .claims.verdict import Outcome as Outcome
+from .claims.verdict import Verdict as Verdict
+from .codebooks.audit import audit as audit
+from .designs import design as design
+from .engine.derivation import derive as derive
+from .errors import InputError as InputError
+from .errors import UndecidedError as UndecidedError
+from .latex.check.document import latex_claim as latex_claim
+from .model.rules import Centroid as Centroid
+from .model.rules import Kept as Kept
+from .model.rules import Level as Level
+from .model.rules import Stochastic as Stochastic
+from .model.scheme import Parameter as Parameter
+from .model.scheme import Scheme as Scheme
+from .scalar.lloyd import lloyd_max as lloyd_max
+from .symbolic.symbols import H as H
+from .symbolic.symbols import Phi as Phi
+from .symbolic.symbols import beta as beta
+from .symbolic.symbols import log2 as log2
+from .symbolic.symbols import phi as phi
+from .symbolic.symbols import sigma as sigma
+from .symbolic.symbols import symbol as symbol
+from .tables.curve import curve as curve
+from .tables.table import table as table
+from .tensors.measure import measure as measure
+from .vector.clg import clg as clg
+from .vector.sweep import sweep as sweep
+from .verification import verify as verify
+
+__version__: str
