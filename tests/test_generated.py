@@ -9,7 +9,11 @@ ROOT = Path(__file__).parents[1]
 
 def test_committed_exports_and_tables_are_what_make_generate_writes():
     generated = dict(run_file(ROOT / "tools" / "generate.py").generated())
-    committed = [*ROOT.glob("derivations/latex/*"), *ROOT.glob("docs/tables/*")]
+    committed = [
+        *ROOT.glob("derivations/latex/*"),
+        *ROOT.glob("docs/tables/*"),
+        ROOT / "docs/api.md",
+    ]
     assert {path.relative_to(ROOT).as_posix() for path in committed} == generated.keys()
     assert [
         name for name, content in generated.items() if (ROOT / name).read_text() != content

@@ -1,5 +1,10 @@
-"""Write the committed LaTeX exports and reference tables. A test fails when they drift."""
+"""Write the LaTeX exports, the reference tables and the API page. A test fails when they drift."""
 
+import ast
+import enum
+import importlib
+import inspect
+import re
 from pathlib import Path
 
 import rdverify
@@ -80,9 +85,49 @@ def constrained_table():
     yield "docs/tables/entropy-constrained.md", to_markdown(blocks)
 
 
+def signature(name, thing):
+    """A function's arguments as they are written. Those of generated code come without types."""
+    returns = ""
+    if isinstance(thing, enum.EnumType):
+        return " | ".join(f"{name}.{member.name}" for member in thing)
+    if inspect.isclass(thing) and issubclass(thing, Exception):
+        return f"class {name}({thing.__base__.__name__})"
+    if inspect.isclass(thing) or inspect.getsourcefile(thing) != inspect.getmodule(thing).__file__:
+        own = inspect.signature(thing).parameters.values()
+        bare = inspect.Signature([p.replace(annotation=p.empty) for p in own])
+        name, listed = "class " * inspect.isclass(thing) + name, str(bare)[1:-1]
+    else:
+        node = ast.parse(inspect.getsource(thing)).body[0]
+        listed = ast.unparse(node.args).replace("=", " = ")
+        returns = " -> " + ast.unparse(node.returns).strip("'")
+    if len(line := f"{name}({listed}){returns}") <= 100:
+        return line
+    parts = re.split(r", (?![^\[(]*[\])])", listed)
+    return "\n".join([f"{name}(", *(f"    {part}," for part in parts), f"){returns}"])
+
+
+def api_page():
+    page = (
+        "# Python API\n\nEvery public name, written from the code by `make generate`. "
+        "[Commands](commands.md#python) says what all results share.\n"
+    )
+    for path in ("", ".testing", ".testing.strategies", ".plots"):
+        module = importlib.import_module(f"rdverify{path}")
+        own = [n for n, v in vars(module).items() if inspect.getmodule(v) is module and n[0] != "_"]
+        page += f"\n## rdverify{path}\n"
+        for name in sorted(getattr(module, "__all__", own), key=str.lower):
+            thing = getattr(module, name)
+            if inspect.isclass(thing) or inspect.isfunction(thing):
+                prose = inspect.cleandoc(thing.__doc__ or "").partition(">>>")[0].strip()
+                page += f"\n### {name}\n\n```text\n{signature(name, thing)}\n```\n\n{prose}\n"
+            elif not inspect.ismodule(thing):
+                page += f"\n### {name}\n\nA SymPy symbol.\n"
+    yield "docs/api.md", page
+
+
 def generated():
     """Each path, from the root of the project, with its content."""
-    for part in (exports, scheme_tables, fixed_rate_tables, constrained_table):
+    for part in (exports, scheme_tables, fixed_rate_tables, constrained_table, api_page):
         yield from part()
 
 

@@ -75,6 +75,7 @@ def sigmas() -> st.SearchStrategy[float]:
 
 
 def sources() -> st.SearchStrategy[str]:
+    """The names of the sources."""
     return st.sampled_from(list(SOURCES))
 
 
