@@ -52,6 +52,8 @@ def read_header(stream: IO[bytes]) -> Header:
         raise InputError(f"its .npy header is damaged or truncated: {str(error)[:80]}") from None
     if min(shape, default=0) < 0:
         raise InputError("its .npy header is damaged: a size is negative")
+    if len(shape) > 32 or math.prod(filter(None, shape)) >= 1 << 56:
+        raise InputError("its .npy header is damaged: no array has that shape")
     # NumPy writes bfloat16, which it does not know, as two raw bytes.
     if dtype.kind == "V" and dtype.itemsize == 2 and not dtype.names:
         dtype = np.dtype(ml_dtypes.bfloat16)

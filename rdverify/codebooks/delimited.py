@@ -147,7 +147,7 @@ def _columns(
 def _without_heading(rows: list[list[Fraction]], body: list[_Line]) -> list[list[Fraction]]:
     """A first line that counts the rest is a size, not a level."""
     first, rest = body[0].fields[-1], [row[0] for row in rows[1:]]
-    if first.isdigit() and any(value.denominator > 1 for value in rest):
+    if first.isdigit() and is_number(first) and any(value.denominator > 1 for value in rest):
         if int(first) == len(rest) > max(rest):
             return rows[1:]
         if first == "0" and len(rest) > 2 and _is_sorted(rest) and min(rest) < 0 < max(rest):
@@ -237,7 +237,7 @@ def _refuse_damage(lines: list[_Line], count: int = 0, header: list[str] | None 
                     f"line {line.number} holds {field!r}, which is not a finite number"
                 )
         words = [field for field in line.fields if field]
-        is_size = all(word.isdigit() for word in words) and (
+        is_size = all(word.isdecimal() for word in words) and (
             math.prod(int(word[:9]) for word in words) == count or line.fields is header
         )
         # Such as "(1.5)" or "about 1.5", but not "sigma = 1.5".

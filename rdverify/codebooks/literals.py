@@ -45,9 +45,9 @@ def number(text: str) -> Fraction:
     """
     if not is_number(text):
         raise InputError(f"{text[:40]!r} is not a finite number")
-    if "x" in text.lower():
-        return Fraction(float.fromhex(text.rstrip("fFlL")))
     digits = re.sub(r"_?(?:b?f16|f32|f64|[fFlLhH])$", "", text).replace("_", "").lower()
+    if "x" in digits:
+        return Fraction(float.fromhex(digits))
     mantissa, _, exponent = digits.replace("d", "e").partition("e")
     if abs(int(exponent or 0)) > 300:
         raise InputError(f"{text[:40]!r} has an exponent past the limit of 300")

@@ -6,7 +6,6 @@ import os
 import re
 import sys
 import zipfile
-import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from decimal import Decimal
@@ -75,10 +74,9 @@ def _candidates(
     if text.lstrip()[0] in "[{":
         try:
             document = json.loads(text, parse_float=str, parse_int=str, parse_constant=number)
+            return _from_json(document, name)
         except (json.JSONDecodeError, RecursionError):
             pass
-        else:
-            return _from_json(document, name)
     if re.fullmatch(r"(?:\s*\[\d+\] [^\[\n]*\n?)+\s*", text):  # as R prints a vector
         text = re.sub(r"\s*\[\d+\] ", " ", text)
     found = source_arrays(text) if re.search(r"[\[{(]", text) else []
@@ -152,7 +150,9 @@ def _from_npz(data: bytes, name: str | None) -> Iterator[Candidate]:
                 yield Candidate(
                     key, _from_array(array_from(archive.read(member))) if wanted else []
                 )
-    except (zipfile.BadZipFile, zlib.error, EOFError) as error:
+    except InputError:
+        raise
+    except Exception as error:  # zipfile lets through whatever a damaged field leads to
         raise InputError(f"the archive is damaged or cut short: {error}") from None
 
 
@@ -177,7 +177,8 @@ def _from_array(given: Any) -> list[list[Fraction]]:
             return number(str(value))
         return Fraction(value) if value - value == 0 else number(str(value))
 
-    values = array if array.dtype.kind in "OUiu" else array.astype(np.float64)
+    with np.errstate(all="ignore"):  # what does not fit a double is refused as not finite
+        values = array if array.dtype.kind in "OUiu" else array.astype(np.float64)
     return [[exact(value) for value in row] for row in values.reshape(len(array), -1).tolist()]
 
 

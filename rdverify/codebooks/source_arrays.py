@@ -111,7 +111,7 @@ def _is_an_operand(items: Sequence[str | _Group], index: int, name: str) -> bool
 def _require_declared_size(before: Sequence[str | _Group], rows: list[list[Fraction]]) -> None:
     """C fills the rest of ``float c[8] = {...}`` with zeros."""
     sizes = [item.items for item in before if isinstance(item, _Group) and item.opening == "["]
-    if before[-1:] == ["="] and sizes and all(len(s) == 1 and str(s[0]).isdigit() for s in sizes):
+    if before[-1:] == ["="] and sizes and all(len(s) == 1 and str(s[0]).isdecimal() for s in sizes):
         declared, listed = math.prod(int(str(s[0])[:12]) for s in sizes), sum(map(len, rows))
         if declared != listed and rows != [[0]] and isinstance(before[-2], _Group):
             raise InputError(f"the array is declared with {declared} values, but lists {listed}")
