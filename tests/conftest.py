@@ -8,11 +8,44 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from rdverify.cli.main import main
+from rdverify.latex.check import cross_examination
 
 _COMMON = {"deadline": None, "database": None, "suppress_health_check": [HealthCheck.too_slow]}
 settings.register_profile("quick", max_examples=25, derandomize=True, **_COMMON)
 settings.register_profile("thorough", max_examples=500, derandomize=False, **_COMMON)
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
+
+
+@pytest.fixture(autouse=True)
+def routes_agree(request, monkeypatch, tmp_path_factory):
+    """Fails a test in which the second route contradicts the first, or has a fault of its own.
+
+    They are noted in a file, since a claim may be checked in a forked worker.
+    """
+    notes = tmp_path_factory.getbasetemp() / "disagreements"
+
+    def noting(function):
+        def noted(outcome, cause):
+            with notes.open("a") as file:
+                print(f"{outcome.verdict}: {outcome.evidence} But: {cause!r}", file=file)
+            return function(outcome, cause)
+
+        return noted
+
+    if "disagreement_is_expected" not in request.fixturenames:
+        for name in ("disagreement", "own_fault"):
+            monkeypatch.setattr(cross_examination, name, noting(getattr(cross_examination, name)))
+    yield
+    if notes.exists():
+        found = notes.read_text()
+        notes.unlink()
+        pytest.fail(found, pytrace=False)
+
+
+@pytest.fixture
+def disagreement_is_expected():
+    """For a test that plants a fault in the first route. Returns the method to expect."""
+    return cross_examination.ROUTES_DISAGREE
 
 
 @dataclass
@@ -34,12 +67,15 @@ class Run:
 
 
 @pytest.fixture
-def cli(capsys):
+def cli(capsys, request):
     """Runs ``rdverify ARGUMENTS`` in this process."""
 
     def run(*arguments):
         code = main([str(argument) for argument in arguments])
-        return Run(code, *capsys.readouterr())
+        found = Run(code, *capsys.readouterr())
+        is_expected = "disagreement_is_expected" in request.fixturenames
+        assert is_expected or cross_examination.ROUTES_DISAGREE not in found.out, found.out
+        return found
 
     return run
 

@@ -1,0 +1,1 @@
+"""The second route: a formula evaluated as it is written, with numbers and no algebra system."""

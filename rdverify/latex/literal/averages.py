@@ -1,0 +1,50 @@
+"""Expectations, variances and probabilities, as integrals over the source."""
+
+from typing import TYPE_CHECKING
+
+from rdverify.latex.literal.formula import TWO, Formula, replaced, symbol
+from rdverify.latex.parse.syntax import Factor, List
+from rdverify.latex.parse.words import EXPECTATION
+
+if TYPE_CHECKING:
+    from rdverify.latex.literal.reader import Reader
+
+MOMENTS = {
+    **dict.fromkeys(("E", "E_X", EXPECTATION, f"{EXPECTATION}_X"), "mean"),
+    **dict.fromkeys(("Pr", "P"), "probability"),
+    "Var": "variance",
+}
+RANDOM = (symbol("X"), symbol("Xhat"))
+
+
+def moment(reader: "Reader", kind: str, content: List | list[Factor]) -> Formula:
+    """`content` is what the brackets hold, or the one factor that follows where there are none."""
+    inside, x = reader.with_variable("X")
+    inside, y = inside.with_variable("Xhat")
+    if not isinstance(content, List):
+        return mean(reader, inside.product(content), (x, y))
+    marks = [separator.kind for separator in content.separators]
+    cut = marks.index("GIVEN") + 1 if "GIVEN" in marks else len(content.items)
+    what, conditions = content.items[:cut], content.items[cut:]
+
+    def average(f: Formula) -> Formula:
+        if not conditions:
+            return mean(reader, f, (x, y))
+        event = inside.event(conditions)
+        return mean(reader, f * event, (x, y)) / mean(reader, event, (x, y))
+
+    f = inside.event(what) if kind == "probability" else inside.sum(what[0].sides[0])
+    return average(f**TWO) - average(f) ** TWO if kind == "variance" else average(f)
+
+
+def mean(reader: "Reader", f: Formula, variables: tuple[Formula, Formula] = RANDOM) -> Formula:
+    """`variables` stand in f for the source and for its reconstruction."""
+    sigma, (x, y) = reader.named("sigma"), variables
+
+    def scaled(source: Formula, output: Formula) -> Formula:
+        return replaced(f, {x: sigma * source, y: sigma * output})
+
+    z = symbol(f"z#{reader.depth}")
+    if y.data not in f.free:
+        return reader.source.mean(scaled, z)
+    return reader.within_scheme(reader.quantizer.mean(scaled, z, reader.at_parameters))

@@ -1,0 +1,114 @@
+"""An integral, split at each kink, jump, pole and peak of its integrand."""
+
+from collections.abc import Callable
+from functools import cmp_to_key, lru_cache
+from itertools import pairwise
+from typing import TYPE_CHECKING
+
+from rdverify.latex.literal.answers import CannotTell, Undefined
+from rdverify.latex.literal.cuts import exponents, guards, smoothed
+from rdverify.latex.literal.formula import TWO, Formula
+from rdverify.latex.literal.limits import scale_of
+from rdverify.latex.literal.moments import by_moments
+from rdverify.latex.literal.polynomials import coefficients, over, times
+from rdverify.latex.literal.quadrature import quadrature
+from rdverify.latex.literal.real import Real, Value, order, rational
+from rdverify.latex.literal.zeros import zeros
+
+if TYPE_CHECKING:
+    from rdverify.latex.literal.point import Point
+
+
+def integral(point: "Point", f: Formula) -> Value:
+    (name,), body = f.data, f.args[0]
+    lower, upper = point.value(f.args[1]), point.value(f.args[2])
+    direction = order(upper, lower)
+    if direction == 0:
+        return rational(point.work, 0)
+    lower, upper = (lower, upper)[::direction]
+    found: list[Value] = []
+    with point.work.apart():
+        pieces = _pieces(point, _cuts(body, name), lower, upper, order)
+    for a, b in pieces:
+        with point.work.apart():
+            probe = point.moved(name, _between(point, a, b))
+            probe.value(body)  # with no cut inside, the piece is defined if one point of it is
+            found += _smooth_integral(point, smoothed(body, name, probe), name, a, b)
+    if infinite := {part for part in found if isinstance(part, float)}:
+        if len(infinite) > 1:
+            raise Undefined("an integral diverges")
+        return direction * infinite.pop()
+    value = sum((part for part in found if isinstance(part, Real)), rational(point.work, 0))
+    return value if direction > 0 else -value
+
+
+def _smooth_integral(point: "Point", f: Formula, name: str, a: Value, b: Value) -> list[Value]:
+    if f.equals(0):
+        return []
+    found = None if point.work.quadrature_only else by_moments(point, f, name, a, b)
+    if found is not None:
+        return [found]
+    pieces = _pieces(point, _peaks(f, name), a, b, _rough_order)
+    if all(isinstance(end, float) for end in pieces[0]):
+        pieces = [(a, zero := rational(point.work, 0)), (zero, b)]
+    scale = scale_of(point, f, name)
+    return [
+        quadrature(point.work, lambda x: point.moved(name, x).finite(f), *piece, scale)
+        for piece in pieces
+    ]
+
+
+@lru_cache(maxsize=4_096)
+def _cuts(body: Formula, name: str) -> tuple[Formula, ...]:
+    found: list[Formula] = []
+    for guard in guards(body):
+        own, is_complete = zeros(guard.formula, name)
+        # A pole that is missed stops the quadrature from converging, but a narrow step does not.
+        if guard.switches and not is_complete:
+            raise CannotTell("it cannot find where an integrand changes its form")
+        found += own
+    return tuple(dict.fromkeys(found))
+
+
+@lru_cache(maxsize=4_096)
+def _peaks(f: Formula, name: str) -> tuple[Formula, ...]:
+    found: list[Formula] = []
+    for exponent in exponents(f, name):
+        c = coefficients(exponent, name)
+        if c is None or len(c) > 3:
+            found += zeros(exponent, name)[0]
+        elif len(c) > 1:
+            found.append(over(-c[0], c[1]) if len(c) == 2 else over(-c[1], times(TWO, c[2])))
+    return tuple(dict.fromkeys(found))
+
+
+def _pieces(
+    point: "Point",
+    cuts: tuple[Formula, ...],
+    lower: Value,
+    upper: Value,
+    order: Callable[[Value, Value], int],
+) -> list[tuple[Value, Value]]:
+    inner = []
+    for cut in cuts:
+        try:
+            at = point.value(cut)
+        except Undefined:
+            continue
+        if order(lower, at) < 0 < order(upper, at):
+            inner.append(at)
+    ends = [lower, *sorted(inner, key=cmp_to_key(order)), upper]
+    return [(a, b) for a, b in pairwise(ends) if not inner or order(a, b)]
+
+
+def _rough_order(a: Value, b: Value) -> int:
+    is_near = isinstance(a, Real) and isinstance(b, Real) and not (a - b).is_clear
+    return 0 if is_near else order(a, b)
+
+
+def _between(point: "Point", a: Value, b: Value) -> Real:
+    """A point inside, and no special one."""
+    step = Real(point.work, 1_789, 0, -12)
+    if isinstance(a, Real):
+        return a + (b - a if isinstance(b, Real) else abs(a) + step) * step
+    return b - (abs(b) + step) * step if isinstance(b, Real) else step

@@ -1,0 +1,63 @@
+"""Names, their subscripts, and the small shapes of syntax that several readers look for."""
+
+from collections.abc import Mapping
+
+from rdverify.latex.literal.answers import CannotTell
+from rdverify.latex.literal.formula import Formula
+from rdverify.latex.parse.syntax import Bracket, Factor, List, Name, Node, Number, Sum
+
+
+def stem(factor: Factor) -> str:
+    return factor.base.text if isinstance(factor.base, Name) else ""
+
+
+def factors_of(node: Sum) -> list[Factor]:
+    return [f for term in node.terms for _, _, product in term.parts for f in product.factors]
+
+
+def run_of(node: Sum) -> list[Factor]:
+    """The factors, if they stand side by side with no sign or operator among them."""
+    term = node.terms[0]
+    is_run = len(node.terms) == len(term.parts) == 1 and term.sign > 0
+    return term.parts[0][2].factors if is_run else []
+
+
+def mentions(node: Node, name: str) -> bool:
+    return any(isinstance(part, Name) and part.text == name for part in node.walk())
+
+
+def name_of(factor: Factor, bound: Mapping[str, Formula]) -> str:
+    """With its subscript, in which an index stands for its value: ``s_{m+1}`` may be ``s_2``."""
+    below = factor.below
+    if below is None:
+        return stem(factor)
+    if isinstance(below, str):
+        return f"{stem(factor)}_{'plus' if below == '+' else 'minus'}"
+    index = below.items[0].sides[0]
+    if run := run_of(index):
+        return f"{stem(factor)}_{''.join(_spelled(part, bound) for part in run)}"
+    parts = [_spelled(part, bound) for part in factors_of(index)]
+    if len(parts) != len(index.terms) or not all(map(str.isdigit, parts)):
+        raise CannotTell("it cannot read a subscript")
+    return f"{stem(factor)}_{sum(t.sign * int(p) for t, p in zip(index.terms, parts, strict=True))}"
+
+
+def _spelled(factor: Factor, bound: Mapping[str, Formula]) -> str:
+    if isinstance(factor.base, Number):
+        return factor.base.digits
+    value = bound.get(stem(factor))
+    is_whole = value is not None and value.op == "number" and value.data.denominator == 1
+    return str(value.data) if value and is_whole else stem(factor)
+
+
+def plain_names(content: List) -> tuple[str | None, ...]:
+    """For each item of an argument list, the name that it is, if it is no more than that."""
+    runs = [run_of(item.sides[0]) for item in content.items]
+    return tuple(
+        name_of(run[0], {}) if len(run) == 1 and stem(run[0]) and not run[0].above else None
+        for run in runs
+    )
+
+
+def bracket_after(rest: "list[Factor]") -> List | None:
+    return rest[0].base.content if rest and isinstance(rest[0].base, Bracket) else None

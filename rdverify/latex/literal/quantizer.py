@@ -1,0 +1,157 @@
+"""A scheme's quantities, as the integrals that define them. All is at sigma = 1."""
+
+from collections.abc import Callable, Hashable, Iterator
+from functools import cached_property, lru_cache
+from itertools import pairwise
+from typing import NamedTuple
+
+from rdverify.latex.literal.answers import CannotTell
+from rdverify.latex.literal.formula import (
+    ONE,
+    TWO,
+    ZERO,
+    Formula,
+    compared,
+    node,
+    replaced,
+    symbol,
+    total,
+)
+from rdverify.latex.literal.functions import entropy
+from rdverify.latex.literal.polynomials import times
+from rdverify.latex.literal.setting import CENTROID, INPUT, Description, Output, Stretch
+from rdverify.latex.literal.sources import density, find_density
+from rdverify.latex.literal.text import from_text
+
+Z = symbol("#z")
+_UNQUANTIZED = Description((), ((Stretch("-oo", "oo", (Output("1", INPUT, 0),)),),), (), ())
+
+
+class _Branch(NamedTuple):
+    cell: int
+    lower: Formula
+    upper: Formula
+    weight: Formula
+    value: Formula
+    code: Hashable
+    bits: Formula
+
+
+@lru_cache(maxsize=64)
+def quantizer(scheme: Description | None, source: str) -> "Quantizer":
+    return Quantizer(scheme or _UNQUANTIZED, source)
+
+
+class Quantizer:
+    def __init__(self, scheme: Description, source: str) -> None:
+        self._scheme, self._source = scheme, source
+        self.cells = list(pairwise(map(from_text, ("-oo", *scheme.edges, "oo"))))
+
+    @cached_property
+    def ranges(self) -> list[Formula]:
+        rows = ((p.lower, p.name, p.upper) for p in self._scheme.parameters)
+        pairs = (pair for row in rows for pair in pairwise(row) if not {"oo", "-oo"} & {*pair})
+        return [compared(from_text(a), "<=", from_text(b)) for a, b in pairs]
+
+    @cached_property
+    def conditions(self) -> list[Formula]:
+        """What must hold, besides the parameters' ranges, for it to be a quantizer."""
+        rows = (map(from_text, row) for row in (self._scheme.edges, *self._scheme.rising))
+        found = [compared(a, "<=", b) for row in rows for a, b in pairwise(row)]
+        return [condition for condition in dict.fromkeys(found) if condition.free]
+
+    @cached_property
+    def constants(self) -> list[Formula]:
+        """Its formulas in the parameters alone, which must be defined too."""
+        texts = [o.value for cell in self._scheme.cells for part in cell for o in part.outputs]
+        found = (
+            replaced(from_text(t), {symbol(INPUT): ONE}) for t in (*self._scheme.edges, *texts)
+        )
+        return [f for f in dict.fromkeys(found) if f.free and CENTROID not in f.free]
+
+    def _integral(self, f: Formula, lower: Formula, upper: Formula, z: Formula = Z) -> Formula:
+        reach = find_density(self._source).reach
+        if reach.op != "infinity":
+            lower, upper = (node("max", -reach, node("min", e, reach)) for e in (lower, upper))
+        return node("integral", times(f, density(self._source, z)), lower, upper, data=(z.data,))
+
+    def probability(self, cell: int) -> Formula:
+        return self._integral(ONE, *self.cells[cell])
+
+    @cached_property
+    def _branches(self) -> list[_Branch]:
+        return [branch for cell in range(len(self.cells)) for branch in self._in_cell(cell)]
+
+    def _in_cell(self, cell: int) -> Iterator[_Branch]:
+        a, b = self.cells[cell]
+        centroid = self._integral(Z, a, b) / self.probability(cell)
+        names = {symbol(INPUT): Z, symbol(CENTROID): centroid}
+        for stretch in self._scheme.cells[cell]:
+            lower, upper = (
+                a if end == "-oo" else b if end == "oo" else _clipped(from_text(end), a, b)
+                for end in (stretch.lower, stretch.upper)
+            )
+            for out in stretch.outputs:
+                weight, value = (replaced(from_text(t), names) for t in (out.weight, out.value))
+                if not weight.equals(0):
+                    yield _Branch(cell, lower, upper, weight, value, out.code, from_text(out.bits))
+
+    def level(self, cell: int) -> Formula:
+        values = {branch.value for branch in self._branches if branch.cell == cell}
+        if len(values) != 1 or Z.data in (level := values.pop()).free:
+            raise CannotTell(f"cell {cell} has no single level")
+        return level
+
+    def mean(
+        self,
+        f: Callable[[Formula, Formula], Formula],
+        z: Formula = Z,
+        at: Callable[[Formula], Formula] = lambda own: own,
+    ) -> Formula:
+        """Of f(input, output), in the variable `z`. `at` puts in the parameters."""
+
+        def own(formula: Formula) -> Formula:
+            return at(formula if z is Z else replaced(formula, {Z: z}))
+
+        return total(
+            self._integral(times(own(b.weight), f(z, own(b.value))), at(b.lower), at(b.upper), z)
+            for b in self._branches
+        )
+
+    @cached_property
+    def distortion(self) -> Formula:
+        return self.mean(lambda x, y: (x - y) ** TWO)
+
+    def _mass(self, branch: _Branch) -> Formula:
+        return self._integral(branch.weight, branch.lower, branch.upper)
+
+    @cached_property
+    def rate(self) -> Formula:
+        """The entropy of the code symbols, and the bits that follow them."""
+        masses: dict[Hashable, list[Formula]] = {}
+        for branch in self._branches:
+            masses.setdefault(branch.code, []).append(self._mass(branch))
+        extra = [b.bits * self._mass(b) for b in self._branches if not b.bits.equals(0)]
+        return total([entropy(*map(total, masses.values()), ZERO), *extra])
+
+    @cached_property
+    def output_entropy(self) -> Formula:
+        """Of the reconstruction itself: levels that meet are one outcome."""
+        if any(Z.data in branch.value.free for branch in self._branches):
+            raise CannotTell("the reconstruction is not discrete")
+        by_level: dict[Formula, list[Formula]] = {}
+        for branch in self._branches:
+            by_level.setdefault(branch.value, []).append(self._mass(branch))
+        masses = {level: total(parts) for level, parts in by_level.items()}
+
+        def unless_empty(mass: Formula, value: Formula) -> Formula:
+            return node("cases", value, node("all", compared(ZERO, "<", mass)), ZERO, node("all"))
+
+        def chance(level: Formula) -> Formula:
+            return total(unless_empty(m, m * compared(v, "=", level)) for v, m in masses.items())
+
+        return total(unless_empty(m, -m * node("log", chance(v), TWO)) for v, m in masses.items())
+
+
+def _clipped(end: Formula, a: Formula, b: Formula) -> Formula:
+    return node("max", a, node("min", end, b))
