@@ -5,6 +5,8 @@ same coordinate of many samples. The innermost loop is written in LLVM vector ty
 vectoriser does not keep a block of distances in registers.
 """
 
+import contextlib
+import pickle
 from typing import Any
 
 import numba
@@ -12,6 +14,7 @@ import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
+from numba.core.caching import FunctionCache
 from numba.cpython.unsafe.numbers import trailing_zeros
 from numba.extending import intrinsic
 
@@ -20,7 +23,25 @@ _REGISTER_BYTES = 64
 _SAMPLE_REGISTERS = 4
 _CELLS_AT_ONCE = 4
 
-compiled: Any = numba.njit(cache=True, nogil=True, error_model="numpy")
+
+class _OptionalCache(FunctionCache):  # type: ignore[misc]
+    """A cache that cannot be read or written costs a compilation, and nothing else."""
+
+    def load_overload(self, *arguments: Any) -> Any:
+        with contextlib.suppress(OSError, EOFError, pickle.UnpicklingError):
+            return super().load_overload(*arguments)
+
+    def save_overload(self, *arguments: Any) -> None:
+        with contextlib.suppress(OSError, EOFError, pickle.UnpicklingError):
+            super().save_overload(*arguments)
+
+
+def compiled(function: Any) -> Any:
+    """Compiled on first use, and kept on disk if there is anywhere to keep it."""
+    dispatcher = numba.njit(nogil=True, error_model="numpy")(function)
+    with contextlib.suppress(RuntimeError):  # Numba found no folder that it can write to
+        dispatcher._cache = _OptionalCache(function)
+    return dispatcher
 
 
 class _NearestCells:
@@ -111,7 +132,7 @@ def _nearest(typing: Any, tile: Any, codebook: Any, costs: Any, scores: Any, lab
     return types.void(tile, codebook, costs, scores, labels), generate
 
 
-@compiled  # type: ignore[untyped-decorator]
+@compiled
 def spread(samples: Any, origin: Any) -> float:
     """The largest distance of a coordinate from the origin, or NaN if a sample is not finite."""
     largest, poison = 0.0, 0.0
@@ -123,7 +144,7 @@ def spread(samples: Any, origin: Any) -> float:
     return largest + poison
 
 
-@compiled  # type: ignore[untyped-decorator]
+@compiled
 def pack(samples: Any, origin: Any, scale: float, tiles: Any, first: int, last: int) -> None:
     """Store (samples - origin) * scale in tiles. The last tile is padded with zeros."""
     for t in range(first, last):
@@ -134,7 +155,7 @@ def pack(samples: Any, origin: Any, scale: float, tiles: Any, first: int, last: 
             tiles[t, j, used:] = 0
 
 
-@compiled  # type: ignore[untyped-decorator]
+@compiled
 def reassign(
     tiles: Any,
     count: int,
@@ -181,7 +202,7 @@ def reassign(
     return totals.sum(), changed
 
 
-@compiled  # type: ignore[untyped-decorator]
+@compiled
 def errors(
     tiles: Any, count: int, codebook: Any, labels: Any, first: int, last: int
 ) -> tuple[float, float]:
