@@ -1,6 +1,7 @@
-"""What the figures share. Nothing here touches pyplot or Matplotlib's global settings."""
+"""What the figures share. Nothing here changes Matplotlib's global settings."""
 
 import io
+import sys
 from itertools import cycle, islice
 from typing import Any
 
@@ -27,7 +28,15 @@ def fills(count: int) -> list[str]:
 
 
 def new_axes(rows: int = 1, columns: int = 1, size: tuple[float, float] = (7.0, 4.2)) -> Any:
-    return Figure(figsize=size, layout="constrained").subplots(rows, columns)
+    make: Any = Figure
+    if _is_notebook():  # a notebook shows the figures that pyplot knows, at the end of the cell
+        from matplotlib.pyplot import figure as make
+    return make(figsize=size, layout="constrained").subplots(rows, columns)
+
+
+def _is_notebook() -> bool:
+    get_ipython = getattr(sys.modules.get("IPython"), "get_ipython", lambda: None)
+    return hasattr(get_ipython(), "kernel")
 
 
 def as_label(text: str) -> str:
