@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
+from rdverify.boundary import public
 from rdverify.engine.density import density_of
 from rdverify.errors import InputError
 from rdverify.model.sources import find_source
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
     from rdverify.vector.result import VectorDesign
 
 
+@public
 def design(
     levels: int | None = None,
     *,

@@ -1,6 +1,7 @@
 """A time limit that interrupts running Python code, in any thread and on any platform."""
 
 import ctypes
+import math
 import os
 import queue
 import threading
@@ -8,13 +9,15 @@ import time
 from collections.abc import Callable
 from typing import TypeVar
 
+from rdverify import journal
+from rdverify.errors import OutOfTimeError
+from rdverify.turns import restorer
+
+__all__ = ["OutOfTimeError", "interrupt", "within"]
+
 T = TypeVar("T")
 
 _TICK_SECONDS = 0.02
-
-
-class OutOfTimeError(Exception):
-    """The work passed its time limit and was stopped."""
 
 
 def interrupt(thread: int, exception: type[BaseException]) -> None:
@@ -29,7 +32,6 @@ class _Watchdog:
 
     def __init__(self) -> None:
         self.limits: dict[type[BaseException], tuple[int, float]] = {}
-        self.sending = threading.Lock()
         self.wake: queue.SimpleQueue[None] = queue.SimpleQueue()
         threading.Thread(target=self._watch, daemon=True).start()
 
@@ -38,9 +40,10 @@ class _Watchdog:
             self.wake.get()
             while self.limits:
                 time.sleep(_TICK_SECONDS)
-                # This repeats at each tick, since a finalizer may swallow one interrupt.
-                with self.sending:
-                    for exception, (thread, deadline) in self.limits.copy().items():
+                # This repeats at each tick, since a finalizer may swallow one interrupt. The
+                # outermost limit comes last, so that its interrupt is the one that stands.
+                with journal.sending():
+                    for exception, (thread, deadline) in reversed(self.limits.copy().items()):
                         if time.monotonic() > deadline:
                             interrupt(thread, exception)
 
@@ -48,28 +51,56 @@ class _Watchdog:
 _WATCHDOGS: dict[int, _Watchdog] = {}
 
 
-def within(seconds: float, work: Callable[[], T]) -> T:
-    """Run `work`, or stop it after `seconds` and raise `OutOfTimeError`.
+def _watchdog() -> _Watchdog:
+    if os.getpid() not in _WATCHDOGS:  # a forked process does not inherit the thread
+        with journal.sending():
+            if os.getpid() not in _WATCHDOGS:
+                _WATCHDOGS[os.getpid()] = _Watchdog()
+    return _WATCHDOGS[os.getpid()]
 
-    The interrupt arrives between two bytecodes, so one long call into C delays it. Limits on the
-    size of the input keep such calls short.
+
+def within(
+    seconds: float,
+    work: Callable[[], T],
+    *,
+    extra: float = 0.0,
+    patience: float = math.inf,
+    key: str | None = None,
+) -> T:
+    """Run `work`, or stop it after `seconds` (and `extra`) and raise `OutOfTimeError`.
+
+    The interrupt arrives between two bytecodes, so one long call into C delays it. On the command
+    line the supervisor then kills this process, and the next one raises the error here at once. It
+    does the same if the process dies, or if one call into C or SymPy outlasts `patience`.
     """
 
     class Interrupt(BaseException):
         """Passes through ``except Exception``, and through the limits nested in this one."""
 
-    if os.getpid() not in _WATCHDOGS:  # a forked process does not inherit the thread
-        _WATCHDOGS[os.getpid()] = _Watchdog()
-    watchdog = _WATCHDOGS[os.getpid()]
+    if key is None:
+        key = journal.new_key(getattr(work, "__qualname__", "work"))
+    began, late = journal.began(key), f"stopped at the time limit of {seconds:g} s"
+    step = journal.Step(key, began, began + seconds + extra, patience, late)
+    watchdog, restore = _watchdog(), restorer()
     try:
         try:
-            watchdog.limits[Interrupt] = threading.get_ident(), time.monotonic() + seconds
-            watchdog.wake.put(None)
+            journal.enter(step)
+            if step.deadline < math.inf:
+                watchdog.limits[Interrupt] = threading.get_ident(), step.deadline
+                watchdog.wake.put(None)
             return work()
         finally:
-            del watchdog.limits[Interrupt]
-            with watchdog.sending:  # an interrupt already on its way lands here, inside the try
+            watchdog.limits.pop(Interrupt, None)
+            with journal.sending():  # an interrupt already on its way lands here, inside the try
                 pass
+            _land()
     except Interrupt:
         watchdog.limits.pop(Interrupt, None)
-        raise OutOfTimeError(f"stopped at the time limit of {seconds:g} s") from None
+        restore()
+        raise OutOfTimeError(late) from None
+    finally:
+        journal.leave(step)
+
+
+def _land() -> None:
+    """Python looks for an interrupt on entering a function."""

@@ -3,13 +3,15 @@
 import contextlib
 import hashlib
 import importlib
+import os
 import sys
+import threading
 import traceback
 from collections.abc import Iterator
 from pathlib import Path
 from types import ModuleType
 
-from rdverify.errors import InputError, unknown_name
+from rdverify.errors import InputError, UndecidedError, as_undecided, unknown_name
 from rdverify.files import PathLike, decode, read_bytes
 
 MAX_SCRIPT_BYTES = 10_000_000
@@ -17,7 +19,7 @@ MAX_SCRIPT_BYTES = 10_000_000
 
 def run_file(path: PathLike) -> ModuleType:
     """Run a script as a module. Whatever it raises becomes an error that names its line."""
-    script = Path(path).resolve()
+    script = Path(os.path.realpath(path))
     text = decode(read_bytes(path, MAX_SCRIPT_BYTES), str(path))
     module = ModuleType(f"_rdverify_script_{hashlib.sha256(bytes(script)).hexdigest()[:12]}")
     module.__file__ = str(script)
@@ -46,12 +48,34 @@ def load_object(reference: str) -> object:
     return found
 
 
+class _Redirection:
+    """Standard output goes to standard error until the last of the threads inside has left."""
+
+    def __init__(self) -> None:
+        self._lock, self._inside, self._stdout = threading.Lock(), 0, sys.stdout
+
+    def __enter__(self) -> None:
+        with self._lock:
+            if not self._inside:
+                self._stdout, sys.stdout = sys.stdout, sys.stderr
+            self._inside += 1
+
+    def __exit__(self, *raised: object) -> None:
+        with self._lock:
+            self._inside -= 1
+            if not self._inside:
+                sys.stdout = self._stdout
+
+
+_PRINTS_AS_NOTES = _Redirection()
+
+
 @contextlib.contextmanager
 def _as_user_code(folder: Path, shown: str, filename: str | None) -> Iterator[None]:
     sys.path.insert(0, str(folder))
     try:
         # Standard output belongs to our report, which may be JSON.
-        with contextlib.redirect_stdout(sys.stderr):
+        with _PRINTS_AS_NOTES:
             yield
     except (Exception, SystemExit) as error:
         frames = traceback.extract_tb(error.__traceback__)
@@ -59,9 +83,14 @@ def _as_user_code(folder: Path, shown: str, filename: str | None) -> Iterator[No
         cause = str(error)
         if isinstance(error, SyntaxError) and error.filename == filename:
             lines, cause = [error.lineno], error.msg
+        where = f"{shown}, line {lines[-1]}" if lines else shown
+        # SymPy raises other errors at a script that misuses it, and those are bad input.
+        gave_up = isinstance(error, RecursionError | OverflowError | MemoryError)
+        undecided = as_undecided(error) if gave_up else None
+        if undecided or isinstance(error, UndecidedError):
+            raise UndecidedError(f"{where}: {undecided or error}") from error
         if not isinstance(error, InputError):
             cause = f"{type(error).__name__}: {cause}"
-        where = f"{shown}, line {lines[-1]}" if lines else shown
         raise InputError(f"{where}: {' '.join(cause.split())}") from error
     finally:
         with contextlib.suppress(ValueError):

@@ -6,36 +6,46 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
-from rdverify.claims.claim import AllOf, Claim, Effort
+from rdverify.boundary import concurrent, public
+from rdverify.claims.allowance import (
+    PROOF_SECONDS,
+    checked_limit,
+    reading_limit,
+    seconds_for_reading,
+)
+from rdverify.claims.claim import AllOf, Claim, Effort, Unfinished
 from rdverify.claims.report import Report, picked, run_claims
-from rdverify.errors import InputError
+from rdverify.errors import InputError, OutOfTimeError, UndecidedError
 from rdverify.files import PathLike, bundled
 from rdverify.output.progress import Progress, no_progress
 from rdverify.symbolic.numbers import whole
+from rdverify.timelimit import within
 from rdverify.usercode import run_file
 
 _PAPER = "Rate distortion comparison of a few gradient quantizers (arXiv:2108.09899)"
 _LATEX_NOTE = "In LaTeX, \\log without a base is read as base 2."
+_EXTRA_PATIENCE = 0.8
 
 
+@concurrent
 def verify(
     *subjects: PathLike | Claim | Iterable[Claim],
     only: str | Sequence[str] = (),
     seed: int = 0,
     thorough: bool = False,
-    time_limit: float = 20.0,
+    time_limit: float = PROOF_SECONDS,
     verbose: bool = False,
     progress: Progress = no_progress,
 ) -> Report:
     """Check claims: `Claim` objects, or those in ``.py`` and ``.tex`` files; with none, the paper.
 
-    `only` picks claims by id, with ``*`` as a wildcard. `time_limit` is in seconds for each proof.
-    A ``.py`` file is run as your own code.
+    `only` picks claims by id, with ``*`` as a wildcard. `time_limit` is in seconds for each claim.
+    Without it a proof has 20, and sampling and `Computed` claims have no limit. A ``.py`` file is
+    run as your own code.
     """
-    if not (isinstance(time_limit, int | float) and 0 < time_limit < math.inf):
-        raise InputError(f"the time limit must be a number of seconds above 0, not {time_limit}")
-    effort = Effort(whole(seed, "seed", 0, 2**63), thorough, time_limit)
-    claims = [claim for subject in subjects or paper_scripts() for claim in _claims_of(subject)]
+    effort = Effort(whole(seed, "seed", 0, 2**63), thorough, checked_limit(time_limit))
+    with reading_limit(effort.time_limit):
+        claims = [claim for subject in subjects or paper_scripts() for claim in _claims_of(subject)]
     if not claims:
         raise InputError("there are no claims to check")
     names = [str(subject) for subject in subjects if isinstance(subject, str | os.PathLike)]
@@ -58,13 +68,21 @@ def _claims_of(subject: PathLike | Claim | Iterable[Claim]) -> list[Claim]:
             raise InputError(f"a {type(strays[0]).__name__} is not a claim")
         return claims
     suffix = Path(subject).suffix.lower()
-    if suffix in (".tex", ".ltx"):
-        from rdverify.latex.check.document import read_claims
-
-        return list(read_claims(subject))
-    if suffix != ".py":
+    if suffix not in (".py", ".tex", ".ltx"):
         raise InputError(f"cannot verify {subject}: claims are read from .py and .tex files")
-    return _script_claims(subject)
+    read = _script_claims if suffix == ".py" else _latex_claims
+    # A script may train for as long as it likes, but no one call into C or SymPy may stall a file.
+    patience = (seconds_for_reading() or PROOF_SECONDS) + _EXTRA_PATIENCE
+    try:
+        return within(math.inf, lambda: read(subject), patience=patience)
+    except (OutOfTimeError, UndecidedError) as error:
+        return [Unfinished(str(subject), str(error), file=str(subject))]
+
+
+def _latex_claims(path: PathLike) -> list[Claim]:
+    from rdverify.latex.check.document import read_claims
+
+    return list(public(read_claims)(path))
 
 
 def _script_claims(path: PathLike) -> list[Claim]:

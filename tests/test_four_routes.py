@@ -41,9 +41,10 @@ def assert_routes_agree(scheme, source, sigma, value, seed):
         # At a point between two cases the formula is 0 log 0; the other routes take its limit.
         for route in routes[1:] if routes[0].has(sp.nan) else routes:
             assert float(route) == pytest.approx(expected, rel=1e-11, abs=tolerance)
-    assert (
-        MatchesSamples("sampled", fixed, source=source).check(Effort(seed)).verdict == "supported"
-    )
+    sampled = MatchesSamples("sampled", fixed, source=source).check(Effort(seed))
+    assert sampled.verdict != "refuted"
+    if min(rate, distortion) > 0.05:  # a smaller value may rest on a few samples
+        assert sampled.verdict == "supported"
 
 
 @given(

@@ -1,16 +1,10 @@
 """Arb's working precision, which python-flint keeps as one value for the whole process."""
 
-import contextlib
-import threading
-from collections.abc import Iterator
+from contextlib import AbstractContextManager
 
-from flint import ctx
-
-_TURN = threading.RLock()
+from rdverify.turns import turn
 
 
-@contextlib.contextmanager
-def working_precision(bits: int) -> Iterator[None]:
-    """Work at `bits` bits. Other threads wait their turn."""
-    with _TURN, ctx.workprec(bits):
-        yield
+def working_precision(bits: int) -> AbstractContextManager[None]:
+    """Work at `bits` bits. Other threads wait their turn, so never yield from inside the block."""
+    return turn(bits)

@@ -48,11 +48,14 @@ class Program:
 
     def run(self, arithmetic: Arithmetic, inputs: Sequence[Any], key: Any = None) -> list[Any]:
         """The formulas' values. Runs with the same `key` share their constants."""
-        if key is None or key not in self._bound:
+        bound = self._bound.get(key)  # read once: another thread may clear the cache
+        if bound is None:
+            bound = self._bind(arithmetic)
             if len(self._bound) > 64:
                 self._bound.clear()
-            self._bound[key] = self._bind(arithmetic)
-        template, steps = self._bound[key]
+            if key is not None:
+                self._bound[key] = bound
+        template, steps = bound
         slots = [*inputs, *template]
         for target, (function, a, b) in steps:
             slots[target] = function(slots[a]) if b < 0 else function(slots[a], slots[b])

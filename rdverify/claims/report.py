@@ -1,18 +1,23 @@
 """Running claims, and the report of their verdicts."""
 
+import contextlib
 import fnmatch
+import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from rdverify.claims.claim import Claim, Effort
+from rdverify import journal
+from rdverify.claims.allowance import EXTRA_SECONDS, DefaultLimit
+from rdverify.claims.claim import RUNNING, Claim, Effort
 from rdverify.claims.verdict import Outcome, Verdict, exit_code
 from rdverify.errors import InputError, UndecidedError, unknown_name
 from rdverify.output.document import Block, Cell, Column, Entry, Grid, Heading, Paragraph, plain
 from rdverify.output.progress import Progress
 from rdverify.output.result import Result
-from rdverify.timelimit import OutOfTimeError
+from rdverify.timelimit import OutOfTimeError, within
+from rdverify.turns import turn
 
 
 @dataclass(frozen=True)
@@ -148,21 +153,51 @@ def _entry(checked: Checked) -> Entry:
 
 def run_claims(claims: Sequence[Claim], effort: Effort, progress: Progress) -> tuple[Checked, ...]:
     """Check each claim. An exception or a time-out in one is never a pass."""
-    checked = []
+    checked, limit_all = [], not isinstance(effort.time_limit, DefaultLimit)
     for done, claim in enumerate(claims):
         progress(done, len(claims), claim.id)
-        try:
-            outcome = claim.check(effort)
-            outcome = replace(outcome, verdict=Verdict(outcome.verdict))
-        except InputError as error:
-            raise InputError(f"claim {claim.id}: {error}") from error
-        except (UndecidedError, OutOfTimeError) as error:
-            outcome = Outcome(Verdict.UNDECIDED, "none", str(error))
-        except Exception as error:
-            evidence = f"The check raised {type(error).__name__}: {str(error)[:300]}"
-            outcome = Outcome(Verdict.UNDECIDED, "none", evidence)
-        checked.append(Checked(claim, outcome))
+        seconds = effort.time_limit if limit_all or claim.is_proof else math.inf
+        # The wait for other threads comes first, so that it does not use up the limit.
+        with turn() if claim.is_proof else contextlib.nullcontext():
+            checked.append(Checked(claim, _outcome(claim, effort, seconds)))
     return tuple(checked)
+
+
+def _outcome(claim: Claim, effort: Effort, seconds: float) -> Outcome:
+    key = journal.new_key(f"check {claim.id}")
+    outcome: Outcome | None = journal.recall(key)
+    if outcome is not None:
+        return outcome
+    settled: list[Outcome] = []
+
+    def keep(found: Outcome) -> None:
+        settled.append(found)
+        journal.record(key, found)
+
+    def check() -> Outcome:
+        outcome = claim.check(effort)
+        return replace(outcome, verdict=Verdict(outcome.verdict))
+
+    extra = EXTRA_SECONDS - max(0.0, claim._read_seconds - EXTRA_SECONDS)
+    token = RUNNING.set((claim, keep))
+    try:
+        outcome = within(seconds, check, extra=extra, key=key)
+    except InputError as error:
+        raise InputError(f"claim {claim.id}: {error}") from error
+    except (Exception, SystemExit) as error:
+        outcome = settled[-1] if settled else Outcome(Verdict.UNDECIDED, "none", _cause(error))
+    finally:
+        RUNNING.reset(token)
+    journal.record(key, outcome)
+    return outcome
+
+
+def _cause(error: BaseException) -> str:
+    if isinstance(error, OutOfTimeError):
+        return f"{str(error)[:1].upper()}{str(error)[1:]}."
+    if isinstance(error, UndecidedError):
+        return str(error)
+    return f"The check raised {type(error).__name__}: {str(error)[:300]}"
 
 
 def picked(claims: Sequence[Claim], only: str | Sequence[str]) -> list[Claim]:

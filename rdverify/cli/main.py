@@ -1,8 +1,7 @@
 """The ``rdverify`` command and its exit codes."""
 
+import errno
 import importlib
-import io
-import os
 import pkgutil
 import sys
 import traceback
@@ -14,10 +13,15 @@ import typer
 import rdverify
 from rdverify.cli import commands
 from rdverify.cli.options import note
-from rdverify.errors import InputError, UndecidedError
+from rdverify.cli.streams import guarded_streams
+from rdverify.errors import InputError, OutOfTimeError, UndecidedError, as_undecided
 
 _INTERNAL_ERROR = 70
+_INTERRUPTED = 130
 _BROKEN_PIPE = 141
+# What the machine refuses is no fault of ours.
+_SURROUNDINGS = {"ENOSPC", "EDQUOT", "EFBIG", "EIO", "EMFILE", "EACCES", "EPERM", "EROFS"}
+_SURROUNDINGS |= {"ELOOP", "ENAMETOOLONG"}
 
 
 def _print_version(wanted: bool) -> None:
@@ -53,28 +57,52 @@ def _application() -> typer.Typer:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    """Run one command and return its exit code."""
+    """Run one command and return its exit code.
+
+    The process's own command line runs in a worker that can be killed. Given `arguments`, or with
+    its output captured, it runs right here.
+    """
     words = list(sys.argv[1:] if arguments is None else arguments) or ["--help"]
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
-    try:
-        return int(_application()(words, prog_name="rdverify", standalone_mode=False) or 0)
-    except typer.TyperException as error:
+    is_work = not (words[0].startswith("-") or "--help" in words)
+    if arguments is None and sys.stdout is sys.__stdout__ and is_work:
+        from rdverify.cli.supervisor import supervise
+
+        return supervise(run, words)
+    return run(words)
+
+
+def run(words: list[str]) -> int:
+    """Run one command in this process."""
+    with guarded_streams():
+        try:
+            code = _application()(words, prog_name="rdverify", standalone_mode=False)
+            sys.stdout.flush()
+            return int(code or 0)
+        except KeyboardInterrupt:
+            return _INTERRUPTED
+        except Exception as error:
+            return _reported(as_undecided(error) or error)
+
+
+def _reported(error: Exception) -> int:
+    """Say what went wrong, and give its exit code."""
+    if isinstance(error, typer.TyperException):
         note(f"error: {' '.join(error.format_message().split())}")
         return 2
-    except InputError as error:
+    if isinstance(error, InputError):
+        if isinstance(error.__cause__, BrokenPipeError):  # the reader has all that it wants
+            return _BROKEN_PIPE
         # Only a formula shown with a caret under it takes more than one line.
         for line in f"error: {error}".split("\n"):
             note(line)
         return 2
-    except UndecidedError as error:
+    if isinstance(error, UndecidedError | OutOfTimeError):
         note(f"undecided: {error}")
         return 3
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return _BROKEN_PIPE
-    except Exception:
-        # Python's own exit code would be 1, which here means "refuted".
-        traceback.print_exc()
-        note("internal error: this is a fault in rdverify, not a verdict")
-        return _INTERNAL_ERROR
+    if isinstance(error, OSError) and errno.errorcode.get(error.errno or 0) in _SURROUNDINGS:
+        note(f"error: {error.strerror}" + (f": {error.filename}" if error.filename else ""))
+        return 2
+    # Python's own exit code would be 1, which here means "refuted".
+    traceback.print_exception(error)
+    note("internal error: this is a fault in rdverify, not a verdict")
+    return _INTERNAL_ERROR

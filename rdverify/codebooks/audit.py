@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from rdverify.boundary import public
 from rdverify.codebooks.literals import is_number
 from rdverify.codebooks.reading import MAX_ROWS, read_codebook
 from rdverify.codebooks.scalar import ScalarAudit, audit_scalar
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
     from rdverify.codebooks.vector import VectorAudit
 
 
+@public
 def audit(
     codebook: Any,
     *,

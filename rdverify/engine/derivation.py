@@ -6,6 +6,7 @@ from typing import Any
 
 import sympy as sp
 
+from rdverify.boundary import public
 from rdverify.engine.cases import Case, derive_cases
 from rdverify.engine.steps import worked_steps
 from rdverify.errors import InputError
@@ -72,6 +73,7 @@ class Derivation(Result):
         return Grid([Column(key) for key in ("quantity", "text", "latex", "sympy")], rows)
 
 
+@public
 def derive(
     scheme: str | Scheme,
     *,

@@ -8,6 +8,7 @@ import numpy as np
 
 from rdverify.arithmetic.dtypes import dtype_named
 from rdverify.arithmetic.float64 import Floats
+from rdverify.boundary import public
 from rdverify.output.code import LANGUAGES, to_code
 from rdverify.output.result import Result
 
@@ -19,11 +20,13 @@ class Exportable(Result):
     def _rounded(self, dtype: np.dtype[Any]) -> tuple[dict[str, Floats], str]:
         """The arrays with each value rounded to the type, and a comment with their error."""
 
+    @public
     def to_array(self, dtype: Any = "float64") -> Any:
         """The levels or the codebook, correctly rounded to a float type, such as "bfloat16"."""
         kind = dtype_named(dtype)
         return next(iter(self._rounded(kind)[0].values())).astype(kind)
 
+    @public
     def render(
         self,
         format: str = "text",

@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import Any
 
+from rdverify.boundary import public
 from rdverify.errors import InputError, unknown_name
 from rdverify.output.data import to_csv, to_json
 from rdverify.output.document import Block, Grid, Paragraph
@@ -38,6 +39,7 @@ class Result(ABC):
         """0 if all is well, 1 if something failed, 3 if something is undecided."""
         return 0
 
+    @public
     def render(self, format: str = "text", *, standalone: bool = False, width: int = 100) -> str:
         """The result as text, json, csv, markdown or latex (a whole document if `standalone`)."""
         match format:
@@ -59,8 +61,10 @@ class Result(ABC):
     def _with_notes(self) -> list[Block]:
         return [*self._blocks(), *(Paragraph(f"Note: {note}") for note in self._notes())]
 
+    @public
     def __repr__(self) -> str:
         return to_text(self._with_notes(), 100).rstrip()
 
+    @public
     def _repr_markdown_(self) -> str:
         return to_markdown(self._with_notes())

@@ -6,9 +6,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
+from rdverify.boundary import public
 from rdverify.plots import style
 
 
+@public
 def plot_audit(result: Any, ax: Axes | None = None) -> Axes:
     """The levels of an `audit` beside the optimal ones; of vectors, the first two components."""
     ax = ax or style.new_axes()

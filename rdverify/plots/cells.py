@@ -9,6 +9,7 @@ import sympy as sp
 from matplotlib.axes import Axes
 
 from rdverify.arithmetic.float64 import Floats
+from rdverify.boundary import public
 from rdverify.engine.density import density_of
 from rdverify.engine.predictions import as_float, predict
 from rdverify.errors import InputError
@@ -48,6 +49,7 @@ def density_data(scheme: str | Scheme, source: str, **parameters: Number | None)
     }
 
 
+@public
 def plot_density(
     scheme: str | Scheme,
     ax: Axes | None = None,
@@ -149,6 +151,7 @@ def _draw_design(ax: Axes, point: dict[str, Any], name: str) -> None:
     draw_plane(ax, np.array(point["codebook"]), costs, point["probabilities"], title)
 
 
+@public
 def plot_cells(axes: Any = None, *, points: Points | None = None) -> Any:
     """CLG's cells for N = 2, M = 9 at three lambdas, each with its probability in percent."""
     points = points or stored_points("cells")
@@ -161,6 +164,7 @@ def plot_cells(axes: Any = None, *, points: Points | None = None) -> Any:
     return axes
 
 
+@public
 def plot_comparison(axes: Any = None, *, points: Points | None = None) -> Any:
     """Two three-level scalar quantizers beside CLG with nine cells, both at distortion 0.6."""
     (point,) = points or stored_points("comparison")

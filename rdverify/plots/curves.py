@@ -9,6 +9,7 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 
 from rdverify.arithmetic.float64 import Floats
+from rdverify.boundary import public
 from rdverify.model.catalogue import PAPER_SCHEMES, find_schemes
 from rdverify.model.scheme import Scheme
 from rdverify.model.sources import find_source
@@ -76,6 +77,7 @@ def _draw_bound(ax: Axes, source: str) -> None:
     )
 
 
+@public
 def plot_schemes(
     schemes: Schemes = PAPER_SCHEMES,
     ax: Axes | None = None,
@@ -114,6 +116,7 @@ def _draw_vector_points(ax: Axes, points: Points | None, gap: bool) -> None:
         ax.plot(errors, rates - shannon_rate(errors) * gap, label=f"CLG, $N = {dim}$", **look)
 
 
+@public
 def plot_vector(ax: Axes | None = None, *, points: Points | None = None) -> Axes:
     """The scalar schemes with CLG for N = 2 to 8. `points` may be those of your own `sweep`."""
     ax = plot_schemes(PAPER_SCHEMES[:4], ax)
@@ -122,6 +125,7 @@ def plot_vector(ax: Axes | None = None, *, points: Points | None = None) -> Axes
     return style.finish(ax, style.DISTORTION_LABEL, style.RATE_LABEL)
 
 
+@public
 def plot_gap(
     schemes: Schemes = PAPER_SCHEMES,
     ax: Axes | None = None,

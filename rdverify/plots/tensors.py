@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from rdverify.boundary import public
 from rdverify.engine.density import density_of
 from rdverify.model.sources import SOURCES
 from rdverify.plots import style
@@ -14,6 +15,7 @@ from rdverify.tensors.comparison import TensorReport
 _MOST_TENSORS = 6
 
 
+@public
 def plot_tensor(tensor: TensorReport, axes: Any = None) -> Any:
     """One tensor of a `measure`, on two axes."""
     axes = style.new_axes(1, 2, (11.5, 3.6)) if axes is None else axes

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rdverify.arithmetic.float64 import Floats
+from rdverify.boundary import public
 from rdverify.engine.density import density_of
 from rdverify.errors import InputError, UndecidedError
 from rdverify.model.sources import find_source
@@ -28,6 +29,7 @@ class LloydRun:
     history: tuple[float, ...]
 
 
+@public
 def lloyd_max(
     initial: ArrayLike,
     *,

@@ -28,6 +28,8 @@ class Budgets:
         self._unit = sigma**2 if quantity == DISTORTION else sp.S.One
         self._inverse = inverse_of(curve, quantity) if curve.parameter else None
         self._sent_nothing = self._passed_over = False
+        if self._inverse:  # it is cached, and what it met for an earlier table is not ours to note
+            self._inverse.met_a_flat = False
 
     @property
     def proved(self) -> bool:

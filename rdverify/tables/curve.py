@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from rdverify.arithmetic.float64 import Floats, run_floats
 from rdverify.arithmetic.program import Program
+from rdverify.boundary import public
 from rdverify.errors import InputError
 from rdverify.model.catalogue import find_scheme
 from rdverify.model.scheme import Scheme
@@ -39,6 +40,7 @@ class FloatCurve:
         """The mean squared error."""
         return self._evaluate(DISTORTION, beta)
 
+    @public
     def _evaluate(self, quantity: int, beta: ArrayLike | None) -> Floats:
         curve = self._curve
         unit = self._sigma**2 if quantity == DISTORTION else sp.S.One
@@ -70,6 +72,7 @@ class FloatCurve:
         return next((end for end in ends if float(end) == value), sp.Rational(value))
 
 
+@public
 def curve(
     scheme: str | Scheme,
     *,

@@ -6,6 +6,7 @@ from typing import Any
 
 import sympy as sp
 
+from rdverify.boundary import public
 from rdverify.errors import InputError
 from rdverify.model.catalogue import SHANNON, find_scheme
 from rdverify.model.scheme import Scheme
@@ -73,6 +74,7 @@ class Table(Result):
         return self.notes
 
 
+@public
 def table(
     scheme: str | Scheme,
     *,

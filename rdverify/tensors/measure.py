@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
+from rdverify.boundary import public
 from rdverify.errors import InputError, unknown_name
 from rdverify.model.catalogue import BUILT_IN, find_schemes
 from rdverify.model.scheme import Scheme
@@ -22,6 +23,7 @@ from rdverify.tensors.streaming import Summary, summarise
 _PASSES = 3
 
 
+@public
 def measure(
     *tensors: Any,
     rate: Number | None = None,

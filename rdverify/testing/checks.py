@@ -11,6 +11,7 @@ import ml_dtypes
 import numpy as np
 
 from rdverify.arithmetic.dtypes import dtype_named
+from rdverify.boundary import public
 from rdverify.claims.claim import Computed, Effort
 from rdverify.claims.report import Checked, Report, picked
 from rdverify.claims.verdict import Outcome, Verdict
@@ -137,6 +138,7 @@ class _Suite:
             checks.append(("unbiased", "rounding keeps the mean of each value", run.unbiased))
         return [Computed(id, lambda _, f=f: f(), statement=text) for id, text, f in checks]  # type: ignore[misc]
 
+    @public
     def run(self, only: str | Sequence[str], progress: Progress) -> CheckReport:
         chosen, checked = picked(self.checks, only), []
         try:
@@ -224,6 +226,7 @@ def _contract(
     return Fixed(found, source, sigma)
 
 
+@public
 def check_quantizer(
     quantize: Any,
     scheme: str | Scheme,
@@ -242,6 +245,7 @@ def check_quantizer(
     return _Suite(quantize, scheme, seed=seed, **parameters).run(only, progress)
 
 
+@public
 def parametrize_checks(quantize: Any, scheme: str | Scheme, **parameters: Any) -> Any:
     """A pytest decorator that makes one test of each check. The test calls its `check` argument."""
     import pytest

@@ -13,6 +13,7 @@ import numpy as np
 from rdverify.sampling.quantizers import Floats
 from rdverify.testing.adapters import Quantizer
 from rdverify.timelimit import interrupt
+from rdverify.turns import aside
 
 
 class Fault(Exception):
@@ -46,7 +47,8 @@ class Subject:
             self._worker.start()
         self._requests.put(x)
         try:
-            returned, value = self._replies.get(timeout=self.timeout)
+            with aside():  # the subject may itself call rdverify
+                returned, value = self._replies.get(timeout=self.timeout)
         except queue.Empty:
             self.has_hung = True
             interrupt(self._worker.ident or 0, SystemExit)

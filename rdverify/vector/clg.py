@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from rdverify.boundary import concurrent
 from rdverify.errors import InputError
 from rdverify.sampling.estimates import entropy
 from rdverify.sampling.quantizers import Floats
@@ -41,6 +42,7 @@ class ClgResult:
         )
 
 
+@concurrent
 def clg(
     samples: ArrayLike,
     initial: ArrayLike,

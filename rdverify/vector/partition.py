@@ -11,6 +11,7 @@ import numpy as np
 
 from rdverify.errors import InputError
 from rdverify.sampling.quantizers import Floats
+from rdverify.turns import aside
 from rdverify.vector import kernel
 
 T = TypeVar("T")
@@ -122,6 +123,7 @@ class Partition:
         deviation = math.sqrt(max(square - mean * mean, 0))
         return float(mean) / self._scale / self._scale, deviation / self._scale / self._scale
 
+    @aside()
     def _map(self, work: Callable[[int, int], T], cells: int) -> list[T]:
         workers = min(self._threads, len(self._chunks))
         if workers == 1 or self.count * (cells + 8) * self.dim < _WORK_FOR_THREADS:

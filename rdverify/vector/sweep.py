@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from rdverify.boundary import concurrent
 from rdverify.errors import InputError
 from rdverify.files import PathLike, write_whole
 from rdverify.model.sources import find_source
@@ -64,6 +65,7 @@ class Sweep(Result):
         return [*own, *[cached] * bool(self.reused)]
 
 
+@concurrent
 def sweep(
     dim: Number | Iterable[Number],
     lam: Number | Iterable[Number],

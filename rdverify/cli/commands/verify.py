@@ -1,3 +1,5 @@
+import importlib
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -30,36 +32,53 @@ def verify(
     given: options.SchemeOptions,
     only: options.OnlyOption = None,
     thorough: Annotated[bool, typer.Option("--thorough", help="Spend more on sampling.")] = False,
-    time_limit: Annotated[float, typer.Option(metavar="S", help="Seconds for each proof.")] = 20.0,
+    time_limit: Annotated[
+        float | None,
+        typer.Option(
+            metavar="S",
+            help="Seconds for each claim; if left out, only proofs have a limit. [default: 20.0]",
+            show_default=False,
+        ),
+    ] = None,
     verbose: options.VerboseOption = False,
     seed: options.SeedOption = 0,
     destination: options.Destination,
 ) -> None:
     """Check the paper's claims, or your own. A .py file is run as your own code."""
+    from rdverify.claims.allowance import PROOF_SECONDS, checked_limit, reading_limit
+    from rdverify.claims.claim import Claim, read_in_time
+
     parameters = given.parameters()
     subjects: list[Any] = list(files or ())
     has_scheme = scheme is not None or given.is_inline
     if not claim and (has_scheme or assume or parameters or source or sigma):
         raise InputError("a scheme, source or assumption goes with --claim; a file states its own")
-    for number, text in enumerate(claim or (), 1):
-        subjects.append(
-            rdverify.latex_claim(
-                text,
-                given.scheme(scheme) if has_scheme else None,
-                id=f"claim-{number}",
-                assume=assume or (),
-                source=source or "gaussian",
-                sigma=sigma,
-                **parameters,
-            )
+    seconds = PROOF_SECONDS if time_limit is None else checked_limit(time_limit)
+    if claim:  # loaded now, so that no limit has to cover it
+        importlib.import_module("rdverify.latex.check.document")
+
+    def read(id: str, text: str) -> Claim:
+        return rdverify.latex_claim(
+            text,
+            given.scheme(scheme) if has_scheme else None,
+            id=id,
+            assume=assume or (),
+            source=source or "gaussian",
+            sigma=sigma,
+            **parameters,
         )
+
+    with reading_limit(seconds):
+        for number, text in enumerate(claim or (), 1):
+            id = f"claim-{number}"
+            subjects.append(read_in_time(id, partial(read, id, text), statement=text[:300]))
     with progress_bar() as progress:
         report = rdverify.verify(
             *subjects,
             only=only or (),
             seed=seed,
             thorough=thorough,
-            time_limit=time_limit,
+            time_limit=seconds,
             verbose=verbose,
             progress=progress,
         )
