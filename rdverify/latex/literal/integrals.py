@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING
 
 from rdverify.latex.literal.answers import CannotTell, Undefined
 from rdverify.latex.literal.cuts import exponents, guards, smoothed
-from rdverify.latex.literal.formula import TWO, Formula
+from rdverify.latex.literal.formula import BINDERS, TWO, Formula, parts_of
 from rdverify.latex.literal.limits import scale_of
 from rdverify.latex.literal.moments import by_moments
 from rdverify.latex.literal.polynomials import coefficients, over, times
 from rdverify.latex.literal.quadrature import quadrature
 from rdverify.latex.literal.real import Real, Value, order, rational
-from rdverify.latex.literal.zeros import zeros
+from rdverify.latex.literal.zeros import JUMPS, zeros
 
 if TYPE_CHECKING:
     from rdverify.latex.literal.point import Point
@@ -31,15 +31,34 @@ def integral(point: "Point", f: Formula) -> Value:
         pieces = _pieces(point, _cuts(body, name), lower, upper, order)
     for a, b in pieces:
         with point.work.apart():
-            probe = point.moved(name, _between(point, a, b))
-            probe.value(body)  # with no cut inside, the piece is defined if one point of it is
-            found += _smooth_integral(point, smoothed(body, name, probe), name, a, b)
+            found += _smooth_integral(point, _on_piece(point, body, name, a, b), name, a, b)
     if infinite := {part for part in found if isinstance(part, float)}:
         if len(infinite) > 1:
             raise Undefined("an integral diverges")
         return direction * infinite.pop()
     value = sum((part for part in found if isinstance(part, Real)), rational(point.work, 0))
     return value if direction > 0 else -value
+
+
+def _on_piece(point: "Point", body: Formula, name: str, a: Value, b: Value) -> Formula:
+    """The form that the integrand has between two cuts."""
+    if (steady := _steady(body, name)) is not None:
+        for part in steady:  # each must be defined, even if a factor of 0 hides it
+            point.value(part)
+        return body
+    probe = point.moved(name, _between(point, a, b))
+    probe.value(body)  # with no cut inside, the piece is defined if one point of it is
+    return smoothed(body, name, probe)
+
+
+@lru_cache(maxsize=4_096)
+def _steady(body: Formula, name: str) -> list[Formula] | None:
+    """The parts without the variable, if the integrand has one form and nothing else to check."""
+    parts = list(parts_of(body, lambda part: name in part.free))
+    is_plain = not any(part.op in (*BINDERS, *JUMPS) and name in part.free for part in parts)
+    if not is_plain or any(name in guard.formula.free for guard in guards(body)):
+        return None
+    return [part for part in parts if name not in part.free and part.args]
 
 
 def _smooth_integral(point: "Point", f: Formula, name: str, a: Value, b: Value) -> list[Value]:

@@ -51,7 +51,13 @@ def by_moments(point: "Point", f: Formula, name: str, lower: Value, upper: Value
         for end in (lower, upper)
     )
     zero = rational(point.work, 0)
-    tails = DENSITIES[form.source].tails
+
+    def tails(a: Real, count: int) -> list[Real]:
+        """The cells of a scheme share their edges."""
+        key, known = (form.source, a.mid, a.rad, a.exp), point.work.memory
+        if len(known.get(key, ())) < count:
+            known[key] = DENSITIES[form.source].tails(a, max(count, 3))
+        return list(known[key][:count])
 
     def beyond(end: Value) -> tuple[bool, list[Real]]:
         """Whether the end is left of 0, and the moments up to it if so, else less those past it."""
@@ -64,5 +70,7 @@ def by_moments(point: "Point", f: Formula, name: str, lower: Value, upper: Value
     if a_is_left != b_is_left:
         halves, twice = tails(zero, count), Real(point.work, 2 if a_is_left else -2)
         found = [m if k % 2 else m + twice * halves[k] for k, m in enumerate(found)]
-    terms = (point.finite(c) * m for c, m in zip(form.polynomial, found, strict=True))
+    terms = (
+        point.finite(c) * m for c, m in zip(form.polynomial, found, strict=True) if not c.equals(0)
+    )
     return sum(terms, zero) / slope

@@ -127,7 +127,7 @@ class Places:
 
     def _scanned(self, cut: Formula, name: str) -> list[Formula]:
         """Zeros with no formula, where a coarse scan shows a change of sign."""
-        if any(part.op in BINDERS and name in part.free for part in parts_of(cut)):
+        if any(part.op in BINDERS for part in parts_of(cut)):
             return []
         grid = [number(x) for x in sorted([*_SCAN, *(-x for x in _SCAN)])]
         values = [(x, self._rough(cut, {name: x})) for x in grid]

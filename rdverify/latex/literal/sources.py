@@ -30,13 +30,11 @@ class Density(NamedTuple):
 
 def _gaussian_tails(a: Real, count: int) -> list[Real]:
     work = a.work
-    found = [elementary.erfc(a / elementary.sqrt(rational(work, 2))) * rational(work, 1).scaled(-1)]
-    if count > 1:
-        edge = elementary.exp(-(a * a).scaled(-1)) / elementary.sqrt(elementary.pi(work).scaled(1))
-        found.append(edge)
-        for k in range(2, count):
-            edge *= a
-            found.append(edge + Real(work, k - 1) * found[k - 2])
+    found = [elementary.erfc(a / elementary.sqrt(Real(work, 2))).scaled(-1)]
+    edge = elementary.exp(-(a * a).scaled(-1)) / elementary.sqrt(elementary.pi(work).scaled(1))
+    for k in range(1, count):
+        found.append(edge + Real(work, k - 1) * found[k - 2] if k > 1 else edge)
+        edge *= a
     return found
 
 

@@ -2,10 +2,10 @@
 
 import math
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from rdverify.latex.literal.answers import CannotTell, Exhausted, Imprecise
 
@@ -48,6 +48,7 @@ class Work:
     quadrature_only: bool = False
     accuracy: float = math.inf
     gaps: set[int] = field(default_factory=set)
+    memory: dict[Hashable, Any] = field(default_factory=dict)
     is_moot: bool = False
     is_lenient: bool = False
     is_rounded: bool = False
