@@ -20,5 +20,9 @@ class Imprecise(Exception):
         self.bits = bits
 
 
+class NeedsCoarseSteps(Exception):
+    """A limit or a derivative has met a quadrature, whose error its fine steps would magnify."""
+
+
 class Exhausted(Exception):
     """The steps or the seconds are used up."""

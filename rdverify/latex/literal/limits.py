@@ -34,6 +34,8 @@ def _distances(point: "Point", f: Formula, name: str, at: Value) -> tuple[int, l
     scale = max(
         scale_of(point, f, name), abs(at.size) if isinstance(at, Real) and at.is_clear else 0
     )
+    if point.work.is_coarse:
+        return scale, [scale + (14 if point.work.careful else 8) * k for k in (1, 2, 4)]
     first = 128 if point.work.careful else 24
     return scale, [2 * scale + first * k for k in (1, 2, 4)]
 
@@ -59,7 +61,8 @@ def derivative(point: "Point", f: Formula) -> Value:
     at = point.finite(f.args[1])
     scale, distances = _distances(point, body, name, at)
     work.require(order * distances[-1] + distances[1] + scale + 16)
-    centre = point.moved(name, at).finite(body)
+    with work.sampling():
+        centre = point.moved(name, at).finite(body)
     values: dict[tuple[int, int], Real] = {}
 
     def quotient(n: int, side: int, k: int) -> Real:
@@ -108,7 +111,7 @@ def _sampled(work: Work, sample: Callable[[int], Value], distances: Sequence[int
     gaps = []
     for k in reversed(distances):
         try:
-            with work.apart(), work.forgetting() as own:
+            with work.apart(), work.sampling(), work.forgetting() as own:
                 values.append(sample(k))
         except Undefined:
             if values:
@@ -135,10 +138,10 @@ def _tendency(work: Work, values: Sequence[Value], distances: Sequence[int], sca
             not second.is_zero
             and second.size > min(max(far.size, 0), far.size + 2 * scale) - wanted
         ):
-            if work.accuracy < work.bits and middle.is_clear and second.size < middle.size - 12:
+            if work.is_coarse and second.size < (middle.size if middle.is_clear else 0) - 12:
                 return near.widened(second.scaled(2))
             if far.is_clear or second.size > -wanted:
-                raise Imprecise if work.accuracy > 64 else CannotTell("a limit is out of reach")
+                raise CannotTell("a limit is out of reach") if work.is_coarse else Imprecise
         work.accuracy = min(work.accuracy, 8 * wanted)
         return near.widened(second.scaled(2))
     fall = first.size - second.size if first.is_clear else 0

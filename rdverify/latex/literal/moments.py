@@ -1,4 +1,4 @@
-"""A polynomial against a density, from the density's tails.
+"""The integral of a polynomial, alone or against a density, from the moments of the piece.
 
 Quadrature is too slow for every point and too coarse for a hidden zero. So these integrals go to
 it only at one point, and only where a claim has few of them.
@@ -7,6 +7,7 @@ it only at one point, and only where a claim has few of them.
 from functools import lru_cache
 from typing import TYPE_CHECKING, NamedTuple
 
+from rdverify.latex.literal.elementary import whole_power
 from rdverify.latex.literal.formula import Formula, parts_of, replaced, symbol
 from rdverify.latex.literal.polynomials import Coefficients, coefficients, over, plus
 from rdverify.latex.literal.real import Real, Value, rational
@@ -40,8 +41,17 @@ def _weighted(f: Formula, name: str) -> _Weighted | None:
     return None if polynomial is None else _Weighted(found[0].data, *line, polynomial)
 
 
+def _of_polynomial(polynomial: list[Real], a: Real, b: Real) -> Real:
+    found = rational(a.work, 0)
+    for k, c in enumerate(polynomial, 1):
+        found += c * (whole_power(b, k) - whole_power(a, k)) / rational(a.work, k)
+    return found
+
+
 def by_moments(point: "Point", f: Formula, name: str, lower: Value, upper: Value) -> Real | None:
     """The integral, or None if the integrand has another form."""
+    if (plain := coefficients(f, name)) and isinstance(lower, Real) and isinstance(upper, Real):
+        return _of_polynomial([point.finite(c) for c in plain], lower, upper)
     form = _weighted(f, name)
     if form is None or not (slope := point.finite(form.slope)).is_clear:
         return None

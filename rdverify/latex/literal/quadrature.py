@@ -13,7 +13,7 @@ from functools import lru_cache
 from itertools import count
 
 from rdverify.latex.literal import elementary
-from rdverify.latex.literal.answers import CannotTell, Undefined
+from rdverify.latex.literal.answers import CannotTell, NeedsCoarseSteps, Undefined
 from rdverify.latex.literal.real import Real, Value, rational
 from rdverify.latex.literal.work import Budget, Work
 
@@ -31,7 +31,9 @@ def quadrature(work: Work, f: Function, a: Value, b: Value, scale: int) -> Value
     if scale > _LARGEST_SCALE:
         raise CannotTell("the scales in an integral lie too far apart")
     work.require(3 * scale + 128)
-    bits = 60 if work.careful else 20
+    if work.is_near and not work.is_coarse:
+        raise NeedsCoarseSteps
+    bits = (60 if work.careful else 20) + 40 * work.is_near
     g, accuracy = _per_logarithm(work, f, a, b), work.accuracy
     with work.forgetting():
         work.accuracy = min(accuracy, bits)

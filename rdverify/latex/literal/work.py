@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
-from rdverify.latex.literal.answers import CannotTell, Exhausted, Imprecise
+from rdverify.latex.literal.answers import CannotTell, Exhausted, Imprecise, NeedsCoarseSteps
 
 T = TypeVar("T")
 
@@ -40,6 +40,7 @@ class Work:
     between such pairs, and a value counts as zero only at an `accuracy` well past the widest.
     `is_moot` says that a value may be taken otherwise, as 0^0 may. `is_lenient` says that it may
     be taken for undefined, as 0 log 0 may. `is_rounded` says that the point is known only roughly.
+    `is_near` is set while a limit or a derivative takes samples, with `is_coarse` if in wide steps.
     """
 
     bits: int
@@ -52,6 +53,8 @@ class Work:
     is_moot: bool = False
     is_lenient: bool = False
     is_rounded: bool = False
+    is_near: bool = False
+    is_coarse: bool = False
 
     def note(self, gap: int) -> None:
         if gap > 16:
@@ -77,6 +80,14 @@ class Work:
             yield self.gaps
         finally:
             self.gaps = before
+
+    @contextmanager
+    def sampling(self) -> Iterator[None]:
+        before, self.is_near = self.is_near, True
+        try:
+            yield
+        finally:
+            self.is_near = before
 
     def require(self, bits: int) -> None:
         if bits > self.bits:
@@ -105,11 +116,13 @@ def settled(
     task: Callable[[Work], T], budget: Budget, careful: bool = False, quadrature_only: bool = False
 ) -> T:
     """The result of `task` at the first precision that is enough for it."""
-    bits, gaps = _FIRST_BITS * (4 if careful else 1), set[int]()
+    bits, gaps, is_coarse = _FIRST_BITS * (4 if careful else 1), set[int](), False
     while bits <= (_MOST_BITS_WHEN_CAREFUL if careful else _MOST_BITS):
-        work = Work(bits, budget, careful, quadrature_only, gaps=gaps)
+        work = Work(bits, budget, careful, quadrature_only, gaps=gaps, is_coarse=is_coarse)
         try:
             return task(work)
+        except NeedsCoarseSteps:
+            is_coarse = True
         except Imprecise as wanted:
             gaps = work.gaps
             bits = max(wanted.bits + 32, bits * 5 // 4) if wanted.bits else 2 * bits

@@ -74,6 +74,7 @@ def test_every_operation_encloses_its_true_value(p, q):
         (r"\mathbb{E}[e^X]", mp.exp(0.5), 16),
         (r"\operatorname{Var}[X \mid X > 0]", 1 - 2 / mp.pi, 150),
         (r"\Pr(X^2 > 4 \mid X > 0)", 2 * mp.ncdf(-2), 150),
+        (r"\lim_{t \to 0} \frac{\int_0^t e^x dx}{t}", 1, 12),
         (r"\Phi''(1)", -mp.npdf(1), 40),
         (r"\lim_{x \to 0} \frac{e^x - 1 - x}{x^2}", 0.5, 40),
         (r"\lim_{x \to \infty} \frac{x}{x + 10^{50}}", 1, 40),
@@ -105,7 +106,7 @@ def test_a_tiny_value_is_told_from_a_hidden_zero(text, sign, careful):
     "text",
     [
         r"\operatorname{sgn}(1 - \Phi(3000))",
-        r"\operatorname{sgn}(\int_0^1 x \, dx - \frac12 + 10^{-40})",
+        r"\operatorname{sgn}(\int_0^1 e^x dx - e + 1 + 10^{-40})",
         r"\lim_{x \to 0^+} x^{10^{-9}}",
         r"\int_0^9 \mathbb{1}[e^x < 3 x] dx",
         r"\infty - \infty",
@@ -156,6 +157,10 @@ def test_what_diverges(text):
 
 def test_a_kink_nearby_is_not_a_kink_here():
     assert encloses(value(r"\frac{d}{dx} |x - 10^{-50}|", at={"x": 0}), -1, 40)
+
+
+def test_an_integral_by_quadrature_has_a_derivative():
+    assert encloses(value(r"\frac{d}{dx} \int_0^x e^{t^2} dt", at={"x": 1}), mp.e, 12)
 
 
 def test_a_definition_takes_effect_as_written():

@@ -1,0 +1,138 @@
+"""Laws of integrals, derivatives, limits, expectations and schemes.
+
+U and V stand for a coefficient and a place. Many laws fail where one of them is 0 or negative.
+"""
+
+from tests.latex.hunt.terms import SGN, cases
+
+INTEGRALS = [
+    (r"\int_0^\infty e^{-U \cdot z} dz", r"\frac{1}{u}"),
+    (r"\int_0^\infty U \cdot e^{-U \cdot z} dz", "1"),
+    (r"\int_0^\infty U^2 z e^{-U \cdot z} dz", "1"),
+    (r"\int_{v}^{u} z \, dz", r"\frac{U^2 - V^2}{2}"),
+    (r"\int_{v}^{u} e^{z} dz", r"e^{u} - e^{v}"),
+    (r"\int_0^{u} \left|z\right| dz", r"\frac{U \cdot \left|u\right|}{2}"),
+    (r"\int_0^{u} " + SGN + r"(z - V) dz", r"\left|u - V\right| - \left|v\right|"),
+    (r"\int_0^1 \mathbb{1}[z < u] dz", r"\max(0, \min(u, 1))"),
+    (r"\int_0^1 \mathbb{1}[U \cdot z \ge 0] dz", r"\mathbb{1}[u > 0]"),
+    (r"\int_0^1 e^{U \cdot z} dz", r"\frac{e^{u} - 1}{u}"),
+    (r"\int_0^1 " + SGN + "(u) dz", SGN + "(u)"),
+    (r"\int_0^1 \max(z, u) dz", r"\frac{1 + U^2}{2}"),
+    (r"\int_1^{u} \frac{1}{z} dz", r"\ln(u)"),
+    (r"\int_{u}^\infty \phi(z) dz", "Q(u)"),
+    (r"\int_{u}^\infty z \phi(z - V) dz", r"\phi(u - V) + V \cdot Q(u - V)"),
+    (r"\int_{z > u} z p(z) dz", r"\sigma \phi(U/\sigma)"),
+    (r"\int_{\mathbb{R}} (z - U)^2 p(z) dz", r"\sigma^2 + U^2"),
+    (r"\int_{-\infty}^\infty e^{-U \cdot z^2} dz", r"\sqrt{\pi/U}"),
+    (r"\int_{-\infty}^\infty \phi(U \cdot z) dz", r"\frac{1}{\left|u\right|}"),
+    (r"\int_{v}^\infty U \cdot z \, dz", r"\infty"),
+    (r"\int_0^1 \int_0^{w} U \, dz \, dw", "U/2"),
+    (r"\int_{-1}^1 " + cases(r"u & z > 0", r"v & \text{otherwise}") + " dz", "u + V"),
+]
+EXPECTATIONS = [
+    (r"\mathbb{E}[(X - U)^2]", r"\sigma^2 + U^2"),
+    (r"\operatorname{Var}[U \cdot X + V]", r"U^2 \sigma^2"),
+    (r"\Pr(X > u) + \Pr(X \le u)", "1"),
+    (r"\Pr(X > u)", r"\Pr(X < -U)"),
+    (r"\Pr(U \cdot X > 0)", r"\frac{1}{2}"),
+    (r"\Pr(U \cdot X \ge 0)", r"\frac{1}{2} + \frac{1}{2} \mathbb{1}[u = 0]"),
+    (r"\Pr(\left|X\right| > u)", r"2 \Pr(X > u)"),
+    (r"\Pr(v < X < u)", r"\Pr(X < u) - \Pr(X < v)"),
+    (r"\Pr(X > u \mid X > v)", r"\frac{\Pr(X > \max(u, v))}{\Pr(X > v)}"),
+    (r"\Pr(X \in [0, u])", r"\Phi(U/\sigma) - \frac{1}{2}"),
+    (r"\Pr(X = u)", "0"),
+    (r"\mathbb{E}[X \mid X > u]", r"-\mathbb{E}[X \mid X < -U]"),
+    (r"\mathbb{E}[X \mid \left|X\right| < u]", "0"),
+    (r"\mathbb{E}[\max(X, u)] + \mathbb{E}[\min(X, u)]", "u"),
+    (r"\mathbb{E}[\mathbb{1}[X > u]]", r"\int_{u}^\infty p(z) dz"),
+    (r"\mathbb{E}[X \cdot " + SGN + r"(U \cdot X)]", SGN + r"(u) \cdot \mathbb{E}|X|"),
+    (r"p(u)", r"p(-U)"),
+    (r"p'(u)", r"-p'(-U)"),
+    (r"\left|U \cdot X\right|", r"U \cdot \left|X\right|"),
+]
+# In x, with constant U and V.
+DERIVATIVES = [
+    (r"\frac{d}{dx} \left|x - V\right|", SGN + "(x - V)"),
+    (r"\frac{d}{dx} [x \left|x\right|]", r"2 \left|x\right|"),
+    (r"\frac{d^2}{dx^2} \left|x - V\right|", "0"),
+    (r"\frac{d^2}{dx^2} [\max(x, v)^2]", r"2 \cdot \mathbb{1}[x > v]"),
+    (r"\frac{d}{dx} \max(x, v)", r"\mathbb{1}[x \ge v]"),
+    (r"\frac{d}{dx} " + SGN + "(x - V)", "0"),
+    (r"\frac{d}{dx} \mathbb{1}[x \ge v]", "0"),
+    (
+        r"\frac{d}{dx} " + cases(r"x^2 & x > v", r"U \cdot x & x \le v"),
+        cases("2x & x > v", r"u & x \le v"),
+    ),
+    (r"\frac{d}{dx} e^{U \cdot x}", r"U \cdot e^{U \cdot x}"),
+    (r"\frac{\partial}{\partial x} \ln(x - V)", r"\frac{1}{x - V}"),
+    (r"\frac{d}{dx} \sqrt{x - V}", r"\frac{1}{2 \sqrt{x - V}}"),
+    (r"\frac{d}{dx} \sqrt[3]{x^3}", "1"),
+    (r"\frac{d \Phi(U \cdot x)}{dx}", r"U \cdot \phi(U \cdot x)"),
+    (r"\frac{d}{dx} \Pr(X < x)", "p(x)"),
+    (r"\frac{d}{dx} \Pr([x - V] \cdot X \ge 0)", "0"),
+    (r"\frac{d}{dx} \int_0^x \left|z - V\right| dz", r"\left|x - V\right|"),
+    (r"\frac{d}{dx} \int_0^x " + SGN + "(z - V) dz", SGN + "(x - V)"),
+    (r"H'(x)", r"\log(\frac{1 - x}{x})"),
+    (r"\Phi''(x - V)", r"[v - x] \phi(x - V)"),
+    (r"Q'(v)", r"-\phi(v)"),
+]
+# With constant V.
+LIMITS = [
+    (r"\lim_{z \to 0} \frac{e^{U \cdot z} - 1}{z}", "u"),
+    (r"\lim_{z \to \infty} e^{-U \cdot z}", "0"),
+    (r"\lim_{z \to \infty} \Phi(U \cdot z)", "1"),
+    (r"\lim_{z \to \infty} \frac{z}{z + U}", "1"),
+    (r"\lim_{z \to \infty} [U \cdot z]", r"\infty"),
+    (r"\lim_{z \to \infty} \frac{z Q(z)}{\phi(z)}", "1"),
+    (r"\lim_{z \to -\infty} \max(z, u)", "u"),
+    (r"\lim_{z \to 0^+} [U \cdot z \ln z]", "0"),
+    (r"\lim_{z \to 0^+} z^{u}", "0"),
+    (r"\lim_{z \to 0^+} \frac{u}{z}", r"\infty"),
+    (r"\lim_{z \to 0^+} \frac{z}{z + U}", "0"),
+    (r"\lim_{z \to 0^-} " + SGN + r"(U \cdot z)", "-" + SGN + "(u)"),
+    (r"\lim_{z \to 0} \mathbb{1}[z < v]", "1"),
+    (r"\lim_{z \to v} \frac{z^2 - V^2}{z - V}", r"2 \cdot V"),
+    (r"\lim_{z \to v} \frac{\left|z - V\right|}{z - V}", "1"),
+    (r"\lim_{z \to 0} \sqrt{z + U}", r"\sqrt{u}"),
+    (r"\lim_{z \to \infty} \Pr(X > z)", "0"),
+]
+# For any scheme, with constant U.
+OF_SCHEMES = [
+    ("D", "=", r"\mathbb{E}[(X - \hat X)^2]"),
+    ("D", "=", r"\sigma^2 - 2 \mathbb{E}[X \hat X] + \mathbb{E}[\hat X^2]"),
+    (r"\sum_m p_m", "=", "1"),
+    (r"\mathbb{E}[\hat X]", "=", "0"),
+    (r"\Pr(\hat X \ge 0)", "=", r"1 - \Pr(\hat X < 0)"),
+    (r"\Pr(\hat X > u \cdot \sigma)", "=", r"\Pr(\hat X < -U \cdot \sigma)"),
+    (r"\Pr(\hat X = 0)", r"\le", "u"),
+    ("D", r"\le", r"U \cdot \sigma^2"),
+    ("D", r"\ge", r"U \cdot \sigma^2"),
+    ("R", r"\ge", "u"),
+    ("R", "<", r"\infty"),
+    ("p_0", r"\le", "u"),
+]
+# For a scheme whose cells have one level each.
+OF_LEVELS = [
+    ("R", "=", r"-\sum_m p_m \log p_m"),
+    ("R", "=", r"H(\hat X)"),
+    ("D", "=", r"\sigma^2 - \sum_m p_m s_m^2"),
+    (r"\mathbb{E}[\hat X^2]", "=", r"\sum_{m} p_m s_m^2"),
+    ("s_0", r"\le", r"-U \cdot \sigma"),
+    (r"\hat X", "=", r"-s_0 " + SGN + "(X)"),
+]
+# For a scheme with the parameter beta.
+OF_THRESHOLDS = [
+    ("D(u)", r"\le", r"\sigma^2"),
+    ("R(u)", r"\le", "2"),
+    ("D(0)", r"\le", "D(u)"),
+    ("D'(u)", r"\ge", "0"),
+    (r"R'(\beta)", r"\le", "0"),
+    (r"\frac{dD}{d\beta}", "=", r"D'(\beta)"),
+    (r"\frac{d^2}{d\beta^2} D", r"\ge", "0"),
+    (r"\frac{d}{d\beta} p_0", r"\le", "0"),
+    (r"\lim_{\beta \to \infty} D", "=", r"\sigma^2"),
+    (r"\lim_{\beta \to 0^+} R", "=", "1"),
+    ("p_0", "=", r"\Pr(X < -\sigma \beta)"),
+    (r"\frac{p_1}{\beta}", r"\ge", "0"),
+    (r"\mathbb{E}[(X - \hat X)^2 \mid \left|X\right| < \sigma \beta]", r"\le", r"\sigma^2 \beta^2"),
+]
