@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test thorough lint generate figures bench
+.PHONY: run test thorough lint generate figures bench hunt
 
 run: .venv/.has-core
 	@$(BIN)/rdverify verify
@@ -28,6 +28,10 @@ bench: .venv/.has-bench
 	for name in formulas prover scalar vector checks latex tensors quality; do \
 		$(BIN)/python benchmarks/$$name.py || exit; \
 	done
+
+hunt: .venv/.has-core
+	$(BIN)/python benchmarks/hunt.py --count $(or $(COUNT),20000) --seed $(or $(SEED),0) \
+		--processes $(or $(PROCESSES),2)
 
 EXTRAS_test := [test,cluster,examples]
 EXTRAS_lint := [lint,test]
