@@ -108,3 +108,7 @@ class H(_RealFunction):
     def spelled_out(self) -> Expr:
         p, q = self.args[0], self.complement()
         return -p * log2(p) - q * log2(q)
+
+
+CHOICES = (sp.Abs, sp.sign, sp.Min, sp.Max, sp.Piecewise)
+FUNCTIONS = (sp.exp, sp.log, sp.erf, sp.erfc, phi, Phi, H, log2, *CHOICES)

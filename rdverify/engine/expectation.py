@@ -1,10 +1,6 @@
-"""Integrals and expectations that a user writes, in closed form.
+"""Expectations, and integrals that may hold the source's density, in closed form."""
 
-Absolute values and events split the range at their roots. Events come as products of signs.
-"""
-
-from collections.abc import Iterable, Iterator, Sequence
-from functools import reduce
+from collections.abc import Sequence
 
 import sympy as sp
 
@@ -12,14 +8,19 @@ from rdverify.engine.cases import Output, Span
 from rdverify.engine.moments import integrate
 from rdverify.errors import UndecidedError
 from rdverify.model.source import Source
-from rdverify.prover.limits import limit
+from rdverify.prover.guarded import Guarded
+from rdverify.prover.integrals import (
+    by_antiderivative,
+    smooth_pieces,
+    with_divergences,
+    with_jumps_shelved,
+)
 from rdverify.symbolic import symbols
 from rdverify.symbolic.normal import is_zero
 from rdverify.symbolic.region import Region
-from rdverify.symbolic.symbols import NOT_FINITE, Expr, x
+from rdverify.symbolic.symbols import Expr, x
 
 X, XHAT = sp.Dummy("X", real=True), sp.Dummy("Xhat", real=True)
-_UNCOVERED = sp.Dummy("uncovered", real=True)  # the value where none of the cases applies
 _UNQUANTIZED = (Span(0, -sp.oo, sp.oo, (Output(sp.S.One, sp.nan, None),)),)
 
 
@@ -42,24 +43,6 @@ def spell_density(formula: Expr, source: Source, sigma: Expr) -> Expr:
     return formula.replace(density, spelled)
 
 
-def _indicator(difference: Expr, relation: str) -> Expr:
-    """1 where ``difference relation 0`` holds and 0 elsewhere, as a polynomial in its sign."""
-    s = sp.sign(difference)
-    above, below, zero = s * (s + 1) / 2, s * (s - 1) / 2, 1 - s**2
-    return {">": above, "<": below, ">=": 1 - below, "<=": 1 - above, "=": zero, "!=": s**2}[
-        relation
-    ]
-
-
-def event(comparisons: Iterable[tuple[Expr, str, Expr]]) -> Expr:
-    """1 where all the comparisons hold, and 0 elsewhere."""
-    gaps = (
-        (sp.sign(a) if a.is_infinite else -sp.sign(b) if b.is_infinite else a - b, relation)
-        for a, relation, b in comparisons
-    )
-    return sp.Mul(*(_indicator(*gap) for gap in gaps))
-
-
 def expectation(
     f: Expr, spans: Sequence[Span] | None, source: Source, region: Region, sigma: Expr
 ) -> Expr:
@@ -69,8 +52,8 @@ def expectation(
         for out in span.outputs:
             weight, value = out.weight.xreplace({x: u}), out.value.xreplace({x: u})
             integrand = weight * f.xreplace({X: sigma * u, XHAT: sigma * value})
-            for a, b, piece in _smooth_pieces(integrand, u, span.lower, span.upper, region):
-                smooth, jumps = _with_jumps_shelved(piece, region)
+            for a, b, piece in smooth_pieces(integrand, u, span.lower, span.upper, region):
+                smooth, jumps = with_jumps_shelved(piece, region)
                 total += _against_density(smooth, u, a, b, source, region).xreplace(jumps)
     return total
 
@@ -83,16 +66,16 @@ def definite_integral(
     source: Source,
     region: Region,
     sigma: Expr = symbols.sigma,
-) -> Expr:
+) -> Guarded:
     scale, u = sigma if f.has(symbols.sigma, density) else sp.S.One, sp.Dummy("u", real=True)
     lower, upper = (end if end.is_infinite else end / scale for end in (lower, upper))
     direction = region.order(upper, lower)
     if direction == 0:
-        return sp.S.Zero
+        return Guarded(sp.S.Zero)
     start, stop = (lower, upper) if direction > 0 else (upper, lower)
     total, marker = sp.S.Zero, density(scale * u)
-    for a, b, piece in _smooth_pieces(f.xreplace({variable: scale * u}), u, start, stop, region):
-        smooth, jumps = _with_jumps_shelved(piece, region)
+    for a, b, piece in smooth_pieces(f.xreplace({variable: scale * u}), u, start, stop, region):
+        smooth, jumps = with_jumps_shelved(piece, region)
         plain = smooth.xreplace({marker: sp.S.Zero})
         weighted = smooth.xreplace({marker: sp.S.One}) - plain
         if (
@@ -102,17 +85,8 @@ def definite_integral(
         ):
             raise UndecidedError("p(x) can be integrated only as a factor, at the variable itself")
         total += _against_density(weighted, u, a, b, source, region).xreplace(jumps)
-        total += scale * _by_antiderivative(plain, u, a, b, region).xreplace(jumps)
-    return direction * total
-
-
-def _with_jumps_shelved(f: Expr, region: Region) -> tuple[Expr, dict[sp.Symbol, Expr]]:
-    """A jump in the parameters stays in the result, so that its own place is checked later."""
-    if f.has(_UNCOVERED):
-        raise UndecidedError("the cases under an integral leave out a part of its range")
-    parts = f.atoms(sp.sign, sp.Piecewise, sp.Abs, sp.Min, sp.Max)
-    names = {part: sp.Dummy(real=True) for part in parts if part.has(sp.sign, sp.Piecewise)}
-    return region.resolve(f.xreplace(names)), {name: part for part, name in names.items()}
+        total += scale * by_antiderivative(plain, u, a, b, region).xreplace(jumps)
+    return with_divergences(direction * total)
 
 
 def _against_density(
@@ -121,91 +95,3 @@ def _against_density(
     shelved = sp.Dummy(real=True)  # the user's own symbol may be called x too
     polynomial = f.xreplace({x: shelved, u: x})
     return integrate(polynomial, a, b, source, region).xreplace({shelved: x}) if f != 0 else f
-
-
-def _by_antiderivative(f: Expr, u: sp.Symbol, a: Expr, b: Expr, region: Region) -> Expr:
-    """SymPy proposes an antiderivative. It counts if it is entire and differentiates back."""
-    if f == 0:
-        return f
-    # A decay rate of known sign is scaled out, so that the limit at infinity is in one variable.
-    rates = {sp.expand(e.args[0]).diff(u) for e in f.atoms(sp.exp) if e.has(u)}
-    if len(rates) == 1 and (rate := rates.pop()).free_symbols and not rate.has(u):
-        if not (sign := region.evident_sign(rate)):
-            raise UndecidedError(f"assume the sign of {rate}")
-        size = sign * rate
-        ends = [end if end.is_infinite else end * size for end in (a, b)]
-        return _by_antiderivative(f.xreplace({u: u / size}), u, ends[0], ends[1], region) / size
-    found = sp.integrate(f.rewrite(sp.erf), u) if _is_entire(f, u) else sp.Integral(f, u)
-    if not (_is_entire(found, u) and is_zero(found.diff(u) - f)):
-        raise UndecidedError("no closed form of this integral was confirmed")
-    if any(p.exp.is_negative and not region.evident_sign(p.base) for p in found.atoms(sp.Pow)):
-        raise UndecidedError("this integral's closed form has a denominator that may be 0")
-    ends = [
-        limit(found, u, e, -int(sp.sign(e))) if e.is_infinite else found.xreplace({u: e})
-        for e in (a, b)
-    ]
-    if any(end.is_infinite for end in ends):
-        raise UndecidedError("this integral diverges")
-    return ends[1] - ends[0]
-
-
-def _is_entire(f: Expr, u: sp.Symbol) -> bool:
-    if f.has(sp.Integral, sp.Piecewise, sp.I):
-        return False
-    powers = (p for p in f.atoms(sp.Pow) if p.base.has(u))
-    functions = (type(g).__name__ for g in f.atoms(sp.Function) if g.has(u))
-    return all(p.exp.is_Integer and p.exp > 0 for p in powers) and set(functions) <= {
-        "exp",
-        "phi",
-        "Phi",
-        "erf",
-        "erfc",
-    }
-
-
-def _by_signs(f: Expr) -> Expr:
-    """Min, Max or Piecewise by magnitudes and signs."""
-    if not isinstance(f, sp.Piecewise):
-        side = 1 if isinstance(f, sp.Max) else -1
-        return reduce(lambda a, b: (a + b + side * sp.Abs(a - b)) / 2, f.args)
-    total, rest = sp.S.Zero, sp.S.One
-    for value, when in f.args:
-        relations = [] if when is sp.true else sp.And.make_args(when)
-        if not all(isinstance(r, sp.Rel) for r in relations):
-            raise UndecidedError("cases under an integral need plain conditions")
-        taken = event((r.lhs, "=" if r.rel_op == "==" else r.rel_op, r.rhs) for r in relations)
-        total, rest = total + rest * taken * value, rest * (1 - taken)
-    return total + rest * _UNCOVERED
-
-
-def _smooth_pieces(
-    f: Expr, u: sp.Symbol, a: Expr, b: Expr, region: Region
-) -> Iterator[tuple[Expr, Expr, Expr]]:
-    if f.has(*NOT_FINITE):
-        raise UndecidedError("an integrand is infinite or undefined")
-    f = f.replace(lambda g: isinstance(g, sp.Min | sp.Max | sp.Piecewise) and g.has(u), _by_signs)
-    kinks = (g for g in sp.postorder_traversal(f) if isinstance(g, sp.Abs | sp.sign) and g.has(u))
-    kink = next(kinks, None)
-    if kink is None:
-        yield a, b, f
-        return
-    if kink.args[0].has(sp.sign, sp.Piecewise):
-        raise UndecidedError("an event or an absolute value holds a jump in the parameters")
-    inner = sp.expand(region.resolve(kink.args[0]))
-    slope, offset = inner.diff(u), inner.xreplace({u: sp.S.Zero})
-    if slope.has(u):
-        raise UndecidedError("an event or an absolute value must be linear in the variable")
-    direction = region.sign(slope)
-    if direction == 0:
-        yield from _smooth_pieces(f.xreplace({kink: kink.func(offset)}), u, a, b, region)
-        return
-    root = sp.expand(-offset / slope)
-    if region.order(root, a) <= 0 or region.order(root, b) >= 0:
-        parts = [(a, b, direction if region.order(root, a) <= 0 else -direction)]
-    else:
-        parts = [(a, root, -direction), (root, b, direction)]
-    sloped = sp.sign(slope) ** 2  # 0 on a boundary of the region where the slope vanishes
-    for low, high, sign in parts:
-        stepped = sign * sloped + (1 - sloped) * sp.sign(offset)
-        value = sign * inner if isinstance(kink, sp.Abs) else stepped
-        yield from _smooth_pieces(f.xreplace({kink: value}), u, low, high, region)

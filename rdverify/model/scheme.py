@@ -9,6 +9,7 @@ import sympy as sp
 
 from rdverify.errors import InputError, unknown_name
 from rdverify.model.rules import Level, Rule
+from rdverify.symbolic.normal import compare
 from rdverify.symbolic.numbers import Number, exact, expression, show
 from rdverify.symbolic.symbols import Expr, sigma, symbol
 
@@ -35,7 +36,7 @@ class Parameter:
             infinite = given in (sp.oo, -sp.oo)
             value = sp.oo * sp.sign(given) if infinite else exact(given, f"the {end} end")
             object.__setattr__(self, end, value)
-        if not self.lower < self.upper:
+        if compare(self.lower, self.upper) >= 0:
             raise InputError(f"the range of {self.name} is empty")
         if self.default is not None:
             object.__setattr__(self, "default", self.checked(self.default))
@@ -48,9 +49,9 @@ class Parameter:
         """The exact value, if the parameter can take it."""
         name = self.alias or self.name
         number = exact(value, name)
-        if number < self.lower:
+        if compare(number, self.lower) < 0:
             raise InputError(f"{name} must be at least {show(self.lower)}, not {show(number)}")
-        if number > self.upper:
+        if compare(number, self.upper) > 0:
             raise InputError(f"{name} must be at most {show(self.upper)}, not {show(number)}")
         if self.integer and not number.is_Integer:
             raise InputError(f"{name} must be a whole number, not {show(number)}")

@@ -4,6 +4,7 @@ Each end is covered by an enclosure or an asymptotic expansion, and the compact 
 Taylor models on pieces. The caller must have shown that the function is defined on the interval.
 """
 
+import math
 from collections import deque
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -59,6 +60,7 @@ class Work:
     bits: int = 0
     ends: list[str] = field(default_factory=list)
     left_open: str = ""
+    deadline: float = math.inf  # by time.monotonic
 
 
 @dataclass(frozen=True)

@@ -1,44 +1,14 @@
-"""Taking a formula apart before a proof: what it needs to be defined, and its factors."""
+"""Factoring a formula before a proof, and setting aside the factors of known sign."""
 
 from dataclasses import dataclass
-from enum import Enum
 
 import sympy as sp
 
 from rdverify.symbolic.normal import as_polynomial, normal_form
 from rdverify.symbolic.region import Region
-from rdverify.symbolic.symbols import Expr, H, Phi, log2
+from rdverify.symbolic.symbols import Expr, Phi
 
 _LARGEST_TO_FACTOR = 160
-
-
-class Need(Enum):
-    NONZERO = "a denominator is 0"
-    POSITIVE = "it takes a logarithm or a power of a number that is not above 0"
-    NONNEGATIVE = "it takes a root or an entropy of a number out of range"
-
-
-Guard = tuple[Expr, Need]
-
-
-def guards(*formulas: Expr) -> list[Guard]:
-    """What must hold for the formulas to be defined, inner parts first."""
-    parts = (part for formula in formulas for part in sp.postorder_traversal(formula))
-    return list(dict.fromkeys(guard for part in parts for guard in guards_of(part)))
-
-
-def guards_of(operation: Expr) -> list[Guard]:
-    """What the outermost operation alone needs."""
-    if isinstance(operation, sp.log | log2):
-        return [(operation.args[0], Need.POSITIVE)]
-    if isinstance(operation, H):
-        return [(p, Need.NONNEGATIVE) for p in (operation.args[0], operation.complement())]
-    if not operation.is_Pow or (operation.exp.is_Integer and operation.exp >= 0):
-        return []
-    if operation.exp.is_Integer:
-        return [(operation.base, Need.NONZERO)]
-    is_root = operation.exp.is_Rational and operation.exp > 0
-    return [(operation.base, Need.NONNEGATIVE if is_root else Need.POSITIVE)]
 
 
 @dataclass(frozen=True)

@@ -9,17 +9,18 @@ import sympy as sp
 
 from rdverify.errors import UndecidedError
 from rdverify.prover.chart import Work
-from rdverify.prover.factors import Guard, Need, guards, guards_of, strip_known_signs
+from rdverify.prover.factors import strip_known_signs
 from rdverify.prover.limits import limit, sign_near
-from rdverify.prover.signs import Values, Violation, prove_defined
-from rdverify.symbolic.normal import is_zero
+from rdverify.prover.signs import Values, Violation
+from rdverify.symbolic.guards import Guard, Need, guards, guards_of
+from rdverify.symbolic.normal import is_zero, settled
 from rdverify.symbolic.numbers import Number, expression, show, substitute
 from rdverify.symbolic.region import Range, Region
-from rdverify.symbolic.symbols import NOT_FINITE, Expr
+from rdverify.symbolic.symbols import INFINITE, NOT_FINITE, Expr
 
 
 @dataclass(frozen=True)
-class Written:
+class Guarded:
     """`needs` are from the formula as written, before SymPy simplified x/x to 1."""
 
     value: Expr
@@ -33,14 +34,14 @@ class Written:
     def may_jump(self) -> bool:
         return bool(sp.Tuple(self.value, *(g for g, _ in self.needs)).has(sp.Piecewise, sp.sign))
 
-    def at(self, values: Values) -> "Written":
+    def at(self, values: Values) -> "Guarded":
         chosen = self._chosen_at(values)
         needs = chosen.needs if chosen.value.has(sp.Piecewise) else chosen.all_needs()
-        return Written(
+        return Guarded(
             substitute(chosen.value, values), tuple((substitute(g, values), n) for g, n in needs)
         )
 
-    def _chosen_at(self, values: Values) -> "Written":
+    def _chosen_at(self, values: Values) -> "Guarded":
         """With each Piecewise and sign replaced by what it is at the point, where that is known."""
         dropped: list[Guard] = []
 
@@ -58,20 +59,24 @@ class Written:
 
         needs = [(choose(guard), need) for guard, need in self.needs]
         value = choose(self.value)
-        return Written(value, (*needs, *dropped))
+        return Guarded(value, (*needs, *dropped))
 
-    def on(self, region: Region) -> "Written":
-        """Without Piecewise, Abs, sign, Min and Max. Raises `Split` if that needs cases."""
+    def on(self, region: Region, only: sp.Symbol | None = None) -> "Guarded":
+        """As `Region.resolve`, which raises `Split` if that needs cases."""
 
         def needs_of(f: Expr) -> Iterator[Guard]:
+            if only and not f.has(only):
+                return
             # The side of a Min that is not taken must be defined too; an untaken branch need not.
             for part in _consulted(f, region) if isinstance(f, sp.Piecewise) else f.args:
                 yield from needs_of(part)
-            yield from ((region.resolve(guard), need) for guard, need in guards_of(f))
+            yield from ((region.resolve(guard, only), need) for guard, need in guards_of(f))
 
-        needs = [n for g, need in self.needs for n in (*needs_of(g), (region.resolve(g), need))]
+        needs = [
+            n for g, need in self.needs for n in (*needs_of(g), (region.resolve(g, only), need))
+        ]
         needs += needs_of(self.value)
-        return Written(region.resolve(self.value), tuple(dict.fromkeys(needs)))
+        return Guarded(region.resolve(self.value, only), tuple(dict.fromkeys(needs)))
 
     def all_needs(self) -> list[Guard]:
         inner = guards(*(guard for guard, _ in self.needs))
@@ -88,13 +93,13 @@ class Written:
                 raise UndecidedError("where the operand is defined depends on the other symbols")
             signs = [sign_near(f, variable, point, side)[0] for f in factors]
             sign = parts.sign * math.prod(signs[: len(parts.odd)]) * all(signs)
-            if sign not in {Need.NONZERO: (1, -1), Need.POSITIVE: (1,)}.get(need, (0, 1)):
+            if sign not in need.signs:
                 return False
         return True
 
     def on_boundary(
         self, variable: sp.Symbol, point: Expr, side: int, region: Region, work: Work
-    ) -> "Written":
+    ) -> "Guarded":
         """The formula at a closed end (`side` is not 0) or at a cut between cases.
 
         0/0 or 0 log 0 takes its limit at an end of the domain or of its own branch of a Piecewise.
@@ -102,9 +107,17 @@ class Written:
         """
         at = {variable: point}
         there, chosen = self.at(at), self._chosen_at(at)
-        broken = [n for g, n in there.needs if n is not Need.NONNEGATIVE and _vanishes(g)]
-        if not broken and not there.value.has(*NOT_FINITE):
+        broken = [n for g, n in there.needs if 0 not in n.signs and vanishes(g)]
+        if not broken and (there.value in INFINITE or not there.value.has(*NOT_FINITE)):
             return there
+        is_end = (point, side) in region.stated.range(variable).closed_ends()
+        for need in (Need.FINITE, *[Need.SMOOTH] * (not is_end)):
+            if need in broken:
+                raise Violation(at, undefined=need)
+        if {Need.SMOOTH, Need.SHOWN_SMOOTH} & {*broken}:  # from one side it may exist
+            raise Violation(at, undefined=Need.SHOWN_SMOOTH)
+        if not is_end and self.divides_by_zero(at):
+            raise Violation(at, undefined=Need.NONZERO)
 
         def nearby(part: Region) -> tuple[Expr, Expr]:
             return part.resolve(chosen.value, variable), part.resolve(self.value, variable)
@@ -121,18 +134,61 @@ class Written:
         limits = limits_within(everywhere, True) if self.value.has(sp.Piecewise) else []
         limits = limits or (limits_within(region, False) if side else [])
         if not limits or sp.Tuple(*limits).has(*NOT_FINITE):
-            raise Violation(at, undefined=(broken[0] if broken else Need.NONZERO).value)
+            raise Violation(at, undefined=broken[0] if broken else Need.FINITE)
         if not all(is_zero(found - limits[0]) for found in limits):
             raise UndecidedError(f"the limit at {variable} = {show(point)} depends on the approach")
         work.ends.append(f"the value at {show(point)} taken as the limit")
-        return Written(limits[0])
+        return Guarded(limits[0])
+
+    def divides_by_zero(self, at: Values) -> bool:
+        """By a denominator that was written outside any cases, and so gets no limit at a cut."""
+        branches = {f: sp.Dummy(real=True) for f in self.value.atoms(sp.Piecewise)}
+        outer = [*self.needs, *(guards(self.value.xreplace(branches)) if branches else ())]
+        denominators = (
+            Guarded(guard).at(at).value
+            for guard, need in outer
+            if need is Need.NONZERO and not guard.has(sp.Piecewise, *branches.values())
+        )
+        return any(not there.has(*NOT_FINITE) and vanishes(there) for there in denominators)
 
 
-Formula: TypeAlias = Number | Written
+Formula: TypeAlias = Number | Guarded
 
 
-def written(formula: Formula) -> Written:
-    return formula if isinstance(formula, Written) else Written(expression(formula, "a formula"))
+def guarded(formula: Formula) -> Guarded:
+    if isinstance(formula, Guarded):
+        return formula
+    needs: list[Guard] = []
+    return Guarded(expression(formula, "a formula", needs), tuple(needs))
+
+
+def by_cases(branches: Sequence[tuple[Guarded, sp.Basic]]) -> Guarded:
+    """The first formula whose condition holds. Each need be defined only where it applies."""
+    needs = [n for n in branches[0][0].needs if all(n in f.needs for f, _ in branches[1:])]
+    needs = needs if branches[-1][1] == sp.true else []
+    for index, (formula, when) in enumerate(branches):
+        earlier = [(1, other) for _, other in branches[:index]]
+        own = [(guard, need) for guard, need in formula.needs if (guard, need) not in needs]
+        needs += [(sp.Piecewise(*earlier, (g, when), (1, True)), need) for g, need in own]
+    return Guarded(sp.Piecewise(*((f.value, when) for f, when in branches)), tuple(needs))
+
+
+def joined(cases: Sequence[tuple[Region, Guarded]], whole: Region) -> Guarded:
+    """One formula from those on the parts of a region."""
+    if len({formula for _, formula in cases}) == 1:
+        return cases[0][1]
+    given = set(whole.conditions())
+    conditions = [sp.And(*(c for c in part.conditions() if c not in given)) for part, _ in cases]
+    return by_cases(list(zip((f for _, f in cases), [*conditions[:-1], sp.true], strict=True)))
+
+
+def comparable(a: Expr, b: Expr) -> tuple[Expr, Expr]:
+    """Values in the same order as these. Against infinity, only being finite matters."""
+    if any(f.has(*INFINITE) and f not in INFINITE for f in (a, b)):
+        raise UndecidedError("infinity is read only as a whole side, or as an end")
+    if a not in INFINITE and b not in INFINITE:
+        return a, b
+    return tuple(sp.sign(f) if f in INFINITE else sp.S.Zero for f in (a, b))
 
 
 def _consulted(f: sp.Piecewise, region: Region) -> Iterator[Expr]:
@@ -144,37 +200,5 @@ def _consulted(f: sp.Piecewise, region: Region) -> Iterator[Expr]:
             return
 
 
-def _vanishes(guard: Expr) -> bool:
-    return bool(guard.has(*NOT_FINITE)) or is_zero(guard)
-
-
-def boundaries(
-    region: Region, parts: Sequence[Region], variables: set[sp.Symbol]
-) -> Iterator[tuple[sp.Symbol, Expr, int]]:
-    """The closed ends of the region, with their side, and the cuts between its parts, with 0."""
-    for variable in sorted(variables, key=str):
-        whole = region.range(variable)
-        yield from ((variable, point, side) for point, side in whole.closed_ends())
-        cuts = dict.fromkeys(part.range(variable).lower for part in parts)
-        yield from ((variable, cut, 0) for cut in cuts if cut != whole.lower)
-
-
-def prove_continuous_where_facts_bind(
-    formulas: Sequence[Written], region: Region, parts: Sequence[Region], work: Work
-) -> None:
-    """Where a fact in several symbols is 0, a claim follows only by continuity."""
-    if all(part.facts == region.strict_facts for part in parts):
-        return
-    problem = UndecidedError(
-        "it is not shown where an assumption or a case in several symbols holds with equality; "
-        "make the assumption strict"
-    )
-    if any(formula.may_jump for formula in formulas):
-        raise problem
-    wider = region.without_weak_facts()
-    try:
-        for formula in formulas if wider != region else ():
-            for part, resolved in wider.cases(formula.on):
-                prove_defined(resolved.all_needs(), part, work)
-    except (Violation, UndecidedError):
-        raise problem from None
+def vanishes(guard: Expr) -> bool:
+    return bool(guard.has(*NOT_FINITE)) or is_zero(settled(guard))

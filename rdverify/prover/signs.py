@@ -1,7 +1,7 @@
 """The sign prover: a formula is above 0, or at least 0, on the interior of a region."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from fractions import Fraction
 from itertools import islice, product
 
@@ -10,13 +10,15 @@ import sympy as sp
 from rdverify.arithmetic.balls import enclose_at, fraction_of, precisions, sign_of
 from rdverify.errors import UndecidedError
 from rdverify.prover.chart import Chart, Work, WrongSign, sign_chart
-from rdverify.prover.factors import Guard, Need, strip_known_signs
+from rdverify.prover.factors import strip_known_signs
 from rdverify.prover.points import Point
 from rdverify.symbolic.certify import certify
-from rdverify.symbolic.normal import constant_sign, is_zero
+from rdverify.symbolic.guards import Guard, Need
+from rdverify.symbolic.normal import compare, constant_sign, is_zero
 from rdverify.symbolic.numbers import show, substitute
 from rdverify.symbolic.region import Range, Region
-from rdverify.symbolic.symbols import Expr
+from rdverify.symbolic.roots import sign_changes
+from rdverify.symbolic.symbols import NOT_FINITE, Expr, Phi, phi, sigma
 
 Values = Mapping[sp.Symbol, Expr]
 
@@ -31,9 +33,14 @@ class Violation(Exception):
     """The claim fails at `values`, or at a zero of `variable` that has no closed form."""
 
     def __init__(
-        self, values: Values, zero: tuple[sp.Symbol, Point] | None = None, undefined: str = ""
+        self,
+        values: Values,
+        zero: tuple[sp.Symbol, Point] | None = None,
+        undefined: Need | None = None,
+        subject: str = "a formula",
     ) -> None:
-        self.values, self.zero, self.undefined = dict(values), zero, undefined
+        self.values, self.zero = dict(values), zero
+        self.undefined, self.subject = undefined, subject
 
     def shown(self) -> dict[str, str]:
         found = {str(name): show(value) for name, value in self.values.items()}
@@ -44,12 +51,34 @@ class Violation(Exception):
         return dict(sorted(found.items()))
 
 
+class Fails(Exception):
+    """A claim fails at a violation. `gap` is the sides' difference, free of cancellation."""
+
+    def __init__(
+        self, violation: Violation, sides: tuple[Expr, Expr], gap: Expr | None = None
+    ) -> None:
+        self.violation, self.sides, self.gap = violation, sides, gap
+
+    def on_boundary(self, variable: sp.Symbol, point: Expr, region: Region) -> Exception:
+        """The failure of a claim whose `variable` was fixed, with a whole counterexample."""
+        values = self.violation.values = {**self.violation.values, variable: point}
+        if region.facts and not self.violation.zero:
+            values |= next(sample_points(region.at(values), (), 1), {})
+        if region.admits(values):
+            return self
+        return UndecidedError("it fails on a boundary that may be excluded")
+
+
 def prove_positive(formula: Expr, region: Region, strict: bool, work: Work) -> None:
     """Return if the formula is above 0 (or at least 0) wherever it is defined in the interior.
 
     Raises `Violation` with a point confirmed by enclosure, or `UndecidedError`. The formula must
     already be known to be defined there: see `prove_defined`.
     """
+    _in_sigmas(lambda f, where: _prove_positive(f, where, strict, work), formula, region)
+
+
+def _prove_positive(formula: Expr, region: Region, strict: bool, work: Work) -> None:
     for values in sample_points(region, formula.free_symbols, 12):
         if sign_at(formula, values) < 0:
             raise Violation(values)
@@ -63,8 +92,8 @@ def prove_positive(formula: Expr, region: Region, strict: bool, work: Work) -> N
     for variable, core in _by_variable(parts.odd, formula, region).items():
         own_sign, chart = _keeps_sign(core, variable, formula, region, work)
         sign *= own_sign
-        if strict and chart.zeros:
-            raise _at_zero(chart.zeros[0].point, variable, formula, region)
+        if strict:
+            _forbid_zeros(chart, variable, formula, region)
     if sign < 0:
         raise _negative_somewhere(formula, region)
     if strict:
@@ -76,12 +105,12 @@ def prove_defined(needs: Iterable[Guard], region: Region, work: Work) -> None:
     """Return if every guard holds in the interior: no pole, and nothing leaves the reals."""
     for guard, need in needs:
         try:
-            if need is Need.NONZERO:
-                _prove_nonzero(guard, guard, region, work)
+            if -1 in need.signs:
+                _in_sigmas(lambda f, where: _prove_nonzero(f, f, where, work), guard, region)
             else:
                 prove_positive(guard, region, need is Need.POSITIVE, work)
         except Violation as violation:
-            violation.undefined = need.value
+            violation.undefined = need
             raise
 
 
@@ -132,6 +161,31 @@ def _values_in(span: Range) -> list[Expr]:
             near += [end + side * step for step in _STEPS]
             near += [end + (inner - end) / parts for parts in (2, 10, 1000)]
     return [value for value in dict.fromkeys([inner, *near]) if span.surrounds(value)]
+
+
+def _in_sigmas(prove: Callable[[Expr, Region], None], formula: Expr, region: Region) -> None:
+    """Where one other symbol t stands in a function with sigma, prove it for t / sigma."""
+    inside = formula.atoms(Phi, phi, sp.exp, sp.erf, sp.erfc)
+    is_joined = any(len(f.free_symbols) == 2 for f in inside)
+    if region.facts or not (is_joined and len(formula.free_symbols) == 2 and formula.has(sigma)):
+        return prove(formula, region)
+    (length,) = formula.free_symbols - {sigma}
+    span, zero = region.range(length), sp.S.Zero
+    cone = Range(
+        zero if compare(span.lower, zero) >= 0 else -sp.oo,
+        zero if compare(span.upper, zero) <= 0 else sp.oo,
+    )
+    try:
+        return prove(formula.xreplace({length: sigma * length}), region.narrowed(length, cone))
+    except Violation as violation:
+        scale = violation.values.setdefault(sigma, region.range(sigma).inner_point())
+        found = violation.values[length] = scale * violation.values.get(length, cone.inner_point())
+        if span.surrounds(found) and not (violation.zero and scale != 1):
+            raise
+    except UndecidedError:
+        if (span.lower, span.upper) == (cone.lower, cone.upper):
+            raise
+    return prove(formula, region)
 
 
 def _by_variable(factors: Iterable[Expr], formula: Expr, region: Region) -> dict[sp.Symbol, Expr]:
@@ -194,10 +248,34 @@ def _prove_nonzero(factor: Expr, formula: Expr, region: Region, work: Work) -> N
     if parts.sign == 0 or is_zero_function(factor, region):
         raise Violation(first_point(region, formula.free_symbols))
     for part in (*parts.odd, *parts.even):
+        if region.facts and region.evident_sign(sp.expand(part**2)):  # it is assumed not to be 0
+            continue
+        if len(part.free_symbols) > 1:
+            _search_for_a_zero(part, formula, region)
         ((variable, _),) = _by_variable([part], sp.S.One, region).items()
         chart = sign_chart(part, variable, region.range(variable), work)
-        if chart.zeros:
-            raise _at_zero(chart.zeros[0].point, variable, formula, region)
+        _forbid_zeros(chart, variable, formula, region)
+
+
+def _search_for_a_zero(factor: Expr, formula: Expr, region: Region) -> None:
+    """Raise a `Violation` if a factor in several symbols vanishes on one of a few lines."""
+    for start in sample_points(region, formula.free_symbols | factor.free_symbols, 3):
+        if not sign_at(factor, start) and is_zero(substitute(factor, start)):
+            raise Violation(start)
+        for variable in sorted(factor.free_symbols, key=str):
+            line = substitute(factor, {s: v for s, v in start.items() if s != variable})
+            for root in (line.has(variable) and sign_changes(line, variable)) or ():
+                there = {**start, variable: root}
+                if region.range(variable).surrounds(root) and _satisfies(region, there):
+                    value = substitute(factor, there)
+                    if not value.has(*NOT_FINITE) and is_zero(value):
+                        raise Violation(there)
+
+
+def _forbid_zeros(chart: Chart, variable: sp.Symbol, formula: Expr, region: Region) -> None:
+    for point in (zero.point for zero in chart.zeros):
+        if point.exact is None or not region.rules_out({variable: point.exact}):
+            raise _at_zero(point, variable, formula, region)
 
 
 def _at_zero(point: Point, variable: sp.Symbol, formula: Expr, region: Region) -> Exception:

@@ -11,7 +11,7 @@ from rdverify.arithmetic.balls import enclose, precisions
 from rdverify.arithmetic.precision import working_precision
 from rdverify.arithmetic.rounding import bits_for, boundary_in, round_ball, round_fraction
 from rdverify.errors import UndecidedError
-from rdverify.symbolic.normal import is_zero
+from rdverify.symbolic.normal import is_zero, settled
 from rdverify.symbolic.symbols import Expr
 
 _CLOSE_BITS = 400
@@ -69,6 +69,7 @@ def digits_of(constant: Expr, digits: int) -> Decimal:
     >>> digits_of(1 - 2 / sp.pi, 10)
     Decimal('0.3633802276')
     """
+    constant = settled(constant)
     if constant.is_infinite:
         return Decimal("inf" if constant > 0 else "-inf")
     if constant.is_Rational:

@@ -6,21 +6,23 @@ of polynomials. If its numerator is 0 the formula is 0 wherever it is defined. T
 fail, so a numerator that is left proves nothing.
 """
 
-from collections.abc import Callable
-from functools import lru_cache
+from collections.abc import Callable, Sequence
+from functools import lru_cache, reduce
 
 import sympy as sp
 
 from rdverify.arithmetic.balls import enclose, precisions, sign_of
+from rdverify.arithmetic.functions import CHOICES
 from rdverify.arithmetic.program import in_terms_of_Phi
 from rdverify.errors import UndecidedError
-from rdverify.symbolic.symbols import Expr, H, Phi, log2, phi
+from rdverify.symbolic.symbols import NOT_FINITE, Expr, H, Phi, log2, phi
 
 SignOracle = Callable[[Expr], int | None]
 
 _LARGEST_TRIAL_PRIME = 2_000
 _STEEPEST = 64
 _QUICK_BITS = 1_024
+_LARGEST_POWER_BITS = 2_000_000
 
 
 def normal_form(formula: Expr, sign: SignOracle | None = None) -> Expr:
@@ -42,6 +44,7 @@ def is_zero(formula: Expr, sign: SignOracle | None = None) -> bool:
 @lru_cache(maxsize=8192)
 def constant_sign(constant: Expr) -> int:
     """The sign of a constant, by enclosure; 0 only if the normal form shows it."""
+    constant = settled(constant)
     if constant.is_Rational:
         return int(constant.p > 0) - int(constant.p < 0)
     if constant in (sp.oo, -sp.oo):
@@ -58,6 +61,42 @@ def constant_sign(constant: Expr) -> int:
         if bits > 8 * _QUICK_BITS and not ball.is_finite():
             break
     raise UndecidedError("a constant is undefined, or too close to 0 to find its sign")
+
+
+@lru_cache(maxsize=8192)
+def settled(f: Expr) -> Expr:
+    """With each magnitude, sign, min, max and root of a constant decided.
+
+    SymPy leaves these open where an enclosure shows no sign, as for a zero in disguise.
+    """
+    if f.is_Atom or isinstance(f, sp.Piecewise):
+        return f
+    parts = [settled(part) for part in f.args]
+    if not f.free_symbols and not sp.Tuple(*parts).has(*NOT_FINITE):
+        if isinstance(f, CHOICES):
+            return chosen(f.func, parts, constant_sign)
+        if f.is_Pow and f.base.is_zero is None and is_zero(parts[0]):
+            parts[0] = sp.S.Zero
+    return f if tuple(parts) == f.args else f.func(*parts)
+
+
+def chosen(choice: type, parts: Sequence[Expr], sign: Callable[[Expr], int]) -> Expr:
+    """What Abs, sign, Min or Max makes of `parts`."""
+    if choice in (sp.Abs, sp.sign):
+        return sign(parts[0]) * (parts[0] if choice is sp.Abs else sp.S.One)
+    wanted = 1 if choice is sp.Max else -1
+    return reduce(lambda best, part: part if sign(part - best) == wanted else best, parts)
+
+
+def exact_power(base: Expr, exponent: Expr) -> Expr:
+    """``base ** exponent``. A huge one is undecided, since no interrupt could stop computing it."""
+    if base != sp.E or exponent.has(sp.log):  # SymPy turns exp(n log r) into r^n
+        sized = exponent if base == sp.E else base
+        sizes = [r.p.bit_length() + r.q.bit_length() for r in sized.atoms(sp.Rational)]
+        largest = max((abs(r.p) // r.q for r in exponent.atoms(sp.Rational)), default=0)
+        if largest * max([1, *sizes]) > _LARGEST_POWER_BITS:
+            raise UndecidedError("a power is too large to compute exactly")
+    return base**exponent
 
 
 def compare(a: Expr, b: Expr) -> int:
@@ -115,7 +154,7 @@ class _Normaliser:
         return _expand(as_polynomial(sp.cancel, u) if nested else u)
 
     def _exp(self, u: Expr) -> Expr:
-        return sp.Mul(*(sp.exp(term) for term in sp.Add.make_args(self._canonical(u))))
+        return sp.Mul(*map(_exp_of_term, sp.Add.make_args(self._canonical(u))))
 
     def _log(self, u: Expr) -> Expr:
         """The sum of log|f| over the factors f of u. That is log u wherever u > 0."""
@@ -137,6 +176,12 @@ class _Normaliser:
 
     def _sign(self, f: Expr) -> int | None:
         return 1 if isinstance(f, sp.exp | Phi) else self.signs.get(f) or self._oracle(f)
+
+
+def _exp_of_term(term: Expr) -> Expr:
+    weight, rest = term.as_coeff_Mul()
+    is_root = isinstance(rest, sp.log)
+    return exact_power(rest.args[0], weight) if is_root else exact_power(sp.E, term)
 
 
 def _log_size(factor: Expr, sign: int | None) -> Expr:

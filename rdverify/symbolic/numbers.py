@@ -10,10 +10,15 @@ from fractions import Fraction
 from typing import TypeAlias
 
 import sympy as sp
+from flint import arb
 
+from rdverify.arithmetic.balls import enclose, precisions
 from rdverify.arithmetic.functions import is_typed
 from rdverify.errors import InputError, UndecidedError
-from rdverify.symbolic.symbols import Expr, Phi, log2, phi, symbol
+from rdverify.symbolic.certify import digits_of
+from rdverify.symbolic.guards import Guard, written_guards
+from rdverify.symbolic.normal import compare, constant_sign, exact_power, is_zero, settled
+from rdverify.symbolic.symbols import NOT_FINITE, Expr, Phi, log2, phi, symbol
 
 Number: TypeAlias = int | float | str | Decimal | Fraction | Expr
 
@@ -21,31 +26,28 @@ MAX_DIGITS = 10_000
 MAX_EXPONENT = 2_000
 MAX_TYPED_LENGTH = 2_100
 MAX_ROWS = 100_000
-_LARGEST_POWER_BITS = 2_000_000
 
 _DECIMAL = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE]([+-]?\d+))?", re.ASCII)
 _FUNCTIONS: dict[str, Callable[[Expr], Expr]] = {
-    "sqrt": sp.sqrt,
-    "exp": lambda u: power(sp.E, u),
-    "ln": sp.log,
-    "log2": log2,
     "phi": phi,
     "Phi": Phi,
     "abs": sp.Abs,
     "Abs": sp.Abs,
 }
+_LOGARITHMS = {"ln": sp.log, "log2": log2}
 _CHOICES = {"min": sp.Min, "Min": sp.Min, "max": sp.Max, "Max": sp.Max}
 _OPERATORS: dict[type, Callable[[Expr, Expr], Expr]] = {
     ast.Add: lambda a, b: a + b,
     ast.Sub: lambda a, b: a - b,
     ast.Mult: lambda a, b: a * b,
-    ast.Div: lambda a, b: a / b,
-    ast.Pow: lambda a, b: power(a, b),
 }
 
 
-def expression(value: Number, name: str) -> Expr:
+def expression(value: Number, name: str, needs: list[Guard] | None = None) -> Expr:
     """A number or formula as exact SymPy. A float means the decimal that it prints as.
+
+    `needs` receives the guards of a typed formula, which SymPy drops as in ``x/x``. Without it, a
+    constant part that is undefined is an error.
 
     >>> expression(0.1, "edge"), expression("2*beta + 1/sqrt(4)", "edge")
     (1/10, 2*beta + 1/2)
@@ -58,20 +60,29 @@ def expression(value: Number, name: str) -> Expr:
                     f"{name} holds {real}, which float arithmetic has probably rounded: "
                     "write the numbers in it as sympy.Rational"
                 )
-            exact_forms[real] = _parse(repr(float(real)) if real._prec <= 53 else str(real), name)
+            exact_forms[real] = expression(float(real) if real._prec <= 53 else str(real), name)
         return value.xreplace({old: new for old, new in exact_forms.items() if old != new})
     if isinstance(value, numbers.Rational) and not isinstance(value, bool):
         return sp.Rational(int(value.numerator), int(value.denominator))
     if isinstance(value, str | Decimal | numbers.Real) and not isinstance(value, bool):
-        return _parse(str(value), name)
+        found = [] if needs is None else needs
+        formula = _parse(str(value), name, found)
+        for guard, need in found if needs is None else ():
+            if not guard.free_symbols and constant_sign(guard) not in need.signs:
+                raise InputError(
+                    f"{name} must be a finite real number, but in {str(value)[:40]!r} {need.value}"
+                )
+        return formula
     raise InputError(f"{name} must be a number or a formula, not {type(value).__name__}")
 
 
 def exact(value: Number, name: str) -> Expr:
     """A finite real constant, such as ``0.1``, ``1 - 1e-30`` or ``1/sqrt(128)``."""
     number = expression(value, name)
-    if number.free_symbols or not (number.is_Rational or sp.N(number).is_real):
-        raise InputError(f"{name} must be a finite real number, not {str(value)[:40]!r}")
+    if not number.is_Rational:
+        if number.free_symbols or not _is_real(number):
+            raise InputError(f"{name} must be a finite real number, not {str(value)[:40]!r}")
+        number = undisguised(settled(number))
     if number.is_Rational and number.p and abs(_magnitude(number)) > MAX_EXPONENT + 1:
         raise _too_large(name)
     return number
@@ -80,7 +91,7 @@ def exact(value: Number, name: str) -> Expr:
 def positive(value: Number, name: str) -> Expr:
     """An exact constant above zero, such as sigma."""
     number = exact(value, name)
-    if not number.is_positive:
+    if constant_sign(number) <= 0:
         raise InputError(f"{name} must be above 0, not {show(number)}")
     return number
 
@@ -116,37 +127,41 @@ def exact_list(values: Number | Iterable[Number], name: str) -> list[Expr]:
     return found
 
 
-def power(base: Expr, exponent: Expr) -> Expr:
-    """``base ** exponent``, refused before it is computed if it would pass the size limit."""
+def power(base: Expr, exponent: Expr, needs: list[Guard]) -> Expr:
+    """``base ** exponent``, with its guard added to `needs`. One past the size limit is refused."""
     coefficient, _ = exponent.as_independent(*exponent.free_symbols, as_Add=True)
-    if coefficient != 0:
-        if not sp.N(coefficient, 5).is_number:
-            raise InputError("an exponent cannot be evaluated")
-        sizes = [math.log10(max(abs(r.p), r.q)) for r in base.atoms(sp.Rational)]
-        if not abs(sp.N(coefficient, 5)).is_finite or (
-            abs(sp.N(coefficient, 5)) * max([0.3, *sizes]) > MAX_EXPONENT + 1
-        ):
-            raise _too_large("a power")
-    return base**exponent
+    if coefficient.has(*NOT_FINITE):
+        raise InputError("an exponent must be finite and real")
+    sizes = [math.log10(max(abs(r.p), r.q)) for r in base.atoms(sp.Rational)]
+    if abs(_ball(coefficient)) * max([0.3, *sizes]) > MAX_EXPONENT + 1:
+        raise _too_large("a power")
+    if base != sp.E:
+        exponent = exponent if exponent.free_symbols else undisguised(exponent)
+        needs.extend(written_guards(sp.Pow(base, exponent, evaluate=False)))
+    return exact_power(base, exponent)
 
 
 def substitute(formula: Expr, values: Mapping[sp.Symbol, Expr]) -> Expr:
-    """Put values in. A huge power is undecided, since no time limit could stop computing it."""
+    """Put values in. A huge power is undecided."""
     if not formula.free_symbols & values.keys():
         return formula
     if formula in values:
         return values[formula]
     parts = [substitute(part, values) for part in formula.args]
     try:
-        if formula.is_Pow or (isinstance(formula, sp.exp) and parts[0].has(sp.log)):
-            base, exponent = parts if formula.is_Pow else (sp.E, parts[0])
-            sizes = [r.p.bit_length() + r.q.bit_length() for r in base.atoms(sp.Rational)]
-            largest = max((abs(r.p) // r.q for r in exponent.atoms(sp.Rational)), default=0)
-            if largest * max([1, *sizes]) > _LARGEST_POWER_BITS:
-                raise UndecidedError("a power is too large to compute exactly")
-        return formula.func(*parts)
+        if isinstance(formula, sp.exp):
+            return exact_power(sp.E, *parts)
+        return exact_power(*parts) if formula.is_Pow else formula.func(*parts)
     except (ValueError, TypeError):  # SymPy refuses to compare what is undefined
         return sp.nan
+
+
+def undisguised(constant: Expr) -> Expr:
+    """A constant such as ``ln(4)/ln(2)`` as the short fraction that it is, if it is one."""
+    if constant.is_Rational or not abs(ball := _ball(constant)) < 2**64:
+        return constant
+    short = sp.Rational(Fraction(float(ball.mid())).limit_denominator(10**6))
+    return short if ball.overlaps(enclose(short, 128)) and is_zero(constant - short) else constant
 
 
 def show(number: Expr) -> str:
@@ -155,7 +170,10 @@ def show(number: Expr) -> str:
         return "inf" if number > 0 else "-inf"
     if not number.is_Rational:
         long = any(max(abs(r.p), r.q) > 10**60 for r in number.atoms(sp.Rational))
-        return f"about {sp.N(number, 12)}" if long else str(number)
+        try:
+            return f"about {digits_of(number, 12):g}" if long else str(number)
+        except (InputError, UndecidedError):
+            return "a number too long to show"
     decimal = Context(prec=60).divide(Decimal(number.p), Decimal(number.q))
     if Fraction(decimal) == Fraction(number.p, number.q):
         decimal = decimal.normalize(Context(prec=60))
@@ -170,15 +188,29 @@ def _range(text: str, name: str) -> list[Expr]:
     start, stop, step = (exact(part, name) for part in parts)
     if step == 0:
         raise InputError(f"the step of the {name} range must not be 0")
-    steps = (stop - start) / step
+    steps = undisguised((stop - start) / step)
     if steps < 0:
         raise InputError(f"the step of the {name} range {text[:40]!r} leads away from its stop")
     if steps >= MAX_ROWS:
         raise InputError(f"the {name} range has more rows than the limit of {MAX_ROWS:,}")
-    return [start + k * step for k in range(int(sp.floor(steps)) + 1)]
+    nearest = round(float(steps))
+    return [start + k * step for k in range(nearest + (compare(steps, sp.Integer(nearest)) >= 0))]
 
 
-def _parse(typed: str, name: str) -> Expr:
+def _ball(constant: Expr) -> arb:
+    """A narrow enclosure, if one is soon found."""
+    constant = settled(constant)
+    for bits in precisions(128, 8_192):
+        if (ball := enclose(constant, bits)).rad() < arb(2) ** -100 * (1 + abs(ball.mid())):
+            break
+    return ball
+
+
+def _is_real(constant: Expr) -> bool:
+    return not constant.has(*NOT_FINITE) and _ball(constant).is_finite()
+
+
+def _parse(typed: str, name: str, needs: list[Guard]) -> Expr:
     if len(typed) > MAX_TYPED_LENGTH:
         raise InputError(f"{name} is longer than the limit of {MAX_TYPED_LENGTH:,} characters")
     text = typed.strip().replace("\u2212", "-").replace("^", "**")
@@ -200,6 +232,17 @@ def _parse(typed: str, name: str) -> Expr:
                 return {"pi": sp.pi, "e": sp.E}.get(word) or symbol(word)
             case ast.UnaryOp(op=ast.USub() | ast.UAdd() as sign):
                 return build(node.operand) * (-1 if isinstance(sign, ast.USub) else 1)
+            case ast.BinOp(op=ast.Div()):
+                return build(node.left) * power(build(node.right), sp.S.NegativeOne, needs)
+            case ast.BinOp(op=ast.Pow()):
+                return power(build(node.left), build(node.right), needs)
+            case ast.Call(func=ast.Name(id="sqrt"), args=[inner], keywords=[]):
+                return power(build(inner), sp.S.Half, needs)
+            case ast.Call(func=ast.Name(id="exp"), args=[inner], keywords=[]):
+                return power(sp.E, build(inner), needs)
+            case ast.Call(func=ast.Name(id=word), args=[inner], keywords=[]) if word in _LOGARITHMS:
+                needs.extend(written_guards(sp.log(argument := build(inner), evaluate=False)))
+                return _LOGARITHMS[word](argument)
             case ast.BinOp() if type(node.op) in _OPERATORS:
                 return _OPERATORS[type(node.op)](build(node.left), build(node.right))
             case ast.Call(func=ast.Name(id=word), args=[inner], keywords=[]) if word in _FUNCTIONS:
@@ -214,7 +257,9 @@ def _parse(typed: str, name: str) -> Expr:
         raise unreadable
     try:
         return build(ast.parse(text, mode="eval").body)
-    except (SyntaxError, RecursionError, MemoryError, TypeError):
+    except InputError:
+        raise
+    except (SyntaxError, RecursionError, MemoryError, TypeError, ValueError):
         raise unreadable from None
 
 

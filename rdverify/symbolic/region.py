@@ -1,19 +1,19 @@
 """Where the symbols range, what has a known sign there, and splitting into cases where not."""
 
-import re
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import TypeVar
 
 import sympy as sp
 
 from rdverify.arithmetic.balls import enclose, fraction_of, precisions
-from rdverify.errors import InputError, UndecidedError
-from rdverify.symbolic.normal import compare, constant_sign
-from rdverify.symbolic.numbers import expression, show, substitute
+from rdverify.arithmetic.functions import CHOICES
+from rdverify.errors import UndecidedError
+from rdverify.symbolic.normal import chosen, compare, constant_sign
+from rdverify.symbolic.numbers import show, substitute
 from rdverify.symbolic.roots import sign_changes
-from rdverify.symbolic.symbols import Expr, Phi, phi
+from rdverify.symbolic.symbols import NOT_FINITE, Expr, Phi, log2, phi
 
 T = TypeVar("T")
 
@@ -79,11 +79,18 @@ class Region:
     Those that are also in `strict_facts` are never 0.
     Signs refer to the interior, where each fact is above 0. A symbol that is not listed ranges over
     the real line, or over the positive numbers if SymPy knows it to be positive.
+    A part that `cases` cuts out is closed at its cuts, and remembers the `whole`.
     """
 
     ranges: tuple[tuple[sp.Symbol, Range], ...] = ()
     facts: tuple[Expr, ...] = ()
     strict_facts: tuple[Expr, ...] = ()
+    whole: "Region | None" = field(default=None, compare=False, repr=False)
+
+    @property
+    def stated(self) -> "Region":
+        """The region as it was assumed, before any split."""
+        return self.whole or self
 
     def range(self, variable: sp.Symbol) -> Range:
         return dict(self.ranges).get(variable) or Range(
@@ -95,7 +102,9 @@ class Region:
 
     def given(self, fact: Expr, strict: bool = False) -> "Region":
         added = (sp.expand(fact),)
-        return Region(self.ranges, self.facts + added, self.strict_facts + added * strict)
+        return replace(
+            self, facts=self.facts + added, strict_facts=self.strict_facts + added * strict
+        )
 
     def without_weak_facts(self) -> "Region":
         """The larger region without the facts that may be 0."""
@@ -104,14 +113,25 @@ class Region:
     def admits(self, values: Mapping[sp.Symbol, Expr]) -> bool:
         """Whether the values are shown to meet every fact."""
         for fact in self.facts:
-            there = fact.xreplace(values)
-            if there.free_symbols or constant_sign(there) < (fact in self.strict_facts):
+            there = substitute(fact, values)
+            if there.free_symbols or there.has(*NOT_FINITE):
+                return False
+            if constant_sign(there) < (fact in self.strict_facts):
                 return False
         return True
 
+    def rules_out(self, values: Mapping[sp.Symbol, Expr]) -> bool:
+        """Whether the values break a fact, whatever the other symbols are."""
+        own = tuple(fact for fact in self.facts if fact.free_symbols <= values.keys())
+        if not replace(self, facts=own).admits(values):
+            return True
+        there = self.at(values)
+        return any(Region(there.ranges).evident_sign(fact) == -1 for fact in there.strict_facts)
+
     def at(self, values: Mapping[sp.Symbol, Expr]) -> "Region":
         """The region of the other symbols once these are fixed."""
-        region = Region(tuple(pair for pair in self.ranges if pair[0] not in values))
+        ranges = tuple(pair for pair in self.ranges if pair[0] not in values)
+        region = Region(ranges, whole=self.whole and self.whole.at(values))
         for fact in self.facts:
             if (there := fact.xreplace(values)).free_symbols:
                 region = region.given(there, fact in self.strict_facts)
@@ -193,19 +213,12 @@ class Region:
 
         Raises `Split` if that needs cases.
         """
-        if not f.has(sp.Piecewise, sp.Abs, sp.sign, sp.Min, sp.Max) or (only and not f.has(only)):
+        if not f.has(*CHOICES) or (only and not f.has(only)):
             return f
         if isinstance(f, sp.Piecewise):
             return self.resolve(self.taken(f), only)
         parts = [self.resolve(part, only) for part in f.args]
-        if isinstance(f, sp.Abs | sp.sign):
-            return self.sign(parts[0]) * (parts[0] if isinstance(f, sp.Abs) else sp.S.One)
-        if isinstance(f, sp.Min | sp.Max):
-            best, wanted = parts[0], 1 if isinstance(f, sp.Max) else -1
-            for part in parts[1:]:
-                best = part if self.order(part, best) == wanted else best
-            return best
-        return f.func(*parts)
+        return chosen(f.func, parts, self.sign) if isinstance(f, CHOICES) else f.func(*parts)
 
     def cases(self, work: Callable[["Region"], T]) -> list[tuple["Region", T]]:
         """Run `work` on parts of the region small enough for every sign it asks for."""
@@ -215,19 +228,23 @@ class Region:
             try:
                 done.append((region, work(region)))
             except Split as split:
-                pending[:0] = split.parts
+                pending[:0] = [replace(part, whole=self.stated) for part in split.parts]
             if len(done) + len(pending) > MAX_CASES:
                 raise UndecidedError(f"this needs more cases than the limit of {MAX_CASES}")
         return done
 
     def _sign_of_increment(self, f: Expr) -> int | None:
         """c (g(u) - g(v)) for a rising g has the sign of c (u - v). Cells' masses are like that."""
+        if isinstance(f, sp.log | log2):
+            return self.evident_sign(f.args[0] - 1)
         if not f.is_Add:
             return None
         for form in (f, *(f.xreplace({p: 1 - Phi(-p.args[0])}) for p in sp.ordered(f.atoms(Phi)))):
             terms = [term.as_coeff_Mul() for term in sp.Add.make_args(form)]
             if len(terms) == 2:
-                (c, g), (d, h) = terms
+                (c, g), (d, h) = sorted(terms, key=lambda term: term[1] == 1)
+                if h == 1 and isinstance(g, Phi | sp.exp):  # a constant is a multiple of g(0)
+                    d, h = d / g.func(0), g.func(0, evaluate=False)
                 if c == -d and type(g) is type(h) and isinstance(g, Phi | sp.exp):
                     gap = sp.expand(c * (g.args[0] - h.args[0]))
                     return self.evident_sign(sp.factor_terms(gap)) or self.evident_sign(gap)
@@ -265,60 +282,3 @@ def _cut(span: Range, points: list[Expr]) -> list[Range]:
     parts[0] = replace(parts[0], lower_closed=span.lower_closed)
     parts[-1] = replace(parts[-1], upper_closed=span.upper_closed)
     return parts
-
-
-def region_of(assumptions: Iterable[sp.Basic | str]) -> tuple[Region, dict[sp.Symbol, Expr]]:
-    """The region that inequalities describe, and the values that equations fix."""
-    relations = [r for given in assumptions for r in _relations(given) if r is not sp.true]
-    for relation in relations:
-        if not isinstance(relation, sp.Rel) or isinstance(relation, sp.Ne):
-            raise InputError(f"an assumption is an inequality such as beta > 0, not {relation}")
-    sides = [(expression(r.lhs - r.rhs, "an assumption"), r.rel_op) for r in relations]
-    values: dict[sp.Symbol, Expr] = {}
-    region, pending = Region(), sorted(sides, key=lambda side: side[1] != "==")
-    while pending:
-        difference, relation = pending.pop(0)
-        f = sp.expand(difference.xreplace(values) * (-1 if "<" in relation else 1))
-        variables = sorted(f.free_symbols, key=str)
-        if not variables or f.has(sp.oo, -sp.oo):
-            sign = 1 if f.has(sp.oo) else -1 if f.has(-sp.oo) else constant_sign(f)
-            if sign not in {"==": (0,), "<": (1,), ">": (1,)}.get(relation, (0, 1)):
-                raise InputError("the assumptions contradict each other")
-        elif len(variables) == 1 and not (slope := f.diff(variables[0])).free_symbols:
-            variable, point = variables[0], sp.expand(-f.xreplace({variables[0]: 0}) / slope)
-            span = None
-            if relation != "==":
-                span = _bounded(
-                    region.range(variable), point, constant_sign(slope), "=" in relation
-                )
-            if span is None or compare(span.lower, span.upper) >= 0:
-                # One point at the most is left. Start again with it, which checks all the rest.
-                values[variable] = point
-                if variable.is_positive and constant_sign(point) <= 0:
-                    raise InputError(f"the assumptions leave {variable} no positive value")
-                region, pending = Region(), [*pending, *sides]
-            else:
-                region = region.narrowed(variable, span)
-        elif relation == "==":
-            raise InputError(f"an assumed equation must give one symbol a value, not {f} = 0")
-        else:
-            region = region.given(f, strict="=" not in relation)
-    return region, values
-
-
-def _relations(given: object) -> Iterable[sp.Basic]:
-    if isinstance(given, str) and len(parts := re.split("(<=|>=|==?|<|>)", given)) > 2:
-        sides = [expression(side, "an assumption") for side in parts[::2]]
-        operators = ["==" if operator == "=" else operator for operator in parts[1::2]]
-        return [sp.Rel(a, b, op) for (a, b), op in zip(pairwise(sides), operators, strict=True)]
-    if not isinstance(given, sp.Basic | bool):
-        raise InputError(f"an assumption is an inequality such as beta > 0, not {given!r}")
-    return sp.And.make_args(given)  # type: ignore[no-any-return]
-
-
-def _bounded(span: Range, point: Expr, side: int, closed: bool) -> Range:
-    end = "lower" if side > 0 else "upper"
-    tighter = side * compare(point, getattr(span, end))
-    if tighter < 0 or (tighter == 0 and closed):
-        return span
-    return replace(span, **{end: point, f"{end}_closed": closed})

@@ -4,7 +4,19 @@ import sympy as sp
 
 from rdverify.arithmetic.functions import Expr, H, Phi, log2, phi
 
-__all__ = ["NOT_FINITE", "Expr", "H", "Phi", "beta", "log2", "phi", "sigma", "symbol", "x"]
+__all__ = [
+    "INFINITE",
+    "NOT_FINITE",
+    "Expr",
+    "H",
+    "Phi",
+    "beta",
+    "log2",
+    "phi",
+    "sigma",
+    "symbol",
+    "x",
+]
 
 
 def symbol(name: str) -> sp.Symbol:
@@ -15,4 +27,5 @@ def symbol(name: str) -> sp.Symbol:
 x = symbol("x")
 sigma = symbol("sigma")
 beta = symbol("beta")
-NOT_FINITE = (sp.nan, sp.zoo, sp.oo, -sp.oo, sp.I)
+INFINITE = (sp.oo, -sp.oo)
+NOT_FINITE = (sp.nan, sp.zoo, *INFINITE, sp.I)

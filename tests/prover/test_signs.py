@@ -23,7 +23,7 @@ from rdverify import (
     sigma,
     symbol,
 )
-from rdverify.symbolic.region import region_of
+from rdverify.symbolic.assumptions import region_of, relations
 
 a, b = symbol("a"), beta
 TERNARY, BINARY = derive("ternary"), derive("asymmetric-binary")
@@ -42,7 +42,7 @@ def value(formula, point):
 
 
 def spot_check(positive, assume, strict=True):
-    span, generator = region_of(assume)[0].range(b), random.Random(0)
+    span, generator = region_of(relations(assume))[0].range(b), random.Random(0)
     low, high = max(span.lower, -12), min(span.upper, 12)
     for _ in range(12):
         point = low + (high - low) * Rational(

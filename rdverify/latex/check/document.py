@@ -11,6 +11,7 @@ from rdverify.files import PathLike
 from rdverify.latex.check.scheme_line import with_scheme
 from rdverify.latex.check.statements import LatexClaim
 from rdverify.latex.mean.context import Context, Definition, definition_of, name_of
+from rdverify.latex.mean.notation import check_spellings, check_unit
 from rdverify.latex.mean.reading import Reading
 from rdverify.latex.parse.layout import lay_out
 from rdverify.latex.parse.lexer import terminals
@@ -44,7 +45,7 @@ def read_claims(path: PathLike) -> list[Claim]:
     for section in _sections(directives):
         defined = {d: _definitions(d) for d in section if d.verb in ("let", "define")}
         # "D = h(beta), where h is ...": a name may be defined later in its section.
-        later = {item.name: item for found in reversed(defined.values()) for item in found}
+        later = [item for found in defined.values() for item in found]
         for directive in section:
             if directive.verb != "check":
                 context = _steered(context, directive, defined.get(directive, []))
@@ -54,9 +55,7 @@ def read_claims(path: PathLike) -> list[Claim]:
                 directive.words or f"{Path(directive.start.file.name).name}:{directive.start.line}"
             )
             id = f"{base}#{len(claims) + 1}" if base in claims else base
-            own = replace(
-                context, definitions={**_unshadowing(later, context.scheme), **context.definitions}
-            )
+            own = replace(context, definitions=_with_later(context, later))
             claim = _claim(
                 id, directive.formula, directive.start, directive.environment, directive.source, own
             )
@@ -117,7 +116,7 @@ def _from_string(text: str, name: str) -> tuple[Sequence[Token], Token, str]:
 
 
 def _chains(
-    tokens: Sequence[Token], start: Token | None, environment: str, is_claim: bool = False
+    tokens: Sequence[Token], start: Token | None, environment: str, claim_in: Context | None = None
 ) -> tuple[list[Chain], list[Chain]]:
     """The statements of a formula, and the conditions that follow them."""
     assert start is not None
@@ -130,7 +129,14 @@ def _chains(
     for chain in statements:
         if not chain.relations:
             raise LatexError(chain.token, "this formula states nothing: it has no =, < or >")
-    for place in sorted(layout.trailing) if is_claim else ():
+    for parts, chain in zip(
+        [*layout.statements, *layout.conditions], [*statements, *conditions], strict=True
+    ):
+        if unit := layout.units.get(parts[0].token):
+            is_claim = claim_in is not None and chain in statements
+            measured = chain.sides[-2:-1] if is_claim else chain.sides[-2:]
+            check_unit(unit, measured, claim_in.definitions if claim_in else {})
+    for place in sorted(layout.trailing) if claim_in else ():
         chain = statements[place]
         if all(relation.value not in "=~" for relation in chain.relations) or _fixes_a_symbol(
             chain
@@ -172,8 +178,10 @@ def _is_variable(node: Node) -> bool:
 def _claim(
     id: str, tokens: Sequence[Token], start: Token, environment: str, text: str, context: Context
 ) -> LatexClaim:
-    statements, conditions = _chains(tokens, start, environment, is_claim=True)
-    reading = Reading(replace(context, assumptions=(*context.assumptions, *conditions)), statements)
+    statements, conditions = _chains(tokens, start, environment, context)
+    context = replace(context, assumptions=(*context.assumptions, *conditions))
+    check_spellings([*statements, *context.assumptions], context.definitions)
+    reading = Reading(context, statements)
     source = " ".join(re.sub(r"(?<!\\)%.*", "", text).split())
     statement = source[:_LONGEST_STATEMENT] + "..." * (len(source) > _LONGEST_STATEMENT)
     claim = LatexClaim(id, reading, statements, statement=statement)
@@ -202,6 +210,17 @@ def _unshadowing(
     return {name: d for name, d in definitions.items() if not re.fullmatch(taken, name)}
 
 
+def _with_later(context: Context, later: Sequence[Definition]) -> dict[str, Definition]:
+    """The definitions in force, and for each other name or quantity the next that follows."""
+    found = dict(context.definitions)
+    for item in later:
+        if item.name not in found:
+            found |= _unshadowing({item.name: item}, context.scheme)
+        elif item.is_of_capitals:
+            found[item.name] = found[item.name].after(item)
+    return found
+
+
 def _sections(directives: list[Directive]) -> Iterator[list[Directive]]:
     starts = [k for k, d in enumerate(directives) if k and d.verb in ("scheme", "reset")]
     return (directives[a:b] for a, b in zip([0, *starts], [*starts, len(directives)], strict=True))
@@ -227,4 +246,7 @@ def _steered(context: Context, directive: Directive, definitions: list[Definitio
         raise
     except InputError as error:
         raise LatexError(directive.token, str(error)) from None
-    return replace(context, definitions={**context.definitions, **{d.name: d for d in definitions}})
+    known = dict(context.definitions)
+    for item in definitions:
+        known[item.name] = item.after(known.get(item.name))
+    return replace(context, definitions=known)

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from rdverify.latex.mean.meaning import Edit
 from rdverify.latex.mean.reading import Reading
+from rdverify.latex.mean.scope import Edit
 from rdverify.latex.parse.syntax import Factor, Name, Node, Sum, Term
 
 

@@ -1,23 +1,46 @@
 """What is in force at a formula: the scheme, the source, the definitions and the assumptions."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 
-from rdverify.latex.parse.syntax import Bracket, Chain, Factor, List, Name, Number, Sum
+from rdverify.latex.parse.syntax import Bracket, Chain, Factor, List, Name, Node, Number, Sum
+from rdverify.latex.parse.words import EXPECTATION, INDICATOR, REALS
 from rdverify.latex.scan.tokens import LatexError
 from rdverify.model.scheme import Scheme
 from rdverify.model.source import Source
 from rdverify.model.sources.gaussian import GAUSSIAN
 
+_OPERATORS = ("sum", "lim", "partial", "infty", EXPECTATION, INDICATOR, REALS)
+BARE_FUNCTIONS = ("log", "ln", "exp")  # they need no brackets
+
 
 @dataclass(frozen=True, eq=False)
 class Definition:
-    """``name = body``, or ``name(parameters) = body``."""
+    """``name = body``, or ``name(parameters) = body``.
+
+    `variants` are the other definitions of the name that have other parameters, as h(X) and h(Y).
+    """
 
     name: str
     parameters: tuple[str, ...]
     body: Sum
     equation: Chain
+    variants: tuple["Definition", ...] = ()
+
+    @property
+    def is_of_capitals(self) -> bool:
+        """Capitals name random variables, so h(X) and h(Y) are two quantities."""
+        return all(name[0].isupper() for name in self.parameters)
+
+    def after(self, earlier: "Definition | None") -> "Definition":
+        """This in place of an earlier definition of its name."""
+        known = (*self.variants, *((earlier, *earlier.variants) if earlier else ()))
+        others = {
+            d.parameters: replace(d, variants=())
+            for d in reversed(known)
+            if d.parameters != self.parameters and len(d.parameters) == len(self.parameters)
+        }
+        return replace(self, variants=tuple(others.values()))
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +81,38 @@ def name_of(factor: Factor, bound: Mapping[str, object] | None = None) -> str:
     return f"{factor.base.text}_{total}"
 
 
+def plain_names(arguments: List) -> tuple[str, ...]:
+    """The names in a list that holds nothing else; empty for any other list."""
+    names = []
+    for item in arguments.items:
+        lone = item.sides[0].lone_factor()
+        is_plain = lone and not (item.relations or lone.above or lone.primes)
+        if (
+            not (lone and is_plain and isinstance(lone.base, Name))
+            or item.sides[0].terms[0].sign < 0
+        ):
+            return ()
+        names.append(name_of(lone))
+    return tuple(names)
+
+
+def nodes_used(roots: Iterable[Node], definitions: Mapping[str, Definition]) -> Iterator[Node]:
+    """Every node of the roots, and of the bodies of the definitions that they use."""
+    seen: set[str] = set()
+    pending = list(roots)
+    while pending:
+        for node in pending.pop().walk():
+            yield node
+            if isinstance(node, Name) and node.text not in seen:
+                seen.add(node.text)
+                own = (d for name, d in definitions.items() if name.partition("_")[0] == node.text)
+                pending += [variant.body for d in own for variant in (d, *d.variants)]
+
+
+def names_used(roots: Iterable[Node], definitions: Mapping[str, Definition]) -> set[str]:
+    return {node.text for node in nodes_used(roots, definitions) if isinstance(node, Name)}
+
+
 def definition_of(chain: Chain) -> Definition:
     left = chain.sides[0]
     factors = [f for _, _, product in left.terms[0].parts for f in product.factors]
@@ -74,21 +129,10 @@ def definition_of(chain: Chain) -> Definition:
     head, *rest = factors
     if not isinstance(head.base, Name) or any(f.above or f.primes for f in factors):
         raise problem
-    parameters = []
-    for factor in rest:
-        if not isinstance(factor.base, Bracket):
-            raise problem
-        for item in factor.base.content.items:
-            lone = item.sides[0].lone_factor()
-            if (
-                not lone
-                or item.relations
-                or lone.above
-                or not isinstance(lone.base, Name)
-                or item.sides[0].terms[0].sign < 0
-            ):
-                raise problem
-            parameters.append(name_of(lone))
-    if len(set(parameters)) < len(parameters):
+    call = rest[0].base if rest else None
+    parameters = plain_names(call.content) if isinstance(call, Bracket) else ()
+    if (rest and not parameters) or len(set(parameters)) < len(parameters):
         raise problem
-    return Definition(name_of(head), tuple(parameters), chain.sides[1], chain)
+    if head.base.text in _OPERATORS or (head.base.text in BARE_FUNCTIONS and len(parameters) != 1):
+        raise LatexError(head.token, f"{head.token.text} is built in, and cannot be defined so")
+    return Definition(name_of(head), parameters, chain.sides[1], chain)

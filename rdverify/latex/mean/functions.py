@@ -1,32 +1,25 @@
 """Functions and operators in a product: which factors each takes, and what it gives."""
 
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING
 
 import sympy as sp
 
-from rdverify.engine.expectation import XHAT, density, event, spell_density
-from rdverify.latex.mean.context import name_of
-from rdverify.latex.mean.operators import (
-    OPERATORS,
-    average,
-    derivative,
-    differentiated,
-    moment,
-    written_down,
-)
+from rdverify.engine.expectation import XHAT, density, spell_density
+from rdverify.latex.mean.averages import average, moment
+from rdverify.latex.mean.calculus import OPERATORS, at_a_point, derivative
+from rdverify.latex.mean.context import BARE_FUNCTIONS, Definition, name_of, names_used, plain_names
+from rdverify.latex.mean.scope import Scope, written_down
 from rdverify.latex.parse.syntax import Bracket, Factor, List, Name
 from rdverify.latex.parse.words import EXPECTATION, INDICATOR
 from rdverify.latex.scan.tokens import LatexError
+from rdverify.prover.integrals import event
 from rdverify.symbolic.symbols import Expr, H, Phi, log2, phi, symbol
-
-if TYPE_CHECKING:
-    from rdverify.latex.mean.meaning import Meaning
 
 Applied = tuple[Expr, int]
 
 _ALWAYS: dict[str, Callable[[Expr], Expr]] = {
     "phi": phi,
+    "varphi": phi,
     "Phi": Phi,
     "erf": sp.erf,
     "erfc": sp.erfc,
@@ -48,11 +41,10 @@ _MOMENTS = {
     "P": "Pr",
     "Var": "Var",
 }
-_BARE = ("log", "ln", "exp")
 
 
 def apply_function(
-    meaning: "Meaning", factor: Factor, rest: Sequence[Factor], following: str
+    meaning: Scope, factor: Factor, rest: Sequence[Factor], following: str
 ) -> Applied | None:
     """The value, and how many of the `rest` it took; None if the factor is no function."""
     if not isinstance(factor.base, Name):
@@ -60,12 +52,13 @@ def apply_function(
     stem = factor.base.text
     if stem in OPERATORS:
         return OPERATORS[stem](meaning, factor, rest, following)
-    if stem in _BARE:
+    if stem in BARE_FUNCTIONS:
         return _logarithm_or_exp(meaning, factor, rest, following)
     if stem == INDICATOR:
         return _indicator(meaning, factor, rest)
     name = name_of(factor, meaning.bound)
     definition = meaning.definitions.get(name)
+    _check_which_phi(meaning, factor, name)
     if name in meaning.bound or (definition and not definition.parameters):
         return None
     if not rest or not isinstance(rest[0].base, Bracket):
@@ -78,10 +71,25 @@ def apply_function(
         if _MOMENTS[name] == "E" and rest[0].above and rest[0].token.text == "(":
             raise LatexError(rest[0].token, "E(Y)^2 is ambiguous: write E[Y^2] or E[Y]^2")
         return _raised(meaning, moment(meaning, _MOMENTS[name], rest[0].base), factor, rest[0]), 1
-    function = _function_named(meaning, name, factor, rest[0].base)
+    bracket, content = rest[0].base, rest[0].base.content
+    if definition:
+        definition = _variant_called(meaning, definition, bracket)
+        if _is_a_name(meaning, definition) and not (meaning.echo or factor.primes):
+            return _raised(
+                meaning,
+                meaning.defined(definition, [sp.nan] * len(content.items), factor),
+                factor,
+                rest[0],
+            ), 1
+
+    def function_in(scope: Scope) -> Callable[..., Expr] | None:
+        if definition:
+            return lambda *arguments: scope.defined(definition, arguments, factor)
+        return _built_in(scope, name, factor, bracket)
+
+    function = function_in(meaning)
     if function is None:
         return None
-    content = rest[0].base.content
     for terminal in [*(r for item in content.items for r in item.relations), *content.separators]:
         if terminal.value != ",":
             raise LatexError(
@@ -92,17 +100,21 @@ def apply_function(
         raise LatexError(factor.token, f"{name} has the wrong number of arguments")
     if any(argument.has(sp.zoo, sp.nan, sp.I) for argument in arguments):
         return sp.nan, 1
-    if meaning.echo and (factor.primes or name not in _ALWAYS) and name not in ("min", "max"):
+    is_plain = not definition and not factor.primes and name in (*_ALWAYS, "min", "max")
+    if meaning.echo and not is_plain:
         template = name + "'" * factor.primes + f"({', '.join(['{}'] * len(arguments))})"
         value = written_down(template, *arguments)
-    elif factor.primes and (definition or name not in ("D", "R")):
-        at = sp.Dummy(real=True)
-        known = len(meaning.needs)
-        value = differentiated(meaning, function(at, *arguments[1:]), at, factor.primes)
-        value = value.xreplace({at: arguments[0]})
-        meaning.needs[known:] = [
-            (g.xreplace({at: arguments[0]}), n) for g, n in meaning.needs[known:]
-        ]
+    elif factor.primes:
+        is_derived = not definition and name in ("D", "R")
+        if is_derived:
+            function(*arguments)  # which holds the argument to the parameter's range
+        value = at_a_point(
+            meaning,
+            lambda scope, at: (function_in(scope) or function)(at, *arguments[1:]),
+            arguments[0],
+            factor.primes,
+            meaning.quantities.span() if is_derived else None,
+        )
     else:
         value = function(*arguments)
         if not any(s.is_Dummy for s in value.free_symbols):  # outside any integral
@@ -110,12 +122,46 @@ def apply_function(
     return _raised(meaning, value, factor, rest[0]), 1
 
 
-def _function_named(
-    meaning: "Meaning", name: str, factor: Factor, bracket: Bracket
+def _check_which_phi(meaning: Scope, factor: Factor, name: str) -> None:
+    """Once one form of phi is defined, a Unicode phi could be either."""
+    for other in {"phi": ["varphi"], "varphi": ["phi"]}.get(name, []):
+        if other in meaning.definitions and not meaning.knows(name):
+            tokens = factor.token, meaning.definitions[other].equation.token
+            if not all(token.file.content[token.offset].isascii() for token in tokens):
+                raise LatexError(factor.token, r"which phi is meant? Write \phi or \varphi")
+
+
+def _is_a_name(meaning: Scope, definition: Definition) -> bool:
+    """Such as h(X) = 1, which says nothing of h(Y)."""
+    used = names_used([definition.body], meaning.definitions)
+    unused = all(name.partition("_")[0] not in used for name in definition.parameters)
+    return definition.is_of_capitals and unused
+
+
+def _variant_called(meaning: Scope, definition: Definition, call: Bracket) -> Definition:
+    def is_spelled(parameters: tuple[str, ...]) -> bool:
+        return plain_names(call.content) == parameters and all(
+            meaning.bound.get(name, symbol(name)) == symbol(name) for name in parameters
+        )
+
+    found = next((d for d in (definition, *definition.variants) if is_spelled(d.parameters)), None)
+    if found is definition or (found and found.is_of_capitals):
+        return found
+    has_twins = definition.is_of_capitals and any(d.is_of_capitals for d in definition.variants)
+    if found or has_twins or _is_a_name(meaning, definition):
+        heads = (f"{d.name}({', '.join(d.parameters)})" for d in (*definition.variants, definition))
+        raise LatexError(
+            call.token,
+            f"it is not clear what {definition.name} of this argument is, since the document "
+            f"defines {' and '.join(heads)}: give each quantity a name of its own",
+        )
+    return definition
+
+
+def _built_in(
+    meaning: Scope, name: str, factor: Factor, bracket: Bracket
 ) -> Callable[..., Expr] | None:
     quantities = meaning.quantities
-    if name in meaning.definitions:
-        return lambda *arguments: meaning.defined(meaning.definitions[name], arguments, factor)
     if name in ("min", "max"):
         return sp.Min if name == "min" else sp.Max  # type: ignore[no-any-return]
     is_sum = len(bracket.content.items[0].sides[0].terms) > 1
@@ -132,7 +178,7 @@ def _function_named(
                 factor.token, f"{name} is a function of the scheme's parameter; define any other"
             )
         return lambda point: _found(
-            quantities.at(name, point, factor.primes),
+            quantities.at(name, point),
             factor,
             "needs a scheme with one free parameter",
         ).xreplace(meaning.values)
@@ -142,7 +188,7 @@ def _function_named(
 
 
 def _bare_expectation(
-    meaning: "Meaning", factor: Factor, rest: Sequence[Factor], following: str
+    meaning: Scope, factor: Factor, rest: Sequence[Factor], following: str
 ) -> Applied:
     """E X^2 and E|X|^2 take the one factor that follows, with its power."""
     if len(rest) != 1 or following or factor.above or factor.primes:
@@ -155,7 +201,7 @@ def _bare_expectation(
     ), 1
 
 
-def _indicator(meaning: "Meaning", factor: Factor, rest: Sequence[Factor]) -> Applied:
+def _indicator(meaning: Scope, factor: Factor, rest: Sequence[Factor]) -> Applied:
     """The condition is the subscript, in braces or not, or the bracket that follows."""
     holder = factor.below if isinstance(factor.below, List) else rest[0] if rest else factor
     brackets = [node.content for node in holder.walk() if isinstance(node, Bracket)][:1]
@@ -180,7 +226,7 @@ def _indicator(meaning: "Meaning", factor: Factor, rest: Sequence[Factor]) -> Ap
     return event(meaning.comparisons(condition.items)), taken
 
 
-def _entropy(meaning: "Meaning", factor: Factor, p: Expr, *more: Expr) -> Expr:
+def _entropy(meaning: Scope, factor: Factor, p: Expr, *more: Expr) -> Expr:
     if more:
         for share in (p, *more):
             meaning.require(sp.log(share, evaluate=False))
@@ -200,7 +246,7 @@ def _found(value: Expr | None, factor: Factor, problem: str) -> Expr:
     return value
 
 
-def _raised(meaning: "Meaning", value: Expr, function: Factor, argument: Factor) -> Expr:
+def _raised(meaning: Scope, value: Expr, function: Factor, argument: Factor) -> Expr:
     """phi^2(x) and phi(x)^2 are both the square."""
     if argument.below is not None or argument.primes or (function.above and argument.above):
         raise LatexError(argument.token, "the scripts on this argument are ambiguous")
@@ -224,7 +270,7 @@ def _raised(meaning: "Meaning", value: Expr, function: Factor, argument: Factor)
 
 
 def _logarithm_or_exp(
-    meaning: "Meaning", factor: Factor, rest: Sequence[Factor], following: str
+    meaning: Scope, factor: Factor, rest: Sequence[Factor], following: str
 ) -> Applied:
     assert isinstance(factor.base, Name)
     name = factor.base.text
@@ -240,7 +286,9 @@ def _logarithm_or_exp(
         argument, taken, scripted = meaning.of(rest[0].base.content.only_sum()), 1, rest[0]
     else:
         # With no brackets it takes one value, and only another logarithm may follow.
-        ends = (k for k, f in enumerate(rest) if k and getattr(f.base, "text", "") in _BARE)
+        ends = (
+            k for k, f in enumerate(rest) if k and getattr(f.base, "text", "") in BARE_FUNCTIONS
+        )
         taken = next(ends, len(rest))
         values = meaning.product(rest[:taken])
         if len(values) > 1 or (following == "/" and taken == len(rest)):
@@ -248,6 +296,15 @@ def _logarithm_or_exp(
                 factor.token, f"the argument of {name} is ambiguous: put it in parentheses"
             )
         argument, scripted = values[0], Factor(factor.token, factor.base)
+    if any(own.partition("_")[0] == name for own in meaning.definitions) and (
+        definition := meaning.definitions.get(name_of(factor, meaning.bound))
+    ):
+        value = (
+            written_down(f"{definition.name}({{}})", argument)
+            if meaning.echo
+            else meaning.defined(definition, [argument], factor)
+        )
+        return _raised(meaning, value, factor, scripted), taken
     if name == "exp":
         return _raised(meaning, meaning.raised(sp.E, argument, factor), factor, scripted), taken
     meaning.require(sp.log(argument, evaluate=False))

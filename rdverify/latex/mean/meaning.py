@@ -1,17 +1,15 @@
 """From the syntax tree to SymPy. What could be read in two ways is an error, never a guess."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from itertools import pairwise
+from collections.abc import Sequence
+from dataclasses import replace
 
 import sympy as sp
 
-from rdverify.engine.expectation import XHAT, X, definite_integral, event
-from rdverify.errors import InputError, UndecidedError
-from rdverify.latex.mean.context import Definition, name_of
+from rdverify.engine.expectation import XHAT, X, definite_integral
+from rdverify.errors import InputError
+from rdverify.latex.mean.context import name_of
 from rdverify.latex.mean.functions import apply_function
-from rdverify.latex.mean.operators import written_down
-from rdverify.latex.mean.quantities import Quantities
+from rdverify.latex.mean.scope import Scope, written_down
 from rdverify.latex.parse import syntax
 from rdverify.latex.parse.syntax import (
     Bracket,
@@ -26,67 +24,22 @@ from rdverify.latex.parse.syntax import (
 from rdverify.latex.parse.words import REALS
 from rdverify.latex.scan.tokens import LatexError
 from rdverify.output.formulas import as_text
-from rdverify.prover.factors import Guard, Need, guards_of
-from rdverify.symbolic.numbers import exact, power
-from rdverify.symbolic.region import Region
+from rdverify.prover.guarded import Guarded, by_cases
+from rdverify.prover.integrals import event
+from rdverify.symbolic.assumptions import relation
+from rdverify.symbolic.guards import Need
+from rdverify.symbolic.numbers import exact
 from rdverify.symbolic.symbols import Expr, symbol
 
-# An edit with no node is made wherever it can be.
-Edit = tuple[Node | None, str]
-
 _CONSTANTS = {"pi": sp.pi, "e": sp.E, "infty": sp.oo}
-_FUNCTION_NAMES = ("f", "g", "h", "F", "G", "H", "Q", "Phi", "phi", "Gamma")
-_DEEPEST_DEFINITION = 30
+_FUNCTION_NAMES = ("f", "g", "h", "F", "G", "H", "Q", "Phi", "phi", "varphi", "Gamma")
+_DIFFERENCES = ("Delta", "delta", "d")
 _LARGEST_BITS = 13_000
 
 
-@dataclass(frozen=True)
-class Meaning:
-    """`declared` are the names that may be free; None lets any letter be a variable.
-
-    `needs` collects what must hold for the formula, as written, to be defined. `edit` makes one
-    small change while reading, to see whether it mends a false step. With `echo`, names, integrals
-    and expectations are not worked out but written down, to show how the formula was read.
-    """
-
-    quantities: Quantities
-    definitions: Mapping[str, Definition]
-    values: Mapping[sp.Symbol, Expr]
-    declared: frozenset[str] | None
-    domain: Region
-    needs: list[Guard] = field(default_factory=list)
-    bound: Mapping[str, Expr] = field(default_factory=dict)
-    edit: Edit | None = None
-    echo: bool = False
-    open_definitions: tuple[str, ...] = ()
-
-    def binding(self, **names: Expr) -> "Meaning":
-        return replace(self, bound={**self.bound, **names})
-
-    def edited(self, node: Node, kind: str) -> bool:
-        return self.edit in ((node, kind), (None, kind))
-
+class Meaning(Scope):
     def of(self, node: Sum) -> Expr:
         return sp.Add(*(self._term(term) for term in node.terms))
-
-    def of_script(self, script: List | str | None, owner: Node) -> Expr:
-        if not isinstance(script, List):
-            raise LatexError(owner.token, "a value is missing in a subscript or superscript here")
-        return self.of(script.only_sum())
-
-    def raised(self, base: Expr, exponent: Expr, node: Node) -> Expr:
-        try:
-            result = power(base, exponent)
-        except InputError as error:
-            raise LatexError(node.token, str(error)) from None
-        if base != sp.E:
-            self.require(sp.Pow(base, exponent, evaluate=False))
-        return result
-
-    def require(self, unevaluated: Expr) -> None:
-        """Note the guard of one operation, which SymPy may simplify away."""
-        own = guards_of(unevaluated)
-        self.needs.extend((g, need) for g, need in own if not (g.is_Rational and g > 0))
 
     def _term(self, term: Term) -> Expr:
         value = sp.Integer(term.sign * (-1 if self.edited(term, "sign") else 1))
@@ -98,8 +51,10 @@ class Meaning:
             factors = self.product(product.factors, following)
             if operator == "/" and len(factors) > 1:
                 raise LatexError(product.token, r"a/bc is ambiguous: write a/(bc), or use \frac")
-            if product.trails_off and not isinstance(product.factors[-1].base, syntax.Number):
-                raise LatexError(product.token, "dots can follow only a decimal")
+            if product.trails_off:
+                raise LatexError(
+                    product.token, "dots can follow only a decimal that ends the equalities"
+                )
             part = sign * sp.Mul(*factors)
             value *= self.raised(part, sp.S.NegativeOne, product) if operator == "/" else part
             if any(
@@ -138,6 +93,8 @@ class Meaning:
             raise LatexError(factor.token, "a prime or a subscript has no meaning here")
         if isinstance(factor.base, Name):
             self._check_not_a_call(factor, rest)
+            self._check_not_a_difference(factor, rest)
+        _check_not_an_index(factor)
         base = self._symbol(factor) if isinstance(factor.base, Name) else self._atom(factor.base)
         exponent = sp.S.One if factor.above is None else self.of_script(factor.above, factor)
         exponent += self.edited(factor, "square") - self.edited(factor, "unsquare")
@@ -162,16 +119,15 @@ class Meaning:
                 rf"{name}(...) may be a function or a product: define the function, or use \cdot",
             )
 
-    def require_own_parameters(self, use: Node) -> None:
-        """The scheme's quantities are at its own parameters, whatever a function's argument is."""
-        scheme = self.quantities.scheme
-        for name in ("sigma", *(p.name for p in (scheme.parameters if scheme else ()))):
-            if self.bound.get(name, symbol(name)) != symbol(name):
-                raise LatexError(
-                    use.token,
-                    f"{name} is an argument or an integration variable here, and this does "
-                    rf"not follow it: write D(\beta) or R(\beta), or the formula itself",
-                )
+    def _check_not_a_difference(self, factor: Factor, rest: Sequence[Factor]) -> None:
+        name = name_of(factor, self.bound)
+        is_before_a_name = rest and isinstance(rest[0].base, Name) and not factor.above
+        if name in _DIFFERENCES and is_before_a_name and not self.knows(name):
+            raise LatexError(
+                factor.token,
+                f"{factor.token.text} before a name may be a change in it or a product: "
+                rf"use \cdot, or bring in {factor.token.text} with assume",
+            )
 
     def _symbol(self, factor: Factor) -> Expr:
         assert isinstance(factor.base, Name)
@@ -198,23 +154,6 @@ class Meaning:
             return symbol(name)
         hint = "declare it with `let` or `assume`" if name != "Xhat" else "it needs a scheme"
         raise LatexError(factor.token, f"unknown symbol {name}: {hint}")
-
-    def defined(self, definition: Definition, arguments: Sequence[Expr], use: Node) -> Expr:
-        name = definition.name
-        if len(arguments) != len(definition.parameters):
-            raise LatexError(
-                use.token, f"{name} is defined with {len(definition.parameters)} arguments"
-            )
-        if name in self.open_definitions or len(self.open_definitions) > _DEEPEST_DEFINITION:
-            raise LatexError(
-                use.token,
-                f"{name} is defined by itself, or past the limit of {_DEEPEST_DEFINITION} deep",
-            )
-        # A name defined in terms of beta follows beta into a function's argument or an integral.
-        bound = {**self.bound, **dict(zip(definition.parameters, arguments, strict=True))}
-        return replace(self, bound=bound, open_definitions=(*self.open_definitions, name)).of(
-            definition.body
-        )
 
     def _atom(self, node: Node) -> Expr:
         match node:
@@ -244,19 +183,7 @@ class Meaning:
                 for v, w in node.rows
             )
             return symbol(f"{{{'; '.join(shown)}}}")
-        rows = [
-            (replace(self, needs=[]), value, sp.And(*self.conditions(when.items)) if when else True)
-            for value, when in node.rows
-        ]
-        pairs = [(own.of(value), when) for own, value, when in rows]
-        for index, (own, _, when) in enumerate(
-            rows
-        ):  # a branch need be defined only where it applies
-            earlier = [(1, other) for _, other in pairs[:index]]
-            self.needs.extend(
-                (sp.Piecewise(*earlier, (g, when), (1, True)), need) for g, need in own.needs
-            )
-        return sp.Piecewise(*pairs)
+        return self._cases(node)
 
     def _integral(self, node: syntax.Integral) -> Expr:
         variable = symbol(node.variable) if self.echo else sp.Dummy(node.variable, real=True)
@@ -278,35 +205,50 @@ class Meaning:
             )
         self.forbid_guards_in(variable)
         own = self.quantities
-        return definite_integral(
-            integrand, variable, lower, upper, own.source, own.region, own.sigma
+        return self.take(
+            definite_integral(integrand, variable, lower, upper, own.source, own.region, own.sigma)
         )
 
-    def forbid_guards_in(self, variable: sp.Symbol) -> None:
-        if any(guard.has(variable) for guard, _ in self.needs):
-            raise UndecidedError(
-                "a logarithm, root or denominator of the variable cannot be integrated"
-            )
+    def _cases(self, node: syntax.Cases) -> Expr:
+        branches: list[tuple[Guarded, sp.Basic]] = []
+        for value, when in node.rows:
+            test, own = replace(self, needs=[]), replace(self, needs=[])
+            try:
+                found = test.comparisons(when.items) if when else []
+                holds = sp.And(*(relation(*comparison, evaluate=True) for comparison in found))
+            except TypeError:
+                raise LatexError(value.token, "the condition of this case is not real") from None
+            skipped = [(Guarded(sp.S.One), earlier) for _, earlier in branches]
+            self.take(by_cases([*skipped, (Guarded(sp.S.One, tuple(test.needs)), sp.true)]))
+            branches.append((Guarded(own.of(value), tuple(own.needs)), holds))
+        covered = sp.Piecewise(*((1, holds) for _, holds in branches), (0, True))
+        if not covered.has(sp.Dummy):  # under an integral, the integral sees what is left out
+            self.needs.extend([(covered, Need.FINITE)] * (covered != 1))
+        return self.take(by_cases(branches))
 
-    def comparisons(self, chains: Sequence[syntax.Chain]) -> list[tuple[Expr, str, Expr]]:
-        found = []
-        for chain in chains:
-            if not chain.relations or any(r.value == "~" for r in chain.relations):
-                raise LatexError(chain.token, r"a condition such as \beta > 0 was expected here")
-            sides = pairwise(self.of(side) for side in chain.sides)
-            found += [(a, r.value, b) for (a, b), r in zip(sides, chain.relations, strict=True)]
-        return found
 
-    def echoed(self, chains: Sequence[syntax.Chain]) -> str:
-        return ", ".join(f"{as_text(a)} {r} {as_text(b)}" for a, r, b in self.comparisons(chains))
-
-    def conditions(self, chains: Sequence[syntax.Chain]) -> list[sp.Basic]:
-        try:
-            return [sp.Rel(a, b, "==" if r == "=" else r) for a, r, b in self.comparisons(chains)]
-        except TypeError:
-            raise LatexError(
-                chains[0].token, "this condition compares something that is not real"
-            ) from None
+def _check_not_an_index(factor: Factor) -> None:
+    """x^{(1)} is the first of several x, or a derivative. 2^{(n)} and x^{(1/2)} are powers."""
+    above = factor.above.items[0].sides[0] if isinstance(factor.above, List) else None
+    lone = above.lone_factor() if above and above.terms[0].sign > 0 else None
+    if lone is None or lone.above or not isinstance(lone.base, Bracket):
+        return
+    inner = lone.base.content.items[0].sides[0]
+    is_quotient = any(
+        getattr(node, "kind", "") == "fraction"
+        or any(p[0] == "/" for p in getattr(node, "parts", ()))
+        for node in inner.walk()
+    )
+    if isinstance(factor.base, Name):
+        is_index = factor.base.text not in _CONSTANTS
+    else:
+        is_index = not isinstance(factor.base, syntax.Number) and bool(inner.lone_factor())
+    if is_index and not is_quotient:
+        raise LatexError(
+            lone.token,
+            "a superscript in brackets may be an index, a derivative or a power: "
+            "use a subscript, primes, or no brackets",
+        )
 
 
 def _check_neighbours(before: Factor, factor: Factor) -> None:

@@ -3,13 +3,14 @@
 import re
 
 from rdverify.engine.cases import Case, derive_cases
+from rdverify.engine.derivation import domain_of
 from rdverify.engine.expectation import XHAT, X, expectation
 from rdverify.errors import UndecidedError
-from rdverify.model.scheme import Scheme
+from rdverify.model.scheme import Parameter, Scheme
 from rdverify.model.source import Source
-from rdverify.prover.derivatives import derivative_of
 from rdverify.symbolic import symbols
-from rdverify.symbolic.region import Region
+from rdverify.symbolic.assumptions import region_of
+from rdverify.symbolic.region import Range, Region
 from rdverify.symbolic.symbols import Expr, sigma
 
 
@@ -51,36 +52,36 @@ class Quantities:
             )
         return None
 
-    def at(self, name: str, point: Expr, order: int = 0) -> Expr | None:
-        """D or R, or a derivative, as a function of the scheme's one parameter with no default."""
+    def _as_function(self) -> tuple[Parameter, Scheme] | None:
+        """The scheme's one parameter with no default, and the scheme with that left free."""
         assert self.scheme is not None
         own = self.scheme
         groups = ([p for p in ps if p.default is None] for ps in (own.free, own.parameters))
         chosen = next((group for group in (*groups, own.free) if len(group) == 1), None)
         if chosen is None:
             return None
-        (parameter,) = chosen
-        others = {s.name: value for s, value in own.fixed if s != parameter.symbol}
-        scheme = Scheme(own.name, own.edges, own.cells, own.parameters).fix(**others)
-        if not point.free_symbols and not order:
-            return _quantity(
-                name, derive_cases(scheme.fix(**{parameter.name: point}), self.source)[0]
-            )
+        others = {s.name: value for s, value in own.fixed if s != chosen[0].symbol}
+        return chosen[0], Scheme(own.name, own.edges, own.cells, own.parameters).fix(**others)
+
+    def span(self) -> Range | None:
+        """Where D and R are functions of that parameter."""
+        if (found := self._as_function()) is None:
+            return None
+        domain, _ = region_of(domain_of(derive_cases(found[1], self.source)))
+        return domain.range(found[0].symbol)
+
+    def at(self, name: str, point: Expr) -> Expr | None:
+        """D or R at a value of that parameter."""
+        if (found := self._as_function()) is None:
+            return None
+        parameter, scheme = found
+        if not point.free_symbols:
+            fixed = scheme.fix(**{parameter.name: point})
+            return _quantity(name, derive_cases(fixed, self.source)[0])
         for case in derive_cases(scheme, self.source):
             conditions = (c.xreplace({parameter.symbol: point}) for c in case.region.conditions())
-            if all(self.region.holds(condition) for condition in conditions):
-                span = case.region.range(parameter.symbol)
-                is_cut = point in {span.lower, span.upper} - {parameter.lower, parameter.upper}
-                formula, kinks = (
-                    derivative_of(_quantity(name, case), parameter.symbol, order)
-                    if order
-                    else (_quantity(name, case), [])
-                )
-                if kinks or is_cut:
-                    raise UndecidedError(
-                        f"{name} may have a kink, so its derivative is not worked out"
-                    )
-                return formula.xreplace({parameter.symbol: point})
+            if all(self.region.holds(self.region.resolve(c)) for c in conditions):
+                return _quantity(name, case).xreplace({parameter.symbol: point})
         raise UndecidedError(f"the argument of {name} leaves the range of {parameter.name}")
 
     def entropy(self) -> Expr | None:

@@ -1,7 +1,8 @@
 """The domain of a formula, and its sides as SymPy, in a context."""
 
+import contextlib
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 from itertools import pairwise
@@ -10,11 +11,12 @@ import sympy as sp
 
 from rdverify.engine.cases import derive_cases
 from rdverify.engine.derivation import domain_of
-from rdverify.engine.expectation import XHAT, X, spell_density
+from rdverify.engine.expectation import XHAT, X, density, spell_density
 from rdverify.errors import InputError, UndecidedError
-from rdverify.latex.mean.context import Context
-from rdverify.latex.mean.meaning import Edit, Meaning
+from rdverify.latex.mean.context import Context, names_used
+from rdverify.latex.mean.meaning import Meaning
 from rdverify.latex.mean.quantities import Quantities
+from rdverify.latex.mean.scope import Edit
 from rdverify.latex.parse.syntax import (
     Bracket,
     Chain,
@@ -26,9 +28,11 @@ from rdverify.latex.parse.syntax import (
 from rdverify.latex.scan.tokens import LatexError
 from rdverify.model.scheme import Scheme
 from rdverify.output.formulas import as_text
-from rdverify.prover.guarded import Written
+from rdverify.prover.guarded import Guarded
+from rdverify.symbolic.assumptions import Values, conditions_for, region_of, relation
+from rdverify.symbolic.guards import Need
 from rdverify.symbolic.numbers import substitute
-from rdverify.symbolic.region import Range, Region, Split, region_of
+from rdverify.symbolic.region import Range, Region, Split
 from rdverify.symbolic.symbols import Expr, sigma
 
 
@@ -36,12 +40,17 @@ class Reading:
     """`chains` are the formula's statements, which decide whether a parameter stays a symbol."""
 
     def __init__(self, context: Context, chains: Sequence[Chain]) -> None:
-        self.context, scheme = _with_parameters_assumed(context), context.scheme
+        self.given, self.context, scheme = (
+            context,
+            _with_parameters_assumed(context),
+            context.scheme,
+        )
         context, self._chains = self.context, chains
         assumed = self._assumed(scheme)
-        own, (_, self._values) = assumed, self._region(assumed)
+        _, self._values = self._region(assumed, {})
+        domain: Sequence[sp.Rel] = ()
         if scheme is not None:
-            named = _names([*chains, *context.assumptions], context)
+            named = names_used([*chains, *context.assumptions], context.definitions)
             defaults = {
                 p.name: p.default
                 for p in scheme.free
@@ -52,29 +61,34 @@ class Reading:
             }
             try:
                 scheme = scheme.fix(**defaults | given)
-                assumed = [*assumed, *domain_of(derive_cases(scheme, context.source))]
+                domain = domain_of(derive_cases(scheme, context.source))
             except InputError as error:
                 raise LatexError(chains[0].token, str(error)) from None
             self._values |= scheme.values
         self._scheme = scheme
-        self._own = self._region([a.xreplace(self._values) for a in own])[0]
-        self.region, more = self._region(
-            [a.xreplace(scheme.values if scheme else {}) for a in assumed]
-        )
-        self._values |= more
+        self.region, self._values = self._region([*assumed, *domain], self._values)
+        self._own, _ = self._region(assumed, self._values)
         self._stated = frozenset(str(s) for a in assumed for s in a.free_symbols)
-        self._cache: dict[tuple[Sum, Region], Written] = {}
+        self._cache: dict[tuple[Sum, Region], Guarded] = {}
 
-    def _assumed(self, scheme: Scheme | None) -> list[sp.Basic]:
+    def _assumed(self, scheme: Scheme | None) -> list[sp.Rel]:
         """Assumptions bring their own symbols, so here every letter is a variable."""
         quantities = Quantities(None, self.context.source, Region())
-        meaning = Meaning(quantities, self.context.definitions, {}, None, Region())
-        found = []
+        found: list[sp.Rel] = []
         for chain in self.context.assumptions:
+            known = frozenset(str(s) for condition in found for s in condition.free_symbols)
+            meaning = Meaning(
+                quantities, self.context.definitions, {}, None, Region(), assumed=known
+            )
+            not_plain = LatexError(chain.token, "an assumption must be a plain inequality")
             try:
-                own = meaning.conditions([chain])
-            except Split:
-                raise LatexError(chain.token, "an assumption must be a plain inequality") from None
+                with _errors_at(chain):
+                    stated = [relation(*comparison) for comparison in meaning.comparisons([chain])]
+            except (Split, UndecidedError):
+                raise not_plain from None
+            own = [*conditions_for(meaning.needs), *stated]
+            if any(n is Need.SHOWN_SMOOTH for _, n in meaning.needs) or sp.Tuple(*own).has(density):
+                raise not_plain
             names = {str(s) for condition in own for s in condition.free_symbols}
             derived = [n for n in names if scheme and re.fullmatch(r"[DR]|[ps]_\d+", n)]
             if any(c.has(X, XHAT) for c in own) or derived:
@@ -85,13 +99,9 @@ class Reading:
             found += own
         return found
 
-    def _region(self, assumed: list[sp.Basic]) -> tuple[Region, dict[sp.Symbol, Expr]]:
-        try:
-            if sp.false in assumed:
-                raise InputError("the assumptions contradict each other")
-            return region_of(assumed)
-        except InputError as error:
-            raise LatexError(self.context.assumptions[-1].token, str(error)) from None
+    def _region(self, assumed: list[sp.Rel], known: Values) -> tuple[Region, Values]:
+        with _errors_at((self.context.assumptions or self._chains)[-1]):
+            return region_of(assumed, known)
 
     @cached_property
     def _declared(self) -> frozenset[str] | None:
@@ -115,10 +125,11 @@ class Reading:
     def background(self) -> dict[str, str]:
         """What the formula was read under: its assumptions, and the definitions that it uses."""
         meaning = replace(self._meaning(self.region), echo=True)
-        used = _names(self._chains, self.context)
+        used = names_used(self._chains, self.context.definitions)
         definitions = [
             f"{name}({', '.join(d.parameters)})".removesuffix("()") + f" = {self.echo(d.body)}"
-            for name, d in self.context.definitions.items()
+            for name, latest in self.context.definitions.items()
+            for d in (*(v for v in latest.variants if v.is_of_capitals), latest)
             if name.partition("_")[0] in used
         ]
         assumed = meaning.echoed(self.context.assumptions)
@@ -134,10 +145,11 @@ class Reading:
             self._values,
             self._declared,
             self.region,
+            assumed=self._stated,
             edit=edit,
         )
 
-    def side(self, node: Sum, part: Region, edit: Edit | None = None) -> Written:
+    def side(self, node: Sum, part: Region, edit: Edit | None = None) -> Guarded:
         if edit is None and (node, part) in self._cache:
             return self._cache[node, part]
         meaning = self._meaning(part, edit)
@@ -147,17 +159,9 @@ class Reading:
                 spell_density(f, self.context.source, meaning.quantities.sigma), self._values
             )
 
-        try:
+        with _errors_at(node):
             value = finished(meaning.of(node))
-            found = Written(value, tuple(dict.fromkeys((finished(g), n) for g, n in meaning.needs)))
-        except LatexError:
-            raise
-        except RecursionError:
-            raise LatexError(node.token, "the formula is nested past the limit") from None
-        except InputError as error:
-            raise LatexError(node.token, str(error)) from None
-        except (TypeError, ValueError, sp.polys.polyerrors.BasePolynomialError):
-            raise LatexError(node.token, "a part of this is undefined or is not real") from None
+            found = Guarded(value, tuple(dict.fromkeys((finished(g), n) for g, n in meaning.needs)))
         if edit is None:
             self._cache[node, part] = found
         return found
@@ -166,11 +170,11 @@ class Reading:
         """How a side was read, with nothing worked out."""
         return " ".join(as_text(replace(self._meaning(self.region), echo=True).of(node)).split())
 
-    def mean_square(self, left: Written, right: Written, part: Region) -> Written:
+    def mean_square(self, left: Guarded, right: Guarded, part: Region) -> Guarded:
         if any(guard.has(X, XHAT) for guard, _ in (*left.needs, *right.needs)):
             raise UndecidedError("a logarithm, root or denominator of X cannot be averaged")
         value = self._meaning(part).quantities.mean((left.value - right.value) ** 2)
-        return Written(value.xreplace(self._values), (*left.needs, *right.needs))
+        return Guarded(value.xreplace(self._values), (*left.needs, *right.needs))
 
     @staticmethod
     def printed(node: Sum) -> str | None:
@@ -220,14 +224,15 @@ def _has_density(chains: Sequence[Chain]) -> bool:
     )
 
 
-def _names(nodes: Sequence[Node], context: Context) -> set[str]:
-    """The letters that the nodes use, through their definitions too."""
-    found: set[str] = set()
-    pending = list(nodes)
-    while pending:
-        new = {n.text for n in pending.pop().walk() if isinstance(n, Name)} - found
-        found |= new
-        pending += [
-            d.body for name, d in context.definitions.items() if name.partition("_")[0] in new
-        ]
-    return found
+@contextlib.contextmanager
+def _errors_at(node: Node) -> Iterator[None]:
+    try:
+        yield
+    except LatexError:
+        raise
+    except RecursionError:
+        raise LatexError(node.token, "the formula is nested past the limit") from None
+    except InputError as error:
+        raise LatexError(node.token, str(error)) from None
+    except (TypeError, ValueError, sp.polys.polyerrors.BasePolynomialError):
+        raise LatexError(node.token, "a part of this is undefined or is not real") from None

@@ -6,7 +6,7 @@ from itertools import accumulate, pairwise, takewhile
 from rdverify.latex.parse.bars import ENDS_OPERAND, OPENS, with_bars
 from rdverify.latex.parse.lexer import MAX_DEPTH
 from rdverify.latex.parse.words import REALS, Terminal
-from rdverify.latex.scan.tokens import LatexError
+from rdverify.latex.scan.tokens import LatexError, Token
 
 _STARTS_OPERAND = {"NUMBER", "NAME", "WORD", "OPEN", "FRAC", "SQRT", "INT", "CASES", "LBAR", "BAR"}
 _SPACING = {"TAB", "ROW", "GAP", "ONE"}
@@ -17,11 +17,13 @@ class Layout:
     """Each statement is a chain. `conditions` follow a ``\\text{for}`` and hold for all of them.
 
     `trailing` has the place of each statement that shares its row with the one before.
+    `units` has, for a statement or a condition that ends in a unit, its first token and the unit.
     """
 
     statements: list[list[Terminal]] = field(default_factory=list)
     conditions: list[list[Terminal]] = field(default_factory=list)
     trailing: set[int] = field(default_factory=set)
+    units: dict[Token, Terminal] = field(default_factory=dict)
 
 
 def lay_out(terminals: list[Terminal], is_one_formula: bool) -> Layout:
@@ -43,6 +45,12 @@ def lay_out(terminals: list[Terminal], is_one_formula: bool) -> Layout:
     for index, (terminal, level) in enumerate(zip(terminals, levels, strict=True)):
         in_cases += (terminal.kind == "CASES") - (terminal.kind == "ENDCASES")
         following = terminals[index + 1].kind if index + 1 < len(terminals) else ""
+        if terminal.kind == "STOP" and terminal.value != ".":
+            if not current or following not in ("", "COMMA", "STOP", "FOR", "ENDCASES", *_SPACING):
+                raise LatexError(terminal.token, "a unit is read only at the end of a statement")
+            if in_cases and terminal.value == "dB":
+                raise LatexError(terminal.token, "dB is not read inside cases")
+            layout.units[current[0].token] = terminal
         if in_cases and terminal.kind in ("TAB", "ROW", "FOR", "STOP", "COMMA"):
             closes = terminal.kind in ("STOP", "COMMA", "ROW") and following in (
                 "TAB",

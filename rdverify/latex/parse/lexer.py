@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from itertools import accumulate
+from itertools import accumulate, pairwise
 
 from rdverify.latex.parse.words import Terminal, word_terminals
 from rdverify.latex.scan import vocabulary
@@ -13,6 +13,9 @@ MAX_DEPTH = 40
 _SUPERSCRIPTS = dict(zip("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-", strict=True))
 _ENDS_A_SUM = ("", "+", "-", ")", "]", ",", ".", "&", "\\\\", r"\right")
 _ENDS_A_ROW = ("", "\\\\", r"\end", r"\label", r"\nonumber", r"\notag")
+_QUALIFYING_REMARK = re.compile(
+    r"\(\s*(?:\$|(?:for|if|when|where|unless|only|assuming|provided|(?:in )?(?:dB|nats))\b)"
+)
 _DIGITS = frozenset("0123456789")
 
 
@@ -20,10 +23,6 @@ def terminals(tokens: list[Token], depth: int = 0) -> list[Terminal]:
     """The arguments of scripts, fractions and roots come out between LBRACE and RBRACE."""
     if depth > MAX_DEPTH:
         raise LatexError(tokens[0], f"the formula is nested past the limit of {MAX_DEPTH}")
-    used = {token.text: token for token in tokens} if depth == 0 else {}
-    for name in vocabulary.VARIANTS:
-        if f"\\{name}" in used and f"\\var{name}" in used:
-            raise LatexError(used[f"\\var{name}"], f"both forms of {name} are read as one symbol")
     stream = Stream(_in_ascii(token) for token in tokens)
     found: list[Terminal] = []
     while stream:
@@ -169,7 +168,7 @@ def _group(opening: Token, stream: Stream, found: list[Terminal], depth: int) ->
     is_one = (
         len(parts) < 2
         or "BAR" in outer
-        or (parts == ["NAME", "CLOSE"] and inner[0].value in ("phi", "Phi", "Q"))
+        or (parts == ["NAME", "CLOSE"] and inner[0].value in ("phi", "varphi", "Phi", "Q"))
     )
     last = found[-1] if found else Terminal("REL", "", opening)
     after_operand = last.kind not in ("REL", "OPEN", "TAB", "ROW", "GAP") and last.value != "+"
@@ -214,7 +213,9 @@ def _command(token: Token, stream: Stream, found: list[Terminal], depth: int) ->
         stream.skip("*")
         stream.argument(token)
     elif text in (r"\overset", r"\underset", r"\stackrel"):
-        _, relation = stream.argument(token), stream.argument(token)
+        label, relation = stream.argument(token), stream.argument(token)
+        if _qualifies(label):
+            raise LatexError(token, "this label may change what the relation says: use assume")
         if spelled(relation) not in vocabulary.RELATIONS:
             raise LatexError(token, f"{text} is read only as a label on a relation")
         stream.push(relation)
@@ -240,10 +241,24 @@ def _command(token: Token, stream: Stream, found: list[Terminal], depth: int) ->
         raise LatexError(token, f"unknown {'command' if len(text) > 1 else 'character'} {text}")
 
 
+def _qualifies(label: list[Token]) -> bool:
+    """Such as the ``x \\to 0`` or the ``d``, for "in distribution", on an equals sign."""
+    kinds = {vocabulary.SYMBOLS.get(token.text, "?")[0] for token in label}
+    letters = "".join(t.text for t in label if t.text.isalpha() or t.text in "()")
+    return bool(kinds & {"REL", "TO"}) or letters.lower() in ("d", "dist", "law", "l")
+
+
+def _as_words(tokens: list[Token]) -> str:
+    spaced = (" " * (b.offset > a.offset + len(a.text)) + b.text for a, b in pairwise(tokens))
+    return tokens[0].text + "".join(spaced)
+
+
 def _font(command: Token, argument: list[Token], stream: Stream, found: list[Terminal]) -> None:
     texts = [part.text for part in argument]
     is_remark = texts[:1] == ["("] or spelled(argument[:2]) == "by"
     if is_remark and found and found[-1].kind in ("TAB", "GAP") and stream.peek() in _ENDS_A_ROW:
+        if _QUALIFYING_REMARK.match(_as_words(argument)):
+            raise LatexError(command, r"this remark is a condition or a unit: use \text{for}")
         return  # such as "&& \text{(by symmetry)}" at the end of a row
     if "$" in texts:  # \text{if $x > 0$}
         cut = texts.index("$")

@@ -27,7 +27,7 @@ def word_terminals(command: Token, argument: list[Token]) -> list[Terminal]:
     if bare in vocabulary.CONNECTIVES:
         return [Terminal(vocabulary.CONNECTIVES[bare], word, command)]
     if bare in vocabulary.UNITS or not bare:
-        return [Terminal("STOP", ".", command)] * bool(word)
+        return [Terminal("STOP", bare or ".", command)] * bool(word)  # a unit ends its statement
     if word in vocabulary.WORDS or word in ("e", "d", "E", "P", "H", "Q"):
         return [Terminal("NAME", {**vocabulary.WORDS, "E": EXPECTATION}.get(word, word), command)]
     if re.fullmatch(r"[A-Za-z](?:[A-Za-z0-9]|\\_)*", word):

@@ -62,7 +62,8 @@ SYMBOLS |= {".": ("STOP", "."), **dict.fromkeys((r"\ldots", r"\dots", r"\cdots")
 SYMBOLS |= {
     f"\\{name}": ("NAME", name) for name in (*GREEK, "pi", "phi", "Phi", "infty", "partial", "ell")
 }
-SYMBOLS |= {f"\\var{name}": ("NAME", name) for name in ("phi", "epsilon", "theta", "rho")}
+SYMBOLS |= {f"\\var{name}": ("NAME", name) for name in ("epsilon", "theta", "rho")}
+SYMBOLS[r"\varphi"] = ("NAME", "varphi")
 
 # Upright words, by \operatorname, \mathrm or \text, or as commands of their own.
 WORDS = {
@@ -162,7 +163,7 @@ UNICODE |= {
     "√": r"\sqrt",
 }
 UNICODE |= {"′": "'", "…": r"\ldots", "∂": r"\partial"}
-# These print differently but are read alike, so one formula must not use both.
+# These print differently but are read alike, so one check must not use both.
 VARIANTS = ("epsilon", "theta", "rho")
 UNITS = {"bit", "bits", "dB", "bits/sample", "bit/sample", "bitspersample", "bitspercomponent"}
 SYMBOLS |= {

@@ -8,23 +8,25 @@ from flint import arb
 
 from rdverify.arithmetic.balls import enclose, precisions, run_balls, sign_of
 from rdverify.arithmetic.precision import working_precision
-from rdverify.claims.decimals import digits_to_show, how_printed, printed_decimal
-from rdverify.claims.orderings import PROVER, prove_no_jump
-from rdverify.claims.setting import (
+from rdverify.claims.evidence import (
+    PROVER,
     SHOWN_DIGITS,
-    SymbolicClaim,
     describe_domain,
     describe_work,
     point_text,
     undefined,
 )
+from rdverify.claims.formula_claim import FormulaClaim
+from rdverify.claims.monotone import prove_no_jump
+from rdverify.claims.printed import digits_to_show, how_printed, printed_decimal
 from rdverify.claims.verdict import Outcome, Verdict
 from rdverify.errors import InputError, UndecidedError, unknown_name
 from rdverify.output.document import decimal_text
+from rdverify.prover.boundaries import boundaries
 from rdverify.prover.branches import slope_chart
 from rdverify.prover.chart import Work, Zero, sign_chart
 from rdverify.prover.factors import strip_known_signs
-from rdverify.prover.guarded import Formula, Written, boundaries
+from rdverify.prover.guarded import Formula, Guarded
 from rdverify.prover.points import Exact, Point, compiled
 from rdverify.prover.signs import Violation, prove_defined
 from rdverify.symbolic.certify import certify
@@ -36,7 +38,7 @@ _KINDS = {"minimum": 1, "maximum": -1}
 
 
 @dataclass(frozen=True)
-class TurningPoint(SymbolicClaim):
+class TurningPoint(FormulaClaim):
     """`formula` turns exactly once, at a minimum or a maximum.
 
     `at` is the place as a printed decimal. `where` is a pair of formulas said to be equal there.
@@ -61,7 +63,7 @@ class TurningPoint(SymbolicClaim):
             raise InputError("`where` is a pair of formulas that are said to be equal there")
         return (self.formula, *(self.where or ()))
 
-    def _decide(self, formulas: list[Written], region: Region, work: Work) -> Outcome:
+    def _decide(self, formulas: list[Guarded], region: Region, work: Work) -> Outcome:
         variable = self._variable(self.variable)
         try:
             turns = _turns(formulas[0], variable, region, work)
@@ -92,7 +94,7 @@ class TurningPoint(SymbolicClaim):
         return Outcome(verdict, PROVER, f"{evidence}. {describe_work(work)}")
 
 
-def _turns(formula: Written, variable: sp.Symbol, region: Region, work: Work) -> list[Zero]:
+def _turns(formula: Guarded, variable: sp.Symbol, region: Region, work: Work) -> list[Zero]:
     cases = region.cases(formula.on)
     others = formula.value.free_symbols - {variable}
     if region.facts or any(region.range(other).closed_ends() for other in others):
@@ -132,7 +134,7 @@ def _side_of(point: Point, constant: Expr) -> int:
 
 
 def _equal_there(
-    pair: Sequence[Written], variable: sp.Symbol, point: Point, region: Region
+    pair: Sequence[Guarded], variable: sp.Symbol, point: Point, region: Region
 ) -> tuple[Verdict, str]:
     left, right = (side.value for side in pair)
     if (left - right).free_symbols - {variable, sigma}:

@@ -1,24 +1,26 @@
-"""Claims about order on a whole domain: inequalities and monotonicity."""
+"""`Monotone`: the claim that a formula rises or falls on a whole domain."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import sympy as sp
 
-from rdverify.claims.inequalities import Fails, prove_greater, where_negative
-from rdverify.claims.setting import (
-    SymbolicClaim,
+from rdverify.claims.evidence import (
+    PROVER,
     describe_domain,
     describe_point,
     describe_work,
     number_text,
     undefined,
+    where_negative,
 )
+from rdverify.claims.formula_claim import FormulaClaim
 from rdverify.claims.verdict import Outcome, Verdict
 from rdverify.errors import UndecidedError, unknown_name
+from rdverify.prover.boundaries import boundaries
 from rdverify.prover.chart import Work
-from rdverify.prover.factors import Need, guards, strip_known_signs
-from rdverify.prover.guarded import Formula, Written, boundaries
+from rdverify.prover.factors import strip_known_signs
+from rdverify.prover.guarded import Formula, Guarded
 from rdverify.prover.limits import limit
 from rdverify.prover.signs import (
     Violation,
@@ -27,64 +29,17 @@ from rdverify.prover.signs import (
     prove_defined,
     prove_positive,
 )
+from rdverify.symbolic.guards import Need, guards
 from rdverify.symbolic.normal import is_zero
 from rdverify.symbolic.numbers import substitute
 from rdverify.symbolic.region import Region
 from rdverify.symbolic.symbols import NOT_FINITE, Expr
 
-PROVER = "sign prover"
-_RELATIONS = ("<", "<=", ">", ">=")
 _DIRECTIONS = {"increasing": 1, "decreasing": -1, "nondecreasing": 1, "nonincreasing": -1}
 
 
 @dataclass(frozen=True)
-class Inequality(SymbolicClaim):
-    """``left relation right`` on the whole domain, where `relation` is <, <=, > or >=."""
-
-    left: Formula
-    relation: str
-    right: Formula
-
-    def _formulas(self) -> Sequence[Formula]:
-        if self.relation not in _RELATIONS:
-            raise unknown_name("relation", str(self.relation), _RELATIONS)
-        return self.left, self.right
-
-    def _decide(self, formulas: list[Written], region: Region, work: Work) -> Outcome:
-        order = 1 if ">" in self.relation else -1
-        big, small = formulas[::order]
-        variables = big.value.free_symbols | small.value.free_symbols
-        first_point(region, variables)
-        try:
-            prove_greater(big, small, "=" not in self.relation, region, work)
-        except Fails as failure:
-            if failure.violation.undefined:
-                return undefined(failure.violation)
-            stretches = where_negative(big.value - small.value, region)
-            return _refutation(failure.violation, failure.sides[::order], region, stretches)
-        evidence = f"It holds{describe_domain(region, variables)}. {describe_work(work)}"
-        return Outcome(Verdict.PROVED, PROVER, evidence)
-
-
-def _refutation(
-    violation: Violation, sides: Sequence[Expr], region: Region, stretches: str | None
-) -> Outcome:
-    variables = sp.Tuple(*sides).free_symbols
-    violation.values = {**first_point(region, variables), **violation.values}
-    shown, found = violation.shown(), "the two sides are equal"
-    left, right = (substitute(side, violation.values) for side in sides)
-    if not violation.zero and not is_zero(left - right):
-        a, b = number_text(left), number_text(right)
-        found = f"the left side is {a} and the right side is {b}"
-        found += f"; left less right is {number_text(left - right, 3)}" * (a == b)
-    evidence = f"{describe_point(shown)}, {found}." + f" It fails for {stretches}." * bool(
-        stretches
-    )
-    return Outcome(Verdict.REFUTED, "enclosure", evidence, counterexample=shown)
-
-
-@dataclass(frozen=True)
-class Monotone(SymbolicClaim):
+class Monotone(FormulaClaim):
     """`formula` is increasing or decreasing (both strict), nondecreasing or nonincreasing."""
 
     formula: Formula
@@ -97,7 +52,7 @@ class Monotone(SymbolicClaim):
             raise unknown_name("direction", str(self.direction), _DIRECTIONS)
         return (self.formula,)
 
-    def _decide(self, formulas: list[Written], region: Region, work: Work) -> Outcome:
+    def _decide(self, formulas: list[Guarded], region: Region, work: Work) -> Outcome:
         (formula,), variable = formulas, self._variable(self.variable)
         sign, strict = _DIRECTIONS[self.direction], not self.direction.startswith("non")
         variables = formula.symbols | {variable}
@@ -128,7 +83,7 @@ class Monotone(SymbolicClaim):
 
 
 def _slope_fails(
-    formula: Written, variable: sp.Symbol, sign: int, strict: bool, region: Region, work: Work
+    formula: Guarded, variable: sp.Symbol, sign: int, strict: bool, region: Region, work: Work
 ) -> Outcome | None:
     slope = formula.value.diff(variable)
     if formula.value.has(sp.nan, sp.zoo, sp.I) or any(f.has(variable) for f in region.strict_facts):
@@ -144,7 +99,7 @@ def _slope_fails(
     try:
         prove_positive(sign * slope, region, False, work)
     except Violation as violation:
-        shown, stretches = violation.shown(), where_negative(sign * slope, region)
+        shown, stretches = violation.shown(), where_negative(sign * slope, region, work)
         there = number_text(substitute(slope, violation.values))
         evidence = (
             f"{describe_point(shown)}, the slope is {there}."
@@ -167,7 +122,7 @@ def _prove_never_flat(slope: Expr, variable: sp.Symbol, region: Region, work: Wo
 
 
 def prove_no_jump(
-    there: Written, cases: Sequence[tuple[Region, Written]], variable: sp.Symbol, point: Expr
+    there: Guarded, cases: Sequence[tuple[Region, Guarded]], variable: sp.Symbol, point: Expr
 ) -> None:
     """The value at a closed end or a cut must be the limit of each case beside it."""
     for part, resolved in cases:

@@ -1,82 +1,24 @@
-"""Operators that bind a variable: expectations, derivatives, limits and sums."""
+"""Derivatives, limits and sums: which factors each takes, and what it gives."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import sympy as sp
 
-from rdverify.engine.expectation import XHAT, X, event, spell_density
+from rdverify.engine.expectation import XHAT, X, spell_density
 from rdverify.errors import UndecidedError
-from rdverify.latex.mean.context import name_of
-from rdverify.latex.parse.syntax import Bracket, Factor, List, Name, Node, Operation, Sum
+from rdverify.latex.mean.context import name_of, names_used
+from rdverify.latex.mean.scope import Scope, written_down
+from rdverify.latex.parse.syntax import Factor, List, Name, Operation, Sum
 from rdverify.latex.scan.tokens import LatexError
-from rdverify.output.formulas import as_text
 from rdverify.prover.derivatives import derivative_of
-from rdverify.prover.factors import Need
-from rdverify.prover.guarded import Written
+from rdverify.prover.guarded import Guarded
 from rdverify.prover.limits import limit
 from rdverify.symbolic.normal import is_zero
-from rdverify.symbolic.region import Region
+from rdverify.symbolic.region import Range, Region
 from rdverify.symbolic.symbols import Expr, sigma, symbol
 
-if TYPE_CHECKING:
-    from rdverify.latex.mean.meaning import Meaning
-
 _MOST_SUMMANDS = 300
-
-
-def written_down(template: str, *parts: Expr) -> Expr:
-    """A symbol whose name says what would be worked out."""
-    return symbol(template.format(*map(as_text, parts)))
-
-
-def moment(meaning: "Meaning", kind: str, bracket: Bracket) -> Expr:
-    """E, Var or Pr, with or without a condition."""
-    content = bracket.content
-    marks = [separator.kind for separator in content.separators]
-    cut = marks.index("GIVEN") + 1 if "GIVEN" in marks else len(content.items)
-    if (
-        marks.count("GIVEN") > 1
-        or "TO" in marks
-        or (kind != "Pr" and (cut > 1 or content.items[0].relations))
-    ):
-        raise LatexError(bracket.token, f"{kind} takes one value, and after a bar the conditions")
-
-    if meaning.echo:
-        what = (
-            meaning.echoed(content.items[:cut])
-            if kind == "Pr"
-            else as_text(meaning.of(content.items[0].sides[0]))
-        )
-        condition = f" | {meaning.echoed(content.items[cut:])}" if content.items[cut:] else ""
-        return symbol(f"{kind}[{what}{condition}]")
-
-    f = (
-        event(meaning.comparisons(content.items[:cut]))
-        if kind == "Pr"
-        else meaning.of(content.items[0].sides[0])
-    )
-    return average(meaning, kind, f, event(meaning.comparisons(content.items[cut:])), bracket)
-
-
-def average(meaning: "Meaning", kind: str, f: Expr, given: Expr, node: Node) -> Expr:
-    for variable in (X, XHAT):
-        meaning.forbid_guards_in(variable)
-    stated = {*dict(meaning.domain.ranges), *meaning.bound.values(), X, XHAT}
-    strays = [s for s in sp.Tuple(f, given).free_symbols - stated if str(s)[0].isupper()]
-    written = (getattr(part, "text", "") for part in node.walk())
-    is_random = sp.Tuple(f, given).has(X, XHAT) or any(name in ("X", "Xhat") for name in written)
-    if strays or not is_random:
-        raise LatexError(
-            node.token, r"X and \hat X are the only random variables, and one must be here"
-        )
-
-    def mean(g: Expr) -> Expr:
-        return meaning.quantities.mean(g * given).xreplace(meaning.values)
-
-    share = 1 if given == 1 else meaning.raised(mean(sp.S.One), sp.S.NegativeOne, node)
-    return mean(f**2) * share - (mean(f) * share) ** 2 if kind == "Var" else mean(f) * share
 
 
 def _factors(node: Sum) -> list[Factor]:
@@ -93,7 +35,7 @@ def _is_d(factors: Sequence[Factor]) -> bool:
 
 
 def derivative(
-    meaning: "Meaning", factor: Factor, rest: Sequence[Factor], following: str
+    meaning: Scope, factor: Factor, rest: Sequence[Factor], following: str
 ) -> tuple[Expr, int] | None:
     """d/dx before one factor, or df/dx."""
     if not isinstance(factor.base, Operation) or factor.base.kind != "fraction":
@@ -102,35 +44,82 @@ def derivative(
     if not (_is_d(above) and _is_d(below) and len(below) == 2 and isinstance(below[1].base, Name)):
         return None
     orders = [meaning.of_script(f.above, f) if f.above else sp.S.One for f in (above[0], below[1])]
-    operand = above[1:] or rest
-    values = meaning.product(operand)
-    variable = meaning.product([replace(below[1], above=None)])[0]
+    operand, name = above[1:] or rest, name_of(below[1], meaning.bound)
+    taken, used = 0 if above[1:] else len(rest), names_used(operand, meaning.definitions)
+    stem, variable = below[1].base.text, meaning.product([replace(below[1], above=None)])[0]
     if orders[0] != orders[1] or orders[0] not in range(1, 5) or factor.above or below[0].above:
         raise LatexError(factor.token, "only derivatives of order 1 to 4 are read")
-    if len(values) != 1 or (following and not above[1:]):
-        raise LatexError(factor.token, "what is differentiated is ambiguous: put it in parentheses")
+    if meaning.knows("d") and above[0].token.text == "d":
+        raise LatexError(factor.token, r"d is also a symbol here: write \mathrm{d}, or use \cdot")
+
+    def operand_in(scope: Scope) -> Expr:
+        values = scope.product(operand)
+        if len(values) != 1 or (following and not above[1:]):
+            raise LatexError(
+                factor.token, "what is differentiated is ambiguous: put it in parentheses"
+            )
+        if values[0].has(X, XHAT):
+            raise LatexError(below[1].token, "a derivative of a random variable is not read")
+        is_related = meaning.echo or meaning.declared is not None or stem in used
+        if values[0].free_symbols and not (is_related or values[0].has(variable)):
+            raise LatexError(
+                factor.token,
+                f"how this depends on {name} is not known: define it, or name a scheme",
+            )
+        return values[0]
+
     if meaning.echo:
-        return written_down(
-            "derivative({}, {}, order {})", values[0], variable, orders[0]
-        ), 0 if above[1:] else len(rest)
-    if not variable.is_Symbol or values[0].has(X, XHAT):
-        raise LatexError(below[1].token, "the variable of a derivative must be a free symbol")
-    if values[0].free_symbols and not values[0].has(variable) and meaning.declared is None:
-        raise LatexError(
-            factor.token,
-            f"how this depends on {variable} is not known: define it, or name a scheme",
-        )
-    return differentiated(meaning, values[0], variable, int(orders[0])), 0 if above[1:] else len(
-        rest
+        shown = operand_in(meaning), variable, orders[0]
+        return written_down("derivative({}, {}, order {})", *shown), taken
+    if meaning.bound.get(name, symbol(name)) != symbol(name):  # an argument, as in f'(2)
+        return at_a_point(
+            meaning, lambda scope, at: operand_in(scope.binding(**{name: at})), variable, orders[0]
+        ), taken
+    _check_is_free(meaning, variable, below[1], operand)
+    scheme = meaning.quantities.scheme
+    is_parameter = scheme is not None and any(p.symbol == variable for p in scheme.parameters)
+    found = derivative_of(
+        _reader(meaning, operand_in), variable, int(orders[0]), meaning.domain, not is_parameter
     )
+    return meaning.take(found), taken
 
 
-def differentiated(meaning: "Meaning", f: Expr, variable: sp.Symbol, order: int) -> Expr:
-    """A kink must lie outside the domain, so its place becomes a guard."""
-    f = spell_density(f, meaning.quantities.source, meaning.quantities.sigma)
-    found, kinks = derivative_of(f, variable, order)
-    meaning.needs.extend((kink, Need.NONZERO) for kink in kinks)
-    return found
+def at_a_point(
+    meaning: Scope,
+    function: Callable[[Scope, Expr], Expr],
+    point: Expr,
+    order: int,
+    span: Range | None = None,
+) -> Expr:
+    """A derivative of a function on `span`, or on the whole line."""
+    at = sp.Dummy(real=True)
+    read = _reader(meaning, lambda scope: function(scope, at))
+    region = meaning.domain.narrowed(at, span or Range())
+    return meaning.take(derivative_of(read, at, int(order), region, False).at({at: point}))
+
+
+def _reader(meaning: Scope, operand: Callable[[Scope], Expr]) -> Callable[[Region], Guarded]:
+    def spelled(f: Expr) -> Expr:
+        return spell_density(f, meaning.quantities.source, meaning.quantities.sigma)
+
+    def read(part: Region) -> Guarded:
+        scope = meaning.on(part)
+        value = spelled(operand(scope))
+        return Guarded(value, tuple((spelled(guard), need) for guard, need in scope.needs))
+
+    return read
+
+
+def _check_is_free(meaning: Scope, variable: Expr, use: Factor, operand: Sequence[Factor]) -> None:
+    if not variable.is_Symbol or variable.is_Dummy:
+        raise LatexError(use.token, "the variable of a derivative or a limit must be a free symbol")
+    used = names_used(operand, meaning.definitions)
+    for name, value in meaning.bound.items():
+        is_own = name == name_of(use, meaning.bound)
+        if name.partition("_")[0] in used and not is_own and value.has(variable):
+            raise LatexError(
+                use.token, f"{variable} varies here, but is in the argument {name} too: rename one"
+            )
 
 
 def _index(factor: Factor, separator: str) -> tuple[Factor, Sum]:
@@ -155,7 +144,7 @@ def _index(factor: Factor, separator: str) -> tuple[Factor, Sum]:
 
 
 def _sum(
-    meaning: "Meaning", factor: Factor, rest: Sequence[Factor], following: str
+    meaning: Scope, factor: Factor, rest: Sequence[Factor], following: str
 ) -> tuple[Expr, int]:
     scheme, below = meaning.quantities.scheme, factor.below
     is_plain = isinstance(below, List) and not (below.separators or below.items[0].relations)
@@ -179,7 +168,7 @@ def _sum(
 
 
 def _limit(
-    meaning: "Meaning", factor: Factor, rest: Sequence[Factor], following: str
+    meaning: Scope, factor: Factor, rest: Sequence[Factor], following: str
 ) -> tuple[Expr, int]:
     index, target = _index(factor, "->")
     lone, sides = target.lone_factor(), [1, -1]
@@ -188,12 +177,15 @@ def _limit(
         point = target.terms[0].sign * meaning.product([replace(lone, above=None)])[0]
     else:
         point = meaning.of(target)
+    name = name_of(index)
+    meaning = meaning.binding(**{name: symbol(name)}) if name in meaning.bound else meaning
     variable = meaning.product([index])[0]
     if not rest or following or factor.above:
         raise LatexError(
             factor.token, "the operand of this limit is ambiguous: put it in parentheses"
         )
-    if not variable.is_Symbol or variable.is_Dummy or point.free_symbols:
+    _check_is_free(meaning, variable, index, rest)
+    if point.free_symbols:
         raise LatexError(factor.token, "a limit takes a free symbol to a constant")
     if meaning.echo:
         return written_down(
@@ -209,7 +201,7 @@ def _limit(
 
 
 def _one_sided(
-    meaning: "Meaning", operand: Sequence[Factor], variable: sp.Symbol, point: Expr, side: int
+    meaning: Scope, operand: Sequence[Factor], variable: sp.Symbol, point: Expr, side: int
 ) -> list[Expr]:
     """The limit, or nothing if the operand is undefined on that side."""
     if any(fact.has(variable) for fact in meaning.domain.facts):
@@ -217,9 +209,8 @@ def _one_sided(
 
     unbounded = {sigma} - {*dict(meaning.domain.ranges)}  # it has no closed end to jump at
 
-    def read(part: Region) -> Written:
-        near = replace(meaning, quantities=meaning.quantities.on(part), needs=[])
-        formula = Written(sp.Mul(*near.product(operand)), tuple(near.needs))
+    def read(part: Region) -> Guarded:
+        formula = _reader(meaning, lambda scope: sp.Mul(*scope.product(operand)))(part)
         steps = [*formula.value.atoms(sp.sign)]
         steps += [when for f in formula.value.atoms(sp.Piecewise) for _, when in f.args]
         if any(step.free_symbols - {variable} - unbounded for step in steps):

@@ -1,0 +1,140 @@
+"""What reading a part of a formula has at hand. Functions and operators work through it."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
+from typing import Self
+
+import sympy as sp
+
+from rdverify.errors import InputError, UndecidedError
+from rdverify.latex.mean.context import Definition
+from rdverify.latex.mean.quantities import Quantities
+from rdverify.latex.parse import syntax
+from rdverify.latex.parse.syntax import Factor, List, Node, Sum
+from rdverify.latex.scan.tokens import LatexError
+from rdverify.output.formulas import as_text
+from rdverify.prover.guarded import Guarded
+from rdverify.symbolic.guards import Guard, written_guards
+from rdverify.symbolic.numbers import power
+from rdverify.symbolic.region import Region
+from rdverify.symbolic.symbols import Expr, symbol
+
+# An edit with no node is made wherever it can be.
+Edit = tuple[Node | None, str]
+
+_DEEPEST_DEFINITION = 30
+
+
+@dataclass(frozen=True)
+class Scope(ABC):
+    """`declared` are the names that may be free; None lets any letter be a variable.
+    `assumed` are those that an assumption brings in.
+
+    `needs` collects what must hold for the formula, as written, to be defined. `edit` makes one
+    small change while reading, to see whether it mends a false step. With `echo`, names, integrals
+    and expectations are not worked out but written down, to show how the formula was read.
+    """
+
+    quantities: Quantities
+    definitions: Mapping[str, Definition]
+    values: Mapping[sp.Symbol, Expr]
+    declared: frozenset[str] | None
+    domain: Region
+    needs: list[Guard] = field(default_factory=list)
+    bound: Mapping[str, Expr] = field(default_factory=dict)
+    assumed: frozenset[str] = frozenset()
+    edit: Edit | None = None
+    echo: bool = False
+    open_definitions: tuple[str, ...] = ()
+
+    def binding(self, **names: Expr) -> Self:
+        return replace(self, bound={**self.bound, **names})
+
+    def edited(self, node: Node, kind: str) -> bool:
+        return self.edit in ((node, kind), (None, kind))
+
+    def on(self, part: Region) -> Self:
+        """For reading an operand on a part of the domain, with needs of its own."""
+        return replace(self, quantities=self.quantities.on(part), needs=[])
+
+    def knows(self, name: str) -> bool:
+        """Whether the document gives the name a meaning of its own."""
+        return name in {*self.definitions, *self.bound, *self.assumed, *(self.declared or ())}
+
+    @abstractmethod
+    def of(self, node: Sum) -> Expr: ...
+
+    @abstractmethod
+    def product(self, factors: Sequence[Factor], following: str = "") -> list[Expr]: ...
+
+    def of_script(self, script: List | str | None, owner: Node) -> Expr:
+        if not isinstance(script, List):
+            raise LatexError(owner.token, "a value is missing in a subscript or superscript here")
+        return self.of(script.only_sum())
+
+    def raised(self, base: Expr, exponent: Expr, node: Node) -> Expr:
+        try:
+            return power(base, exponent, self.needs)
+        except InputError as error:
+            raise LatexError(node.token, str(error)) from None
+
+    def require(self, unevaluated: Expr) -> None:
+        self.needs.extend(written_guards(unevaluated))
+
+    def take(self, formula: Guarded) -> Expr:
+        """The value, with its needs noted."""
+        self.needs.extend(formula.needs)
+        return formula.value
+
+    def require_own_parameters(self, use: Node) -> None:
+        """The scheme's quantities are at its own parameters, whatever a function's argument is."""
+        scheme = self.quantities.scheme
+        for name in ("sigma", *(p.name for p in (scheme.parameters if scheme else ()))):
+            if self.bound.get(name, symbol(name)) != symbol(name):
+                raise LatexError(
+                    use.token,
+                    f"{name} is an argument or an integration variable here, and this does "
+                    rf"not follow it: write D(\beta) or R(\beta), or the formula itself",
+                )
+
+    def defined(self, definition: Definition, arguments: Sequence[Expr], use: Node) -> Expr:
+        name = definition.name
+        if len(arguments) != len(definition.parameters):
+            raise LatexError(
+                use.token, f"{name} is defined with {len(definition.parameters)} arguments"
+            )
+        if name in self.open_definitions or len(self.open_definitions) > _DEEPEST_DEFINITION:
+            raise LatexError(
+                use.token,
+                f"{name} is defined by itself, or past the limit of {_DEEPEST_DEFINITION} deep",
+            )
+        # A name defined in terms of beta follows beta into a function's argument or an integral.
+        bound = {**self.bound, **dict(zip(definition.parameters, arguments, strict=True))}
+        return replace(self, bound=bound, open_definitions=(*self.open_definitions, name)).of(
+            definition.body
+        )
+
+    def forbid_guards_in(self, variable: sp.Symbol) -> None:
+        if any(guard.has(variable) for guard, _ in self.needs):
+            raise UndecidedError(
+                "a logarithm, root or denominator of the variable cannot be integrated"
+            )
+
+    def comparisons(self, chains: Sequence[syntax.Chain]) -> list[tuple[Expr, str, Expr]]:
+        found = []
+        for chain in chains:
+            if not chain.relations or any(r.value == "~" for r in chain.relations):
+                raise LatexError(chain.token, r"a condition such as \beta > 0 was expected here")
+            sides = pairwise(self.of(side) for side in chain.sides)
+            found += [(a, r.value, b) for (a, b), r in zip(sides, chain.relations, strict=True)]
+        return found
+
+    def echoed(self, chains: Sequence[syntax.Chain]) -> str:
+        return ", ".join(f"{as_text(a)} {r} {as_text(b)}" for a, r, b in self.comparisons(chains))
+
+
+def written_down(template: str, *parts: Expr) -> Expr:
+    """A symbol whose name says what would be worked out."""
+    return symbol(template.format(*map(as_text, parts)))

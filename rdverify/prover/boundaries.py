@@ -1,0 +1,65 @@
+"""Where a proof on the interior stops: closed ends, cuts, and facts that hold with equality."""
+
+from collections.abc import Iterator, Sequence
+
+import sympy as sp
+
+from rdverify.errors import UndecidedError
+from rdverify.prover.chart import Work
+from rdverify.prover.guarded import Guarded
+from rdverify.prover.signs import Violation, prove_defined
+from rdverify.symbolic.guards import Guard
+from rdverify.symbolic.numbers import substitute
+from rdverify.symbolic.region import Region
+from rdverify.symbolic.symbols import NOT_FINITE, Expr
+
+WHERE_FACTS_BIND = (
+    "it is not shown where an assumption or a case in several symbols holds with equality; "
+    "make the assumption strict"
+)
+
+
+def boundaries(
+    region: Region, parts: Sequence[Region], variables: set[sp.Symbol]
+) -> Iterator[tuple[sp.Symbol, Expr, int]]:
+    """The closed ends of the region, with their side, and the cuts between its parts, with 0."""
+    for variable in sorted(variables, key=str):
+        whole = region.range(variable)
+        yield from ((variable, point, side) for point, side in whole.closed_ends())
+        cuts = dict.fromkeys(part.range(variable).lower for part in parts)
+        yield from ((variable, cut, 0) for cut in cuts if cut != whole.lower)
+
+
+def doubts_where_facts_bind(
+    formulas: Sequence[Guarded], cases: Sequence[tuple[Region, Sequence[Guarded]]], work: Work
+) -> Iterator[Guard]:
+    """Where a fact is 0, a claim follows by continuity, unless one of these guards fails there."""
+    for part, resolved in cases:
+        weak = [fact for fact in part.facts if fact not in part.strict_facts]
+        if weak and any(formula.may_jump for formula in formulas):
+            raise UndecidedError(WHERE_FACTS_BIND)
+        wider = part.without_weak_facts()
+        for guard, need in (n for f in resolved for n in f.all_needs() if weak):
+            if 0 in need.signs or _holds((guard, need), wider, work):
+                continue
+            faces = [_face(fact) for fact in weak]
+            if not all(
+                at and _holds((substitute(guard, at), need), wider.at(at), work) for at in faces
+            ):
+                yield guard, need
+
+
+def _face(fact: Expr) -> dict[sp.Symbol, Expr] | None:
+    """The fact's zeros, as the value of a symbol in which it is linear."""
+    for variable in sorted(fact.free_symbols, key=lambda s: (bool(s.is_positive), s.name)):
+        if fact.is_polynomial(variable) and (slope := fact.diff(variable)).is_number:
+            return {variable: -fact.xreplace({variable: 0}) / slope} if slope.is_nonzero else None
+    return None
+
+
+def _holds(guard: Guard, region: Region, work: Work) -> bool:
+    try:
+        prove_defined([guard], region, work)
+    except (Violation, UndecidedError):
+        return False
+    return not guard[0].has(*NOT_FINITE)

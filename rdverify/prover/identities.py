@@ -1,0 +1,164 @@
+"""Deciding whether two formulas are equal."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import sympy as sp
+
+from rdverify.arithmetic.balls import enclose_at, precisions
+from rdverify.errors import UndecidedError
+from rdverify.prover.boundaries import WHERE_FACTS_BIND, boundaries, doubts_where_facts_bind
+from rdverify.prover.chart import Work
+from rdverify.prover.guarded import Guarded, comparable
+from rdverify.prover.signs import Fails, Values, Violation, prove_defined, sample_points, sign_at
+from rdverify.symbolic.guards import Guard, Need
+from rdverify.symbolic.normal import is_zero, normal_form, settled
+from rdverify.symbolic.numbers import substitute
+from rdverify.symbolic.region import Region
+from rdverify.symbolic.symbols import INFINITE, NOT_FINITE, Expr, sigma
+
+_POINTS = 40
+
+
+@dataclass
+class Agreement:
+    """`points` counts those at which the sides merely agree; it is 0 after a proof.
+
+    `conditions` are the guards that were taken as given, for symbols with no stated range.
+    """
+
+    points: int = 0
+    conditions: list[Guard] = field(default_factory=list)
+
+
+def prove_equal(left: Guarded, right: Guarded, region: Region, work: Work) -> Agreement:
+    """Equal by the normal form, or at every point tried. Else raise `Fails`.
+
+    Both sides must be defined wherever a symbol's range is stated. A symbol with no stated range
+    is taken wherever the two sides are defined.
+    """
+    found = Agreement()
+    cases = region.cases(lambda part: (left.on(part), right.on(part)))
+    for part, (a, b) in cases:
+        try:
+            _on_case(a, b, part, work, found)
+        except Violation as violation:
+            raise Fails(violation, (a.value, b.value)) from None
+    for guard, need in doubts_where_facts_bind([left, right], cases, work):
+        if _is_ranged(guard.free_symbols, region):
+            raise UndecidedError(WHERE_FACTS_BIND)
+        found.conditions.append((guard, need))
+    parts = [part for part, _ in cases]
+    for variable, point, side in boundaries(region, parts, left.symbols | right.symbols):
+        if region.rules_out({variable: point}):
+            continue
+        try:
+            _on_boundary(left, right, variable, point, side, region, work, found)
+        except Fails as failure:
+            raise failure.on_boundary(variable, point, region) from None
+    return found
+
+
+def _on_boundary(
+    left: Guarded,
+    right: Guarded,
+    variable: sp.Symbol,
+    point: Expr,
+    side: int,
+    region: Region,
+    work: Work,
+    found: Agreement,
+) -> None:
+    """At a closed end or a cut. With no jump, equality follows by continuity."""
+    try:
+        a, b = (f.on_boundary(variable, point, side, region, work) for f in (left, right))
+    except Violation as violation:
+        if _is_ranged({variable}, region):
+            raise Fails(violation, (left.value, right.value)) from None
+        found.conditions.append((variable - point, Need.NONZERO))
+        return
+    needs = (guard for f in (left, right) for guard, _ in f.all_needs())
+    joint = any(guard.has(variable) and len(guard.free_symbols - {sigma}) > 1 for guard in needs)
+    if left.may_jump or right.may_jump or joint:
+        there = prove_equal(a, b, region.at({variable: point}), work)
+        found.points += there.points
+        found.conditions += there.conditions
+
+
+def _is_ranged(symbols: set[sp.Symbol], region: Region) -> bool:
+    return all(s.is_positive or s in dict(region.stated.ranges) for s in symbols)
+
+
+def _on_case(left: Guarded, right: Guarded, part: Region, work: Work, found: Agreement) -> None:
+    sides = left.value, right.value
+    if any(side not in INFINITE and side.has(*NOT_FINITE) for side in sides):
+        raise UndecidedError("a side is infinite or undefined")
+    a, b = comparable(*sides)
+    difference = a - b
+    points = list(sample_points(part, left.symbols | right.symbols, _POINTS))
+    if not points and part.facts != part.stated.facts and is_zero(difference, part.evident_sign):
+        return  # a case that may be empty
+    usable = (p for p in points if _is_defined(left, p) and _is_defined(right, p))
+    tried = [p for p, _ in zip(usable, range(2), strict=False)]
+    for point in tried:
+        if sign_at(difference, point):
+            raise Fails(Violation(point), sides, difference)
+    _check_defined(left, right, part, work, points, found.conditions)
+    if not tried:
+        raise UndecidedError("no point was found at which both sides are defined")
+    work.left_open = ""
+    rest = normal_form(difference, part.evident_sign)
+    if rest == 0:
+        return
+    tried += usable
+    for point in tried:
+        # What the normal form leaves has no cancellation, so even 1e-2000 shows in it.
+        for form in (difference, rest):
+            if sign_at(form, point):
+                raise Fails(Violation(point), sides, form)
+    found.points += len(tried)
+
+
+def _check_defined(
+    left: Guarded,
+    right: Guarded,
+    part: Region,
+    work: Work,
+    points: list[Values],
+    conditions: list[Guard],
+) -> None:
+    limits: list[set[Guard]] = [set(), set()]
+    for own, side, name in zip(limits, (left, right), ("left", "right"), strict=True):
+        for guard, need in side.all_needs():
+            try:
+                prove_defined([(guard, need)], part, work)
+                continue
+            except (Violation, UndecidedError) as problem:
+                if isinstance(problem, Violation):
+                    problem.subject = f"the {name} side"
+                if _is_ranged(guard.free_symbols, part):
+                    raise
+            conditions.append((guard, need))
+            if -1 not in need.signs:
+                own.add((sp.expand(guard), need))
+    for point in points if limits[0] != limits[1] else ():
+        for side, other, name in ((left, right, "left"), (right, left, "right")):
+            for need in _broken(side, point) if _is_defined(other, point) else ():
+                raise Violation(point, undefined=need, subject=f"only the {name} side")
+
+
+def _broken(side: Guarded, point: Values) -> Iterator[Need]:
+    for guard, need in side.all_needs():
+        if -1 not in need.signs and sign_at(guard, point) < 0:
+            yield need
+
+
+def _is_defined(side: Guarded, point: Values) -> bool:
+    def holds(guard: Expr, need: Need) -> bool:
+        sign = sign_at(guard, point)
+        return sign in need.signs and (sign != 0 or settled(substitute(guard, point)) == 0)
+
+    return all(holds(*guard) for guard in side.all_needs()) and (
+        side.value in INFINITE
+        or any(enclose_at(side.value, point, bits).is_finite() for bits in precisions(96, 2_048))
+    )

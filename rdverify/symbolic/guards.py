@@ -1,0 +1,55 @@
+"""What must hold for a formula to be defined."""
+
+from enum import Enum
+
+import sympy as sp
+
+from rdverify.symbolic.symbols import Expr, H, log2
+
+
+class Need(Enum):
+    """What goes wrong where a guard fails. `SHOWN_SMOOTH` failing leaves a claim undecided."""
+
+    NONZERO = "a denominator is 0"
+    POSITIVE = "it takes a logarithm or a power of a number that is not above 0"
+    NONNEGATIVE = "it takes a root or an entropy of a number out of range"
+    FINITE = "it has no finite real value"
+    SMOOTH = "it takes a derivative at a kink or a jump"
+    SHOWN_SMOOTH = "a derivative may not exist"
+
+    @property
+    def signs(self) -> tuple[int, ...]:
+        """The signs that its guard may have."""
+        return {Need.POSITIVE: (1,), Need.NONNEGATIVE: (0, 1)}.get(self, (-1, 1))
+
+    def condition(self, guard: Expr) -> sp.Rel:
+        relation = {Need.POSITIVE: sp.Gt, Need.NONNEGATIVE: sp.Ge}.get(self, sp.Ne)
+        return relation(guard, 0, evaluate=False)
+
+
+Guard = tuple[Expr, Need]
+
+
+def guards(*formulas: Expr) -> list[Guard]:
+    """What must hold for the formulas to be defined, inner parts first."""
+    parts = (part for formula in formulas for part in sp.postorder_traversal(formula))
+    return list(dict.fromkeys(guard for part in parts for guard in guards_of(part)))
+
+
+def guards_of(operation: Expr) -> list[Guard]:
+    """What the outermost operation alone needs."""
+    if isinstance(operation, sp.log | log2):
+        return [(operation.args[0], Need.POSITIVE)]
+    if isinstance(operation, H):
+        return [(p, Need.NONNEGATIVE) for p in (operation.args[0], operation.complement())]
+    if not operation.is_Pow or (operation.exp.is_Integer and operation.exp >= 0):
+        return []
+    if operation.exp.is_Integer:
+        return [(operation.base, Need.NONZERO)]
+    is_root = operation.exp.is_number and operation.exp.is_positive
+    return [(operation.base, Need.NONNEGATIVE if is_root else Need.POSITIVE)]
+
+
+def written_guards(unevaluated: Expr) -> list[Guard]:
+    """The guards of one operation that SymPy is about to simplify, less those that plainly hold."""
+    return [(g, need) for g, need in guards_of(unevaluated) if not (g.is_Rational and g > 0)]

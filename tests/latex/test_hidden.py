@@ -1,0 +1,171 @@
+"""What an early simplification could hide: a tiny sign, a kink, a pole, a guard or a unit."""
+
+import pytest
+
+from rdverify import Effort, InputError, latex_claim, verify
+
+TINY = r"(\ln\Phi(7)+Q(7))"  # about -8.2e-25
+ZERO = r"(\log_2 3-\frac{\ln 3}{\ln 2})"
+STEP = r"\begin{cases} 0 & x \ge 0 \\ 5 & x < 0 \end{cases}"
+HUBER = r"\begin{cases} x^2/2 & x < 1 \\ x - 1/2 & \text{otherwise} \end{cases}"
+
+
+def verdict(text, assume=(), **options):
+    return latex_claim(text, assume=assume, **options).check(Effort()).verdict
+
+
+def in_a_document(tmp_path, *lines):
+    *directives, formula = lines
+    text = "".join(f"% rdverify: {line}\n" for line in (*directives, "check"))
+    (tmp_path / "note.tex").write_text(f"{text}\\[ {formula} \\]\n")
+    return verify(tmp_path / "note.tex").claims[0].verdict
+
+
+@pytest.mark.parametrize(
+    ("true", "false", "assume"),
+    [
+        (rf"|{TINY}| > 0", rf"|{TINY}| < 0", ()),
+        (rf"\sqrt{{{TINY}^2}} > 0", rf"\sqrt{{{TINY}^2}} = {TINY}", ()),
+        (r"|Q(3000)-\phi(3000)/3000| > 0", r"|Q(3000)-\phi(3000)/3000| < 0", ()),
+        (r"\max(\ln(1+x),x/2) = \ln(1+x)", r"\max(\ln(1+x),x/2) = x/2", "x=10^{-10}"),
+        (r"\operatorname{erf}(\ln(1+x)) > 0", r"\operatorname{erf}(\ln(1+x)) = 0", "x=10^{-10}"),
+        (rf"\operatorname{{sgn}}({ZERO}^2) = 0", rf"\operatorname{{sgn}}({ZERO}^2) = 1", ()),
+        (rf"\max({ZERO}, 0) = 0", rf"\max({ZERO}, 0) > 0", ()),
+        (rf"\mathbb{{1}}[{TINY} < 0] = 1", rf"\mathbb{{1}}[{ZERO}^2 > 0] = 1", ()),
+        (r"(-2)^{\frac{\ln 9}{\ln 3}} = 4", r"(-2)^{\frac{\ln 9}{\ln 3}} = -4", ()),
+        (r"\frac{d}{dx}(x|x|) = 2|x|", r"\frac{d^2}{dx^2}(x|x|) \le 2", "-1<x<1"),
+        (rf"\frac{{d}}{{dx}}{HUBER} = \min(x, 1)", rf"\frac{{d^2}}{{dx^2}}{HUBER} \ge 0", "x>0"),
+        (r"\frac{d}{dx}\max(x,0)^2 \ge 0", r"\frac{d}{dx}\max(x,0) \ge 0", ()),
+        (r"\frac{d}{dt}\Pr(X \ge t) < 0", r"\frac{d}{dt}\Pr(tX \ge 0) = 0", "-1<t<1"),
+        (r"\frac{d}{dt}\int_0^t |x| dx = |t|", r"\frac{d}{dt}\int_{-1}^1 |tx| dx \le 1", "t>-1"),
+        (r"\frac{1}{x+1} < \infty", r"\frac{1}{x} < \infty", r"x \ge 0"),
+        (r"x\ln x > -\infty", r"\ln x > -\infty", r"x \ge 0"),
+        (
+            r"\int_0^\infty e^{-(a+1)x} dx < \infty",
+            r"\int_0^\infty e^{-ax} dx < \infty",
+            r"a \ge 0",
+        ),
+        (r"\int_0^\infty a e^{-ax} dx \le 1", r"\int_0^\infty a e^{-ax} dx = 1", r"a \ge 0"),
+        (r"\int_0^1 a e^{-ax} dx = 1 - e^{-a}", r"a\int_0^\infty e^{-ax} dx = 1", r"a \ge 0"),
+        (r"\lim_{x\to0^+} \frac1x = \infty", r"\lim_{x\to\infty} \frac1x = \infty", ()),
+        ("x>-5", "x>0", f"x + {STEP} > 0"),
+        ("x>0", "x>1/2", r"e^{\ln x}<1"),
+        ("x^2 > 0", "x>0", r"\frac{x}{x} > 0"),
+        ("x^2 < 1", "x^2 < 0.99", "|x| < 1"),
+        ("x>-30", "x>-23", r"x > \ln(\ln(1+10^{-10}) - 10^{-11})"),
+        (r"\frac{a^2-b^2}{a+b} = a-b", r"\frac{a^2-b^2}{a-b} = a+b", ["a>0", "b>0"]),
+        (r"\frac{x^2+1}{x^2+1} = 1", r"\frac{x}{x} = 1", r"x \in \mathbb{R}"),
+        (r"\frac{\int_0^t x dx}{t+1} \ge 0", r"\frac{\int_0^t x dx}{t} = \frac{t}{2}", "t>-1"),
+    ],
+)
+def test_a_true_claim_and_its_false_twin(true, false, assume):
+    assert (verdict(true, assume), verdict(false, assume)) == ("proved", "refuted")
+
+
+@pytest.mark.parametrize(
+    ("text", "assume", "options"),
+    [
+        (r"\frac{a^2-b^2}{a-b} = a+b", ["a>0", "b>0", r"a \ne b"], {}),
+        (r"\frac{a^2-b^2}{a-b} = a+b", ["a>b", "b>0"], {}),
+        (r"\frac{x^2-1}{x-1} = x+1", ["x>0", r"x \ne 1"], {}),
+        (r"\frac{\int_0^t x dx}{t} = \frac{t}{2}", (), {}),
+        (r"\mathbb{E}[X \mid |X|<t] = 0", "t>0", {}),
+        (r"\ln(1+|a-b|) = \ln(1+|b-a|)", ["a>0", "b>0"], {}),
+        (r"\frac{d}{dt}\Pr(X>t) = -p(t)", (), {"source": "laplace"}),
+        (r"\frac{d}{dx}|x| = 1", "x>0", {}),
+        (r"\frac{d}{dx}(x\sqrt{x}) = \frac32\sqrt{x}", r"x \ge 0", {}),
+        (r"\frac{d}{d\beta} D \ge 0", r"0<\beta<1", {"scheme": "topk", "source": "uniform"}),
+        (r"10\log_{10}\frac{\pi e}{6} \approx 1.53 \text{ dB}", (), {}),
+        (r"\frac{\ln 3}{\ln 2} = 1.585 \text{ bits}", (), {}),
+        (r"\pi = 3.14\ldots > 3.14", (), {}),
+        (r"\Delta k = k \cdot \Delta", r"\Delta > 0", {}),
+        (r"x^{(1/2)} \cdot 2^{(n)} = \sqrt{x} \cdot 2^n", "x>0", {}),
+        (r"\sigma = 2 + 0x", r"\sigma^2 = 4", {}),
+    ],
+)
+def test_proved(text, assume, options):
+    assert verdict(text, assume, **options) == "proved"
+
+
+@pytest.mark.parametrize(
+    "text", [r"\frac{d^2}{d\beta^2} D \ge 0", r"D''(\beta) \ge 0", r"D'(\sqrt3) \ge 0"]
+)
+def test_the_cases_of_a_scheme_make_a_kink(text):
+    assert verdict(text, r"\beta>0", scheme="topk", source="uniform") == "refuted"
+
+
+@pytest.mark.parametrize(
+    ("text", "assume"),
+    [
+        (r"\frac{d}{dx}\operatorname{sgn}(x) = 0", r"x \ge 0"),
+        (r"\frac{d}{dx}|x| = 1", r"x \ge 0"),
+        (r"\frac{d}{dx}(x \operatorname{sgn}(ax)) = 1", ["x>0", r"a \ge 0"]),
+        (r"\frac{d}{dx}|x-a| \le 1", ["x>0", "a>0"]),
+        (r"\frac{d}{dt}\Pr(0<X<t) \ge 0", ()),
+        (r"\left(\frac{a-b}{|a-b|}\right)^2 = 1", ["a>0", "b>0"]),
+        (r"\int_0^\infty (a-b) e^{-(a-b)x} dx = 1", r"a \ge b"),
+        (r"\int_0^\infty (a+b) e^{-(a+b)x} dx = 1", [r"a \ge 0", r"b \ge 0"]),
+        (r"\int_0^\infty e^{-ax} dx - \int_0^\infty e^{-ax} dx = 0", r"a \ge 0"),
+        (r"\frac{1}{a-b} < \infty", ["a>0", "b>0"]),
+        (r"x > 0", r"\operatorname{sgn}(xy) + x > 0"),
+    ],
+)
+def test_never_proved(text, assume):
+    assert verdict(text, assume) in ("refuted", "undecided")
+
+
+@pytest.mark.parametrize(
+    ("lines", "expected"),
+    [
+        ([r"let \log(x) = \ln(x)", r"\log(2) = 1"], "refuted"),
+        ([r"let \log(x) = \ln(x)", r"\log^2 e = \log_2 2"], "proved"),
+        ([r"let \ln(x) = \log_2(x)", r"\ln 2 = 1"], "proved"),
+        ([r"let \exp(x) = 2^x", r"\exp(3) = 8"], "proved"),
+        ([r"let \log_2(x) = x", r"\log_2 8 = 8 + \log 1"], "proved"),
+        ([r"let \varphi(x) = \mathrm{sgn}(x)", r"\phi(1) = 1"], "refuted"),
+        ([r"let \varphi(x) = \mathrm{sgn}(x)", r"\varphi(1) = \sqrt{2\pi} \phi(0)"], "proved"),
+        (["let h(X) = 1", "let h(Y) = 2", "h(X) = h(Y)"], "refuted"),
+        (["let h(X) = 1", "let h(Y) = 2", "h(X) + 1 = h(Y)"], "proved"),
+        (["let h(x) = x", "let h(t) = 2t", "h(3) = 6"], "proved"),
+        ([r"let g(x) = \frac{d}{dx}(xt)", "g(t) = t + 0"], "proved"),
+        (["let f(x) = |x|^3", "f''(0) = 0"], "proved"),
+        (["let f(x) = |x|^3", "f'''(0) = 0"], "refuted"),
+        ([r"let G = 10\log_{10} 2", r"G \approx 3.01 \text{ dB}"], "proved"),
+    ],
+)
+def test_a_definition_takes_effect_as_written(tmp_path, lines, expected):
+    assert in_a_document(tmp_path, *lines) == expected
+
+
+@pytest.mark.parametrize(
+    ("lines", "cause"),
+    [
+        ([r"let \ln = 2", "1 + 1 = 2"], "built in"),
+        ([r"let \sum(x) = 2", "1 + 1 = 2"], "built in"),
+        ([r"let \mathbb{E}(x) = 2", "1 + 1 = 2"], "built in"),
+        (["let h(X) = 1", "h(Y) = 1 + 0"], r"defines h\(X\)"),
+        (["let h(x) = 1", "let h(y) = 2", "h(x) = h(y)"], r"h\(x\) and h\(y\)"),
+        ([r"let \epsilon = 1", r"2\varepsilon = 2"], "both forms"),
+        (["let e = 1", r"\mathrm{e}^2 = 1"], "both forms"),
+        ([r"let \varphi(x) = x", "φ(1) = 1"], "which phi"),
+        (["let d = 2", r"\frac{d x^2}{d x} = x"], "also a symbol"),
+        ([r"let g(t) = \lim_{x \to 0}(x + t)", "g(x) = 0"], "rename"),
+        ([r"let G = 3 \text{ dB}", "2G = 6"], "already in dB"),
+        ([r"let c = 0.577\ldots", "2c = 1.154"], "dots"),
+        ([r"\frac{\pi e}{6} \approx 1.42 \text{ dB}"], "already in dB"),
+        ([r"\frac{\pi e}{6} \approx 1.42 && \text{(in dB)}"], "condition or a unit"),
+        ([r"|x| = x && \text{(for positive x)}"], "condition or a unit"),
+        ([r"\ln 2 \approx 0.693 \text{ bits}"], "do not give bits"),
+        ([r"1 + 1 = 3 \text{ bits} - 1 = 2"], "end of a statement"),
+        ([r"0.333\ldots + 1 = \frac43"], "dots"),
+        (["x^{(1)}x^{(2)} = x^{(3)}"], "an index"),
+        (["x^{(k+1)} = x x^{(k)}"], "an index"),
+        ([r"\frac{\Delta R}{\Delta D} = \frac{R}{D}"], "a change in it"),
+        ([r"\frac{\delta x}{\delta y} = \frac{x}{y}"], "a change in it"),
+        ([r"X \stackrel{d}{=} -X"], "label"),
+        ([r"e^x \overset{x = 0}{=} 1"], "label"),
+    ],
+)
+def test_what_would_change_the_meaning_is_refused(tmp_path, lines, cause):
+    with pytest.raises(InputError, match=cause):
+        in_a_document(tmp_path, *lines)
