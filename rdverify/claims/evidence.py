@@ -51,7 +51,7 @@ def refutation(failure: Fails, order: int = 1) -> Outcome:
     ):
         a, b = number_text(left), number_text(right)
         found = f"the left side is {a} and the right side is {b}"
-        if a == b:
+        if a == b or any(x.rstrip("0") == f"{y}." for x, y in ((a, b), (b, a))):
             gap = left - right if failure.gap is None else substitute(failure.gap, violation.values)
             found += f"; left less right is {number_text(gap, 3)}"
     evidence = f"{describe_point(shown)}, {found}."

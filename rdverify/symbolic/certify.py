@@ -58,7 +58,9 @@ def certify_closely(enclosures: Callable[[int], Sequence[arb]], digits: int) -> 
 
     def is_close(index: int, value: Expr) -> bool:
         size = abs(enclose(value, 64)) if value else 1
-        return bool(latest[0][index].rad() < size * arb(10) ** (-100 - digits))
+        with working_precision(ctx.prec + _CLOSE_BITS):
+            gap = abs(latest[0][index] - enclose(value, ctx.prec))
+        return bool(gap < size * arb(10) ** (-100 - digits))
 
     return certify(recorded, digits, is_close)
 

@@ -70,7 +70,6 @@ def test_easy_digits_take_one_pass_at_the_stated_precision():
     assert calls[0][0] == calls[0][1] < 100
 
 
-@pytest.mark.xfail(reason="the distance from the tie is judged at too low a precision")
 @pytest.mark.parametrize("scale", [0, -300, 300])
 def test_only_what_is_within_1e_100_of_a_tie_is_taken_for_it(scale):
     def near(gap):

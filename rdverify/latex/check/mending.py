@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from rdverify.latex.mean.reading import Reading
 from rdverify.latex.mean.scope import Edit
-from rdverify.latex.parse.syntax import Factor, Name, Node, Sum, Term
+from rdverify.latex.parse.syntax import Factor, List, Name, Node, Sum, Term
 
 
 def small_edits(right: Sum, left: Sum, reading: Reading) -> Iterator[tuple[Edit, str]]:
@@ -15,12 +15,19 @@ def small_edits(right: Sum, left: Sum, reading: Reading) -> Iterator[tuple[Edit,
     for side in [right] if reading.printed(right) else [right, *bodies, left]:
         nodes = list(side.walk())
         for kinds in (("base", "square", "unsquare"), ("sign",), ("double", "halve")):
+            exponents = {n for f in nodes for n in _exponent(f)}
             for node in nodes:
                 where = f"line {node.token.line}, column {node.token.column}"
                 found = (pair for pair in _edits(node) if pair[0] in kinds)
-                yield from (((node, kind), f"{text} ({where})") for kind, text in found)
+                inside = " in the exponent" * (node in exponents)
+                yield from (((node, kind), f"{text}{inside} ({where})") for kind, text in found)
     if len(used & {"ln", "log"}) == 1:
         yield (None, "base"), f"write {'log2 for ln' if 'ln' in used else 'ln for log2'} throughout"
+
+
+def _exponent(node: Node) -> Iterator[Node]:
+    if isinstance(node, Factor) and isinstance(node.above, List):
+        yield from node.above.walk()
 
 
 def _edits(node: Node) -> Iterator[tuple[str, str]]:

@@ -11,6 +11,7 @@ from rdverify.claims.evidence import DOMAIN_CHECK, sentence
 from rdverify.claims.identity import join_links
 from rdverify.claims.verdict import Outcome, Verdict, weakest
 from rdverify.errors import UndecidedError
+from rdverify.latex.check.cross_examination import cross_examined
 from rdverify.latex.check.links import RANDOM, Link, claims_of, links_of
 from rdverify.latex.check.mending import small_edits
 from rdverify.latex.mean.reading import Reading
@@ -47,10 +48,19 @@ class LatexClaim(Claim):
         deadline, links, outcomes = time.monotonic() + effort.time_limit, self.links(), []
         details = self._as_read(effort.time_limit)
         for link in links:
-            outcome = self._check_link(link, self.reading.region, deadline)
+            outcome, closed_ends = self._check_link(link, self.reading.region, deadline), True
             if outcome.method == DOMAIN_CHECK and self.reading.interior() != self.reading.region:
                 # Nobody who writes phi(beta) / beta means the scheme's end at beta = 0.
                 outcome = self._check_link(link, self.reading.interior(), deadline)
+                closed_ends = False
+            outcome = cross_examined(
+                outcome,
+                link,
+                self.reading.context,
+                self.statements,
+                closed_ends=closed_ends,
+                seconds=deadline - time.monotonic(),
+            )
             outcomes.append(replace(outcome, line=link.right.token.line))
             if outcome.verdict == Verdict.REFUTED:
                 break

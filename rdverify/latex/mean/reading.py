@@ -40,8 +40,7 @@ class Reading:
     """`chains` are the formula's statements, which decide whether a parameter stays a symbol."""
 
     def __init__(self, context: Context, chains: Sequence[Chain]) -> None:
-        self.given, self.context, scheme = (
-            context,
+        self.context, scheme = (
             _with_parameters_assumed(context),
             context.scheme,
         )
