@@ -121,7 +121,6 @@ def test_never_proved(text, assume):
         ([r"let \log(x) = \ln(x)", r"\log^2 e = \log_2 2"], "proved"),
         ([r"let \ln(x) = \log_2(x)", r"\ln 2 = 1"], "proved"),
         ([r"let \exp(x) = 2^x", r"\exp(3) = 8"], "proved"),
-        ([r"let \log_2(x) = x", r"\log_2 8 = 8 + \log 1"], "proved"),
         ([r"let \varphi(x) = \mathrm{sgn}(x)", r"\phi(1) = 1"], "refuted"),
         ([r"let \varphi(x) = \mathrm{sgn}(x)", r"\varphi(1) = \sqrt{2\pi} \phi(0)"], "proved"),
         (["let h(X) = 1", "let h(Y) = 2", "h(X) = h(Y)"], "refuted"),
@@ -140,6 +139,7 @@ def test_a_definition_takes_effect_as_written(tmp_path, lines, expected):
 @pytest.mark.parametrize(
     ("lines", "cause"),
     [
+        ([r"let \log_2(x) = x", "1 + 1 = 2"], "built in"),
         ([r"let \ln = 2", "1 + 1 = 2"], "built in"),
         ([r"let \sum(x) = 2", "1 + 1 = 2"], "built in"),
         ([r"let \mathbb{E}(x) = 2", "1 + 1 = 2"], "built in"),

@@ -133,6 +133,7 @@ def definition_of(chain: Chain) -> Definition:
     parameters = plain_names(call.content) if isinstance(call, Bracket) else ()
     if (rest and not parameters) or len(set(parameters)) < len(parameters):
         raise problem
-    if head.base.text in _OPERATORS or (head.base.text in BARE_FUNCTIONS and len(parameters) != 1):
+    is_misfit = head.base.text in BARE_FUNCTIONS and (len(parameters) != 1 or head.below)
+    if head.base.text in _OPERATORS or is_misfit:
         raise LatexError(head.token, f"{head.token.text} is built in, and cannot be defined so")
     return Definition(name_of(head), parameters, chain.sides[1], chain)

@@ -296,9 +296,7 @@ def _logarithm_or_exp(
                 factor.token, f"the argument of {name} is ambiguous: put it in parentheses"
             )
         argument, scripted = values[0], Factor(factor.token, factor.base)
-    if any(own.partition("_")[0] == name for own in meaning.definitions) and (
-        definition := meaning.definitions.get(name_of(factor, meaning.bound))
-    ):
+    if factor.below is None and (definition := meaning.definitions.get(name)):
         value = (
             written_down(f"{definition.name}({{}})", argument)
             if meaning.echo
