@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from rdverify.model.inline import inline_scheme
-from rdverify.symbolic.assumptions import region_of
+from rdverify.symbolic.assumptions import region_of, relations
 from rdverify.symbolic.numbers import exact_list, positive, show
 from tests.fuzzing import answers_or_refuses, damaged, examples, filled, words
 
