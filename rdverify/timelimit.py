@@ -7,6 +7,7 @@ import queue
 import threading
 import time
 from collections.abc import Callable
+from contextvars import ContextVar
 from typing import TypeVar
 
 from rdverify import journal
@@ -18,6 +19,8 @@ __all__ = ["OutOfTimeError", "interrupt", "within"]
 T = TypeVar("T")
 
 _TICK_SECONDS = 0.02
+_SAME_SECONDS = 0.01
+_OUTER: ContextVar[tuple[float, str]] = ContextVar("outer limit", default=(math.inf, ""))
 
 
 def interrupt(thread: int, exception: type[BaseException]) -> None:
@@ -79,9 +82,13 @@ def within(
 
     if key is None:
         key = journal.new_key(getattr(work, "__qualname__", "work"))
-    began, late = journal.began(key), f"stopped at the time limit of {seconds:g} s"
+    began, seconds = journal.began(key), max(seconds, 0)
+    # Work that is given the rest of an outer limit is stopped in the name of that limit.
+    end, late = _OUTER.get()
+    if end > began + seconds + _SAME_SECONDS or end == math.inf:
+        end, late = began + seconds, f"stopped at the time limit of {seconds:.4g} s"
     step = journal.Step(key, began, began + seconds + extra, patience, late)
-    watchdog, restore = _watchdog(), restorer()
+    watchdog, restore, token = _watchdog(), restorer(), _OUTER.set((end, late))
     try:
         try:
             journal.enter(step)
@@ -99,6 +106,7 @@ def within(
         restore()
         raise OutOfTimeError(late) from None
     finally:
+        _OUTER.reset(token)
         journal.leave(step)
 
 

@@ -39,6 +39,11 @@ def test_an_outer_limit_passes_through_an_inner_one():
         within(0.05, lambda: within(60, spin))
 
 
+def test_the_rest_of_a_limit_goes_by_that_limit_s_name():
+    with pytest.raises(OutOfTimeError, match=r"0\.05 s"):
+        within(0.05, lambda: within(0.0499, spin), extra=60)
+
+
 def test_the_time_limit_holds_when_a_finalizer_swallows_its_interrupt():
     class Spins:
         def __del__(self):

@@ -106,6 +106,21 @@ claims = [
     assert err.count("stalling") == 2
 
 
+def test_a_stall_in_reading_or_mending_latex_costs_no_other_verdict(start, tmp_path):
+    before = """
+from rdverify.latex.check.statements import LatexClaim
+usual = LatexClaim.validate
+LatexClaim.validate = lambda self, *a: stall() if "777" in self.statement else usual(self, *a)
+LatexClaim._mend = stall
+"""
+    (tmp_path / "a.tex").write_text("% rdverify: check\n$777 = 1$\n% rdverify: check\n$1+1 = 3$\n")
+    arguments = ("verify", "a.tex", "--claim", "2 = 2", "--time-limit", "2", "--format", "json")
+    claims, _ = claims_of(start(*arguments, before=before))
+    assert verdicts(claims) == ["undecided", "refuted", "proved"]
+    assert claims["a.tex:2"]["line"] == 2
+    assert "being read" in claims["a.tex:2"]["evidence"]
+
+
 def test_a_script_that_stalls_is_undecided_and_other_files_are_checked(start, tmp_path):
     (tmp_path / "b.py").write_text("from rdverify import Identity\nclaim = Identity('b', 1, 1)")
     arguments = ("verify", "claims.py", "b.py", "--time-limit", "2", "--format", "json")

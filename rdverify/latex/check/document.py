@@ -3,11 +3,14 @@
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
-from rdverify.claims.claim import Claim
+from rdverify.boundary import public
+from rdverify.claims.claim import Claim, read_in_time
 from rdverify.errors import InputError
 from rdverify.files import PathLike
+from rdverify.journal import once
 from rdverify.latex.check.scheme_line import with_scheme
 from rdverify.latex.check.statements import LatexClaim
 from rdverify.latex.mean.context import Context, Definition, definition_of, name_of
@@ -56,18 +59,23 @@ def read_claims(path: PathLike) -> list[Claim]:
             )
             id = f"{base}#{len(claims) + 1}" if base in claims else base
             own = replace(context, definitions=_with_later(context, later))
-            claim = _claim(
-                id, directive.formula, directive.start, directive.environment, directive.source, own
-            )
-            if all(_bounds_a_symbol(chain, own) for chain in claim.statements):
-                raise LatexError(
-                    directive.start,
-                    "this is a condition, not a claim: put the directive after it, and use assume",
-                )
-            claims[id] = replace(claim, file=directive.start.file.name, line=directive.start.line)
+            place = {"file": directive.start.file.name, "line": directive.start.line}
+            claims[id] = read_in_time(id, partial(_marked_claim, id, directive, own), **place)
     return list(claims.values())
 
 
+def _marked_claim(id: str, directive: Directive, context: Context) -> Claim:
+    start = directive.start
+    assert start is not None
+    claim = _claim(id, directive.formula, start, directive.environment, directive.source, context)
+    if all(_bounds_a_symbol(chain, context) for chain in claim.statements):
+        raise LatexError(
+            start, "this is a condition, not a claim: put the directive after it, and use assume"
+        )
+    return replace(claim, file=start.file.name, line=start.line)
+
+
+@public
 def latex_claim(
     text: str,
     scheme: str | Scheme | None = None,
@@ -93,7 +101,7 @@ def latex_claim(
     ]
     found = None if scheme is None else find_scheme(scheme, **parameters)
     context = Context(found, source=find_source(source), assumptions=tuple(assumptions))
-    return _claim(id, *_from_string(text, "the claim"), text, context)
+    return read_in_time(id, lambda: _claim(id, *_from_string(text, "the claim"), text, context))
 
 
 def _from_string(text: str, name: str) -> tuple[Sequence[Token], Token, str]:
@@ -185,7 +193,7 @@ def _claim(
     source = " ".join(re.sub(r"(?<!\\)%.*", "", text).split())
     statement = source[:_LONGEST_STATEMENT] + "..." * (len(source) > _LONGEST_STATEMENT)
     claim = LatexClaim(id, reading, statements, statement=statement)
-    claim.validate(_READ_SECONDS)
+    once("validate", lambda: claim.validate(_READ_SECONDS))
     return claim
 
 

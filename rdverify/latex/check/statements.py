@@ -69,6 +69,7 @@ class LatexClaim(Claim):
         outcome = replace(outcome, details={**details, **outcome.details}, line=line)
         if outcome.verdict != Verdict.REFUTED or outcome.method == DOMAIN_CHECK:
             return outcome
+        self.settle(outcome)
         mend = self._mend(links[len(outcomes) - 1], deadline)
         return replace(outcome, details={**outcome.details, **mend})
 
