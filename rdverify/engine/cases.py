@@ -1,8 +1,8 @@
 """From a scheme and a source to probabilities, levels, rate and distortion, at sigma = 1."""
 
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
-from functools import cmp_to_key, lru_cache
+from dataclasses import dataclass, replace
+from functools import lru_cache
 from itertools import pairwise
 
 import sympy as sp
@@ -10,23 +10,13 @@ import sympy as sp
 from rdverify.engine.moments import integrate
 from rdverify.engine.tidy import collected, factored, shortest, without_sign
 from rdverify.errors import InputError, UndecidedError
-from rdverify.model.rules import Centroid, Kept, Level, Stochastic
+from rdverify.model.rules import Centroid, InvalidError, Level, Output
 from rdverify.model.scheme import Parameter, Scheme
 from rdverify.model.source import Source
 from rdverify.symbolic.normal import constant_sign
 from rdverify.symbolic.numbers import show, substitute
 from rdverify.symbolic.region import Range, Region
 from rdverify.symbolic.symbols import NOT_FINITE, Expr, H, log2, x
-
-
-@dataclass(frozen=True)
-class Output:
-    """With chance `weight`, x becomes `value`, sent as the code symbol `code` and `bits` more."""
-
-    weight: Expr
-    value: Expr
-    code: Hashable
-    bits: Expr = sp.S.Zero
 
 
 @dataclass(frozen=True)
@@ -57,10 +47,6 @@ class Case:
     distortion: Expr
 
 
-class _InvalidError(Exception):
-    """The parameters give no quantizer here."""
-
-
 @lru_cache(maxsize=512)
 def derive_cases(scheme: Scheme, source: Source) -> tuple[Case, ...]:
     """The formulas wherever the free parameters give a quantizer, from left to right."""
@@ -69,7 +55,7 @@ def derive_cases(scheme: Scheme, source: Source) -> tuple[Case, ...]:
     def attempt(region: Region) -> Case | str:
         try:
             return _Deriver(scheme, source, region).case()
-        except _InvalidError as problem:
+        except InvalidError as problem:
             return str(problem)
 
     try:
@@ -95,34 +81,38 @@ def _range_of(parameter: Parameter, scheme: Scheme) -> Range:
     return Range(*ends, *map(is_included, ends))
 
 
+@dataclass
 class _Deriver:
-    def __init__(self, scheme: Scheme, source: Source, region: Region) -> None:
-        self._scheme, self._source, self._region = scheme, source, region
+    """The whole line, or one cell of it in the form that a rule asks for."""
+
+    scheme: Scheme
+    source: Source
+    region: Region
+    index: int = 0
+    lower: Expr = -sp.oo
+    upper: Expr = sp.oo
 
     def case(self) -> Case:
-        edges = [-sp.oo, *self._rising(self._scheme.edges, "edges"), sp.oo]
+        edges = [-sp.oo, *self.rising(self.scheme.edges, "edges"), sp.oo]
         cells = list(pairwise(edges))
         probabilities = [collected(self._integral(sp.S.One, a, b)) for a, b in cells]
         spans: list[Span] = []
         levels: list[Expr | None] = []
         polynomial_part, explained = sp.S.Zero, sp.S.Zero
         for index, ((a, b), p) in enumerate(zip(cells, probabilities, strict=True)):
-            rule = self._scheme.cells[index]
-            level = self._value(rule.value) if isinstance(rule, Level) else None
-            if isinstance(rule, Centroid) and p != 0:
-                sign, first = without_sign(self._integral(x, a, b))
-                level = sign * factored(first / p)
-                spans.append(
-                    Span(index, a, b, (Output(sp.S.One, level, self._scheme.centroid_code(index)),))
-                )
+            rule, cell = self.scheme.cells[index], replace(self, index=index, lower=a, upper=b)
+            level = self.value(rule.value) if isinstance(rule, Level) else None
+            stretches = rule.stretches(cell) if p != 0 else ()
+            own = [Span(index, lower, upper, tuple(outs)) for lower, upper, outs in stretches]
+            if isinstance(rule, Centroid) and own:  # its error has a shorter form
+                level = own[0].outputs[0].value
                 polynomial_part += self._integral(x**2, a, b)
-                explained += factored(first**2 / p)
-            elif p != 0:
-                own = self._spans(index, a, b)
-                spans += own
+                explained += factored(without_sign(self._integral(x, a, b))[1] ** 2 / p)
+            else:
                 polynomial_part += sum(
                     self._integral(span.squared_error(), span.lower, span.upper) for span in own
                 )
+            spans += own
             levels.append(level)
         polynomial_part = collected(polynomial_part)
         distortion = polynomial_part - (factored(explained) if explained.is_Add else explained)
@@ -130,7 +120,7 @@ class _Deriver:
             distortion = shortest(sp.expand(distortion), distortion)
         masses, extra_bits = self._code_masses(spans)
         return Case(
-            self._region,
+            self.region,
             tuple(edges),
             tuple(spans),
             tuple(probabilities),
@@ -141,68 +131,42 @@ class _Deriver:
             distortion,
         )
 
-    def _value(self, formula: Expr) -> Expr:
-        value = self._region.resolve(formula.xreplace(self._scheme.values))
+    def value(self, formula: Expr) -> Expr:
+        value = self.region.resolve(formula.xreplace(self.scheme.values))
         if value.has(*NOT_FINITE):
-            raise _InvalidError(f"{formula} is undefined")
+            raise InvalidError(f"{formula} is undefined")
         for part in value.atoms(sp.Pow, sp.log, log2):
             u, whole_power = part.args[0], part.is_Pow and part.exp.is_Integer
             if whole_power and part.exp > 0:
                 continue
-            sign = self._region.sign(u)  # this also splits the region at a pole
+            sign = self.region.sign(u)  # this also splits the region at a pole
             if sign == 0 or (sign < 0 and not whole_power):
-                raise _InvalidError(f"{formula} is undefined")
+                raise InvalidError(f"{formula} is undefined")
         return value
 
-    def _rising(self, formulas: Sequence[Expr], name: str) -> list[Expr]:
-        values = [self._value(formula) for formula in formulas]
+    def rising(self, formulas: Sequence[Expr], name: str) -> list[Expr]:
+        values = [self.value(formula) for formula in formulas]
         for a, b in pairwise(values):
-            if self._region.order(a, b) > 0:
-                raise _InvalidError(f"{name} are out of order: {show(a)} is above {show(b)}")
+            if self.region.order(a, b) > 0:
+                raise InvalidError(f"{name} are out of order: {show(a)} is above {show(b)}")
         return values
 
     def _integral(self, polynomial: Expr, lower: Expr, upper: Expr) -> Expr:
-        if self._region.order(lower, upper) == 0:
+        if self.region.order(lower, upper) == 0:
             return sp.S.Zero
-        return integrate(polynomial, lower, upper, self._source, self._region)
+        return integrate(polynomial, lower, upper, self.source, self.region)
 
-    def _level(self, formula: Expr, weight: Expr = sp.S.One) -> Output:
+    def level(self, formula: Expr, weight: Expr = sp.S.One) -> Output:
         # The code is the formula before parameters are fixed, so the rate is continuous in them.
-        return Output(weight, self._value(formula), sp.expand(formula))
+        return Output(weight, self.value(formula), sp.expand(formula))
 
-    def _spans(self, index: int, a: Expr, b: Expr) -> list[Span]:
-        rule = self._scheme.cells[index]
-        if isinstance(rule, Stochastic):
-            return self._rounded(rule, index, a, b)
-        if isinstance(rule, Kept):
-            bits, chance, gain = map(self._value, rule.expressions())
-            if min(map(self._region.sign, (bits, chance, 1 - chance))) < 0:
-                raise _InvalidError("a kept cell needs bits >= 0 and a probability from 0 to 1")
-            kept = Output(chance, gain * x, ("kept", rule.bits), bits)
-            return [Span(index, a, b, (kept, self._level(sp.S.Zero, 1 - chance)))]
-        assert isinstance(rule, Level)
-        return [Span(index, a, b, (self._level(rule.value),))]
+    def mean(self) -> Output:
+        p = collected(self._integral(sp.S.One, self.lower, self.upper))
+        sign, first = without_sign(self._integral(x, self.lower, self.upper))
+        return Output(sp.S.One, sign * factored(first / p), self.scheme.centroid_code(self.index))
 
-    def _rounded(self, rule: Stochastic, index: int, a: Expr, b: Expr) -> list[Span]:
-        order = self._region.order
-        grid = self._rising(rule.levels, "levels")
-        clip = sp.oo if rule.clip is None else self._value(rule.clip)
-        if order(clip, sp.S.Zero) < 0:
-            raise _InvalidError("clip is negative")
-        inner = [k for k in (*grid, -clip, clip) if order(a, k) < 0 < order(b, k)]
-        spans = []
-        for lower, upper in pairwise([a, *sorted(inner, key=cmp_to_key(order)), b]):
-            if order(lower, upper) == 0:
-                continue
-            seen = clip if order(lower, clip) >= 0 else -clip if order(upper, -clip) <= 0 else x
-            below = sum(order(level, lower if seen is x else seen) <= 0 for level in grid)
-            if 0 < below < len(grid):
-                up = (seen - grid[below - 1]) / (grid[below] - grid[below - 1])
-                choices = [(rule.levels[below - 1], 1 - up), (rule.levels[below], up)]
-            else:
-                choices = [(rule.levels[-1 if below else 0], sp.S.One)]
-            spans.append(Span(index, lower, upper, tuple(self._level(*c) for c in choices)))
-        return spans
+    def order(self, a: Expr, b: Expr) -> int:
+        return self.region.order(a, b)
 
     def _code_masses(self, spans: list[Span]) -> tuple[tuple[Expr, ...], Expr]:
         masses: dict[tuple[Hashable, Expr], Expr] = {}

@@ -4,9 +4,10 @@ from collections.abc import Sequence
 
 import sympy as sp
 
-from rdverify.engine.cases import Output, Span
+from rdverify.engine.cases import Span
 from rdverify.engine.moments import integrate
 from rdverify.errors import UndecidedError
+from rdverify.model.rules import Output
 from rdverify.model.source import Source
 from rdverify.prover.guarded import Guarded
 from rdverify.prover.integrals import (

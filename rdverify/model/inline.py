@@ -2,6 +2,7 @@
 
 import re
 import shlex
+from typing import Any
 
 import sympy as sp
 
@@ -12,7 +13,7 @@ from rdverify.model.scheme import Parameter, Scheme
 from rdverify.symbolic.numbers import expression
 from rdverify.symbolic.symbols import Expr, symbol
 
-_RULE = re.compile(r"(centroid|kept|keep|level|stochastic)\s*(?:\((.*)\)|:(.*))?", re.I | re.S)
+_RULE = re.compile(r"(\w+)\s*(?:\((.*)\)|:(.*))?", re.S)
 _GREEK = {"α": "alpha", "β": "beta", "γ": "gamma", "δ": "delta", "ρ": "rho", "τ": "tau"}
 
 
@@ -53,16 +54,12 @@ def _plain(formula: Expr) -> str:
 
 
 def _rule_text(rule: Rule) -> str:
-    match rule:
-        case Centroid():
-            return "centroid"
-        case Level(value):
-            return _plain(value)
-        case Kept():
-            return f"kept({', '.join(map(_plain, rule.expressions()))})"
-        case Stochastic():
-            clip = "" if rule.clip is None else f", clip={_plain(rule.clip)}"
-            return f"stochastic({', '.join(map(_plain, rule.levels))}{clip})"
+    words = [_plain(formula) for formula in rule.expressions()]
+    if isinstance(rule, Level):
+        return words[0]
+    if isinstance(rule, Stochastic) and rule.clip is not None:
+        words[-1] = f"clip={words[-1]}"
+    return type(rule).__name__.lower() + f"({', '.join(words)})" * bool(words)
 
 
 def _items(text: str) -> list[str]:
@@ -90,24 +87,23 @@ def _formula(text: str, name: str) -> Expr:
 
 def _rule(text: str) -> Rule:
     match = _RULE.fullmatch(text)
-    if not match:
+    kinds: dict[str, Any] = {kind.__name__.lower(): kind for kind in Rule.__subclasses__()}
+    if not match or not (kind := (kinds | {"keep": Kept}).get(match[1].lower())):
         level = _formula(text, "a cell rule")
         for name in map(str, level.free_symbols):
             if name.lower().startswith(("cent", "kep", "kee", "stoch", "mean", "zero")):
                 raise InputError(f"unknown cell rule {name!r}: use centroid, a level or kept(BITS)")
         return Level(level)
-    kind, words = match[1].lower(), _items(match[2] or match[3] or "")
-    clip = words.pop()[5:] if kind == "stochastic" and words[-1:] and "=" in words[-1] else None
-    values = [_formula(word, f"an argument of {kind}") for word in words]
-    if kind == "centroid" and not values:
-        return Centroid()
-    if kind == "level" and len(values) == 1:
-        return Level(values[0])
-    if kind in ("kept", "keep") and len(values) <= 3:
-        return Kept(*(values or [symbol("b")]))
-    if kind == "stochastic":
+    words = _items(match[2] or match[3] or "")
+    clip = words.pop()[5:] if kind is Stochastic and words[-1:] and "=" in words[-1] else None
+    values = [_formula(word, f"an argument of {match[1].lower()}") for word in words]
+    if kind is Stochastic:
         return Stochastic(values, None if clip is None else _formula(clip, "clip"))
-    raise InputError(f"the cell rule {text[:40]!r} has the wrong number of arguments")
+    try:
+        rule: Rule = kind(*(values or [symbol("b")] * (kind is Kept)))
+    except TypeError:
+        raise InputError(f"the cell rule {text[:40]!r} has the wrong number of arguments") from None
+    return rule
 
 
 def _parameter(text: str) -> Parameter:

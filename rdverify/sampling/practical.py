@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rdverify.sampling.quantizers import Floats, round_stochastically
+from rdverify.sampling.quantizers import Floats
 
 
 def scaled_sign(u: Floats) -> Floats:
@@ -55,7 +55,9 @@ def ternary_threshold(u: Floats, threshold: float) -> Floats:
 def qsgd(u: Floats, scale: float, levels: int, generator: np.random.Generator) -> Floats:
     """Stochastic rounding to multiples of scale / levels. One level is TernGrad."""
     grid = np.linspace(-scale, scale, 2 * levels + 1)
-    return grid[round_stochastically(u, grid, generator)]
+    position = np.interp(u, grid, np.arange(len(grid)))
+    below = np.floor(position)
+    return grid[(below + (generator.random(len(u)) < position - below)).astype(np.intp)]
 
 
 def random_k(u: Floats, k: int, generator: np.random.Generator, gain: float = 1.0) -> Floats:

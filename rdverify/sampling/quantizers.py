@@ -2,15 +2,14 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
-import sympy as sp
 from numpy.typing import NDArray
 
 from rdverify.errors import InputError
-from rdverify.model.rules import Centroid, Kept, Level, Stochastic
 from rdverify.model.scheme import Scheme
-from rdverify.symbolic.symbols import Expr
+from rdverify.sampling.actions import Acting, sorted_into
 
 Floats = NDArray[np.float64]
 
@@ -24,54 +23,33 @@ class Quantized:
     extra_bits: dict[Hashable, float]
 
 
-def apply_scheme(
-    scheme: Scheme, samples: Floats, generator: np.random.Generator, sigma: float = 1.0
-) -> Quantized:
-    """Quantize a 1-D array by a scheme whose parameters are all fixed."""
+def apply_scheme(scheme: Scheme, samples: Floats, generator: np.random.Generator) -> Quantized:
+    """Quantize a 1-D array by a scheme whose parameters are all fixed, at sigma = 1."""
     if scheme.free:
         raise InputError(f"{scheme.title} needs a value of {scheme.free[0].name}")
-
-    def number(formula: Expr) -> float:
-        return float(formula.xreplace(scheme.values))
-
-    cells = np.searchsorted([sigma * number(edge) for edge in scheme.edges], samples)
-    result = Quantized(np.zeros(len(samples)), {}, {})
-
-    def count(code: Hashable, times: int) -> None:
-        result.counts[code] = result.counts.get(code, 0) + int(times)
-
-    for index, rule in enumerate(scheme.cells):
-        inside = np.flatnonzero(cells == index)
-        own = samples[inside]
-        match rule:
-            case Centroid():
-                result.values[inside] = own.mean() if len(own) else 0
-                count(scheme.centroid_code(index), len(own))
-            case Level(value):
-                result.values[inside] = sigma * number(value)
-                count(sp.expand(value), len(own))
-            case Kept(bits, probability, gain):
-                kept = generator.random(len(own)) < number(probability)
-                result.values[inside] = np.where(kept, number(gain) * own, 0)
-                count(("kept", bits), kept.sum())
-                count(sp.S.Zero, len(own) - kept.sum())
-                result.extra_bits["kept", bits] = number(bits)
-            case Stochastic():
-                grid = sigma * np.array([number(level) for level in rule.levels])
-                limit = np.inf if rule.clip is None else sigma * number(rule.clip)
-                chosen = round_stochastically(np.clip(own, -limit, limit), grid, generator)
-                result.values[inside] = grid[chosen]
-                for level, times in zip(
-                    rule.levels, np.bincount(chosen, minlength=len(grid)), strict=True
-                ):
-                    count(sp.expand(level), times)
+    acting = _acting(scheme)
+    bits = {choice.code: choice.bits for choice in acting.choices if choice.bits is not None}
+    result = Quantized(np.zeros(len(samples)), {choice.code: 0 for choice in acting.choices}, bits)
+    places = np.searchsorted(acting.edges, samples)
+    for index, pieces in enumerate(acting.cells):
+        inside = np.flatnonzero(places == index)
+        cell = samples[inside]
+        is_drawn = any(c.bits is not None or len(p.choices) > 1 for p in pieces for c in p.choices)
+        draws = generator.random(len(cell)) if is_drawn else cell
+        for piece, own in sorted_into(pieces, cell):
+            x, below, picks = cell[own], 0.0, np.zeros(1, np.intp)
+            for choice in piece.choices[:-1]:
+                below = below + choice.chance + (choice.slope and choice.slope * x)
+                picks = picks + (draws[own] >= below)
+            levels = np.array([x.mean() if c.is_mean else c.level for c in piece.choices])
+            gains = np.array([choice.gain for choice in piece.choices])
+            result.values[inside[own]] = levels[picks] + (gains[picks] * x if gains.any() else 0)
+            counts = np.bincount(picks, minlength=len(levels)) if len(levels) > 1 else [len(x)]
+            for choice, count in zip(piece.choices, counts, strict=True):
+                result.counts[choice.code] += int(count)
     return result
 
 
-def round_stochastically(
-    samples: Floats, grid: Floats, generator: np.random.Generator
-) -> NDArray[np.intp]:
-    """The index of one of the two grid points around each sample, chosen so the mean is kept."""
-    position = np.interp(samples, grid, np.arange(len(grid)))
-    below = np.floor(position)
-    return (below + (generator.random(len(samples)) < position - below)).astype(np.intp)
+@lru_cache(maxsize=8)
+def _acting(scheme: Scheme) -> Acting:
+    return Acting(scheme, lambda formula: float(formula.xreplace(scheme.values)))

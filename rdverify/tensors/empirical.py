@@ -6,7 +6,6 @@ Random choices are averaged out exactly, so the results need no seed.
 import math
 from collections.abc import Hashable
 from functools import lru_cache
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -14,10 +13,9 @@ import sympy as sp
 from scipy import special
 
 from rdverify.arithmetic.vectorised import as_numpy
-from rdverify.model.rules import Centroid, Kept, Level, Stochastic
 from rdverify.model.scheme import Scheme
+from rdverify.sampling.actions import Acting, Choice, over
 from rdverify.sampling.quantizers import Floats
-from rdverify.symbolic.symbols import Expr
 from rdverify.tensors.streaming import Atoms
 
 # Past this, rounding adds the usual step^2 / 12 for each kept value.
@@ -33,88 +31,38 @@ class Empirical:
         self._functions = {
             f: as_numpy(f.xreplace(scheme.values), variable) for f in scheme.expressions()
         }
-        self._codes = {f: sp.expand(f) for f in scheme.expressions()}
 
-    def _at(self, formula: Expr, values: Floats) -> Floats:
-        return np.broadcast_to(
-            np.asarray(self._functions[formula](values), dtype=np.float64), values.shape
-        )
+    def _at(self, values: Floats) -> Acting:
+        return Acting(self.scheme, lambda f: np.asarray(self._functions[f](values), np.float64))
 
     def knots(self, value: float, peak: float) -> list[float]:
         """Where the values must be cut for `evaluate` to be exact at this parameter."""
-        at = np.array([value])
-        found = [self._at(edge, at)[0] for edge in self.scheme.edges]
-        for rule in self.scheme.cells:
-            if isinstance(rule, Stochastic):
-                found += [sign * self._at(f, at)[0] for f in rule.expressions() for sign in (1, -1)]
-            if isinstance(rule, Kept) and (bits := self._at(rule.bits, at)[0]) <= _MOST_EXACT_BITS:
-                found += list(_grid(peak, bits)[0][1:-1])
+        acting = self._at(np.array(value))
+        found = [float(piece.upper) for piece in acting.pieces if np.isfinite(piece.upper)]
+        for choice in acting.choices:
+            if choice.bits is not None and choice.bits <= _MOST_EXACT_BITS:
+                found += list(_grid(peak, choice.bits)[0][1:-1])
         return found
 
     def evaluate(self, atoms: Atoms, values: Floats) -> tuple[Floats, Floats]:
         """Rate in bits, and distortion over the mean square."""
-        edges = [
-            -np.inf + values * 0,
-            *(self._at(e, values) for e in self.scheme.edges),
-            np.inf + values * 0,
-        ]
         error, extra = np.zeros(len(values)), np.zeros(len(values))
         shares: dict[Hashable, Any] = {}
-
-        def send(code: Hashable, share: Floats) -> None:
-            shares[code] = shares.get(code, 0) + share
-
-        for index, (rule, (a, b)) in enumerate(
-            zip(self.scheme.cells, pairwise(edges), strict=True)
-        ):
-            p, first, second = atoms.between(a, b)
-            match rule:
-                case Centroid():
-                    error += second - _over(first**2, p)
-                    send(self.scheme.centroid_code(index), p)
-                case Level(value):
-                    level = self._at(value, values)
-                    error += second - 2 * level * first + level**2 * p
-                    send(self._codes[value], p)
-                case Kept():
-                    bits, chance, gain = (self._at(f, values) for f in rule.expressions())
-                    error += second * (1 - chance) + chance * _kept_error(atoms, a, b, bits, gain)
-                    extra += p * chance * bits
-                    send(("kept", rule.bits), p * chance)
-                    send(sp.S.Zero, p * (1 - chance))
-                case Stochastic():
-                    rounding, sent = self._rounded(rule, atoms, a, b, values)
-                    error += rounding
-                    for level_formula, share in zip(rule.levels, sent, strict=True):
-                        send(self._codes[level_formula], share)
+        for a, b, choices in self._at(values).pieces:
+            p, first, second = sums = atoms.between(a, b)
+            for choice in choices:
+                level = over(first, p) if choice.is_mean else choice.level
+                share = choice.chance * p + choice.slope * first
+                shares[choice.code] = shares.get(choice.code, 0) + share
+                if choice.bits is None:
+                    # A piece's slopes sum to 0, so the terms in x^3 cancel.
+                    moment = choice.chance * first + choice.slope * second
+                    error += choice.chance * second + level * (level * share - 2 * moment)
+                else:
+                    error += choice.chance * _passed_error(atoms, a, b, sums, choice)
+                    extra += share * choice.bits
         entropy = sum(special.entr(np.clip(share, 0, 1)) for share in shares.values())
         return entropy / math.log(2) + extra, np.maximum(error, 0)
-
-    def _rounded(
-        self, rule: Stochastic, atoms: Atoms, a: Floats, b: Floats, values: Floats
-    ) -> tuple[Floats, Floats]:
-        grid = np.array([self._at(level, values) for level in rule.levels])
-        limit = np.inf if rule.clip is None else self._at(rule.clip, values)
-        low, high = np.clip(grid[0], -limit, limit), np.clip(grid[-1], -limit, limit)
-        error, sent = np.zeros(len(values)), np.zeros(grid.shape)
-        for k, (below, above) in enumerate(pairwise(grid)):
-            p, first, second = atoms.between(
-                np.maximum(np.maximum(a, below), low), np.minimum(np.minimum(b, above), high)
-            )
-            up = _over(first - below * p, above - below)
-            sent[k], sent[k + 1] = sent[k] + p - up, sent[k + 1] + up
-            error += (below + above) * first - second - below * above * p
-        # Past either end every value acts as that end does.
-        for seen, (p, first, second) in (
-            (low, atoms.between(a, np.minimum(b, low))),
-            (high, atoms.between(np.maximum(a, high), b)),
-        ):
-            passed = np.clip(_over(seen - grid[:-1], np.diff(grid, axis=0)), 0, 1)
-            passed = np.where(np.diff(grid, axis=0) > 0, passed, seen is high)
-            chances = -np.diff(passed, axis=0, prepend=1, append=0)
-            sent += chances * p
-            error += (chances * (second - 2 * grid * first + grid**2 * p)).sum(axis=0)
-        return error, sent
 
 
 def _grid(peak: float, bits: float) -> tuple[Floats, Floats]:
@@ -123,30 +71,30 @@ def _grid(peak: float, bits: float) -> tuple[Floats, Floats]:
     return np.concatenate([[-np.inf], edges[1:-1], [np.inf]]), (edges[1:] + edges[:-1]) / 2
 
 
-def _kept_error(atoms: Atoms, a: Floats, b: Floats, bits: Floats, gain: Floats) -> Floats:
-    """The error of the values from a to b, once rounded to their bits and multiplied by `gain`."""
-    if np.ptp(bits) or bits[0] > _MOST_EXACT_BITS:
-        p, _, second = atoms.between(a, b)
-        return np.asarray(second * (gain - 1) ** 2 + p * (gain * atoms.peak / 2**bits) ** 2 / 3)
-    edges, levels = _grid(atoms.peak, bits[0])
+def _passed_error(atoms: Atoms, a: Floats, b: Floats, own: Floats, choice: Choice) -> Any:
+    """The error of the values from a to b, which are rounded to their bits and then passed on."""
+    bits, gain, shift = choice.bits, choice.gain, choice.level
+    p, first, second = own
+    if np.ptp(bits) or np.max(bits) > _MOST_EXACT_BITS:
+        total, rounding = first, p * (gain * atoms.peak / 2**bits) ** 2 / 3
+        error = second * (gain - 1) ** 2 + rounding
+    else:
+        edges, levels = _grid(atoms.peak, np.max(bits))
 
-    def sums(cells: Any, lower: Floats, upper: Floats) -> Floats:
-        p, first, second = atoms.between(lower, upper)
-        return np.array([second, levels[cells] * first, levels[cells] ** 2 * p])
+        def sums(cells: Any, lower: Floats, upper: Floats) -> Floats:
+            p, first, _ = atoms.between(lower, upper)
+            return np.array([levels[cells] * p, levels[cells] * first, levels[cells] ** 2 * p])
 
-    running = np.cumsum(np.pad(sums(slice(None), edges[:-1], edges[1:]), [(0, 0), (1, 0)]), axis=1)
+        whole = sums(slice(None), edges[:-1], edges[1:])
+        running = np.cumsum(np.pad(whole, [(0, 0), (1, 0)]), axis=1)
 
-    def up_to(end: Floats) -> Floats:
-        cells = np.searchsorted(edges[1:-1], end)
-        return np.asarray(running[:, cells] + sums(cells, edges[cells], end))
+        def up_to(end: Floats) -> Any:
+            cells = np.searchsorted(edges[1:-1], end)
+            return running[:, cells] + sums(cells, edges[cells], end)
 
-    squares, products, outputs = up_to(np.maximum(a, b)) - up_to(a)
-    return np.asarray(squares - 2 * gain * products + gain**2 * outputs)
-
-
-def _over(top: Any, bottom: Any) -> Floats:
-    top, bottom = np.broadcast_arrays(top, bottom)
-    return np.asarray(np.divide(top, bottom, out=np.zeros(top.shape), where=bottom > 0))
+        total, products, outputs = (up_to(b).T - up_to(a).T).T
+        error = second - 2 * gain * products + gain**2 * outputs
+    return error + shift * (shift * p + 2 * (gain * total - first))
 
 
 empirical_of = lru_cache(maxsize=64)(Empirical)

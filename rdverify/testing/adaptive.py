@@ -13,7 +13,6 @@ from rdverify.sampling.quantizers import Floats
 from rdverify.symbolic.region import Region
 from rdverify.symbolic.symbols import x as value
 from rdverify.testing.contract import Contract, Theory, require_close
-from rdverify.testing.fixed import bracket
 from rdverify.testing.subject import Subject
 
 
@@ -80,12 +79,23 @@ class ScaledRounding(Contract):
         self.alphabet = 2 * levels + 1
 
     def rounding_targets(self, x: Floats) -> tuple[Floats, Floats, Floats]:
-        return bracket(x, self._norm(x) * np.linspace(-1, 1, 2 * self._levels + 1))
+        return _bracket(x, self._norm(x) * np.linspace(-1, 1, 2 * self._levels + 1))
 
     def judge(self, x: Floats, y: Floats, eps: float) -> None:
         # A value on a grid point may, by rounding, be seen on either side of it.
         nudge = eps * np.abs(x)
         grid = self._norm(x) * np.linspace(-1, 1, 2 * self._levels + 1)
-        options = np.array([*bracket(x - nudge, grid)[:2], *bracket(x + nudge, grid)[:2]])
+        options = np.array([*_bracket(x - nudge, grid)[:2], *_bracket(x + nudge, grid)[:2]])
         nearest = options[np.abs(options - y).argmin(axis=0), np.arange(len(x))]
         require_close(x, y, nearest, eps * grid[-1], "a value is not at a level next to it")
+
+
+def _bracket(x: Floats, grid: Floats) -> tuple[Floats, Floats, Floats]:
+    """The grid points around each value, and its place between them, from 0 to 1 or beyond."""
+    upper = np.clip(np.searchsorted(grid, x), 1, len(grid) - 1)
+    below, above = grid[upper - 1], grid[upper]
+    return (
+        below,
+        above,
+        np.divide(x - below, above - below, out=np.zeros(len(x)), where=above > below),
+    )

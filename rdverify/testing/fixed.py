@@ -2,6 +2,7 @@
 
 import contextlib
 from collections.abc import Hashable, Sequence
+from itertools import compress, groupby
 from typing import Any
 
 import numpy as np
@@ -11,9 +12,9 @@ from rdverify.claims.sampled import sample_mean_gain
 from rdverify.engine.density import density_of
 from rdverify.engine.predictions import as_float, predict
 from rdverify.model.catalogue import PAPER_SCHEMES, find_scheme
-from rdverify.model.rules import Centroid, Kept, Level, Stochastic
 from rdverify.model.scheme import Scheme
 from rdverify.model.source import Source
+from rdverify.sampling.actions import Acting, Choice, Piece, sorted_into
 from rdverify.sampling.quantizers import Floats
 from rdverify.symbolic.symbols import beta
 from rdverify.testing.contract import Contract, Theory, bit_step, require_close, require_no_gain
@@ -34,8 +35,9 @@ class Fixed(Contract):
         self._scheme, self._source = scheme, source
         self._predicted = predict(scheme, source)
         case = self._predicted.case
-        self._edges = sigma * np.array([as_float(edge) for edge in case.edges[1:-1]])
-        self._levels = [None if s is None else sigma * as_float(s) for s in case.levels]
+        acting = Acting(scheme, lambda f: as_float(f.xreplace(scheme.values)), sigma)
+        self._edges, self._cells, self._pieces = np.array(acting.edges), acting.cells, acting.pieces
+        self._centroids = sum(choice.is_mean for choice in acting.choices)
         self._codes = list(self._predicted.shares)
         self._values: dict[Hashable, float] = {
             out.code: sigma * as_float(out.value)
@@ -43,31 +45,34 @@ class Fixed(Contract):
             for out in span.outputs
             if out.value.is_number
         }
-        self._bits = [self._number(rule.bits) for rule in scheme.cells if isinstance(rule, Kept)]
+        self._bits = [c.bits for c in acting.choices if c.bits is not None]
         self.is_random = any(
             len(span.outputs) > 1 and span.outputs[0].weight != 1 for span in case.spans
         )
         self.reach = 1.1 * max(map(abs, [*self._values.values(), 0.0])) / sigma or 3.0
         self.alphabet = None if self._bits else self._count_levels()
-        mirrored = [None if s is None else -s for s in reversed(self._levels)]
-        kinds = [rule if isinstance(rule, Kept) else type(rule) for rule in scheme.cells]
-        self.is_symmetric = (
-            np.array_equal(self._edges, -self._edges[::-1])
-            and mirrored == self._levels
-            and kinds == kinds[::-1]
+        self.is_symmetric = np.array_equal(self._edges, -self._edges[::-1]) and all(
+            self._shape(index, 1) == self._shape(-1 - index, -1)
+            for index in range(len(self._cells))
         )
+        # Runs of pieces whose outputs, if not given beforehand, have one code symbol.
+        runs = [(code, [*run][-1].upper) for code, run in groupby(self._pieces, self._open_code)]
+        self._open_codes, self._run_ends = np.array([c for c, _ in runs]), [b for _, b in runs[:-1]]
 
-    def _number(self, formula: sp.Expr) -> float:
-        return as_float(formula.xreplace(self._scheme.values))
+    def _shape(self, index: int, sign: int) -> Hashable:
+        """A cell, or its mirror image. Rounding at random is taken to be symmetric."""
+        pieces = self._cells[index]
+        return type(self._scheme.cells[index]), frozenset(
+            (*sorted([sign * a, sign * b]), sign * c.level, c.chance, c.gain, c.bits)
+            for a, b, choices in ([] if any(map(_is_rounded, pieces)) else pieces)
+            for c in choices
+        )
 
     def _count_levels(self) -> int:
         """Cells outside the source's support count too, since test inputs may fall there."""
         is_wide = np.diff(self._edges, prepend=-np.inf, append=np.inf) > 0
-        rules = [rule for rule, wide in zip(self._scheme.cells, is_wide, strict=True) if wide]
-        given = [rule.levels for rule in rules if isinstance(rule, Stochastic)]
-        given += [(rule.value,) for rule in rules if isinstance(rule, Level)]
-        centroids = sum(isinstance(rule, Centroid) for rule in rules)
-        return centroids + len({self._number(level) for own in given for level in own})
+        choices = [c for cell in compress(self._cells, is_wide) for p in cell for c in p.choices]
+        return sum(c.is_mean for c in choices) + len({c.level for c in choices if not c.is_mean})
 
     def _nearness(self, eps: float) -> Floats:
         return np.asarray(np.abs(self._edges) * max(_TYPED, eps))
@@ -99,53 +104,43 @@ class Fixed(Contract):
     def _judge_in(self, cells: Any, x: Floats, y: Floats, eps: float) -> None:
         nearest, tolerance = y.copy(), np.zeros(len(x))
         for index in np.unique(cells):
-            inside = cells == index
-            options = np.array(np.broadcast_arrays(x[inside], *self._options(index, x, cells))[1:])
-            best = np.abs(options - y[inside]).argmin(axis=0)
-            nearest[inside] = np.take_along_axis(options, best[None], axis=0)[0]
-            tolerance[inside] = np.abs(nearest[inside]) * max(_TYPED, eps)
-            rule = self._scheme.cells[index]
-            if isinstance(rule, Kept):
-                tolerance[inside] += self.slack(x) * abs(self._number(rule.gain))
-                require_no_gain(y[inside], self._number(rule.gain) * x[inside], max(_TYPED, eps))
-            elif isinstance(rule, Centroid | Stochastic):
-                tolerance[inside] += eps * min(self.sigma, np.abs(x[inside]).max())
+            inside = np.flatnonzero(cells == index)
+            size = np.abs(x[inside]).max()
+            for piece, where in sorted_into(self._cells[index], x[inside]):
+                own, seen = x[at := inside[where]], y[at]
+                mirror = x[cells == len(self._edges) - index]
+                found = [v for choice in piece.choices for v in self._options(choice, own, mirror)]
+                options = np.array(np.broadcast_arrays(own, *found)[1:])
+                nearest[at] = options[np.abs(options - seen).argmin(axis=0), np.arange(len(own))]
+                tolerance[at] = np.abs(nearest[at]) * max(_TYPED, eps)
+                if (first := piece.choices[0]).bits is not None:
+                    tolerance[at] += self.slack(x) * abs(first.gain) + _TYPED * abs(first.level)
+                    require_no_gain(seen, found[0], max(_TYPED, eps))
+                elif first.is_mean or len(self._cells[index]) > 1:  # the subject computes it
+                    tolerance[at] += eps * min(self.sigma, size)
         require_close(x, y, nearest, tolerance, "a value has the wrong level")
 
-    def _options(self, index: int, x: Floats, cells: Any) -> list[Any]:
-        rule, own = self._scheme.cells[index], x[cells == index]
-        if isinstance(rule, Kept):
-            return [self._number(rule.gain) * own, *[0.0] * (self._number(rule.probability) < 1)]
-        if isinstance(rule, Stochastic):
-            below, above, chance = self._bracket(rule, own)
-            return [np.where(chance > 1, above, below), np.where(chance < 0, below, above)]
-        options = [] if self._levels[index] is None else [self._levels[index]]
-        if isinstance(rule, Centroid):
-            mirror = x[cells == len(self._edges) - index]
-            options += [own.mean(), *[np.concatenate([own, -mirror]).mean()] * self.is_symmetric]
-        return options
-
-    def _bracket(self, rule: Stochastic, x: Floats) -> tuple[Floats, Floats, Floats]:
-        grid = self.sigma * np.array([self._number(level) for level in rule.levels])
-        limit = np.inf if rule.clip is None else self.sigma * self._number(rule.clip)
-        return bracket(np.clip(x, -limit, limit), grid)
+    def _options(self, choice: Choice, own: Floats, mirror: Floats) -> list[Any]:
+        if not choice.is_mean:
+            return [choice.level + choice.gain * own]
+        derived = [self._values[choice.code]] if choice.code in self._values else []
+        return [*derived, own.mean(), *[np.concatenate([own, -mirror]).mean()] * self.is_symmetric]
 
     def rounding_targets(self, x: Floats) -> tuple[Floats, Floats, Floats] | None:
-        rules = [rule for rule in self._scheme.cells if isinstance(rule, Stochastic)]
-        if not rules:
+        if not any(map(_is_rounded, self._pieces)):
             return None
-        targets = np.zeros((3, len(x)))
-        cells = np.searchsorted(self._edges, x)
-        for index, rule in enumerate(self._scheme.cells):
-            if isinstance(rule, Stochastic):
-                targets[:, cells == index] = self._bracket(rule, x[cells == index])
-        return targets[0], targets[1], np.clip(targets[2], 0, 1)
+        below, above, chance = np.zeros((3, len(x)))
+        for piece, at in sorted_into(self._pieces, x):
+            if _is_rounded(piece):
+                low, high = sorted(piece.choices, key=lambda choice: choice.level)
+                below[at], above[at] = low.level, high.level
+                chance[at] = high.chance + high.slope * x[at]
+        return below, above, np.clip(chance, 0, 1)
 
     def theory(self, length: int, eps: float) -> Theory:
         predicted, density = self._predicted, density_of(self._source)
         rounded = 2 * eps * (predicted.distortion + predicted.distortion**0.5)
-        centroids = sum(isinstance(rule, Centroid) for rule in self._scheme.cells)
-        low = predicted.distortion - rounded - sample_mean_gain(centroids, length)
+        low = predicted.distortion - rounded - sample_mean_gain(self._centroids, length)
         high = predicted.distortion + rounded
         step = bit_step(density.tail_point([0.05 / length]), min(self._bits)) if self._bits else 0.0
         high += (
@@ -166,20 +161,23 @@ class Fixed(Contract):
 
     def _kept_below(self, step: float) -> float:
         """The share of values that are kept but may be rounded to 0."""
-        ends = np.clip([-np.inf, *self._edges / self.sigma, np.inf], -step, step)
-        masses = np.diff(np.sign(ends) * (0.5 - density_of(self._source).tail(np.abs(ends))))
-        cells = zip(self._scheme.cells, masses, strict=True)
-        return float(sum(p * self._number(r.probability) for r, p in cells if isinstance(r, Kept)))
+        total = 0.0
+        for a, b, (choice, *_) in self._pieces:
+            if choice.bits is not None:
+                zero = -choice.level / (choice.gain or 1) / self.sigma
+                ends = np.clip(np.array([a, b]) / self.sigma, zero - step, zero + step)
+                low, high = np.sign(ends) * (0.5 - density_of(self._source).tail(np.abs(ends)))
+                total += (high - low) * choice.chance
+        return total
 
     def _name(self, code: Hashable) -> str:
         return f"level {self._values[code]:.4g}" if code in self._values else "kept values"
 
     def count(self, x: Floats, y: Floats, eps: float) -> Sequence[int]:
         """An output counts as the given level it equals, else as a centroid or a kept value."""
-        by_cell = np.array([self._open_code(index) for index in range(len(self._scheme.cells))])
-        cells = _cells_of(x, self._edges)
-        landed = cells if self._bits else _cells_of(y, self._edges)
-        codes = by_cell[landed]
+        cells = _places(x, self._run_ends)
+        landed = cells if self._bits else _places(y, self._run_ends)
+        codes = self._open_codes[landed]
         # A sample mean or a kept value may equal another cell's level by chance.
         is_own = (codes >= 0) & (landed == cells) & (y != 0)
         for code, value in self._values.items():
@@ -188,12 +186,11 @@ class Fixed(Contract):
                 codes[hit & ~is_own] = self._codes.index(code)
         return list(np.bincount(codes + 1, minlength=len(self._codes) + 1)[1:])
 
-    def _open_code(self, index: int) -> int:
-        """The place of a cell's code symbol if its output is not given beforehand, else -1."""
-        rule = self._scheme.cells[index]
-        code = self._scheme.centroid_code(index) if isinstance(rule, Centroid) else None
-        code = ("kept", rule.bits) if isinstance(rule, Kept) else code
-        return self._codes.index(code) if code in self._codes else -1
+    def _open_code(self, piece: Piece) -> int:
+        """The place of a piece's code symbol if its output is not given beforehand, else -1."""
+        first = piece.choices[0]
+        is_open = (first.is_mean or first.bits is not None) and first.code in self._codes
+        return self._codes.index(first.code) if is_open else -1
 
     def explain(self, subject: Subject, x: Any) -> str:
         y, x = subject(x), x.astype(np.float64)
@@ -221,21 +218,15 @@ class Fixed(Contract):
         return ""
 
 
-def _cells_of(values: Floats, edges: Floats) -> Any:
+def _is_rounded(piece: Piece) -> bool:
+    """Whether a value goes at random to one of two levels."""
+    return len(piece.choices) == 2 and piece.choices[0].bits is None
+
+
+def _places(values: Floats, edges: Sequence[float]) -> Any:
     # For a few edges, comparisons beat a binary search several times over.
     return (
         sum((values > edge).view(np.int8) for edge in edges)
         if 0 < len(edges) < 9
         else np.searchsorted(edges, values)
-    )
-
-
-def bracket(x: Floats, grid: Floats) -> tuple[Floats, Floats, Floats]:
-    """The grid points around each value, and its place between them, from 0 to 1 or beyond."""
-    upper = np.clip(np.searchsorted(grid, x), 1, len(grid) - 1)
-    below, above = grid[upper - 1], grid[upper]
-    return (
-        below,
-        above,
-        np.divide(x - below, above - below, out=np.zeros(len(x)), where=above > below),
     )
