@@ -92,7 +92,8 @@ def signature(name, thing):
         return " | ".join(f"{name}.{member.name}" for member in thing)
     if inspect.isclass(thing) and issubclass(thing, Exception):
         return f"class {name}({thing.__base__.__name__})"
-    if inspect.isclass(thing) or inspect.getsourcefile(thing) != inspect.getmodule(thing).__file__:
+    home = inspect.getmodule(thing).__file__
+    if inspect.isclass(thing) or inspect.getsourcefile(inspect.unwrap(thing)) != home:
         own = inspect.signature(thing).parameters.values()
         bare = inspect.Signature([p.replace(annotation=p.empty) for p in own])
         name, listed = "class " * inspect.isclass(thing) + name, str(bare)[1:-1]

@@ -16,7 +16,7 @@ _GROUPS = 250
 Point = tuple[float, float]
 
 
-@compiled  # type: ignore[untyped-decorator]
+@compiled
 def _cell_costs(running: Any) -> tuple[Any, Any]:
     size = running.shape[1]
     rates, errors = np.zeros((size, size)), np.zeros((size, size))
@@ -28,7 +28,7 @@ def _cell_costs(running: Any) -> tuple[Any, Any]:
     return rates, errors
 
 
-@compiled  # type: ignore[untyped-decorator]
+@compiled
 def _best_cells(rates: Any, errors: Any, lam: float) -> Point:
     size = len(rates)
     least, rate, error = np.zeros(size), np.zeros(size), np.zeros(size)

@@ -42,7 +42,7 @@ def _native(chunk: Any) -> Any:
     return view
 
 
-@compiled  # type: ignore[untyped-decorator]
+@compiled
 def _central_sums(values: Any, unit: float) -> tuple[float, float, float, float]:
     mean = second = third = fourth = 0.0
     for value in values:
@@ -96,13 +96,13 @@ def _unit_for(size: float) -> float:
     return math.ldexp(0.5, math.frexp(size)[1]) if size else 5e-324
 
 
-@compiled  # type: ignore[untyped-decorator]
+@compiled
 def _bin(u: float, pattern: int) -> int:
     step = min(max(((pattern & 0x7FFFFFFFFFFFFFFF) >> _SHIFT) - _FIRST, 0), _SIDE - 1) + 1
     return _SIDE + (step if u > 0 else -step if u < 0 else 0)
 
 
-@compiled  # type: ignore[untyped-decorator]
+@compiled
 def _accumulate(
     values: Any, unit: float, shift: float, scale: float, slots: Any, knots: Any, sums: Any
 ) -> None:
