@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test thorough lint generate figures bench hunt
+.PHONY: run test thorough mutants lint generate figures bench hunt
 
 run: .venv/.has-core
 	@$(BIN)/rdverify verify
@@ -11,6 +11,11 @@ test: .venv/.has-test
 
 thorough: .venv/.has-test
 	HYPOTHESIS_PROFILE=thorough $(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile
+
+SIZE ?= 200
+SEED ?= 0
+mutants: .venv/.has-mutants
+	$(BIN)/python -m tools.mutants --size $(SIZE) --seed $(SEED)
 
 lint: .venv/.has-lint
 	$(BIN)/ruff check .
@@ -35,6 +40,7 @@ hunt: .venv/.has-core
 
 EXTRAS_test := [test,cluster,examples]
 EXTRAS_lint := [lint,test]
+EXTRAS_mutants := [mutants,test]
 EXTRAS_bench := [bench]
 
 $(BIN)/pip:
