@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import pytest
 import sympy as sp
-from flint import arb
+from flint import arb, ctx
 from mpmath import mp
 from sympy import Abs, E, Rational, erf, erfc, exp, log, pi, sqrt
 
@@ -177,6 +177,15 @@ def test_terms_that_arb_cuts_off_are_unknown_and_not_zero():
     found = taylor(Program([exp(x)], [x]), arb(0), 40)
     assert all(holds(ball, 1 / mp.factorial(k)) or ball.is_nan() for k, ball in enumerate(found))
     assert found[9].is_finite()
+
+
+def test_a_model_refuses_to_work_with_series_cut_short(monkeypatch):
+    program = Program([exp(x)], [x])
+    monkeypatch.setattr(ctx, "cap", TERMS)
+    assert holds(taylor_model(program, arb(-1), arb(1))[0][-1], 1 / mp.factorial(TERMS - 1))
+    monkeypatch.setattr(ctx, "cap", TERMS - 1)
+    with pytest.raises(RuntimeError, match="cap"):
+        taylor_model(program, arb(-1), arb(1))
 
 
 def test_a_constant_has_no_higher_terms():

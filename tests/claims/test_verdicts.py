@@ -102,6 +102,11 @@ def table(*rows):
     (case(Inequality, x + 1, ">", exp(x * log(x)), assume=[x > 0.5, x < 1.5]), "proved", ""),
     (case(Inequality, x + 1, ">", exp(x * log(x)), assume=[x > 0.5, x < 2]), "refuted", "(1.77"),
     (case(Inequality, -x - 1, "<", exp(x * log(x)), assume=[x > 0.5, x < 2]), "proved", ""),
+    (case(Inequality, x ** R(1, 3), ">", 0, assume=x > 0), "proved", ""),
+    (case(Inequality, Max(a, x), ">=", x - 1), "undecided", "several symbols"),
+    (case(Inequality, 1 / (Phi(x) + Phi(-x) - 1), ">", 0), "refuted", "undefined"),
+    (case(Inequality, Piecewise((1, x > 0)), ">", 0), "refuted", "undefined"),
+    (case(Inequality, exp(x) - 1 - x, "<=", 0, assume=x > 0), "refuted", "At x = 1,"),
     (case(Inequality, sp.Symbol("p", positive=True), ">", 0), "proved", "(0, inf)"),
     (case(Inequality, sp.Symbol("p", nonpositive=True), "<", 0), "refuted", "At p = 0"),
 )
@@ -150,6 +155,8 @@ def test_a_counterexample_in_units_of_sigma_is_scaled_back():
     (case(Identity, sp.Derivative(x**4, x, 2), 12 * x**2), "proved", ""),
     (case(Identity, sp.Integral(x * phi(x), (x, a, oo)), phi(a)), "proved", ""),
     (case(Identity, sp.Integral(x, x), x**2 / 2), "undecided", "definite"),
+    (case(Identity, sp.Derivative(x, (x, a)), 0), "undecided", "whole number"),
+    (case(Identity, sign(x) / x, 1 / Abs(x)), "proved", "x is not 0"),
     (case(Identity, sp.sin(x), sp.sin(x)), "undecided", "sin(x)"),
     (case(Chain, [2 * x, x + x, 2 * x]), "proved", "All 2 links hold."),
     (case(Chain, [FLAT, FLAT, NESTED, FLAT]), "supported", "Link 2 of 3: "),
@@ -243,6 +250,7 @@ def test_limits(make, verdict, words):
     (case(Monotone, a * x, x, "increasing", assume=a >= 0), "refuted", "With a = 0"),
     (case(Monotone, a * x, x, "nondecreasing", assume=a >= 0), "proved", ""),
     (case(Monotone, a**2 * x, x, "increasing"), "undecided", "constant for some"),
+    (case(Monotone, x, x, "increasing", assume=x >= a), "undecided", "several symbols"),
     (case(Monotone, x, x, "increasing", assume=x > a), "undecided", "several symbols"),
 )
 def test_monotonicity(make, verdict, words):

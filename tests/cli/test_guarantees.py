@@ -2,6 +2,8 @@
 
 import pytest
 
+import rdverify
+
 SCRIPT = """
 from rdverify import Computed, Outcome, Verdict
 
@@ -37,6 +39,11 @@ def test_a_fault_of_our_own_exits_70_and_is_no_verdict(cli, monkeypatch):
     run = cli("design", "--levels", 13)
     assert (run.code, run.out) == (70, "")
     assert "not a verdict" in run.err
+
+
+def test_the_version(cli):
+    run = cli("--version")
+    assert (run.code, run.out) == (0, f"rdverify {rdverify.__version__}\n")
 
 
 def test_a_wrong_option_exits_2_and_no_arguments_show_the_help(cli):

@@ -5,12 +5,14 @@ from fractions import Fraction
 
 import pytest
 import sympy as sp
+from flint import arb
 from mpmath import mp
 from sympy import E, Rational, exp, log, oo, pi, sqrt
 
 from rdverify import Phi, UndecidedError, phi, symbol
+from rdverify.arithmetic.precision import working_precision
 from rdverify.prover.branches import scanned_chart, slope_chart
-from rdverify.prover.chart import Work, WrongSign, sign_chart
+from rdverify.prover.chart import Work, WrongSign, _Charter, sign_chart
 from rdverify.prover.signs import Violation
 from rdverify.symbolic.region import Range, Region
 from tests.by_mpmath import holds, real, x
@@ -114,6 +116,42 @@ def test_an_end_that_is_not_covered_leaves_the_chart_undecided(f, span, left_ope
     with pytest.raises(UndecidedError):
         sign_chart(f, x, span, work)
     assert re.fullmatch(left_open, work.left_open)
+
+
+@pytest.mark.parametrize("radius", [R(1, 2), R(2)], ids=str)
+@pytest.mark.parametrize("power", range(1, 9))
+def test_one_piece_is_free_of_zeros_and_turns_just_as_far_as_it_truly_is(power, radius):
+    """1 - c u^n has a zero in |u| <= 1, and u - c u^n / n turns there, just if c >= 1."""
+    u = (x - 5) / radius
+    for c in (R("0.999"), R("1.001")) if power < 8 else (R("0.001"), R("1.001")):
+        with working_precision(200):
+            a, b = (arb(float(5 + side * radius)) for side in (-1, 1))
+            level, rising = (
+                _Charter(sp.expand(f), x, Work(), 0)._taylor_model(a, b)
+                for f in (1 - c * u**power, u - c * u**power / power)
+            )
+        assert level[0] == (c < 1)
+        assert rising[1] == (1 if c < 1 else 0 if power > 1 else -1)
+
+
+@pytest.mark.parametrize("side", [1, -1])
+@pytest.mark.parametrize(
+    ("end", "inner"),
+    [(oo, 1), (oo, -50), (oo, 4), (oo, 7.5), (oo, 1000), (0, -9), (0, -0.25), (pi, 3.14)],
+)
+def test_the_stretch_covered_at_an_end_stops_short_of_the_inner_point(side, end, inner):
+    end, inner = side * sp.S(end), side * R(inner)
+    for f in (x**2 + 1, x**2):
+        at = R(_Charter(f, x, Work(), 0)._end(end, -side, inner).at)
+        assert side * inner < side * at < side * end
+        assert abs(at) <= max(4, 4 * abs(inner))
+
+
+def test_a_touch_with_no_closed_form_is_left_open():
+    work = Work()
+    with pytest.raises(UndecidedError):
+        sign_chart(sp.expand((x**5 + x - 1) ** 2), x, between(0, 1), work)
+    assert work.left_open == "x in [0.75487767, 0.75487767]"
 
 
 SLOPES = [

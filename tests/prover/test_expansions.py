@@ -119,6 +119,7 @@ def expanded(f, start, length):
         exp(7 / x),
         exp(2 + 3 / x) * exp(3 / x**2 - x),
         exp(3 * log(x + 1) - sqrt(x)),
+        x ** Rational(2, 3) / (x + 1),
         log(5 * x**2 - 9 * x),
         log(3 * exp(x) + x + 1),
         log(1 + 1 / log(x)),

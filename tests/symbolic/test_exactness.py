@@ -72,6 +72,14 @@ def test_a_power_is_computed_unless_it_is_huge():
             substitute(f, {beta: sp.S(10**7)})
 
 
+def test_a_list_is_limited_like_a_range(monkeypatch):
+    monkeypatch.setattr("rdverify.symbolic.numbers.MAX_ROWS", 3)
+    assert exact_list("1:3:1", "beta") == exact_list("1, 2, 3", "beta") == [1, 2, 3]
+    for typed in ("1:4:1", "1, 2, 3, 4"):
+        with pytest.raises(InputError, match="limit of 3"):
+            exact_list(typed, "beta")
+
+
 def test_whole_and_positive_numbers():
     assert [whole(k, "count", 1, 1000) for k in (1, 1000)] == [1, 1000]
     for k in (0, 1001):

@@ -7,8 +7,8 @@ import sympy as sp
 from mpmath import mp
 from sympy import Abs, Max, Min, Piecewise, Rational, exp, log, oo, pi, sign, sqrt
 
-from rdverify import Phi, UndecidedError, phi, sigma, symbol
-from rdverify.symbolic.region import Range, Region
+from rdverify import Phi, UndecidedError, log2, phi, sigma, symbol
+from rdverify.symbolic.region import Range, Region, Split
 from rdverify.symbolic.roots import sign_changes
 from tests.by_mpmath import real, x
 
@@ -154,8 +154,58 @@ def test_a_cut_with_no_closed_form_is_undecided():
         (x**2 + 1, []),
         (exp(2 * x) - 3, [log(3) / 2]),
         (exp(x) + 3, []),
+        (3 * exp(x) - 1, [-log(3)]),
+        (x * exp(x), [0]),
+        ((x - 1) ** 2 / (x + 2) ** 3, [-2, 1]),
+        (1 / x - 2, [0, S.Half]),
+        (3 * x**2 - 4 * x + 1, [Rational(1, 3), 1]),
+        (x**2 - 2 * x + 1, [1]),
+        (x**2 - x, [0, 1]),
+        (x**2 - x + Rational(1, 3), []),
+        (2 * x**4 - 32, [-2, 2]),
+        (x**3 + 8, [-2, 2]),
+        (x**12 - 1, [-1, 1]),
+        (x**3 - x**2, [0, 1]),
+        (x**3 - 7 * x + 6, [-3, 1, 2]),
+        ((Phi(1) + Phi(-1) - 1) * x**2 + x - 3, [3]),
+        ((Phi(1) + Phi(-1) - 1) * x + 3, []),
+        (2 * sqrt(x + 1) - 6, [-1, 8]),
+        (sqrt(x - 2), [2]),
+        (2 * log(x - 1) - 6, [1, 1 + exp(3)]),
+        (log2(x) - 3, [0, 8]),
     ],
     ids=str,
 )
 def test_sign_changes_in_closed_form(f, expected):
     assert list(sign_changes(f, x)) == expected
+
+
+@pytest.mark.parametrize(
+    "f",
+    [
+        x**13 - 1,
+        x**3 + x + 1,
+        x**3 + x**2 + 1,
+        x * (Phi(x) - x),
+        exp(Phi(x)) - 2,
+        log(Phi(x)) + 1,
+        sqrt(Phi(x)) - S.Half,
+        x ** Rational(1, 3) - 2,
+    ],
+    ids=str,
+)
+def test_sign_changes_out_of_reach_are_not_reported_as_none_at_all(f):
+    assert sign_changes(f, x) is None
+
+
+def test_the_limit_on_cases():
+    def cut_up_to(last):
+        def work(part):
+            if part.range(x).upper == oo:
+                raise Split([part.narrowed(x, Range(S(k), S(k + 1))) for k in range(last)])
+
+        return len(Region().cases(work))
+
+    assert cut_up_to(300) == 300
+    with pytest.raises(UndecidedError, match="limit of 300"):
+        cut_up_to(301)
