@@ -29,6 +29,7 @@ SCOPE = {
     "files.py": "",
     "cli/main.py": "",
     "latex/mean/*.py": "",
+    "latex/check/links.py": "",
     "latex/check/statements.py": "",
 }
 
