@@ -8,7 +8,7 @@ from itertools import product
 import sympy as sp
 
 from rdverify.errors import InputError, UndecidedError
-from rdverify.prover.guarded import Guarded, joined, vanishes
+from rdverify.prover.guarded import Guarded, by_cases, joined, vanishes
 from rdverify.prover.limits import limit
 from rdverify.symbolic.guards import Guard, Need
 from rdverify.symbolic.normal import compare, is_zero
@@ -47,32 +47,46 @@ def derivative_of(
             pieces = _pieces(read, variable, region.narrowed(variable, wider))
     pieces = pieces or _pieces(read, variable, region)
     needs = [*_at_joint_switches(pieces, variable, region)]
-    ends = (end for piece in pieces for end, _ in piece.part.range(variable).closed_ends())
-    for cut in dict.fromkeys(ends):
-        is_inside = compare(span.lower, cut) <= 0 <= compare(span.upper, cut)
-        if is_inside and (need := _at_cut(pieces, variable, cut, order)):
-            needs.append((variable - cut, need))
     cases = [
         (piece.part, replace(piece.smooth, value=piece.smooth.value.diff(variable, order)))
         for piece in pieces
         for own in [piece.part.range(variable)]
         if compare(own.lower, span.upper) < 0 < compare(own.upper, span.lower)
     ]
-    found = joined(cases, region)
-    return Guarded(found.value, (*found.needs, *needs))
+    branches: list[tuple[Guarded, sp.Basic]] = []
+    ends = (end for piece in pieces for end, _ in piece.part.range(variable).closed_ends())
+    for cut in dict.fromkeys(ends):
+        if not compare(span.lower, cut) <= 0 <= compare(span.upper, cut):
+            continue
+        there = _at_cut(pieces, variable, cut, order)
+        if isinstance(there, Need):
+            needs.append((variable - cut, there))
+        elif there is not None and any(_is_broken(f.at({variable: cut})) for _, f in cases):
+            branches.append((Guarded(there), sp.Eq(variable, cut)))
+    found = by_cases([*branches, (joined(cases, region), sp.true)])
+    return Guarded(found.value, (*needs, *found.needs))
 
 
 def _pieces(read: Callable[[Region], Guarded], variable: sp.Symbol, region: Region) -> list[_Piece]:
     def piece(part: Region) -> _Piece:
         formula = read(part)
         smooth = formula.on(part, variable)
-        for guard, need in smooth.all_needs():  # a root may have a kink where its radicand is 0
-            if need is Need.NONNEGATIVE and guard.free_symbols == {variable}:
-                with contextlib.suppress(UndecidedError):
-                    part.sign(guard)
-        return _Piece(part, formula, Guarded(smooth.value, tuple(smooth.all_needs())))
+        needs = smooth.all_needs()
+        radicands = [g for g, need in needs if need is Need.NONNEGATIVE and g.has(variable)]
+        unsure = [(g, Need.SHOWN_SMOOTH) for g in radicands if not _has_one_sign(g, part)]
+        return _Piece(part, formula, Guarded(smooth.value, (*needs, *unsure)))
 
     return [found for _, found in region.cases(piece)]
+
+
+def _has_one_sign(radicand: Expr, part: Region) -> bool:
+    """A root may have a kink where its radicand is 0, so this raises `Split` there."""
+    try:
+        return bool(
+            part.evident_sign(radicand) or (len(radicand.free_symbols) == 1 and part.sign(radicand))
+        )
+    except UndecidedError:
+        return False
 
 
 def _at_joint_switches(
@@ -91,10 +105,12 @@ def _at_joint_switches(
                         yield factor, Need.SHOWN_SMOOTH
 
 
-def _at_cut(pieces: Sequence[_Piece], variable: sp.Symbol, cut: Expr, order: int) -> Need | None:
-    """None if the derivative exists there.
+def _at_cut(
+    pieces: Sequence[_Piece], variable: sp.Symbol, cut: Expr, order: int
+) -> Need | Expr | None:
+    """The derivative there, or what is wrong. None if the operand is defined on one side only.
 
-    It does if the operand is continuous and the derivatives up to this order have the same finite
+    It exists if the operand is continuous and the derivatives up to this order have the same finite
     limit from each side on which it is defined, by the mean value theorem.
     """
     beside = [
@@ -128,13 +144,13 @@ def _at_cut(pieces: Sequence[_Piece], variable: sp.Symbol, cut: Expr, order: int
                 return Need.SMOOTH if is_shown else Need.SHOWN_SMOOTH
     except UndecidedError:
         return Need.SHOWN_SMOOTH
-    return None
+    return values[0] if len(defined) > 1 else None
 
 
 def _is_defined_near(piece: _Piece, side: int, variable: sp.Symbol, cut: Expr) -> bool:
     if piece.smooth.value.has(*NOT_FINITE):
         return False
-    own = tuple(need for need in piece.smooth.needs if need[0].free_symbols == {variable})
+    own = tuple(n for n in piece.smooth.needs if n[0].free_symbols == {variable})
     return Guarded(sp.S.Zero, own).is_defined_near(variable, cut, side, piece.part)
 
 

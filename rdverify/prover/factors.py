@@ -72,7 +72,7 @@ def _factor_over_atoms(formula: Expr) -> Expr:
     """Factor with each function value and root as an unknown, so that none is rewritten."""
     roots = [p for p in formula.atoms(sp.Pow) if not p.exp.is_Integer]
     unknowns = {atom: sp.Dummy() for atom in sp.ordered([*formula.atoms(sp.Function), *roots])}
-    factored = sp.factor(formula.xreplace(unknowns))
+    factored = as_polynomial(sp.factor, formula.xreplace(unknowns))
     return factored.xreplace({dummy: atom for atom, dummy in unknowns.items()})
 
 

@@ -76,7 +76,7 @@ class Guarded:
             n for g, need in self.needs for n in (*needs_of(g), (region.resolve(g, only), need))
         ]
         needs += needs_of(self.value)
-        return Guarded(region.resolve(self.value, only), tuple(dict.fromkeys(needs)))
+        return Guarded(settled(region.resolve(self.value, only)), tuple(dict.fromkeys(needs)))
 
     def all_needs(self) -> list[Guard]:
         inner = guards(*(guard for guard, _ in self.needs))
@@ -149,7 +149,7 @@ class Guarded:
             for guard, need in outer
             if need is Need.NONZERO and not guard.has(sp.Piecewise, *branches.values())
         )
-        return any(not there.has(*NOT_FINITE) and vanishes(there) for there in denominators)
+        return any(map(is_finite_zero, denominators))
 
 
 Formula: TypeAlias = Number | Guarded
@@ -200,5 +200,9 @@ def _consulted(f: sp.Piecewise, region: Region) -> Iterator[Expr]:
             return
 
 
+def is_finite_zero(guard: Expr) -> bool:
+    return not guard.has(*NOT_FINITE) and is_zero(settled(guard))
+
+
 def vanishes(guard: Expr) -> bool:
-    return bool(guard.has(*NOT_FINITE)) or is_zero(settled(guard))
+    return bool(guard.has(*NOT_FINITE)) or is_finite_zero(guard)

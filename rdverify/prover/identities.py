@@ -9,7 +9,7 @@ from rdverify.arithmetic.balls import enclose_at, precisions
 from rdverify.errors import UndecidedError
 from rdverify.prover.boundaries import WHERE_FACTS_BIND, boundaries, doubts_where_facts_bind
 from rdverify.prover.chart import Work
-from rdverify.prover.guarded import Guarded, comparable
+from rdverify.prover.guarded import Guarded, comparable, is_finite_zero
 from rdverify.prover.signs import Fails, Values, Violation, prove_defined, sample_points, sign_at
 from rdverify.symbolic.guards import Guard, Need
 from rdverify.symbolic.normal import is_zero, normal_form, settled
@@ -156,7 +156,7 @@ def _broken(side: Guarded, point: Values) -> Iterator[Need]:
 def _is_defined(side: Guarded, point: Values) -> bool:
     def holds(guard: Expr, need: Need) -> bool:
         sign = sign_at(guard, point)
-        return sign in need.signs and (sign != 0 or settled(substitute(guard, point)) == 0)
+        return sign in need.signs and (sign != 0 or is_finite_zero(substitute(guard, point)))
 
     return all(holds(*guard) for guard in side.all_needs()) and (
         side.value in INFINITE

@@ -55,7 +55,7 @@ def by_antiderivative(f: Expr, u: sp.Symbol, a: Expr, b: Expr, region: Region) -
     if f == 0:
         return f
     # A decay rate of known sign is scaled out, so that the limit at infinity is in one variable.
-    rates = {sp.expand(e.args[0]).diff(u) for e in f.atoms(sp.exp) if e.has(u)}
+    rates = {sp.factor(e.args[0].diff(u)) for e in f.atoms(sp.exp) if e.has(u)}
     if len(rates) == 1 and (rate := rates.pop()).free_symbols and not rate.has(u):
         if not (sign := region.evident_sign(rate)):
             raise UndecidedError(f"assume the sign of {rate}")

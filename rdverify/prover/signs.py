@@ -83,6 +83,8 @@ def _prove_positive(formula: Expr, region: Region, strict: bool, work: Work) -> 
         if sign_at(formula, values) < 0:
             raise Violation(values)
     work.left_open = "the whole domain"
+    if region.facts and region.evident_sign(sp.expand(formula)) == 1:
+        return
     parts = strip_known_signs(formula, region)
     if parts.sign == 0 or is_zero_function(formula, region):
         if strict:

@@ -65,7 +65,7 @@ def _region(conditions: Sequence[sp.Rel], values: Values) -> tuple[Region, Value
             if span.lower == span.upper:
                 return region, {variable: span.lower}
             joint += unsolved
-            if span != Region().range(variable) or not (unsolved or variable.is_positive):
+            if span != Region().range(variable) or not variable.is_positive:
                 region = region.narrowed(variable, span)
     for condition in joint:
         region = _with_fact(region, condition)

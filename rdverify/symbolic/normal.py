@@ -21,6 +21,7 @@ SignOracle = Callable[[Expr], int | None]
 
 _LARGEST_TRIAL_PRIME = 2_000
 _STEEPEST = 64
+_LONGEST_BITS = 400
 _QUICK_BITS = 1_024
 _LARGEST_POWER_BITS = 2_000_000
 
@@ -105,10 +106,16 @@ def compare(a: Expr, b: Expr) -> int:
 
 
 def as_polynomial(operation: Callable[[Expr], Expr], f: Expr) -> Expr:
-    """Factor or cancel. SymPy would take exp(10^9 x) for a polynomial of degree 10^9 in exp(x)."""
+    """Factor or cancel, with the parts that would stall SymPy as unknowns.
+
+    It would take exp(10^9 x) for a polynomial of degree 10^9 in exp(x), and search for a prime
+    above a coefficient of a thousand digits.
+    """
     steep = [e for e in f.atoms(sp.exp) if any(abs(r.p) > _STEEPEST for r in e.atoms(sp.Rational))]
-    names = {e: sp.Dummy(positive=True) for e in sp.ordered(steep)}
-    return operation(f.xreplace(names)).xreplace({name: e for e, name in names.items()})
+    long = [r for r in f.atoms(sp.Rational) if max(abs(r.p), r.q).bit_length() > _LONGEST_BITS]
+    names = {part: sp.Dummy(positive=True) for part in sp.ordered(steep)}
+    names |= {number: sp.Dummy(real=True) for number in sorted(long) if operation is sp.factor}
+    return operation(f.xreplace(names)).xreplace({name: part for part, name in names.items()})
 
 
 def _constant_oracle(formula: Expr) -> int | None:

@@ -24,6 +24,7 @@ from rdverify.symbolic.region import Region
 from rdverify.timelimit import OutOfTimeError, within
 
 _MEND_SECONDS = 5.0
+_LEAST_SECONDS_TO_EXAMINE = 0.3
 _LONGEST_SHOWN = 2_000
 
 
@@ -59,7 +60,7 @@ class LatexClaim(Claim):
                 self.reading.context,
                 self.statements,
                 closed_ends=closed_ends,
-                seconds=deadline - time.monotonic(),
+                seconds=max(deadline - time.monotonic(), _LEAST_SECONDS_TO_EXAMINE),
             )
             outcomes.append(replace(outcome, line=link.right.token.line))
             if outcome.verdict == Verdict.REFUTED:

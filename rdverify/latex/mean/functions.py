@@ -12,6 +12,9 @@ from rdverify.latex.mean.scope import Scope, written_down
 from rdverify.latex.parse.syntax import Bracket, Factor, List, Name
 from rdverify.latex.parse.words import EXPECTATION, INDICATOR
 from rdverify.latex.scan.tokens import LatexError
+from rdverify.prover.guarded import is_finite_zero
+from rdverify.symbolic.guards import Need
+from rdverify.symbolic.normal import settled
 from rdverify.prover.integrals import event
 from rdverify.symbolic.symbols import Expr, H, Phi, log2, phi, symbol
 
@@ -228,9 +231,9 @@ def _indicator(meaning: Scope, factor: Factor, rest: Sequence[Factor]) -> Applie
 
 def _entropy(meaning: Scope, factor: Factor, p: Expr, *more: Expr) -> Expr:
     if more:
-        for share in (p, *more):
-            meaning.require(sp.log(share, evaluate=False))
-        return -sp.Add(*(share * log2(share) for share in (p, *more)))
+        shares = [share for share in map(settled, (p, *more)) if not is_finite_zero(share)]
+        meaning.needs.extend((share, Need.NONNEGATIVE) for share in shares)
+        return -sp.Add(*(share * log2(share) for share in shares))
     if p == XHAT:
         return _found(
             meaning.quantities.entropy(), factor, "of a kept value is not defined"
