@@ -23,7 +23,7 @@ from rdverify.timelimit import within
 from rdverify.usercode import run_file
 
 _PAPER = "Rate distortion comparison of a few gradient quantizers (arXiv:2108.09899)"
-_LATEX_NOTE = "In LaTeX, \\log without a base is read as base 2."
+_LATEX_NOTE = "In LaTeX, \\log without a base is read as base 2, unless the file defines it."
 _EXTRA_PATIENCE = 0.8
 
 

@@ -12,7 +12,7 @@ from rdverify.prover.chart import Work
 from rdverify.prover.guarded import Guarded, comparable, is_finite_zero
 from rdverify.prover.signs import Fails, Values, Violation, prove_defined, sample_points, sign_at
 from rdverify.symbolic.guards import Guard, Need
-from rdverify.symbolic.normal import is_zero, normal_form, settled
+from rdverify.symbolic.normal import is_zero, normal_form
 from rdverify.symbolic.numbers import substitute
 from rdverify.symbolic.region import Region
 from rdverify.symbolic.symbols import INFINITE, NOT_FINITE, Expr, sigma

@@ -13,9 +13,9 @@ from rdverify.latex.parse.syntax import Bracket, Factor, List, Name
 from rdverify.latex.parse.words import EXPECTATION, INDICATOR
 from rdverify.latex.scan.tokens import LatexError
 from rdverify.prover.guarded import is_finite_zero
+from rdverify.prover.integrals import event
 from rdverify.symbolic.guards import Need
 from rdverify.symbolic.normal import settled
-from rdverify.prover.integrals import event
 from rdverify.symbolic.symbols import Expr, H, Phi, log2, phi, symbol
 
 Applied = tuple[Expr, int]
