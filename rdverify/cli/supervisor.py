@@ -5,6 +5,7 @@ A worker that is killed inside a step, or dies there, is followed by another wit
 """
 
 import contextlib
+import gc
 import importlib
 import math
 import multiprocessing
@@ -12,12 +13,14 @@ import os
 import signal
 import sys
 import time
+from collections.abc import Iterator
 from multiprocessing.connection import Connection
 from typing import Any
 
+import rdverify
 from rdverify.cli.options import note
 from rdverify.cli.streams import guarded_streams
-from rdverify.cli.worker import BEAT_SECONDS, Command, work
+from rdverify.cli.worker import BEAT_SECONDS, PROBE, Command, work
 from rdverify.journal import Journal, Step
 
 STALL_SECONDS = 30.0
@@ -105,6 +108,7 @@ def _start(
     worker: Any
     if hasattr(os, "fork"):
         importlib.import_module("sympy")  # every command needs it, and so would every worker
+        gc.freeze()  # a collection would copy every page, and slow both processes' exits
         if not (pid := os.fork()):
             ours.close()
             work(*arguments)
@@ -130,6 +134,7 @@ def _watch(
     """The exit code; or the steps that the worker was in, and why it goes no further."""
     steps: list[Step] = []
     quiet, is_up = 0.0, False
+    names = iter(["verify", "latex_claim", "table", *rdverify.__all__])
     while True:
         try:
             if line.poll(_TICK_SECONDS):
@@ -150,10 +155,13 @@ def _watch(
         except (EOFError, OSError):
             worker.join()
             return steps, _death(worker.exitcode)
-        if steps and quiet > _SUSPECT_SECONDS:
-            _load_for_the_next_worker()
-            if line.poll():
-                continue
+        if quiet > _SUSPECT_SECONDS:
+            if PROBE is not None and worker.is_alive():
+                os.kill(worker.pid, PROBE)
+            if any(time.monotonic() < step.deadline < math.inf for step in steps):
+                _load_for_the_next_worker(names)
+                if line.poll():
+                    continue
         for step in steps:
             if time.monotonic() > step.deadline + _GRACE_SECONDS:
                 return steps, step.late
@@ -166,11 +174,10 @@ def _watch(
             )
 
 
-def _load_for_the_next_worker() -> None:
-    """The worker may have stalled. Its successor starts sooner if it inherits these modules."""
+def _load_for_the_next_worker(names: Iterator[str]) -> None:
+    """The worker may have stalled. Its successor starts sooner for each name that it inherits."""
     if sys.platform == "linux":  # elsewhere NumPy's libraries may not survive a fork
-        for name in ("verification", "latex.check.document", "tables.table"):
-            importlib.import_module(f"rdverify.{name}")
+        getattr(rdverify, next(names, "verify"))
 
 
 def _death(code: int) -> str:

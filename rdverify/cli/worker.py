@@ -20,6 +20,8 @@ from rdverify import journal
 Command = Callable[[list[str]], int]
 
 BEAT_SECONDS = 0.2
+# Asks a quiet worker for a beat. With no handler, this signal does nothing.
+PROBE = getattr(signal, "SIGURG", None)
 _PR_SET_PDEATHSIG = 1
 _ORPHAN_SECONDS = 5.0
 
@@ -37,6 +39,8 @@ def work(
     watcher = _Watcher(line, None if is_tied else patience)
     if signal.getsignal(signal.SIGINT) != signal.SIG_IGN:
         signal.signal(signal.SIGINT, _interrupt_once)
+    if PROBE is not None:
+        signal.signal(PROBE, watcher.answer)
     code = 130
     with contextlib.suppress(KeyboardInterrupt):
         journal.connect(watcher.send, earlier)
@@ -76,6 +80,7 @@ class _Watcher(threading.Thread):
         self._line, self._patience = line, patience
         self._watched = threading.get_ident()
         self._steps: list[journal.Step] = []
+        self._call: FrameType | None = None
         self._is_done = False
         self._nowhere = os.open(os.devnull, os.O_WRONLY)
 
@@ -101,15 +106,23 @@ class _Watcher(threading.Thread):
             faulthandler.dump_traceback_later(seconds, exit=True, file=self._nowhere)
 
     def run(self) -> None:
-        before = None
         while not self._is_done:
             time.sleep(BEAT_SECONDS)
-            is_patient = any(step.patience == math.inf for step in self._steps[-1:])
-            call = None if is_patient else _sympy_call(sys._current_frames().get(self._watched))
-            if call is None or call is not before:
-                with journal.sending():
-                    self.send(None)
-            before = call
+            self._beat(lambda: sys._current_frames().get(self._watched))
+
+    def answer(self, number: int, frame: FrameType | None) -> None:
+        """Beat on the command's own thread. On a busy machine it can starve this one for seconds,
+        if it keeps dropping and taking Python's lock, as imports do.
+        """
+        if not journal.sending().locked():
+            self._beat(lambda: frame)
+
+    def _beat(self, frame: Callable[[], FrameType | None]) -> None:
+        is_patient = any(step.patience == math.inf for step in self._steps[-1:])
+        before, self._call = self._call, None if is_patient else _sympy_call(frame())
+        if self._call is None or self._call is not before:
+            with journal.sending():
+                self.send(None)
 
 
 def _sympy_call(frame: FrameType | None) -> FrameType | None:

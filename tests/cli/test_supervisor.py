@@ -16,10 +16,11 @@ PRELUDE = """
 import ctypes, os, signal, sys, time
 import sympy
 def stall(*_):
-    signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT, signal.SIGURG])
     print("stalling", os.getpid(), file=sys.stderr, flush=True)
     ctypes.PyDLL(None).sleep(10**4)
 """
+NAMES = "AllOf, Centroid, Computed, Identity, Outcome, Scheme"
 NO_FORK = "del os.fork"
 NO_PRCTL = "from rdverify.cli import worker; worker._tie_to = lambda parent: False"
 PATIENCE = 120
@@ -31,7 +32,7 @@ def start(tmp_path):
     started = []
 
     def begin(*arguments, script="", before="", **environment):
-        (tmp_path / "claims.py").write_text(f"{PRELUDE}from rdverify import *\n{script}")
+        (tmp_path / "claims.py").write_text(f"{PRELUDE}from rdverify import {NAMES}\n{script}")
         program = f"{PRELUDE}{before}\nfrom rdverify.cli.main import main\nsys.exit(main())"
         started.append(
             subprocess.Popen(
@@ -144,6 +145,19 @@ def test_any_other_command_ends_too(start, script, seconds, cause):
     assert (process.returncode, out) == (3, "")
     assert line.startswith("undecided: ")
     assert cause in line
+
+
+def test_a_busy_worker_is_not_taken_for_a_stalled_one(start):
+    # With so long an interval no other thread gets to run, as when a busy machine starves it.
+    script = """
+sys.setswitchinterval(1000)
+end, pause = time.monotonic() + 3, ctypes.PyDLL(None).usleep
+while time.monotonic() < end:
+    pause(1000)
+scheme = Scheme("halves", [0], [Centroid(), Centroid()])
+"""
+    process = start("table", "claims.py:scheme", script=script, RDVERIFY_STALL_SECONDS="2")
+    assert process.wait(PATIENCE) == 0, process.stderr.read()
 
 
 def is_running(pid):
