@@ -1,4 +1,4 @@
-"""How the time to verify a LaTeX file grows with its length."""
+"""How the time to verify a LaTeX file grows with its length, and what the second route adds."""
 
 import sys
 import tempfile
@@ -7,6 +7,8 @@ from pathlib import Path
 from timing import fresh, report, timed
 
 from rdverify import verify
+from rdverify.latex.check import statements
+from rdverify.latex.check.cross_examination import AGREES
 
 HALF_PAGE = "The threshold $\\beta$ sets the rate, and \\emph{this} sentence fills the page.\n" * 22
 CHECKS = (
@@ -18,8 +20,10 @@ CHECKS = (
 )
 
 
-def run(count):
+def run(count, second_route):
     """Every check differs, so that none is answered from a cache."""
+    if not second_route:
+        statements.cross_examined = lambda outcome, *_, **__: outcome
     parts = [
         f"{HALF_PAGE}% rdverify: check\n{CHECKS[k % 4].replace('K', str(k + 2))}\n"
         for k in range(count)
@@ -29,11 +33,17 @@ def run(count):
         path.write_text("% rdverify: scheme ternary\n" + "".join(parts))
         seconds, found = timed(lambda: verify(path))
     assert all(claim.verdict == "proved" for claim in found.claims)
+    assert all((AGREES in claim.evidence) == bool(second_route) for claim in found.claims)
     print(seconds)
 
 
+def row(count):
+    (both,), (first,) = (fresh(__file__, count, second_route) for second_route in (1, 0))
+    return [count // 2, count, both, first, both / first]
+
+
 if __name__ == "__main__" and sys.argv[1:]:
-    run(int(sys.argv[1]))
+    run(*map(int, sys.argv[1:]))
 elif __name__ == "__main__":
-    rows = [[count // 2, count, *fresh(__file__, count)] for count in (100, 200, 400)]
-    report("Verifying LaTeX", ["pages", "checks", "time (s)"], rows)
+    columns = ["pages", "checks", "time (s)", "without the second route (s)", "ratio"]
+    report("Verifying LaTeX", columns, [row(count) for count in (100, 200, 400)])

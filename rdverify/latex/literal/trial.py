@@ -133,6 +133,8 @@ class Trial:
         for finding in found:
             if finding.state == Is.UNKNOWN:
                 self._result.obstacles[finding.text] += 1
+            elif finding.state in (Is.TRUE, Is.FALSE) and not finding.is_firm:
+                self._result.obstacles["it turns on a convention, such as 0 log 0"] += 1
 
     def _look(self, place: Place, steps: int, **how: bool) -> list[Finding]:
         return [self._finding(statement, place, steps, **how) for statement in self._statements]

@@ -1,0 +1,44 @@
+"""A short, seeded run of the hunt. `make hunt` is the long one."""
+
+import random
+import subprocess
+import sys
+from collections import Counter
+from pathlib import Path
+from shlex import split
+
+from hypothesis import given, settings
+
+from tests.latex.hunt.running import fate
+from tests.latex.hunt.strategy import Drawn, claims, draw
+
+SECONDS = 1.0
+
+
+@settings(max_examples=2 * settings().max_examples)
+@given(drawn=claims())
+def test_the_routes_agree_on_a_random_claim(drawn, tmp_path_factory):
+    found = fate(drawn, tmp_path_factory.getbasetemp(), SECONDS)
+    assert not found.is_fault, f"{found.text}\n{drawn.command()}"
+
+
+def test_most_claims_are_decided_and_cross_examined(tmp_path):
+    fates = [fate(draw(random.Random(seed)), tmp_path, SECONDS) for seed in range(60)]
+    kinds = Counter(found.kind for found in fates)
+    assert not any(found.is_fault for found in fates), fates
+    assert kinds["proved"] >= 20
+    assert kinds["refuted"] >= 10
+    assert sum(found.is_cross_examined for found in fates) >= 42
+
+
+def test_the_command_repeats_the_claim(cli):
+    drawn = Drawn(r"-D'(1) < \beta", (r"\beta \ge 1",), scheme="ternary", source="laplace")
+    (found,) = cli(*split(drawn.command())[1:], "--format", "json").json["claims"]
+    assert (found["statement"], found["verdict"]) == (drawn.text, "proved")
+
+
+def test_the_script_gives_its_totals():
+    script = Path(__file__).parents[3] / "benchmarks" / "hunt.py"
+    done = subprocess.run([sys.executable, script, "--count", "4"], capture_output=True, text=True)
+    assert done.returncode == 0, done
+    assert "| distinct claims | 4 |" in done.stdout
