@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from enum import Enum, auto
 from fractions import Fraction
@@ -11,13 +12,26 @@ from rdverify.latex.literal.answers import CannotTell, Undefined
 from rdverify.latex.literal.averages import RANDOM, mean
 from rdverify.latex.literal.cuts import guards, is_infinity, smoothed
 from rdverify.latex.literal.domain import Domain
-from rdverify.latex.literal.formula import ONE, TWO, ZERO, Formula, given, node, symbol
+from rdverify.latex.literal.formula import (
+    BINDERS,
+    ONE,
+    RELATIONS,
+    TWO,
+    ZERO,
+    Formula,
+    given,
+    node,
+    parts_of,
+    replaced,
+    symbol,
+)
 from rdverify.latex.literal.names import factors_of, stem
 from rdverify.latex.literal.point import Point
 from rdverify.latex.literal.reader import Reader
 from rdverify.latex.literal.real import Real, Value, order, rational
 from rdverify.latex.parse.syntax import Number, Sum
 
+_STEPS = ("sgn", *RELATIONS)
 _SIGNS = {"<": (-1,), "<=": (-1, 0), "=": (0,), "~": (0,), ">=": (0, 1), ">": (1,)}
 
 
@@ -89,7 +103,9 @@ class Statement:
             raise CannotTell("too many symbols are at their ends")
         for turn in permutations(names) if names else ():
             sides = (self.left, self.right)
-            for own in dict.fromkeys([sides, tuple(_held(side, turn, point) for side in sides)]):
+            for own in dict.fromkeys(
+                [sides, tuple(_held(side, turn, point, domain) for side in sides)]
+            ):
                 try:
                     left, right = (_limit(side, turn, point, domain) for side in own)
                 except Undefined:
@@ -122,23 +138,37 @@ class Statement:
         return order(left, right) in signs
 
 
-def _held(side: Formula, names: Sequence[str], point: Point) -> Formula:
-    try:
+def _held(side: Formula, names: Sequence[str], point: Point, domain: Domain) -> Formula:
+    """With each jump as it is at the point, where its own argument may take a limit."""
+    with suppress(Undefined):
+        jumps = [p for p in parts_of(side, lambda p: p.op not in BINDERS) if p.op in _STEPS]
+        side = replaced(
+            side,
+            {
+                jump: jump.with_args(_continued(arg, names, point, domain) for arg in jump.args)
+                for jump in jumps
+                if not jump.free.isdisjoint(names)
+            },
+        )
         for name in names:
             side = smoothed(side, name, point, kinks=False)
-    except Undefined:
-        pass
     return side
 
 
-def _limit(side: Formula, names: Sequence[str], point: Point, domain: Domain) -> Value:
+def _continued(f: Formula, names: Sequence[str], point: Point, domain: Domain) -> Formula:
+    """Itself if it is defined at the point, else its limit from inside the domain."""
     try:
-        return point.value(side)
+        point.value(f)
     except Undefined:
         for name in names:
-            inside = given([c for c in domain.conditions if c.free == {name}], side)
-            side = node("limit", inside, symbol(name), data=(name, (1, -1)))
-    if isinstance(found := point.value(side), float):
+            inside = given([c for c in domain.conditions if c.free == {name}], f)
+            f = node("limit", inside, symbol(name), data=(name, (1, -1)))
+    return f
+
+
+def _limit(side: Formula, names: Sequence[str], point: Point, domain: Domain) -> Value:
+    continued = _continued(side, names, point, domain)
+    if isinstance(found := point.value(continued), float) and continued is not side:
         raise Undefined("the limit is infinite")
     return found
 

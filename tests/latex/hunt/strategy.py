@@ -10,7 +10,18 @@ from hypothesis import strategies as st
 from rdverify import latex_claim
 from rdverify.latex.check.document import read_claims
 from tests.latex.hunt import operators
-from tests.latex.hunt.terms import HIDDEN_ZEROS, PLAIN, SGN, TINY, Terms, cases, filled
+from tests.latex.hunt.terms import (
+    BINARY,
+    HIDDEN_ZEROS,
+    KINKED,
+    PARTIAL,
+    PLAIN,
+    SGN,
+    TINY,
+    Terms,
+    cases,
+    filled,
+)
 
 _ORDERS = ["<", r"\le", ">", r"\ge"]
 _STRICTER = {r"\le": "<", r"\ge": ">"}
@@ -146,6 +157,8 @@ def _decimal(t):
 
 def _of_law(t, laws, u, v):
     left, right = (filled(side, u, v) for side in t.pick(laws))
+    if t.chance(30) and r"\infty" not in right:
+        left, right = t.dressed(left, right)
     relation, right = ("<", r"\infty") if t.chance(8) else ("=", right)
     is_random = any(mark in left for mark in ("X", "p(", "p'"))
     return _stated(t, left, relation, right, source=t.pick(_SOURCES) if is_random else "gaussian")
@@ -166,6 +179,36 @@ def _derivative(t):
 
 def _limit(t):
     return _of_law(t, operators.LIMITS, t.leaf(), t.place())
+
+
+def _operator_on_anything(t):
+    """An operator on a random formula, against a guess or against the same on its twin."""
+    place, own = t.place(), t.pick(["x", "x", "z", "z", "z", "X"])
+    operator = t.pick(
+        {
+            "x": [r"\frac{d}{dx} U", r"\frac{d}{dx} U", r"\frac{d^2}{dx^2} U"],
+            "z": [
+                *(rf"\lim_{{z \to {to}}} U" for to in (place, "0^+", "1^-", r"\infty")),
+                *(rf"\int_{{{place}}}^{{{to}}} U \, dz" for to in ("3", "x")),
+                r"\int_0^\infty U \phi(z) \, dz",
+            ],
+            "X": [r"\mathbb{E}U", r"\Pr(u > 0)", r"\mathbb{E}[X \mid u \ge 0]"],
+        }[own]
+    )
+    inner = Terms(t.random, [own] * 5 + ["x"] * (own != "x"))
+    if t.chance(50):
+        left, right = (filled(operator, side) for side in inner.twins())
+        relation = "="
+    else:
+        body = filled(t.pick(KINKED + BINARY + PARTIAL), inner.leaf(), inner.operand())
+        left, right = filled(operator, body), t.pick(["0", "0", "1", "-1", r"\infty"])
+        relation = t.pick([*_ORDERS, "="])
+    return _stated(Terms(t.random, ["x"]), left, relation, right)
+
+
+def _sign_of_a_constant(t):
+    left = filled(t.pick(KINKED + PARTIAL), filled(t.pick(["u", "u", "U^2", "U^3"]), t.delicate()))
+    return Drawn(f"{left} {t.pick([*_ORDERS, '='])} {t.pick(['0', '0', '1', t.delicate()])}")
 
 
 def _of_scheme(t):
@@ -213,3 +256,4 @@ def _with_lets(t):
 
 _KINDS = [_identity] * 12 + [_inequality] * 8 + [_guess] * 8 + [_chain, _decimal]
 _KINDS += [_integral, _expectation, _derivative, _with_lets] * 3 + [_limit, _of_scheme] * 2
+_KINDS += [_operator_on_anything] * 7 + [_sign_of_a_constant] * 2

@@ -50,6 +50,8 @@ TRUE = [
     (r"\sqrt{x-\ln(1+x)} < x", {"assume": r"10^{-10} \le x \le 1"}),
     (r"\frac{a^2-b^2}{a-b} = a+b", {}),
     (r"\frac{e^x - 1}{x} \ge 1", {"assume": r"x \ge 0"}),
+    (r"\operatorname{sgn}(e^{\ln x}) = \operatorname{sgn}(x)", {"assume": r"x \ge 0"}),
+    (r"\operatorname{sgn}(x) + \frac{x}{x} = 1 + \operatorname{sgn}(x)", {"assume": r"x \ge 0"}),
     (r"\frac{d}{dx} |x| = 1", {"assume": r"x \ge 0"}),
     (r"\lim_{x \to 0} \frac{|x|}{x} = 1", {"assume": "x > 0"}),
     (r"x \ln x = 0", {"assume": "x = 0"}),
