@@ -22,7 +22,7 @@ sys.path.insert(0, str(Path(__file__).parents[1]))
 from tests.latex.hunt.running import Fate, fate
 from tests.latex.hunt.strategy import draw
 
-GRACE_SECONDS = 6
+GRACE_SECONDS = 4
 KINDS = (
     "proved",
     "refuted",

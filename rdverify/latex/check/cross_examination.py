@@ -8,7 +8,7 @@ from rdverify.claims.verdict import Outcome, Verdict
 from rdverify.latex.check.description import setting_of
 from rdverify.latex.check.links import Link
 from rdverify.latex.literal.answers import CannotTell, Exhausted, Undefined
-from rdverify.latex.literal.domain import read_domain
+from rdverify.latex.literal.assumptions import read_domain
 from rdverify.latex.literal.statement import read_statement
 from rdverify.latex.literal.text import from_text
 from rdverify.latex.literal.trial import Result, Trial

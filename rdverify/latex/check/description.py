@@ -1,31 +1,30 @@
 """A context as the plain data that the second route reads."""
 
-from collections.abc import Hashable
-from functools import lru_cache
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass, field
+from functools import lru_cache, partial
 from itertools import pairwise
 
 import sympy as sp
 
 from rdverify.latex.literal.setting import (
     CENTROID,
-    INPUT,
     Description,
+    Form,
     Output,
     Parameter,
     Setting,
     Stretch,
 )
 from rdverify.latex.mean.context import Context
-from rdverify.model.rules import Centroid, Kept, Level
+from rdverify.model.rules import InvalidError
+from rdverify.model.rules import Output as RuleOutput
 from rdverify.model.scheme import Scheme
-from rdverify.symbolic.symbols import Expr
+from rdverify.symbolic.symbols import Expr, symbol
 
 
 def setting_of(context: Context) -> Setting:
-    definitions = {
-        name: (latest, *getattr(latest, "variants", ()))
-        for name, latest in context.definitions.items()
-    }
+    definitions = {name: (latest, *latest.variants) for name, latest in context.definitions.items()}
     scheme = _described(context.scheme) if context.scheme else None
     return Setting(scheme, context.source.name, definitions, context.assumptions, context.symbolic)
 
@@ -42,49 +41,58 @@ def _described(scheme: Scheme) -> Description:
         )
         for p in scheme.parameters
     )
-    cells = [_cell(scheme, index) for index in range(len(scheme.cells))]
-    return Description(
-        tuple(map(str, scheme.edges)),
-        tuple(stretches for stretches, _ in cells),
-        parameters,
-        tuple(tuple(map(str, row)) for _, rows in cells for row in rows),
-    )
+    cells = tuple(partial(_form, scheme, index) for index in range(len(scheme.cells)))
+    return Description(tuple(map(str, scheme.edges)), cells, parameters)
 
 
-def _level(level: Expr, weight: str = "1") -> Output:
-    code: Hashable = str(sp.expand(level))
-    return Output(weight, str(level), code)
+@dataclass
+class _Cell:
+    """A cell as a rule sees it. Nothing is worked out, and each sign is the second route's."""
+
+    lower: Expr
+    upper: Expr
+    code: Hashable
+    sign: Callable[[str], int]
+    rows: list[tuple[str, ...]] = field(default_factory=list)
+
+    def value(self, formula: Expr) -> Expr:
+        return formula
+
+    def rising(self, formulas: Sequence[Expr], name: str) -> list[Expr]:
+        self.rows.append(tuple(map(str, formulas)))
+        if any(self.order(a, b) > 0 for a, b in pairwise(formulas)):
+            raise InvalidError(f"{name} are out of order")
+        return list(formulas)
+
+    def order(self, a: Expr, b: Expr) -> int:
+        ranks = [(end == sp.oo) - (end == -sp.oo) for end in (a, b)]
+        if any(ranks):
+            return int(ranks[0] > ranks[1]) - int(ranks[0] < ranks[1])
+        return self.sign(_without_its_size(a - b))
+
+    def level(self, formula: Expr, weight: Expr = sp.S.One) -> RuleOutput:
+        return RuleOutput(weight, formula, sp.expand(formula))
+
+    def mean(self) -> RuleOutput:
+        return RuleOutput(sp.S.One, symbol(CENTROID), self.code)
 
 
-def _cell(scheme: Scheme, index: int) -> tuple[tuple[Stretch, ...], list[tuple[Expr, ...]]]:
-    """Its stretches, and the lists of formulas that must not fall."""
-    rule = scheme.cells[index]
-    if isinstance(rule, Centroid):
-        return (
-            Stretch("-oo", "oo", (Output("1", CENTROID, str(scheme.centroid_code(index))),)),
-        ), []
-    if isinstance(rule, Level):
-        return (Stretch("-oo", "oo", (_level(rule.value),)),), []
-    if isinstance(rule, Kept):
-        kept = Output(
-            str(rule.probability),
-            f"({rule.gain})*{INPUT}",
-            ("kept", str(rule.bits)),
-            str(rule.bits),
-        )
-        dropped = _level(sp.S.Zero, str(1 - rule.probability))
-        return (Stretch("-oo", "oo", (kept, dropped)),), [(0, rule.bits), (0, rule.probability, 1)]
-    seen = INPUT if rule.clip is None else f"Max(-({rule.clip}), Min({INPUT}, {rule.clip}))"
-    # An input that the clip holds back never passes a level beyond the clip.
-    ends = [
-        f"Piecewise((-oo, {s} < -({rule.clip})), (oo, {s} > {rule.clip}), ({s}, True))"
-        if rule.clip is not None
-        else str(s)
-        for s in rule.levels
-    ]
-    found = [Stretch("-oo", ends[0], (_level(rule.levels[0]),))]
-    for (a, b), (low, high) in zip(pairwise(ends), pairwise(rule.levels), strict=True):
-        up = f"({seen} - ({low}))/({high - low})"
-        found.append(Stretch(a, b, (_level(low, f"1 - {up}"), _level(high, up))))
-    found.append(Stretch(ends[-1], "oo", (_level(rule.levels[-1]),)))
-    return tuple(found), [rule.levels, *([] if rule.clip is None else [(0, rule.clip)])]
+@lru_cache(maxsize=1_024)
+def _without_its_size(difference: Expr) -> str:
+    """The levels of a grid differ by multiples of one formula, whose sign is asked once."""
+    return str(difference.as_content_primitive()[1])
+
+
+def _form(scheme: Scheme, index: int, sign: Callable[[str], int]) -> Form | None:
+    edges = [-sp.oo, *scheme.edges, sp.oo]
+    cell = _Cell(edges[index], edges[index + 1], scheme.centroid_code(index), sign)
+    try:
+        found = list(scheme.cells[index].stretches(cell))
+    except InvalidError:
+        return None
+    stretches = (Stretch(str(a), str(b), tuple(map(_as_text, outputs))) for a, b, outputs in found)
+    return Form(tuple(stretches), tuple(cell.rows))
+
+
+def _as_text(output: RuleOutput) -> Output:
+    return Output(str(output.weight), str(output.value), str(output.code), str(output.bits))

@@ -6,7 +6,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from rdverify.latex.literal.answers import CannotTell, Imprecise, Undefined
-from rdverify.latex.literal.formula import BINDERS, Formula, parts_of
+from rdverify.latex.literal.formula import BINDERS, Formula, parts_of, symbol
 from rdverify.latex.literal.real import Real, Value, rational
 from rdverify.latex.literal.work import Work
 
@@ -38,6 +38,15 @@ def _distances(point: "Point", f: Formula, name: str, at: Value) -> tuple[int, l
         return scale, [scale + (14 if point.work.careful else 8) * k for k in (1, 2, 4)]
     first = 128 if point.work.careful else 24
     return scale, [2 * scale + first * k for k in (1, 2, 4)]
+
+
+def neighbours(point: "Point", f: Formula, name: str) -> list["Point"]:
+    """A point on each side along the symbol, nearer than any scale in the formula."""
+    at = point.finite(symbol(name))
+    scale, (_, distance, _) = _distances(point, f, name, at)
+    point.work.require(distance + scale + 64)
+    with point.work.forgetting():
+        return [point.moved(name, at + Real(point.work, side, 0, -distance)) for side in (1, -1)]
 
 
 def limit(point: "Point", f: Formula) -> Value:

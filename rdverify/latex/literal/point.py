@@ -93,6 +93,10 @@ def _about(point: Point, f: Formula) -> Real:
     return value.widened(value.scaled(-33))
 
 
+def _unknown(point: Point, f: Formula) -> Value:
+    raise CannotTell(f.data)
+
+
 def _multiply(point: Point, f: Formula) -> Value:
     first, second = f.args
     a = point.value(first)
@@ -186,6 +190,7 @@ _FORMS: dict[str, Callable[[Point, Formula], Value]] = {
     "number": _number,
     "symbol": _symbol,
     "about": _about,
+    "unknown": _unknown,
     "pi": lambda point, _: elementary.pi(point.work),
     "infinity": lambda *_: math.inf,
     "multiply": _multiply,

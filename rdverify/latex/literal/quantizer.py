@@ -19,22 +19,27 @@ from rdverify.latex.literal.formula import (
 )
 from rdverify.latex.literal.functions import entropy
 from rdverify.latex.literal.polynomials import times
-from rdverify.latex.literal.setting import CENTROID, INPUT, Description, Output, Stretch
+from rdverify.latex.literal.regimes import Regime, regimes
+from rdverify.latex.literal.setting import CENTROID, INPUT, Description, Form, Output, Stretch
 from rdverify.latex.literal.sources import density, find_density
 from rdverify.latex.literal.text import from_text
 
 Z = symbol("#z")
-_UNQUANTIZED = Description((), ((Stretch("-oo", "oo", (Output("1", INPUT, 0),)),),), (), ())
+_AS_IT_IS = Form((Stretch("-oo", "oo", (Output("1", INPUT, 0),)),))
+_UNQUANTIZED = Description((), (lambda _: _AS_IT_IS,), ())
+_ALWAYS = node("all")
 
 
 class _Branch(NamedTuple):
     cell: int
+    when: Formula
     lower: Formula
     upper: Formula
     weight: Formula
     value: Formula
     code: Hashable
     bits: Formula
+    is_centroid: bool
 
 
 @lru_cache(maxsize=64)
@@ -54,20 +59,28 @@ class Quantizer:
         return [compared(from_text(a), "<=", from_text(b)) for a, b in pairs]
 
     @cached_property
+    def _regimes(self) -> list[list[Regime]]:
+        names = frozenset(p.name for p in self._scheme.parameters)
+        return [regimes(cell, self.ranges, names) for cell in self._scheme.cells]
+
+    @cached_property
     def conditions(self) -> list[Formula]:
         """What must hold, besides the parameters' ranges, for it to be a quantizer."""
-        rows = (map(from_text, row) for row in (self._scheme.edges, *self._scheme.rising))
-        found = [compared(a, "<=", b) for row in rows for a, b in pairwise(row)]
+        own = [regime for cell in self._regimes for regime in cell]
+        rows = [self._scheme.edges, *(row for r in own if r.form for row in r.form.rising)]
+        found = [compared(a, "<=", b) for row in rows for a, b in pairwise(map(from_text, row))]
+        found += [compared(regime.when, "=", ZERO) for regime in own if regime.form is None]
+        for cell in self._regimes:
+            rows_met = [part for regime in cell for part in (ONE, regime.when)]
+            missed = node("unknown", data="it has not met this form of the scheme")
+            found.append(node("cases", *rows_met, missed, _ALWAYS))
         return [condition for condition in dict.fromkeys(found) if condition.free]
 
     @cached_property
     def constants(self) -> list[Formula]:
         """Its formulas in the parameters alone, which must be defined too."""
-        texts = [o.value for cell in self._scheme.cells for part in cell for o in part.outputs]
-        found = (
-            replaced(from_text(t), {symbol(INPUT): ONE}) for t in (*self._scheme.edges, *texts)
-        )
-        return [f for f in dict.fromkeys(found) if f.free and CENTROID not in f.free]
+        levels = (replaced(b.value, {Z: ONE}) for b in self._branches if not b.is_centroid)
+        return [f for f in dict.fromkeys([*map(from_text, self._scheme.edges), *levels]) if f.free]
 
     def _integral(self, f: Formula, lower: Formula, upper: Formula, z: Formula = Z) -> Formula:
         reach = find_density(self._source).reach
@@ -86,15 +99,21 @@ class Quantizer:
         a, b = self.cells[cell]
         centroid = self._integral(Z, a, b) / self.probability(cell)
         names = {symbol(INPUT): Z, symbol(CENTROID): centroid}
-        for stretch in self._scheme.cells[cell]:
-            lower, upper = (
-                a if end == "-oo" else b if end == "oo" else _clipped(from_text(end), a, b)
-                for end in (stretch.lower, stretch.upper)
-            )
+        whens: dict[Stretch, list[Formula]] = {}
+        valid = [regime for regime in self._regimes[cell] if regime.form]
+        for when, form in valid:
+            for stretch in form.stretches if form else ():
+                whens.setdefault(stretch, []).append(when)
+        for stretch, own in whens.items():
+            when = _ALWAYS if len(own) == len(valid) else compared(ZERO, "<", total(own))
+            lower, upper = from_text(stretch.lower), from_text(stretch.upper)
             for out in stretch.outputs:
                 weight, value = (replaced(from_text(t), names) for t in (out.weight, out.value))
                 if not weight.equals(0):
-                    yield _Branch(cell, lower, upper, weight, value, out.code, from_text(out.bits))
+                    bits, is_centroid = from_text(out.bits), out.value == CENTROID
+                    yield _Branch(
+                        cell, when, lower, upper, weight, value, out.code, bits, is_centroid
+                    )
 
     def level(self, cell: int) -> Formula:
         values = {branch.value for branch in self._branches if branch.cell == cell}
@@ -114,7 +133,12 @@ class Quantizer:
             return at(formula if z is Z else replaced(formula, {Z: z}))
 
         return total(
-            self._integral(times(own(b.weight), f(z, own(b.value))), at(b.lower), at(b.upper), z)
+            _if(
+                at(b.when),
+                self._integral(
+                    times(own(b.weight), f(z, own(b.value))), at(b.lower), at(b.upper), z
+                ),
+            )
             for b in self._branches
         )
 
@@ -123,7 +147,7 @@ class Quantizer:
         return self.mean(lambda x, y: (x - y) ** TWO)
 
     def _mass(self, branch: _Branch) -> Formula:
-        return self._integral(branch.weight, branch.lower, branch.upper)
+        return _if(branch.when, self._integral(branch.weight, branch.lower, branch.upper))
 
     @cached_property
     def rate(self) -> Formula:
@@ -145,7 +169,7 @@ class Quantizer:
         masses = {level: total(parts) for level, parts in by_level.items()}
 
         def unless_empty(mass: Formula, value: Formula) -> Formula:
-            return node("cases", value, node("all", compared(ZERO, "<", mass)), ZERO, node("all"))
+            return _if(compared(ZERO, "<", mass), value)
 
         def chance(level: Formula) -> Formula:
             return total(unless_empty(m, m * compared(v, "=", level)) for v, m in masses.items())
@@ -153,5 +177,8 @@ class Quantizer:
         return total(unless_empty(m, -m * node("log", chance(v), TWO)) for v, m in masses.items())
 
 
-def _clipped(end: Formula, a: Formula, b: Formula) -> Formula:
-    return node("max", a, node("min", end, b))
+def _if(condition: Formula, value: Formula) -> Formula:
+    """Elsewhere it is 0, and need not be defined."""
+    if condition.op == "all" and not condition.args:
+        return value
+    return node("cases", value, node("all", condition), ZERO, _ALWAYS)

@@ -1,6 +1,6 @@
 """What a formula is read under, as plain data."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol
 
@@ -20,11 +20,22 @@ class Output(NamedTuple):
 
 
 class Stretch(NamedTuple):
-    """The outputs for inputs between two ends. What lies outside the cell does not count."""
+    """The outputs for inputs between two ends."""
 
     lower: str
     upper: str
     outputs: tuple[Output, ...]
+
+
+class Form(NamedTuple):
+    """What a cell does. `rising` are lists of formulas that must not fall."""
+
+    stretches: tuple[Stretch, ...]
+    rising: tuple[tuple[str, ...], ...] = ()
+
+
+# Given the sign of any formula in the parameters, its form there, or None if it is no quantizer.
+Cell = Callable[[Callable[[str], int]], Form | None]
 
 
 class Parameter(NamedTuple):
@@ -37,15 +48,11 @@ class Parameter(NamedTuple):
 
 
 class Description(NamedTuple):
-    """A scheme in units of sigma, with each formula as text.
-
-    `rising` are the lists of formulas that must not fall, if it is to be a quantizer.
-    """
+    """A scheme in units of sigma, with each formula as text."""
 
     edges: tuple[str, ...]
-    cells: tuple[tuple[Stretch, ...], ...]
+    cells: tuple[Cell, ...]
     parameters: tuple[Parameter, ...]
-    rising: tuple[tuple[str, ...], ...]
 
 
 class Definition(Protocol):

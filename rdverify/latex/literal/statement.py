@@ -84,10 +84,9 @@ class Statement:
             undefined = Finding(Is.UNDEFINED, f"a side is undefined: {cause}")
             if self.relation in "=~" and not (cause.symbols or frozenset()) <= domain.ranged:
                 return replace(undefined, is_firm=False)  # it is taken wherever it is defined
-        ends = domain.ends(point)
-        if any(len(end.free) > 1 for end in ends):
+        if any(len(end.free) > 1 for end in domain.ends(point)):
             return replace(undefined, is_firm=False)
-        names = sorted({name for end in ends for name in end.free & self.free})
+        names = [name for name in sorted(self.free) if domain.ends_along(point, name)]
         found = [own or undefined for own in self._by_limits(point, domain, names)] or [undefined]
         best = min(found, key=lambda finding: finding.state.value)
         is_clear = all(finding.state == best.state for finding in found)

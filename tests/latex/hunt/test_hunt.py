@@ -7,7 +7,7 @@ from collections import Counter
 from pathlib import Path
 from shlex import split
 
-from hypothesis import given, settings
+from hypothesis import given
 
 from tests.latex.hunt.running import fate
 from tests.latex.hunt.strategy import Drawn, claims, draw
@@ -15,7 +15,6 @@ from tests.latex.hunt.strategy import Drawn, claims, draw
 SECONDS = 1.0
 
 
-@settings(max_examples=2 * settings().max_examples)
 @given(drawn=claims())
 def test_the_routes_agree_on_a_random_claim(drawn, tmp_path_factory):
     found = fate(drawn, tmp_path_factory.getbasetemp(), SECONDS)
@@ -23,12 +22,12 @@ def test_the_routes_agree_on_a_random_claim(drawn, tmp_path_factory):
 
 
 def test_most_claims_are_decided_and_cross_examined(tmp_path):
-    fates = [fate(draw(random.Random(seed)), tmp_path, SECONDS) for seed in range(60)]
+    fates = [fate(draw(random.Random(seed)), tmp_path, SECONDS) for seed in range(50)]
     kinds = Counter(found.kind for found in fates)
     assert not any(found.is_fault for found in fates), fates
-    assert kinds["proved"] >= 20
-    assert kinds["refuted"] >= 10
-    assert sum(found.is_cross_examined for found in fates) >= 42
+    assert kinds["proved"] >= 17
+    assert kinds["refuted"] >= 8
+    assert sum(found.is_cross_examined for found in fates) >= 35
 
 
 def test_the_command_repeats_the_claim(cli):

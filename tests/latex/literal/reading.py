@@ -6,7 +6,7 @@ from rdverify.claims.verdict import Outcome, Verdict
 from rdverify.latex.check.cross_examination import cross_examined
 from rdverify.latex.check.description import setting_of
 from rdverify.latex.check.links import Link
-from rdverify.latex.literal.domain import read_domain
+from rdverify.latex.literal.assumptions import read_domain
 from rdverify.latex.literal.point import Point
 from rdverify.latex.literal.text import from_text
 from rdverify.latex.literal.work import Budget, settled

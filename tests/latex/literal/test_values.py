@@ -2,6 +2,7 @@
 
 import math
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
 from fractions import Fraction
 
 import mpmath
@@ -14,6 +15,9 @@ from rdverify.latex.literal.answers import CannotTell, Undefined
 from rdverify.latex.literal.real import Real, rational
 from rdverify.latex.literal.work import Budget, Work
 from rdverify.model.catalogue import BUILT_IN, find_scheme
+from rdverify.model.rules import Output, Rule
+from rdverify.model.scheme import Scheme
+from rdverify.symbolic.symbols import Expr, symbol
 from tests.latex.literal.reading import value
 from tests.literal import rate_and_distortion
 
@@ -190,6 +194,24 @@ def test_a_scheme_has_the_rate_and_distortion_of_its_definition(scheme, source):
     for name, reference in zip(("R", r"D / \sigma^2"), expected, strict=True):
         found = value(name, {**at, "sigma": 3}, scheme=scheme, source=source)
         assert float(mp.ldexp(found.mid, found.exp)) == pytest.approx(float(reference), rel=1e-9)
+
+
+def test_a_new_rule_needs_only_its_own_meaning():
+    @dataclass(frozen=True)
+    class Capped(Rule):
+        cap: Expr
+
+        def stretches(self, cell):
+            cap = cell.value(self.cap)
+            cap = cell.lower if cell.order(cap, cell.lower) < 0 else cap
+            yield cell.lower, cap, [Output(1, symbol("x"), "kept")]
+            yield cap, cell.upper, [cell.level(self.cap)]
+
+    scheme = Scheme("capped", [1], [0, Capped(symbol("beta"))])
+    for cap in (mp.mpf(0.5), mp.mpf(2)):
+        edge = max(cap, 1)
+        expected = mp.npdf(1) - mp.npdf(edge) + cap * mp.ncdf(-edge)
+        assert encloses(value(r"\mathbb{E}[\hat X]", {"beta": cap}, scheme=scheme), expected, 100)
 
 
 def test_threads_leave_each_other_and_mpmath_alone():
