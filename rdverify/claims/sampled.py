@@ -1,5 +1,6 @@
 """The claim that a derived rate and distortion are what the quantizer really gives."""
 
+import math
 from collections import Counter
 from collections.abc import Hashable, Mapping
 from dataclasses import KW_ONLY, dataclass, field
@@ -13,7 +14,7 @@ from rdverify.engine.moments import integrate
 from rdverify.engine.predictions import as_float, predict
 from rdverify.errors import InputError
 from rdverify.model.catalogue import find_scheme
-from rdverify.model.rules import Centroid
+from rdverify.model.rules import Level
 from rdverify.model.scheme import Scheme
 from rdverify.model.source import Source
 from rdverify.model.sources import find_source
@@ -103,12 +104,15 @@ def _centroid_gain(scheme: Scheme, source: Source, case: Case) -> float:
     """
     gain = 0.0
     for span in case.spans:
-        if isinstance(scheme.cells[span.cell], Centroid):
-            mass, first, second = (
-                integrate(x**k, span.lower, span.upper, source, case.region) for k in range(3)
-            )
-            if (share := as_float(mass)) > 0:
-                gain += as_float(second / mass - (first / mass) ** 2) * min(1 / _LENGTH, share)
+        level = span.outputs[0].value
+        if len(span.outputs) > 1 or level.has(x) or isinstance(scheme.cells[span.cell], Level):
+            continue
+        mass, first, second = (
+            integrate(x**k, span.lower, span.upper, source, case.region) for k in range(3)
+        )
+        share = as_float(mass)
+        if share > 0 and math.isclose(as_float(level), as_float(first / mass)):
+            gain += as_float(second / mass - (first / mass) ** 2) * min(1 / _LENGTH, share)
     return gain
 
 

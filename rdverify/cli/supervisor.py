@@ -155,17 +155,19 @@ def _watch(
         except (EOFError, OSError):
             worker.join()
             return steps, _death(worker.exitcode)
-        if quiet > _SUSPECT_SECONDS:
-            if PROBE is not None and worker.is_alive():
-                os.kill(worker.pid, PROBE)
-            if any(time.monotonic() < step.deadline < math.inf for step in steps):
-                _load_for_the_next_worker(names)
-                if line.poll():
-                    continue
+        if quiet > _SUSPECT_SECONDS and any(
+            time.monotonic() < step.deadline < math.inf for step in steps
+        ):
+            _load_for_the_next_worker(names)
+            if line.poll():
+                continue
         for step in steps:
             if time.monotonic() > step.deadline + _GRACE_SECONDS:
                 return steps, step.late
         allowed = steps[-1].patience if steps else patience
+        # Not sooner, since a signal also wakes a call that is meant to sleep.
+        if quiet > allowed / 2 and PROBE is not None and worker.is_alive():
+            os.kill(worker.pid, PROBE)
         if quiet > allowed + BEAT_SECONDS:
             setting = "--time-limit" if steps else "RDVERIFY_STALL_SECONDS"
             return steps, (

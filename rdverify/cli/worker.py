@@ -41,6 +41,7 @@ def work(
         signal.signal(signal.SIGINT, _interrupt_once)
     if PROBE is not None:
         signal.signal(PROBE, watcher.answer)
+        signal.siginterrupt(PROBE, False)
     code = 130
     with contextlib.suppress(KeyboardInterrupt):
         journal.connect(watcher.send, earlier)
