@@ -134,7 +134,7 @@ def _watch(
     """The exit code; or the steps that the worker was in, and why it goes no further."""
     steps: list[Step] = []
     quiet, is_up = 0.0, False
-    names = iter(["verify", "latex_claim", "table", *rdverify.__all__])
+    names = iter(["verify", "latex_claim", "table", *dir(rdverify)])
     while True:
         try:
             if line.poll(_TICK_SECONDS):

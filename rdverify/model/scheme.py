@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import sympy as sp
 
+from rdverify.boundary import public
 from rdverify.errors import InputError, unknown_name
 from rdverify.model.rules import Level, Rule
 from rdverify.symbolic.normal import compare
@@ -77,6 +78,7 @@ class Scheme:
     parameters: tuple[Parameter, ...]
     fixed: tuple[tuple[sp.Symbol, Expr], ...]
 
+    @public
     def __init__(
         self,
         name: str,
@@ -123,6 +125,7 @@ class Scheme:
         central = sp.expand(edges[index]) == sp.expand(-edges[index + 1])
         return sp.S.Zero if central else ("centroid", index)
 
+    @public
     def fix(self, /, **values: Number) -> "Scheme":
         """This scheme with some parameters set, by name or alias."""
         known = {name: p for p in self.parameters for name in (p.alias, p.name) if name}
