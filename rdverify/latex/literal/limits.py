@@ -25,15 +25,18 @@ def scale_of(point: "Point", f: Formula, name: str) -> int:
                 value = point.value(part)
             except Undefined:
                 continue
-            found = max(found, abs(value.size) if isinstance(value, Real) and value.is_clear else 0)
+            found = max(found, _scale(value))
     return found
+
+
+def _scale(value: Value) -> int:
+    """Asking for the sign brings out a tiny value that rounding would hide."""
+    return abs(value.size) if isinstance(value, Real) and value.sign() else 0
 
 
 def _distances(point: "Point", f: Formula, name: str, at: Value) -> tuple[int, list[int]]:
     """The scale, and three binary exponents well past it."""
-    scale = max(
-        scale_of(point, f, name), abs(at.size) if isinstance(at, Real) and at.is_clear else 0
-    )
+    scale = max(scale_of(point, f, name), _scale(at))
     if point.work.is_coarse:
         return scale, [scale + (14 if point.work.careful else 8) * k for k in (1, 2, 4)]
     first = 128 if point.work.careful else 24

@@ -73,6 +73,7 @@ class Point:
         for value, when in zip(f.args[::2], f.args[1::2], strict=True):
             if self.holds(when):
                 return value, when
+        self.work.is_lenient = True  # if a closed end takes a limit in its place
         raise Undefined("none of the cases applies")
 
 

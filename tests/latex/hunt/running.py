@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from rdverify import Effort, InputError, UndecidedError
 from rdverify.latex.check.cross_examination import AGREES, FAULT, ROUTES_DISAGREE
-from rdverify.timelimit import OutOfTimeError
+from rdverify.timelimit import OutOfTimeError, within
 
 
 class Fate(NamedTuple):
@@ -24,7 +24,7 @@ class Fate(NamedTuple):
 
 def fate(drawn, folder, seconds):
     try:
-        outcome = drawn.claim(folder).check(Effort(time_limit=seconds))
+        outcome = within(seconds, lambda: drawn.claim(folder)).check(Effort(time_limit=seconds))
     except InputError as error:
         return Fate("refused", str(error))
     except (UndecidedError, OutOfTimeError) as error:

@@ -54,6 +54,7 @@ TRUE = [
     (r"\operatorname{sgn}(e^{\ln x}) = \operatorname{sgn}(x)", {"assume": r"x \ge 0"}),
     (r"\operatorname{sgn}(x) + \frac{x}{x} = 1 + \operatorname{sgn}(x)", {"assume": r"x \ge 0"}),
     (r"\frac{\ln(1 + x)}{x} \le 1", {"assume": r"\sqrt{x} \le 1"}),
+    (r"\lim_{z \to \infty} e^{-(\ln 6 - \ln 2 - \ln 3 + Q(20)) z} = 0", {}),
     (r"\frac{d}{dx} |x| = 1", {"assume": r"x \ge 0"}),
     (r"\lim_{x \to 0} \frac{|x|}{x} = 1", {"assume": "x > 0"}),
     (r"x \ln x = 0", {"assume": "x = 0"}),
