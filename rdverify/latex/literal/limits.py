@@ -2,10 +2,12 @@
 
 import math
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import partial
 from typing import TYPE_CHECKING
 
 from rdverify.latex.literal.answers import CannotTell, Imprecise, Undefined
+from rdverify.latex.literal.cuts import guards
 from rdverify.latex.literal.formula import BINDERS, Formula, parts_of, symbol
 from rdverify.latex.literal.real import Real, Value, rational
 from rdverify.latex.literal.work import Work
@@ -37,6 +39,12 @@ def _scale(value: Value) -> int:
 def _distances(point: "Point", f: Formula, name: str, at: Value) -> tuple[int, list[int]]:
     """The scale, and three binary exponents well past it."""
     scale = max(scale_of(point, f, name), _scale(at))
+    there = point.moved(name, at)
+    for guard in guards(f) if isinstance(at, Real) else ():
+        if guard.switches and name in guard.formula.free:  # no step may cross a cut nearby
+            with suppress(Undefined, CannotTell):
+                gap = there.finite(guard.formula)
+                scale = max(scale, -gap.size if gap.sign() else 0)
     if point.work.is_coarse:
         return scale, [scale + (14 if point.work.careful else 8) * k for k in (1, 2, 4)]
     first = 128 if point.work.careful else 24
