@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from itertools import islice
 
 from rdverify.latex.literal.answers import CannotTell, Exhausted, Undefined
 from rdverify.latex.literal.domain import Domain
@@ -22,7 +23,6 @@ _FOR_RANDOM_POINTS = 1_000
 _FOR_CONFIRMATION = 600_000
 _MOST_CUTS = 60
 _MOST_RANDOM_POINTS = 24
-_FILLINGS = 3
 
 
 @dataclass
@@ -102,7 +102,7 @@ class Trial:
             self._note_obstacles(found)
 
     def of_counterexample(self, shown: Mapping[str, Formula]) -> Result:
-        """A symbol that it leaves open gets random values, of which one that fails is enough."""
+        """A symbol that it leaves open is tried on and between its cuts: one failure is enough."""
 
         def objects(findings: Sequence[Finding]) -> bool:
             return all(f.state in (Is.TRUE, Is.OUTSIDE) and f.is_firm for f in findings)
@@ -111,9 +111,7 @@ class Trial:
         places = self._places(self._domain.about(self._names | {*shown}))
         plain = {name: value for name, value in shown.items() if not value.free}
         objections = []
-        for _ in range(_FILLINGS):
-            if (filled := places.inside(plain)) is None:
-                raise CannotTell("it finds no point that meets the assumptions")
+        for filled in _fillings(places, plain):
             known = {symbol(name): value for name, value in filled.items()}
             place = {**filled, **{name: replaced(value, known) for name, value in shown.items()}}
             found = self._look(place, _FOR_A_POINT)
@@ -125,8 +123,6 @@ class Trial:
                 self._note_obstacles(found)
                 return self._result
             objections.append(self._worded(place, found[0]))
-            if len(place) == len(plain):
-                break
         return Result(objection=objections[0])
 
     def _note_obstacles(self, found: Sequence[Finding]) -> None:
@@ -157,6 +153,16 @@ class Trial:
 
         where = ", ".join(map(shown, sorted(place)))
         return f"at {where}, {finding.text}" if where else finding.text
+
+
+def _fillings(places: Places, given: Place) -> Iterator[Place]:
+    if (base := places.inside(given)) is None:
+        raise CannotTell("it finds no point that meets the assumptions")
+    yield base
+    if len(base) > len(given):
+        on_cuts, between = places.around(base)
+        own = (p for p in (*on_cuts, *between) if all(p[k] is v for k, v in given.items()))
+        yield from islice(own, _MOST_CUTS)
 
 
 def _has_few_integrals(statement: Statement) -> bool:

@@ -107,6 +107,8 @@ def test_a_wrong_counterexample_is_withdrawn(text, at, assume, disagreement_is_e
         (r"(e^x - 3x)^2 > 0", {"x": "about 0.619061286736"}, ()),
         (r"\frac{a - b}{a - b} = 1", {"a": "b"}, ["a > 0", "b > 0"]),
         (r"\pi = 3.1417", None, ()),
+        (r"\operatorname{sgn}(x) = -1", {}, ()),
+        (r"\operatorname{sgn}(x - y)^2 = 1", {"y": "2"}, ()),
     ],
 )
 def test_a_right_counterexample_stands(text, at, assume):

@@ -161,7 +161,8 @@ def test_what_diverges(text):
 
 def test_a_kink_nearby_is_not_a_kink_here():
     assert encloses(value(r"\frac{d}{dx} |x - 10^{-50}|", at={"x": 0}), -1, 40)
-    assert encloses(value(r"\frac{d}{dx} |x^2 - 4|", at={"x": "2 + 1e-90"}), 4, 40)
+    slope = value(r"\frac{d}{dx} |x^2 - 4|", at={"x": "2 + 1e-90"})
+    assert encloses(slope, 2 * (2 + mp.mpf("1e-90")), 40)
 
 
 def test_an_integral_by_quadrature_has_a_derivative():
