@@ -5,7 +5,7 @@ a value at two digits: ``log(1 + 1e-10)`` counts as 0, and the square of a hidde
 A user's formula is built before it reaches us, so the only place to mend that is in SymPy itself.
 All those judgements pass through the functions that `install` replaces. Where Arb shows no sign,
 the answer is "unknown" and SymPy leaves the formula alone. Constants that hold anything we cannot
-enclose, such as ``sin`` or ``I``, are left to SymPy.
+enclose, such as ``I`` or a Bessel function, are left to SymPy.
 """
 
 from collections.abc import Iterator
@@ -17,12 +17,17 @@ from sympy.core import relational
 from sympy.core.cache import clear_cache
 from sympy.ntheory.factor_ import factor_cache
 
-from rdverify.arithmetic.balls import enclose, precisions, sign_of
+from rdverify.arithmetic.balls import MAX_EXTRA_BITS, enclose, precisions, run_balls, sign_of
 from rdverify.arithmetic.functions import FUNCTIONS, Expr, is_typed
-from rdverify.arithmetic.program import UnsupportedError
+from rdverify.arithmetic.precision import working_precision
+from rdverify.arithmetic.program import Program, UnsupportedError
 
 _EXTRA_BITS = 1_200
-_PARTS = (sp.Add, sp.Mul, sp.Pow, sp.Rational, sp.Float, type(sp.pi), type(sp.E), *FUNCTIONS)
+_BELOW_EVERY_FLOAT = arb((1, -1_080))
+# No claim can hold these, but a sign or a maximum would make them vanish from it unseen.
+_ARB_HAS = (sp.sin, sp.cos, sp.tan, sp.atan, sp.sinh, sp.cosh, sp.tanh, sp.asinh, sp.gamma)
+_NUMBERS = (sp.Rational, sp.Float, type(sp.pi), type(sp.E))
+_PARTS = (sp.Add, sp.Mul, sp.Pow, *_NUMBERS, *FUNCTIONS, *_ARB_HAS)
 
 
 @lru_cache(maxsize=8192)
@@ -32,11 +37,20 @@ def _is_ours(f: Expr) -> bool:
     return isinstance(f, _PARTS) and all(map(_is_ours, f.args))
 
 
-def _balls(constant: Expr) -> Iterator[arb]:
+def _ball(constant: Expr, bits: int) -> arb:
+    names = {f: sp.Dummy(real=True) for f in constant.atoms(*_ARB_HAS)}
+    if not names:
+        return enclose(constant, bits)
+    with working_precision(bits):
+        inputs = (getattr(_ball(f.args[0], bits), type(f).__name__)() for f in names)
+        return run_balls(Program([constant.xreplace(names)], [*names.values()]), *inputs)[0]
+
+
+def _balls(constant: Expr, extra_bits: int = _EXTRA_BITS) -> Iterator[arb]:
     exact = {f: sp.Rational(repr(float(f)) if is_typed(f) else f) for f in constant.atoms(sp.Float)}
     try:
-        for bits in precisions(64, _EXTRA_BITS):
-            yield enclose(constant.xreplace(exact), bits)
+        for bits in precisions(64, extra_bits):
+            yield _ball(constant.xreplace(exact), bits)
     except UnsupportedError:  # a sign or a maximum that is itself unknown
         return
 
@@ -68,8 +82,12 @@ def install() -> None:
         return f.is_extended_real is not False
 
     def as_float(f: Expr) -> float:
-        sharp = (b for b in (_balls(f) if _is_ours(f) else ()) if b.rel_accuracy_bits() > 100)
-        return next((float(ball.mid()) for ball in sharp), None) or float(own_float(f))
+        if not _is_ours(f) or f.is_extended_real is False:
+            return float(own_float(f))
+        for ball in _balls(f, MAX_EXTRA_BITS):
+            if ball.rel_accuracy_bits() > 100 or abs(ball) < _BELOW_EVERY_FLOAT:
+                return float(ball.mid()) + 0.0
+        raise TypeError("Cannot convert expression to float")
 
     sp.Expr._eval_is_extended_positive_negative, relational._n2 = has_sign, order
     sp.Expr._eval_is_comparable, sp.Expr.__float__ = is_comparable, as_float

@@ -4,29 +4,28 @@ import time
 from abc import abstractmethod
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
-from functools import cached_property, partial
+from functools import cached_property
 
 import sympy as sp
 
-from rdverify.arithmetic.functions import FUNCTIONS
 from rdverify.arithmetic.program import UnsupportedError
 from rdverify.claims.claim import Claim, Effort
 from rdverify.claims.evidence import sentence
 from rdverify.claims.verdict import Outcome, Verdict
-from rdverify.engine.expectation import definite_integral
+from rdverify.engine.operators import worked_out
 from rdverify.errors import InputError, UndecidedError
-from rdverify.model.sources import find_source
 from rdverify.prover.chart import Work
-from rdverify.prover.derivatives import derivative_of
-from rdverify.prover.guarded import Formula, Guarded, guarded, joined
+from rdverify.prover.guarded import Formula, Guarded, guarded
 from rdverify.symbolic.assumptions import Values, region_of, relations
-from rdverify.symbolic.guards import Guard, guards
 from rdverify.symbolic.numbers import expression
 from rdverify.symbolic.region import Region
-from rdverify.symbolic.symbols import Expr
 from rdverify.timelimit import OutOfTimeError, within
 
 _SIGNS = {"positive": sp.Gt, "negative": sp.Lt, "nonnegative": sp.Ge, "nonpositive": sp.Le}
+_LOST_ASSUMPTION = (
+    "But one assumption is a plain True, as Python makes of a != b, and may exclude that point: "
+    "write sympy.Ne(a, b) or 'a != b'."
+)
 
 
 @dataclass(frozen=True)
@@ -68,13 +67,17 @@ class FormulaClaim(Claim):
         """The verdict. It may raise `UndecidedError`."""
 
     def check(self, effort: Effort) -> Outcome:
-        return self.check_on(*self._domain, effort.time_limit)
+        outcome = self.check_on(*self._domain, effort.time_limit)
+        if outcome.verdict == Verdict.REFUTED and any(given is True for given in self.assume):
+            evidence = f"{outcome.evidence} {_LOST_ASSUMPTION}"
+            return Outcome(Verdict.UNDECIDED, outcome.method, evidence)
+        return outcome
 
     def check_on(self, region: Region, values: Values, seconds: float) -> Outcome:
         work = Work(deadline=time.monotonic() + seconds)
 
         def decide() -> Outcome:
-            formulas = [_worked_out(guarded(formula), region) for formula in self._formulas()]
+            formulas = [worked_out(guarded(formula), region) for formula in self._formulas()]
             return self._decide([f.at(values) if values else f for f in formulas], region, work)
 
         try:
@@ -92,45 +95,5 @@ def _implied_by_symbols(given: sp.Tuple) -> list[sp.Basic]:
             raise InputError(f"{own} must be a real symbol: make it with rdverify.symbol")
         plain = expression(own, "a symbol")
         found += [rel(plain, 0) for name, rel in _SIGNS.items() if getattr(own, f"is_{name}")]
+        found += [sp.Ne(plain, 0)] * bool(own.is_nonzero and not own.is_positive)
     return found
-
-
-def _worked_out(formula: Guarded, region: Region) -> Guarded:
-    """SymPy's unevaluated integrals and derivatives, in closed form."""
-    needs: list[Guard] = list(formula.needs)
-
-    def integral(f: Expr, *limits: sp.Tuple) -> Expr:
-        if len(limits) != 1 or len(limits[0]) != 3:
-            raise UndecidedError("only a single definite integral is worked out")
-        variable, lower, upper = limits[0]
-        inner = sp.Dummy(variable.name, real=True)
-        integrand, source = f.xreplace({variable: inner}), find_source("gaussian")
-        needs.extend(need for need in guards(integrand, lower, upper) if not need[0].has(inner))
-        on = partial(definite_integral, integrand, inner, lower, upper, source)
-        found = joined(region.cases(on), region)
-        needs.extend(found.needs)
-        return found.value
-
-    def derivative(f: Expr, *orders: sp.Tuple) -> Expr:
-        found = Guarded(f)
-        for variable, order in orders:
-            if not order.is_Integer:
-                raise UndecidedError("the order of a derivative must be a whole number")
-            found = derivative_of(lambda _, f=found: f, variable, int(order), region)  # type: ignore[misc]
-        needs.extend(found.needs)
-        return found.value
-
-    def closed(f: Expr) -> Expr:
-        if not f.has(sp.Integral, sp.Derivative):
-            return f
-        is_operator = isinstance(f, sp.Integral | sp.Derivative)
-        if isinstance(f, sp.Integral) and f.function.has(sp.Derivative):
-            raise UndecidedError("a derivative under an integral is not worked out")
-        work = (integral if isinstance(f, sp.Integral) else derivative) if is_operator else f.func
-        return work(*map(closed, f.args))
-
-    value = closed(formula.value)
-    for f in value.atoms(sp.Function, sp.Sum, sp.Product, sp.Limit):
-        if not isinstance(f, FUNCTIONS):
-            raise UnsupportedError(f"cannot evaluate {str(f)[:60]}")
-    return Guarded(value, tuple(needs))

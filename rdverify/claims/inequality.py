@@ -51,7 +51,6 @@ class Inequality(FormulaClaim):
             prove_greater(big, small, "=" not in self.relation, region, work)
         except Fails as failure:
             outcome = refutation(failure, order)
-            self.settle(outcome)
             is_plain = outcome.method != DOMAIN_CHECK and not sp.Tuple(*failure.sides).has(
                 *INFINITE
             )

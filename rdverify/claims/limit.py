@@ -50,33 +50,35 @@ class Limit(FormulaClaim):
     def _decide(self, formulas: list[Guarded], region: Region, work: Work) -> Outcome:
         variable, point, (formula, claimed) = self._variable(self.variable), self._point(), formulas
         sides = {None: (1, -1), "+": (1,), "-": (-1,)}[self.side]
-        approaches = [
+        beside = [
             (part, resolved, side)
             for part, resolved in region.cases(formula.on)
             for side in sides
             if part.range(variable).reaches(point, side)
-            and resolved.is_defined_near(variable, point, side, part)
+        ]
+        approaches = [
+            (part, resolved, side)
+            for part, resolved, side in beside
+            if resolved.is_defined_near(variable, point, side, part)
         ]
         if not approaches:
             raise UndecidedError(
                 f"{variable} cannot approach {show(point)} within the assumptions and the domain"
             )
+        at = {variable: point}
+        if {part.at(at) for part, _, _ in beside} != {part.at(at) for part, _, _ in approaches}:
+            raise UndecidedError("for some values of the other symbols it is undefined nearby")
         if any(part.facts for part, _, _ in approaches):
             raise UndecidedError("the domain or its cases join several symbols; fix all but one")
         for part, resolved, side in approaches:
             found = limit(resolved.value, variable, point, side)
-            others = part.at({variable: point})
+            others = part.at(at).opened(formula.symbols)  # their ends and cuts come last
             try:
                 steady = [need for need in resolved.all_needs() if not need[0].has(variable)]
                 prove_defined(steady, others, work)
             except Violation as violation:
                 return undefined(violation)
-            if found.is_infinite or claimed.value.is_infinite:
-                outcome = Outcome(
-                    Verdict("proved" if found == claimed.value else "refuted"), "", ""
-                )
-            else:
-                outcome = decide_equal(Guarded(found), claimed, others, work)
+            outcome = decide_equal(Guarded(found), claimed, others, work)
             if outcome.verdict != Verdict.PROVED:
                 evidence = (
                     f"The limit from the {'right' if side > 0 else 'left'} is {as_text(found)}."

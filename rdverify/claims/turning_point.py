@@ -67,7 +67,6 @@ class TurningPoint(FormulaClaim):
         variable = self._variable(self.variable)
         try:
             turns = _turns(formulas[0], variable, region, work)
-            prove_defined([need for f in formulas[1:] for need in f.all_needs()], region, work)
         except Violation as violation:
             return undefined(violation)
         domain = describe_domain(region, {variable})
@@ -139,17 +138,22 @@ def _equal_there(
     left, right = (side.value for side in pair)
     if (left - right).free_symbols - {variable, sigma}:
         raise UndecidedError("the formulas in `where` depend on other symbols; fix their values")
-    if point.exact is not None and is_zero((left - right).xreplace({variable: point.exact})):
-        return Verdict.PROVED, "The two formulas are equal there"
-    parts = strip_known_signs(left - right, region)
-    if any(factor.has(sigma) for factor in (*parts.odd, *parts.even)):
-        raise UndecidedError("sigma does not scale out of the formulas in `where`")
-    left, right = (side.xreplace({sigma: sp.S.One}) for side in (left, right))
+    scale = {sigma: region.range(sigma).inner_point()}
 
     def at(formula: Expr, bits: int) -> arb:
         with working_precision(bits):
             return run_balls(compiled(formula, variable).value, point.enclose(bits))[0]
 
+    for guard, need in (need for side in pair for need in side.all_needs()):
+        is_steady = not guard.has(sigma) or region.evident_sign(guard)
+        if not (is_steady and sign_of(at(guard.xreplace(scale), 2_048)) in {*need.signs} - {0}):
+            raise UndecidedError("the formulas in `where` may be undefined at the turning point")
+    if point.exact is not None and is_zero((left - right).xreplace({variable: point.exact})):
+        return Verdict.PROVED, "The two formulas are equal there"
+    parts = strip_known_signs(left - right, region)
+    if any(factor.has(sigma) for factor in (*parts.odd, *parts.even)):
+        raise UndecidedError("sigma does not scale out of the formulas in `where`")
+    left, right = (side.xreplace(scale) for side in (left, right))
     gap = at(left - right, 2_048)
     if not gap.is_finite():
         raise UndecidedError("the formulas in `where` are undefined at the turning point")
@@ -157,6 +161,8 @@ def _equal_there(
         return Verdict.SUPPORTED, "The two formulas agree there to 500 digits"
     a, b = certify(lambda bits: [at(left, bits), at(right, bits)], 6)
     text = f"There the two formulas are {decimal_text(a)} and {decimal_text(b)}"
+    if not (left - right).has(variable):
+        return Verdict.REFUTED, text
     try:
         zeros = sign_chart(left - right, variable, region.range(variable), Work()).zeros
     except UndecidedError:

@@ -1,64 +1,50 @@
 """Derivatives that a user writes, which must not pass over a jump or a kink."""
 
-import contextlib
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import product
 
 import sympy as sp
 
-from rdverify.errors import InputError, UndecidedError
+from rdverify.arithmetic.functions import CHOICES
+from rdverify.errors import UndecidedError
+from rdverify.prover.chart import Work
 from rdverify.prover.guarded import Guarded, by_cases, joined, vanishes
 from rdverify.prover.limits import limit
+from rdverify.prover.signs import Violation
 from rdverify.symbolic.guards import Guard, Need
 from rdverify.symbolic.normal import compare, is_zero
 from rdverify.symbolic.region import Range, Region
 from rdverify.symbolic.symbols import NOT_FINITE, Expr
 
-
-@dataclass(frozen=True)
-class _Piece:
-    """`smooth` is `formula` inside `part`. Only `formula` is right on the part's boundary too."""
-
-    part: Region
-    formula: Guarded
-    smooth: Guarded
+_Piece = tuple[Region, Guarded]  # the operand's one smooth form inside a part
 
 
-def derivative_of(
-    read: Callable[[Region], Guarded],
-    variable: sp.Symbol,
-    order: int,
-    region: Region,
-    goes_on: bool = True,
-) -> Guarded:
+def derivative_of(operand: Guarded, variable: sp.Symbol, order: int, region: Region) -> Guarded:
     """The derivative on the whole region, with a guard at each place where it may not exist.
 
-    `read(part)` gives the operand, or raises `Split`. Every cut is then known here, whether a
-    magnitude, an event or a scheme made it. If the operand `goes_on` past a closed end, a kink
-    there counts too.
+    The operand must hold all its cases. Its magnitudes and cases go on past the region's boundary,
+    so a kink that lies on the boundary counts too.
     """
-    span, pieces = region.range(variable), []
-    if goes_on and span.closed_ends():
-        wider = Range(
-            -sp.oo if span.lower_closed else span.lower, sp.oo if span.upper_closed else span.upper
-        )
-        with contextlib.suppress(UndecidedError, InputError):
-            pieces = _pieces(read, variable, region.narrowed(variable, wider))
-    pieces = pieces or _pieces(read, variable, region)
-    needs = [*_at_joint_switches(pieces, variable, region)]
+    span, wider = region.range(variable), region
+    if any(choice.has(variable) for choice in operand.value.atoms(*CHOICES)):
+        lower, upper = (-sp.oo if span.lower_closed else span.lower), span.upper
+        beyond = Range(lower, sp.oo if span.upper_closed else upper)
+        wider = region.without_weak_facts().narrowed(variable, beyond)
+    pieces = wider.cases(lambda part: _smooth(operand, variable, part))
+    needs = [*_at_joint_switches(operand, pieces, variable, wider)]
     cases = [
-        (piece.part, replace(piece.smooth, value=piece.smooth.value.diff(variable, order)))
-        for piece in pieces
-        for own in [piece.part.range(variable)]
+        (part, replace(smooth, value=smooth.value.diff(variable, order)))
+        for part, smooth in pieces
+        for own in [part.range(variable)]
         if compare(own.lower, span.upper) < 0 < compare(own.upper, span.lower)
     ]
     branches: list[tuple[Guarded, sp.Basic]] = []
-    ends = (end for piece in pieces for end, _ in piece.part.range(variable).closed_ends())
+    ends = (end for part, _ in pieces for end, _ in part.range(variable).closed_ends())
     for cut in dict.fromkeys(ends):
         if not compare(span.lower, cut) <= 0 <= compare(span.upper, cut):
             continue
-        there = _at_cut(pieces, variable, cut, order)
+        there = _at_cut(operand, pieces, variable, cut, order)
         if isinstance(there, Need):
             needs.append((variable - cut, there))
         elif there is not None and any(_is_broken(f.at({variable: cut})) for _, f in cases):
@@ -67,16 +53,12 @@ def derivative_of(
     return Guarded(found.value, (*needs, *found.needs))
 
 
-def _pieces(read: Callable[[Region], Guarded], variable: sp.Symbol, region: Region) -> list[_Piece]:
-    def piece(part: Region) -> _Piece:
-        formula = read(part)
-        smooth = formula.on(part, variable)
-        needs = smooth.all_needs()
-        radicands = [g for g, need in needs if need is Need.NONNEGATIVE and g.has(variable)]
-        unsure = [(g, Need.SHOWN_SMOOTH) for g in radicands if not _has_one_sign(g, part)]
-        return _Piece(part, formula, Guarded(smooth.value, (*needs, *unsure)))
-
-    return [found for _, found in region.cases(piece)]
+def _smooth(operand: Guarded, variable: sp.Symbol, part: Region) -> Guarded:
+    smooth = operand.on(part, variable)
+    needs = smooth.all_needs()
+    radicands = [g for g, need in needs if need is Need.NONNEGATIVE and g.has(variable)]
+    unsure = [(g, Need.SHOWN_SMOOTH) for g in radicands if not _has_one_sign(g, part)]
+    return Guarded(smooth.value, (*needs, *unsure))
 
 
 def _has_one_sign(radicand: Expr, part: Region) -> bool:
@@ -90,68 +72,69 @@ def _has_one_sign(radicand: Expr, part: Region) -> bool:
 
 
 def _at_joint_switches(
-    pieces: Sequence[_Piece], variable: sp.Symbol, region: Region
+    operand: Guarded, pieces: Sequence[_Piece], variable: sp.Symbol, region: Region
 ) -> Iterator[Guard]:
     """Where the operand changes form at a place that depends on other symbols."""
-    is_uniform = len({piece.smooth.value for piece in pieces}) == 1
-    for piece in pieces:
-        facts = () if is_uniform else (f for f in piece.part.facts if f not in region.facts)
+    if len({smooth.value for _, smooth in pieces}) > 1:
+        facts = (f for part, _ in pieces for f in part.facts if f not in region.facts)
         yield from ((fact, Need.SHOWN_SMOOTH) for fact in facts if fact.has(variable))
-        for jump in piece.formula.value.atoms(sp.sign, sp.Piecewise):
-            tests = [r.lhs - r.rhs for r in jump.atoms(sp.Rel)] or [jump.args[0]]
-            for test in tests if jump.has(variable) else ():
-                for factor in sp.factor_terms(test).as_independent(variable, as_Add=False):
-                    if factor.free_symbols - {variable} and not factor.is_nonzero:
-                        yield factor, Need.SHOWN_SMOOTH
+    for jump in sp.ordered(operand.value.atoms(sp.sign, sp.Piecewise)):
+        tests = [r.lhs - r.rhs for r in sp.ordered(jump.atoms(sp.Rel))] or [jump.args[0]]
+        for test in tests if jump.has(variable) else ():
+            for factor in sp.factor_terms(test).as_independent(variable, as_Add=False):
+                if factor.free_symbols - {variable} and not factor.is_nonzero:
+                    yield factor, Need.SHOWN_SMOOTH
 
 
 def _at_cut(
-    pieces: Sequence[_Piece], variable: sp.Symbol, cut: Expr, order: int
+    operand: Guarded, pieces: Sequence[_Piece], variable: sp.Symbol, cut: Expr, order: int
 ) -> Need | Expr | None:
     """The derivative there, or what is wrong. None if the operand is defined on one side only.
 
     It exists if the operand is continuous and the derivatives up to this order have the same finite
     limit from each side on which it is defined, by the mean value theorem.
     """
-    beside = [
-        (piece, side)
-        for piece, side in product(pieces, (1, -1))
-        if (cut, side) in piece.part.range(variable).closed_ends()
-    ]
     at = {variable: cut}
-    is_plain = len({piece.part.at(at) for piece, _ in beside}) == 1
+    beside = [
+        (part, smooth, side)
+        for (part, smooth), side in product(pieces, (1, -1))
+        if (cut, side) in part.range(variable).closed_ends()
+    ]
+    # With cases in other symbols too, the pieces beside the cut need not be neighbours.
+    kink = Need.SMOOTH if len({part.at(at) for part, _, _ in beside}) == 1 else Need.SHOWN_SMOOTH
     try:
-        defined = [pair for pair in beside if _is_defined_near(*pair, variable, cut)]
-        for k in range(order + 1) if defined else ():
-            values = [
-                _towards(p.smooth.value.diff(variable, k), variable, cut, s) for p, s in defined
-            ]
-            for piece, _ in defined if k == 0 else ():
-                there = piece.formula.at(at)
-                if not _is_broken(there):
-                    values.append(there.value)
-                elif len(defined) > 1 and piece.formula.divides_by_zero(at):
-                    return Need.NONZERO
-                elif len(defined) > 1 and piece.formula.may_jump:
-                    return Need.SHOWN_SMOOTH
-            if len(defined) == 1 and k:
-                break  # the derivative's own formula shows whether it has a limit
-            gaps = [value - values[0] for value in values]
-            if any(gap.has(*NOT_FINITE) for gap in gaps):
-                return Need.SMOOTH if is_plain else Need.SHOWN_SMOOTH
-            for gap in (gap for gap in gaps if not is_zero(gap)):
-                is_shown = is_plain and Region().evident_sign(sp.factor_terms(sp.expand(gap)))
-                return Need.SMOOTH if is_shown else Need.SHOWN_SMOOTH
+        sides = [(f, s) for part, f, s in beside if _is_defined_near(f, variable, cut, s, part)]
+        there, is_inside = operand.at(at), len(sides) > 1
+        if _is_broken(there) and is_inside and operand.divides_by_zero(at):
+            return Need.NONZERO
+        # From one side, the derivative's own formula shows whether it has a limit.
+        for k in range(order + 1 if is_inside else len(sides)):
+            values = [_towards(f.value.diff(variable, k), variable, cut, s) for f, s in sides]
+            values += [] if k else _own_value(operand, variable, cut, is_inside)
+            for gap in (value - values[0] for value in values):
+                if gap.has(*NOT_FINITE):
+                    return kink
+                if not is_zero(gap):
+                    is_shown = Region().evident_sign(sp.factor_terms(sp.expand(gap)))
+                    return kink if is_shown else Need.SHOWN_SMOOTH
     except UndecidedError:
         return Need.SHOWN_SMOOTH
-    return values[0] if len(defined) > 1 else None
+    return values[0] if is_inside else None
 
 
-def _is_defined_near(piece: _Piece, side: int, variable: sp.Symbol, cut: Expr) -> bool:
-    if piece.smooth.value.has(*NOT_FINITE):
-        return False
-    own = tuple(n for n in piece.smooth.needs if n[0].free_symbols == {variable})
-    return Guarded(sp.S.Zero, own).is_defined_near(variable, cut, side, piece.part)
+def _own_value(operand: Guarded, variable: sp.Symbol, cut: Expr, is_inside: bool) -> list[Expr]:
+    """The operand at the cut, where 0/0 takes its limit by the usual rule."""
+    if not _is_broken(there := operand.at({variable: cut})):
+        return [there.value]
+    try:
+        return [operand.on_boundary(variable, cut, 0, Region(), Work()).value] * is_inside
+    except Violation:
+        return [sp.nan] * (is_inside and operand.may_jump)
+
+
+def _is_defined_near(f: Guarded, variable: sp.Symbol, cut: Expr, side: int, part: Region) -> bool:
+    own = Guarded(sp.S.Zero, tuple(n for n in f.needs if n[0].free_symbols == {variable}))
+    return not f.value.has(*NOT_FINITE) and own.is_defined_near(variable, cut, side, part)
 
 
 def _is_broken(there: Guarded) -> bool:

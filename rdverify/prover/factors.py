@@ -4,11 +4,12 @@ from dataclasses import dataclass
 
 import sympy as sp
 
-from rdverify.symbolic.normal import as_polynomial, normal_form
+from rdverify.symbolic.normal import as_polynomial, constant_sign, normal_form
 from rdverify.symbolic.region import Region
-from rdverify.symbolic.symbols import Expr, Phi
+from rdverify.symbolic.symbols import INFINITE, Expr, Phi
 
 _LARGEST_TO_FACTOR = 160
+_MOST_MULTIPLIERS = 4
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,7 @@ def strip_known_signs(formula: Expr, region: Region) -> Factored:
     while pending:
         factor, exponent = pending.pop()
         known = region.evident_sign(factor)
+        known = _sign_by_coefficients(factor, region) if known is None else known
         if known is not None:
             sign *= known if exponent % 2 else abs(known)
         elif factor.is_Mul:
@@ -40,6 +42,35 @@ def strip_known_signs(formula: Expr, region: Region) -> Factored:
         else:
             (odd if exponent % 2 else even).append(factor)
     return Factored(sign, tuple(odd), tuple(even))
+
+
+def _sign_by_coefficients(f: Expr, region: Region) -> int | None:
+    """The sign of a polynomial in several symbols inside a box, if its coefficients show it.
+
+    Each range is mapped to t > 0. A product with a power of the sum of the t keeps the sign, and
+    often has no coefficient of the other sign (Polya).
+    """
+    variables = sorted(f.free_symbols, key=str)
+    if not (f.is_Add and 1 < len(variables) <= 4 and f.is_polynomial(*variables)):
+        return None
+    if sp.count_ops(f) > _LARGEST_TO_FACTOR or max(sp.degree_list(f, *variables)) > 8:
+        return None
+    spans = [region.range(variable) for variable in variables]
+    if any(span.lower in INFINITE and span.upper in INFINITE for span in spans):
+        return None
+    polynomial = sp.Poly(f, *variables)
+    for t, span in zip(variables, spans, strict=True):
+        a, b = span.lower, span.upper
+        above = b - t if a in INFINITE else a + t if b in INFINITE else a + b * t
+        below = 1 if a in INFINITE or b in INFINITE else 1 + t
+        terms = sp.Poly(polynomial.as_expr(), t).all_coeffs()
+        mapped = sum(c * above ** (len(terms) - 1 - k) * below**k for k, c in enumerate(terms))
+        polynomial = sp.Poly(mapped, *variables)
+    for _ in range(_MOST_MULTIPLIERS):
+        if len(signs := {constant_sign(c) for c in polynomial.coeffs()} - {0}) == 1:
+            return signs.pop()
+        polynomial *= sp.Add(*variables)
+    return None
 
 
 def _product_form(formula: Expr, region: Region) -> Expr:

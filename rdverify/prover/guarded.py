@@ -36,7 +36,14 @@ class Guarded:
 
     def at(self, values: Values) -> "Guarded":
         chosen = self._chosen_at(values)
-        needs = chosen.needs if chosen.value.has(sp.Piecewise) else chosen.all_needs()
+        needs = list(chosen.needs)
+        if not chosen.value.has(sp.Piecewise):
+            parts = (_with_exponent(f, values) for f in sp.postorder_traversal(chosen.value))
+            needs = [
+                *guards(*(g for g, _ in needs)),
+                *needs,
+                *(n for f in parts for n in guards_of(f)),
+            ]
         return Guarded(
             substitute(chosen.value, values), tuple((substitute(g, values), n) for g, n in needs)
         )
@@ -189,6 +196,11 @@ def comparable(a: Expr, b: Expr) -> tuple[Expr, Expr]:
     if a not in INFINITE and b not in INFINITE:
         return a, b
     return tuple(sp.sign(f) if f in INFINITE else sp.S.Zero for f in (a, b))
+
+
+def _with_exponent(f: Expr, values: Values) -> Expr:
+    """x^y needs x > 0, but not once y is 2."""
+    return sp.Pow(f.base, substitute(f.exp, values), evaluate=False) if f.is_Pow else f
 
 
 def _consulted(f: sp.Piecewise, region: Region) -> Iterator[Expr]:

@@ -45,7 +45,7 @@ def prove_equal(left: Guarded, right: Guarded, region: Region, work: Work) -> Ag
         except Violation as violation:
             raise Fails(violation, (a.value, b.value)) from None
     for guard, need in doubts_where_facts_bind([left, right], cases, work):
-        if _is_ranged(guard.free_symbols, region):
+        if region.stated.facts or _is_ranged(guard.free_symbols, region):
             raise UndecidedError(WHERE_FACTS_BIND)
         found.conditions.append((guard, need))
     parts = [part for part, _ in cases]

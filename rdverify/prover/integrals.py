@@ -12,7 +12,7 @@ import sympy as sp
 from rdverify.errors import UndecidedError
 from rdverify.prover.guarded import Guarded, comparable
 from rdverify.prover.limits import limit
-from rdverify.symbolic.guards import Need
+from rdverify.symbolic.guards import Need, guards
 from rdverify.symbolic.normal import is_zero
 from rdverify.symbolic.numbers import substitute
 from rdverify.symbolic.region import Region
@@ -125,12 +125,17 @@ def _is_entire(f: Expr, u: sp.Symbol) -> bool:
     }
 
 
-def _by_signs(f: Expr) -> Expr:
+def _by_signs(f: Expr, u: sp.Symbol) -> Expr:
     """Min, Max or Piecewise by magnitudes and signs."""
     if not isinstance(f, sp.Piecewise):
         side = 1 if isinstance(f, sp.Max) else -1
         return reduce(lambda a, b: (a + b + side * sp.Abs(a - b)) / 2, f.args)
     total, rest = sp.S.Zero, sp.S.One
+    tests = sp.Tuple(*(when for _, when in f.args))
+    if tests.free_symbols - {u} and any(
+        not g.is_positive for g, _ in guards(*(value for value, _ in f.args))
+    ):
+        raise UndecidedError("a case under an integral is defined only where it applies")
     for value, when in f.args:
         relations = [] if when is sp.true else sp.And.make_args(when)
         if not all(isinstance(r, sp.Rel) for r in relations):
@@ -145,7 +150,10 @@ def smooth_pieces(
 ) -> Iterator[tuple[Expr, Expr, Expr]]:
     if f.has(*NOT_FINITE):
         raise UndecidedError("an integrand is infinite or undefined")
-    f = f.replace(lambda g: isinstance(g, sp.Min | sp.Max | sp.Piecewise) and g.has(u), _by_signs)
+    f = f.replace(
+        lambda g: isinstance(g, sp.Min | sp.Max | sp.Piecewise) and g.has(u),
+        lambda g: _by_signs(g, u),
+    )
     kinks = (g for g in sp.postorder_traversal(f) if isinstance(g, sp.Abs | sp.sign) and g.has(u))
     kink = next(kinks, None)
     if kink is None:

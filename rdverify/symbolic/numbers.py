@@ -200,7 +200,7 @@ def _range(text: str, name: str) -> list[Expr]:
 def _ball(constant: Expr) -> arb:
     """A narrow enclosure, if one is soon found."""
     constant = settled(constant)
-    for bits in precisions(128, 8_192):
+    for bits in precisions(128):
         if (ball := enclose(constant, bits)).rad() < arb(2) ** -100 * (1 + abs(ball.mid())):
             break
     return ball

@@ -106,6 +106,11 @@ class Region:
             self, facts=self.facts + added, strict_facts=self.strict_facts + added * strict
         )
 
+    def opened(self, variables: set[sp.Symbol]) -> "Region":
+        """Without the ends of these symbols' ranges."""
+        spans = ((v, Range(s.lower, s.upper) if v in variables else s) for v, s in self.ranges)
+        return replace(self, ranges=tuple(spans))
+
     def without_weak_facts(self) -> "Region":
         """The larger region without the facts that may be 0."""
         return replace(self, facts=self.strict_facts)

@@ -78,6 +78,18 @@ def test_a_true_claim_and_its_false_twin(true, false, assume):
         (rf"\sqrt{{{ZERO}}} = 0", (), {}),
         (r"x^2 \ge 1", r"|x| \ge 1", {}),
         ("H(1) = H(1, 0)", (), {}),
+        (r"\frac{1}{1-pq}-1=\frac{pq}{1-pq}", ["0<p<1", "0<q<1"], {}),
+        (
+            r"\frac{\sigma^2}{\sigma^2(1-\rho^2)+N}=\frac{1}{1-\rho^2+N/\sigma^2}",
+            [r"-1<\rho<1", "N>0"],
+            {},
+        ),
+        (r"\frac{1}{a^2-ab+b^2}=\frac{a+b}{a^3+b^3}", ["a>0", "b>0"], {}),
+        (r"\frac{d}{dt}\Pr(|X|>t)=-2p(t)", r"t \ge 0", {}),
+        (r"6.02\cdot8+1.76=49.92\text{ dB}", (), {}),
+        ("(d+e)f=df+ef", (), {}),
+        (r"\sigma^2[1-a] = \sigma^2 - a\sigma^2", (), {}),
+        (r"\int_0^1 \sigma_x x dx = \sigma_x/2", (), {}),
         (r"1 - b - 10^{-2000} \le 1 + \ln(1+10^{-10})", "2 < b", {}),
         (r"\frac{d}{dx}(x\sqrt{x}) = \frac32\sqrt{x}", r"x \ge 0", {}),
         (r"\frac{d}{d\beta} D \ge 0", r"0<\beta<1", {"scheme": "topk", "source": "uniform"}),
@@ -112,6 +124,10 @@ def test_the_cases_of_a_scheme_make_a_kink(text):
         (r"\int_0^\infty (a-b) e^{-(a-b)x} dx = 1", r"a \ge b"),
         (r"\int_0^\infty (a+b) e^{-(a+b)x} dx = 1", [r"a \ge 0", r"b \ge 0"]),
         (r"\int_0^\infty e^{-ax} dx - \int_0^\infty e^{-ax} dx = 0", r"a \ge 0"),
+        (r"\frac{d}{dx}|x-y| = 1", r"x \ge y"),
+        (r"\frac{1}{1-pq} > 0", ["0<p<1", "0<q<1.01"]),
+        (r"\frac{1}{1-pq} > 0", [r"0<p\le1", r"0<q\le1"]),
+        (r"a^2 - 2.01ab + b^2 \ge 0", ["a>0", "b>0"]),
         (r"\frac{1}{a-b} < \infty", ["a>0", "b>0"]),
         (r"x > 0", r"\operatorname{sgn}(xy) + x > 0"),
     ],
@@ -168,6 +184,17 @@ def test_a_definition_takes_effect_as_written(tmp_path, lines, expected):
         (["x^{(k+1)} = x x^{(k)}"], "an index"),
         ([r"\frac{\Delta R}{\Delta D} = \frac{R}{D}"], "a change in it"),
         ([r"\frac{\delta x}{\delta y} = \frac{x}{y}"], "a change in it"),
+        (["assume 0<p<1", "p(1-q) = p(q-1)"], "p is a variable"),
+        ([r"p\beta + p(1-\beta) = p"], "p is a variable"),
+        ([r"\mathbb{E}_z[z^2] = z\mathbb{E}_z[z]"], "subscript is not read"),
+        ([r"\max_x (x+1) = \max_x (1+x)"], "subscript is not read"),
+        (["f[a+b]=f[a]+f[b]"], "function or a product"),
+        (["x[n+1]-x[n-1]=2x"], "function or a product"),
+        ([r"\lim_{n\to\infty} (a_n/n) = 0"], "depends on n"),
+        ([r"\frac{d}{dt}(t x_t) = x_t"], "depends on t"),
+        (["let x_i = i^2", r"\sum_{i=1}^2 x_i = 5"], "not a sequence"),
+        ([r"H(Y) \ge 0"], "random variable"),
+        (["let X = 2", r"\mathbb{E}[X] = 2"], "random variable"),
         ([r"X \stackrel{d}{=} -X"], "label"),
         ([r"e^x \overset{x = 0}{=} 1"], "label"),
     ],
@@ -175,3 +202,8 @@ def test_a_definition_takes_effect_as_written(tmp_path, lines, expected):
 def test_what_would_change_the_meaning_is_refused(tmp_path, lines, cause):
     with pytest.raises(InputError, match=cause):
         in_a_document(tmp_path, *lines)
+
+
+def test_a_guard_stays_in_its_case_under_an_integral():
+    text = r"\int_0^1 \begin{cases} t\sqrt{a} & a>0 \\ 0 & \text{otherwise}\end{cases} dt \ge 0"
+    assert verdict(text) in ("proved", "undecided")

@@ -23,6 +23,16 @@ def test_sympy_simplifies_by_the_true_sign():
     assert float(sp.log(1 + sp.Rational(1, 10**40))) == 1e-40
 
 
+def test_a_float_keeps_its_digits_under_deep_cancellation():
+    assert float(1 + sp.log(1 + sp.Rational(1, 10**400)) * 10**400) == 2
+    assert float(ZERO) == 0
+
+
+def test_a_sine_does_not_hide_a_tiny_factor():
+    small = sp.log(1 + sp.Rational(1, 10**30)) * sp.cos(1)
+    assert sp.Max(small, sp.Rational(1, 10**40)) == small
+
+
 def test_sympy_leaves_a_hidden_zero_open():
     assert (ZERO**2).is_positive is None
     assert isinstance(sp.sign(ZERO**2), sp.sign)
@@ -30,7 +40,7 @@ def test_sympy_leaves_a_hidden_zero_open():
 
 
 def test_other_constants_are_left_to_sympy():
-    assert sp.Abs(sp.sin(4)) == -sp.sin(4)
+    assert (sp.besselj(0, 3) < 0) is sp.true
     assert sp.sqrt(1 - sp.pi).is_positive is False
 
 

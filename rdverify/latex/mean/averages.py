@@ -47,7 +47,7 @@ def average(meaning: Scope, kind: str, f: Expr, given: Expr, node: Node) -> Expr
     strays = [s for s in sp.Tuple(f, given).free_symbols - stated if str(s)[0].isupper()]
     written = (getattr(part, "text", "") for part in node.walk())
     is_random = sp.Tuple(f, given).has(X, XHAT) or any(name in ("X", "Xhat") for name in written)
-    if strays or not is_random:
+    if strays or not is_random or "X" in meaning.definitions:
         raise LatexError(
             node.token, r"X and \hat X are the only random variables, and one must be here"
         )

@@ -12,7 +12,7 @@ from rdverify.latex.mean.scope import Scope, written_down
 from rdverify.latex.parse.syntax import Factor, List, Name, Operation, Sum
 from rdverify.latex.scan.tokens import LatexError
 from rdverify.prover.derivatives import derivative_of
-from rdverify.prover.guarded import Guarded
+from rdverify.prover.guarded import Guarded, joined
 from rdverify.prover.limits import limit
 from rdverify.symbolic.normal import is_zero
 from rdverify.symbolic.region import Range, Region
@@ -76,12 +76,8 @@ def derivative(
             meaning, lambda scope, at: operand_in(scope.binding(**{name: at})), variable, orders[0]
         ), taken
     _check_is_free(meaning, variable, below[1], operand)
-    scheme = meaning.quantities.scheme
-    is_parameter = scheme is not None and any(p.symbol == variable for p in scheme.parameters)
-    found = derivative_of(
-        _reader(meaning, operand_in), variable, int(orders[0]), meaning.domain, not is_parameter
-    )
-    return meaning.take(found), taken
+    whole = _with_all_cases(meaning.binding(**{name: variable}), operand_in, meaning.domain)
+    return meaning.take(derivative_of(whole, variable, int(orders[0]), meaning.domain)), taken
 
 
 def at_a_point(
@@ -93,9 +89,14 @@ def at_a_point(
 ) -> Expr:
     """A derivative of a function on `span`, or on the whole line."""
     at = sp.Dummy(real=True)
-    read = _reader(meaning, lambda scope: function(scope, at))
     region = meaning.domain.narrowed(at, span or Range())
-    return meaning.take(derivative_of(read, at, int(order), region, False).at({at: point}))
+    whole = _with_all_cases(meaning, lambda scope: function(scope, at), region)
+    return meaning.take(derivative_of(whole, at, int(order), region).at({at: point}))
+
+
+def _with_all_cases(meaning: Scope, operand: Callable[[Scope], Expr], region: Region) -> Guarded:
+    """A derivative must see every cut, also one that an event or a scheme makes."""
+    return joined(region.cases(_reader(meaning, operand)), region)
 
 
 def _reader(meaning: Scope, operand: Callable[[Scope], Expr]) -> Callable[[Region], Guarded]:
@@ -185,6 +186,7 @@ def _limit(
             factor.token, "the operand of this limit is ambiguous: put it in parentheses"
         )
     _check_is_free(meaning, variable, index, rest)
+    meaning = meaning.binding(**{name: variable})
     if point.free_symbols:
         raise LatexError(factor.token, "a limit takes a free symbol to a constant")
     if meaning.echo:

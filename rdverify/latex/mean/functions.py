@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 import sympy as sp
 
 from rdverify.engine.expectation import XHAT, density, spell_density
+from rdverify.latex.mean.ambiguity import check_called_letter
 from rdverify.latex.mean.averages import average, moment
 from rdverify.latex.mean.calculus import OPERATORS, at_a_point, derivative
 from rdverify.latex.mean.context import BARE_FUNCTIONS, Definition, name_of, names_used, plain_names
@@ -71,6 +72,7 @@ def apply_function(
             raise LatexError(factor.token, f"{name} needs its argument in brackets")
         return None
     if not definition and name in _MOMENTS:
+        check_called_letter(meaning, factor, name, rest[0].base)
         if _MOMENTS[name] == "E" and rest[0].above and rest[0].token.text == "(":
             raise LatexError(rest[0].token, "E(Y)^2 is ambiguous: write E[Y^2] or E[Y]^2")
         return _raised(meaning, moment(meaning, _MOMENTS[name], rest[0].base), factor, rest[0]), 1
@@ -185,6 +187,8 @@ def _built_in(
             factor,
             "needs a scheme with one free parameter",
         ).xreplace(meaning.values)
+    if name in _LETTERS:
+        check_called_letter(meaning, factor, name, bracket)
     if name in ("H", "H_2", "H_b"):
         return lambda p, *more: _entropy(meaning, factor, p, *more)
     return _ALWAYS.get(name) or _LETTERS.get(name)

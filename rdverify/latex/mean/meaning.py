@@ -7,6 +7,7 @@ import sympy as sp
 
 from rdverify.engine.expectation import XHAT, X, definite_integral
 from rdverify.errors import InputError
+from rdverify.latex.mean.ambiguity import check_factor, check_neighbours
 from rdverify.latex.mean.context import name_of
 from rdverify.latex.mean.functions import apply_function
 from rdverify.latex.mean.scope import Scope, written_down
@@ -32,8 +33,6 @@ from rdverify.symbolic.numbers import exact
 from rdverify.symbolic.symbols import Expr, symbol
 
 _CONSTANTS = {"pi": sp.pi, "e": sp.E, "infty": sp.oo}
-_FUNCTION_NAMES = ("f", "g", "h", "F", "G", "H", "Q", "Phi", "phi", "varphi", "Gamma")
-_DIFFERENCES = ("Delta", "delta", "d")
 _LARGEST_BITS = 13_000
 
 
@@ -72,7 +71,7 @@ class Meaning(Scope):
         while index < len(factors):
             factor, rest = factors[index], factors[index + 1 :]
             if index:
-                _check_neighbours(factors[index - 1], factor)
+                check_neighbours(factors[index - 1], factor)
             known = len(self.needs)
             value, taken = apply_function(self, factor, rest, following) or (
                 self._plain(factor, rest),
@@ -91,43 +90,11 @@ class Meaning(Scope):
     def _plain(self, factor: Factor, rest: Sequence[Factor]) -> Expr:
         if factor.primes or (factor.below is not None and not isinstance(factor.base, Name)):
             raise LatexError(factor.token, "a prime or a subscript has no meaning here")
-        if isinstance(factor.base, Name):
-            self._check_not_a_call(factor, rest)
-            self._check_not_a_difference(factor, rest)
-        _check_not_an_index(factor)
+        check_factor(self, factor, rest)
         base = self._symbol(factor) if isinstance(factor.base, Name) else self._atom(factor.base)
         exponent = sp.S.One if factor.above is None else self.of_script(factor.above, factor)
         exponent += self.edited(factor, "square") - self.edited(factor, "unsquare")
         return base if exponent == 1 else self.raised(base, exponent, factor)
-
-    def _check_not_a_call(self, factor: Factor, rest: Sequence[Factor]) -> None:
-        """A name before parentheses is a product only if they hold a sum, or there is a power."""
-        if not rest or not isinstance(rest[0].base, Bracket) or rest[0].token.text != "(":
-            return
-        name, content = name_of(factor, self.bound), rest[0].base.content
-        stem, inner = name.partition("_")[0], content.items[0].sides[0]
-        is_known = name in self.definitions or name in self.bound or name in (self.declared or ())
-        is_bare = len(inner.terms) == 1 and not factor.above and not rest[0].above
-        is_number = name in ("sigma", "pi") and not inner.lone_factor()
-        if (
-            content.separators
-            or (stem in _FUNCTION_NAMES and not is_known)
-            or (is_bare and not is_number)
-        ):
-            raise LatexError(
-                factor.token,
-                rf"{name}(...) may be a function or a product: define the function, or use \cdot",
-            )
-
-    def _check_not_a_difference(self, factor: Factor, rest: Sequence[Factor]) -> None:
-        name = name_of(factor, self.bound)
-        is_before_a_name = rest and isinstance(rest[0].base, Name) and not factor.above
-        if name in _DIFFERENCES and is_before_a_name and not self.knows(name):
-            raise LatexError(
-                factor.token,
-                f"{factor.token.text} before a name may be a change in it or a product: "
-                rf"use \cdot, or bring in {factor.token.text} with assume",
-            )
 
     def _symbol(self, factor: Factor) -> Expr:
         assert isinstance(factor.base, Name)
@@ -225,51 +192,3 @@ class Meaning(Scope):
         if not covered.has(sp.Dummy):  # under an integral, the integral sees what is left out
             self.needs.extend([(covered, Need.FINITE)] * (covered != 1))
         return self.take(by_cases(branches))
-
-
-def _check_not_an_index(factor: Factor) -> None:
-    """x^{(1)} is the first of several x, or a derivative. 2^{(n)} and x^{(1/2)} are powers."""
-    above = factor.above.items[0].sides[0] if isinstance(factor.above, List) else None
-    lone = above.lone_factor() if above and above.terms[0].sign > 0 else None
-    if lone is None or lone.above or not isinstance(lone.base, Bracket):
-        return
-    inner = lone.base.content.items[0].sides[0]
-    is_quotient = any(
-        getattr(node, "kind", "") == "fraction"
-        or any(p[0] == "/" for p in getattr(node, "parts", ()))
-        for node in inner.walk()
-    )
-    if isinstance(factor.base, Name):
-        is_index = factor.base.text not in _CONSTANTS
-    else:
-        is_index = not isinstance(factor.base, syntax.Number) and bool(inner.lone_factor())
-    if is_index and not is_quotient:
-        raise LatexError(
-            lone.token,
-            "a superscript in brackets may be an index, a derivative or a power: "
-            "use a subscript, primes, or no brackets",
-        )
-
-
-def _check_neighbours(before: Factor, factor: Factor) -> None:
-    def is_whole(node: Sum) -> bool:
-        lone = node.lone_factor()
-        return bool(lone and isinstance(lone.base, syntax.Number) and not lone.above)
-
-    if (
-        isinstance(factor.base, syntax.Number)
-        and factor.above is None
-        and not isinstance(before.base, Bracket)
-    ):
-        raise LatexError(factor.token, r"a number after a factor is ambiguous: use braces or \cdot")
-    if isinstance(before.base, syntax.Number) and before.above is None:
-        base = factor.base
-        is_part = (
-            isinstance(base, Operation)
-            and base.kind == "fraction"
-            and all(map(is_whole, base.operands))
-        )
-        if is_part or isinstance(base, syntax.Number):
-            raise LatexError(
-                factor.token, r"this may be a mixed number or a product: use + or \cdot"
-            )

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 
 from rdverify.latex.mean.context import Definition, names_used, nodes_used
-from rdverify.latex.parse.syntax import Factor, List, Name, Node, Number, Operation, Product
+from rdverify.latex.parse.syntax import Factor, List, Name, Node, Number, Operation, Product, Sum
 from rdverify.latex.parse.words import Terminal
 from rdverify.latex.scan.tokens import LatexError
 from rdverify.latex.scan.vocabulary import VARIANTS
@@ -15,7 +15,7 @@ Definitions = Mapping[str, Definition]
 def check_unit(unit: Terminal, measured: Sequence[Node], definitions: Definitions) -> None:
     """A unit is a mere label only if what it measures is plainly in that unit already."""
     bases = set(_bases(measured, definitions))
-    if unit.value == "dB" and "10" not in bases:
+    if unit.value == "dB" and "10" not in bases and not any(map(_adds_a_decimal, measured)):
         raise LatexError(
             unit.token,
             r"the other side may be a ratio or already in dB: write 10 \log_{10} of a ratio, "
@@ -25,6 +25,13 @@ def check_unit(unit: Terminal, measured: Sequence[Node], definitions: Definition
         raise LatexError(
             unit.token, r"these logarithms do not give bits: write \log_2, or leave out the unit"
         )
+
+
+def _adds_a_decimal(side: Node) -> bool:
+    """Such as 6.02 n + 1.76, which is no ratio."""
+    terms = side.terms if isinstance(side, Sum) and len(side.terms) > 1 else []
+    lone = (Sum(term.token, [term]).lone_factor() for term in terms)
+    return any(factor and "." in getattr(factor.base, "digits", "") for factor in lone)
 
 
 def _bases(roots: Sequence[Node], definitions: Definitions) -> Iterator[str]:

@@ -13,6 +13,7 @@ from rdverify.engine.cases import derive_cases
 from rdverify.engine.derivation import domain_of
 from rdverify.engine.expectation import XHAT, X, density, spell_density
 from rdverify.errors import InputError, UndecidedError
+from rdverify.latex.mean.ambiguity import standing_alone
 from rdverify.latex.mean.context import Context, names_used
 from rdverify.latex.mean.meaning import Meaning
 from rdverify.latex.mean.quantities import Quantities
@@ -44,7 +45,7 @@ class Reading:
             _with_parameters_assumed(context),
             context.scheme,
         )
-        context, self._chains = self.context, chains
+        context, self._chains, self._alone = self.context, chains, standing_alone(chains)
         assumed = self._assumed(scheme)
         _, self._values = self._region(assumed, {})
         domain: Sequence[sp.Rel] = ()
@@ -77,7 +78,13 @@ class Reading:
         for chain in self.context.assumptions:
             known = frozenset(str(s) for condition in found for s in condition.free_symbols)
             meaning = Meaning(
-                quantities, self.context.definitions, {}, None, Region(), assumed=known
+                quantities,
+                self.context.definitions,
+                {},
+                None,
+                Region(),
+                assumed=known,
+                alone=standing_alone([chain]),
             )
             not_plain = LatexError(chain.token, "an assumption must be a plain inequality")
             try:
@@ -145,6 +152,7 @@ class Reading:
             self._declared,
             self.region,
             assumed=self._stated,
+            alone=self._alone,
             edit=edit,
         )
 

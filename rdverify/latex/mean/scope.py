@@ -30,7 +30,7 @@ _DEEPEST_DEFINITION = 30
 @dataclass(frozen=True)
 class Scope(ABC):
     """`declared` are the names that may be free; None lets any letter be a variable.
-    `assumed` are those that an assumption brings in.
+    `assumed` are those that an assumption brings in, and `alone` those that stand as variables.
 
     `needs` collects what must hold for the formula, as written, to be defined. `edit` makes one
     small change while reading, to see whether it mends a false step. With `echo`, names, integrals
@@ -45,6 +45,7 @@ class Scope(ABC):
     needs: list[Guard] = field(default_factory=list)
     bound: Mapping[str, Expr] = field(default_factory=dict)
     assumed: frozenset[str] = frozenset()
+    alone: frozenset[str] = frozenset()
     edit: Edit | None = None
     echo: bool = False
     open_definitions: tuple[str, ...] = ()

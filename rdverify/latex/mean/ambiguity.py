@@ -1,0 +1,171 @@
+"""Factors that a reader could take in two ways. Each is an error, never a guess."""
+
+from collections.abc import Sequence
+
+from rdverify.latex.mean.context import name_of, names_used
+from rdverify.latex.mean.scope import Scope
+from rdverify.latex.parse import syntax
+from rdverify.latex.parse.syntax import Bracket, Factor, List, Name, Node, Operation, Product, Sum
+from rdverify.latex.parse.words import EXPECTATION
+from rdverify.latex.scan.tokens import LatexError
+from rdverify.latex.scan.vocabulary import WORDS
+
+_FUNCTION_NAMES = ("f", "g", "h", "F", "G", "H", "Q", "Phi", "phi", "varphi", "Gamma")
+_DIFFERENCES = ("Delta", "delta", "d")
+_NUMBERS = ("sigma", "pi")
+_LABELLED = ("sigma", "mu")  # sigma_x is the deviation of x, and does not vary with it
+
+
+def standing_alone(roots: Sequence[Node]) -> frozenset[str]:
+    """The letters that are plainly variables somewhere: neither called nor the d of a dx."""
+    nodes = [node for root in roots for node in root.walk()]
+    fractions = [n for n in nodes if isinstance(n, Operation) and n.kind == "fraction"]
+    operators = {
+        n.operands[0].lone_factor() for n in fractions if _text(_first(n.operands[1])) == "d"
+    }
+    return frozenset(
+        _text(factor)
+        for node in nodes
+        if isinstance(node, Product)
+        for factor, after in zip(node.factors, [*node.factors[1:], None], strict=True)
+        if factor.below is None and not (_text(factor) == "d" and factor in operators)
+        if not (after and (_text(factor) in _DIFFERENCES or isinstance(after.base, Bracket)))
+    )
+
+
+def _text(factor: Factor) -> str:
+    return factor.base.text if isinstance(factor.base, Name) else ""
+
+
+def _first(node: Sum) -> Factor:
+    return node.terms[0].parts[0][2].factors[0]
+
+
+def check_called_letter(scope: Scope, factor: Factor, name: str, call: Bracket) -> None:
+    """p, Q, H, E and P are functions before a bracket, unless they are variables here too."""
+    items = call.content.items
+    is_sum = len(items) == 1 and not items[0].relations and len(items[0].sides[0].terms) > 1
+    is_letter = len(name) == 1 and factor.token.text == name
+    if is_letter and (name in scope.alone or (is_sum and name in scope.assumed)):
+        raise LatexError(
+            factor.token,
+            rf"{name} is a variable here, so {name}(...) may be a function or a product: use \cdot",
+        )
+    lone = items[0].sides[0].lone_factor()
+    argument = _text(lone) if lone and len(items) == 1 else ""
+    is_random = argument in set("ABCKMNSTUVWYZ") and not scope.knows(argument)
+    if name == "H" and is_random:
+        raise LatexError(
+            factor.token,
+            f"H is the binary entropy, and {argument} may be a random variable: "
+            f"define H({argument}), or give {argument} a range with assume",
+        )
+
+
+def check_factor(scope: Scope, factor: Factor, rest: Sequence[Factor]) -> None:
+    """For a factor that is about to be read as a plain value."""
+    _check_not_an_index(factor)
+    if not isinstance(factor.base, Name):
+        return
+    name = name_of(factor, scope.bound)
+    if name not in scope.definitions and name not in scope.bound:
+        _check_subscript(scope, factor, name)
+    if rest and isinstance(rest[0].base, Bracket) and _may_be_a_call(scope, factor, name, rest[0]):
+        raise LatexError(
+            factor.token,
+            rf"{name}(...) may be a function or a product: define the function, or use \cdot",
+        )
+    is_before_a_name = rest and isinstance(rest[0].base, Name) and not factor.above
+    if name in _DIFFERENCES and is_before_a_name and not (scope.knows(name) or name in scope.alone):
+        raise LatexError(
+            factor.token,
+            f"{factor.token.text} before a name may be a change in it or a product: "
+            rf"use \cdot, or bring in {factor.token.text} with assume",
+        )
+
+
+def _check_subscript(scope: Scope, factor: Factor, name: str) -> None:
+    """A name with a subscript is one symbol, so nothing may vary or be defined through it."""
+    stem = _text(factor)
+    if not isinstance(factor.below, List):
+        return
+    if stem in (*WORDS.values(), EXPECTATION):
+        raise LatexError(factor.token, f"{factor.token.text} with this subscript is not read")
+    for index in names_used([factor.below], {}) & scope.bound.keys():
+        if not scope.bound[index].is_Integer and stem not in _LABELLED:
+            raise LatexError(factor.token, f"how {name} depends on {index} is not known: define it")
+    for other, definition in scope.definitions.items():
+        own, _, index = other.partition("_")
+        if own == stem and index in names_used([definition.body], {}):
+            raise LatexError(
+                factor.token, f"{other} names one value, not a sequence: define {stem}({index})"
+            )
+
+
+def _may_be_a_call(scope: Scope, factor: Factor, name: str, after: Factor) -> bool:
+    """A name before parentheses is a product only if they hold a sum, or there is a power."""
+    assert isinstance(after.base, Bracket)
+    content, stem = after.base.content, _text(factor)
+    inner = content.items[0].sides[0]
+    is_known = name in scope.definitions or name in scope.bound or name in (scope.declared or ())
+    is_raised = factor.above or after.above
+    if "brace" in after.token.text and after.token.text != r"\lbrace":  # \underbrace
+        return False
+    if content.separators or (stem in _FUNCTION_NAMES and not is_known):
+        return True
+    if after.token.text == "(":
+        return (
+            len(inner.terms) == 1
+            and not is_raised
+            and not (name in _NUMBERS and not inner.lone_factor())
+        )
+    is_index = not any(isinstance(n, Bracket | Operation) for n in inner.walk())  # x[n + 1]
+    return (is_index and not is_raised and name not in _NUMBERS) or stem in ("E", "P", "V")
+
+
+def _check_not_an_index(factor: Factor) -> None:
+    """x^{(1)} is the first of several x, or a derivative. 2^{(n)} and x^{(1/2)} are powers."""
+    above = factor.above.items[0].sides[0] if isinstance(factor.above, List) else None
+    lone = above.lone_factor() if above and above.terms[0].sign > 0 else None
+    if lone is None or lone.above or not isinstance(lone.base, Bracket):
+        return
+    inner = lone.base.content.items[0].sides[0]
+    is_quotient = any(
+        getattr(node, "kind", "") == "fraction"
+        or any(p[0] == "/" for p in getattr(node, "parts", ()))
+        for node in inner.walk()
+    )
+    if isinstance(factor.base, Name):
+        is_index = factor.base.text not in ("pi", "e")
+    else:
+        is_index = not isinstance(factor.base, syntax.Number) and bool(inner.lone_factor())
+    if is_index and not is_quotient:
+        raise LatexError(
+            lone.token,
+            "a superscript in brackets may be an index, a derivative or a power: "
+            "use a subscript, primes, or no brackets",
+        )
+
+
+def check_neighbours(before: Factor, factor: Factor) -> None:
+    def is_whole(node: Sum) -> bool:
+        lone = node.lone_factor()
+        return bool(lone and isinstance(lone.base, syntax.Number) and not lone.above)
+
+    if (
+        isinstance(factor.base, syntax.Number)
+        and factor.above is None
+        and not isinstance(before.base, Bracket)
+    ):
+        raise LatexError(factor.token, r"a number after a factor is ambiguous: use braces or \cdot")
+    if isinstance(before.base, syntax.Number) and before.above is None:
+        base = factor.base
+        is_part = (
+            isinstance(base, Operation)
+            and base.kind == "fraction"
+            and all(map(is_whole, base.operands))
+        )
+        if is_part or isinstance(base, syntax.Number):
+            raise LatexError(
+                factor.token, r"this may be a mixed number or a product: use + or \cdot"
+            )
