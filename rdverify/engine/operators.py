@@ -35,7 +35,7 @@ def _closed(f: Expr, region: Region) -> Guarded:
         found = _closed(f.expr, region)
         for variable, order in f.variable_count:
             if not (variable.is_Symbol and order.is_Integer):
-                raise UndecidedError("a derivative needs a symbol, and a whole order")
+                raise UndecidedError("a derivative is in a symbol, and its order a whole number")
             found = derivative_of(found, variable, int(order), region)
         return found
     if isinstance(f, sp.Piecewise):

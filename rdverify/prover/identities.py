@@ -45,7 +45,7 @@ def prove_equal(left: Guarded, right: Guarded, region: Region, work: Work) -> Ag
         except Violation as violation:
             raise Fails(violation, (a.value, b.value)) from None
     for guard, need in doubts_where_facts_bind([left, right], cases, work):
-        if region.stated.facts or _is_ranged(guard.free_symbols, region):
+        if _is_ranged(guard.free_symbols, region):
             raise UndecidedError(WHERE_FACTS_BIND)
         found.conditions.append((guard, need))
     parts = [part for part, _ in cases]
@@ -86,7 +86,8 @@ def _on_boundary(
 
 
 def _is_ranged(symbols: set[sp.Symbol], region: Region) -> bool:
-    return all(s.is_positive or s in dict(region.stated.ranges) for s in symbols)
+    stated = {*dict(region.stated.ranges), *sp.Tuple(*region.stated.facts).free_symbols}
+    return all(s.is_positive or s in stated for s in symbols)
 
 
 def _on_case(left: Guarded, right: Guarded, part: Region, work: Work, found: Agreement) -> None:

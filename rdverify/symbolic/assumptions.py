@@ -11,7 +11,7 @@ from rdverify.arithmetic.functions import CHOICES
 from rdverify.arithmetic.program import UnsupportedError
 from rdverify.errors import InputError, UndecidedError
 from rdverify.symbolic.guards import Guard, guards
-from rdverify.symbolic.normal import compare
+from rdverify.symbolic.normal import compare, settled
 from rdverify.symbolic.numbers import expression, substitute
 from rdverify.symbolic.region import Range, Region
 from rdverify.symbolic.symbols import NOT_FINITE, Expr
@@ -75,6 +75,10 @@ def _region(conditions: Sequence[sp.Rel], values: Values) -> tuple[Region, Value
 def _solved(conditions: list[sp.Rel], variable: sp.Symbol) -> tuple[Range, list[sp.Rel]]:
     """The least range that holds every solution, and the conditions that it does not imply."""
     span, pending = Region().range(variable), conditions
+    given = (c.rhs for c in conditions if isinstance(c, sp.Eq) and c.lhs == variable)
+    for value in () if variable.is_positive else given:  # this needs no sign
+        if value.is_number and not value.has(*NOT_FINITE):
+            return Range(settled(value), settled(value)), []
     gaps: list[sp.Rel] = []
     for _ in range(2):  # a condition may be out of reach only until another narrows the range
         unsolved = []

@@ -18,7 +18,7 @@ from rdverify.errors import InputError, UndecidedError
 from rdverify.symbolic.certify import digits_of
 from rdverify.symbolic.guards import Guard, written_guards
 from rdverify.symbolic.normal import compare, constant_sign, exact_power, is_zero, settled
-from rdverify.symbolic.symbols import NOT_FINITE, Expr, Phi, log2, phi, symbol
+from rdverify.symbolic.symbols import INFINITE, NOT_FINITE, Expr, Phi, log2, phi, symbol
 
 Number: TypeAlias = int | float | str | Decimal | Fraction | Expr
 
@@ -130,8 +130,10 @@ def exact_list(values: Number | Iterable[Number], name: str) -> list[Expr]:
 def power(base: Expr, exponent: Expr, needs: list[Guard]) -> Expr:
     """``base ** exponent``, with its guard added to `needs`. One past the size limit is refused."""
     coefficient, _ = exponent.as_independent(*exponent.free_symbols, as_Add=True)
+    if coefficient.has(*INFINITE):
+        raise InputError("an exponent must be finite")
     if coefficient.has(*NOT_FINITE):
-        raise InputError("an exponent must be finite and real")
+        return sp.nan
     sizes = [math.log10(max(abs(r.p), r.q)) for r in base.atoms(sp.Rational)]
     if abs(_ball(coefficient)) * max([0.3, *sizes]) > MAX_EXPONENT + 1:
         raise _too_large("a power")

@@ -54,7 +54,7 @@ class Range:
         if not middle.is_finite:
             middle = self.lower + 1 if self.upper == sp.oo else self.upper - 1
         for bits in precisions(32):
-            near = sp.Rational(fraction_of(enclose(middle, bits)))
+            near = fraction_of(enclose(middle, bits))
             for places in range(bits // 4):
                 if self.surrounds(point := sp.Rational(round(near * 10**places), 10**places)):
                     return point

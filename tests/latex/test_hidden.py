@@ -52,6 +52,7 @@ def in_a_document(tmp_path, *lines):
         ("x>0", "x>1/2", r"e^{\ln x}<1"),
         ("x^2 > 0", "x>0", r"\frac{x}{x} > 0"),
         (r"\frac{x}{x} = 1", r"\frac{x-1}{x-1} = 1", "|x| > 0"),
+        (r"\ln(a-b) = \ln(a-b)", r"\ln(a-2b) = \ln(a-2b)", "a > b > 0"),
         ("x^2 < 1", "x^2 < 0.99", "|x| < 1"),
         ("x>-30", "x>-23", r"x > \ln(\ln(1+10^{-10}) - 10^{-11})"),
         (r"\frac{a^2-b^2}{a+b} = a-b", r"\frac{a^2-b^2}{a-b} = a+b", ["a>0", "b>0"]),
@@ -78,6 +79,8 @@ def test_a_true_claim_and_its_false_twin(true, false, assume):
         (rf"\sqrt{{{ZERO}}} = 0", (), {}),
         (r"x^2 \ge 1", r"|x| \ge 1", {}),
         ("H(1) = H(1, 0)", (), {}),
+        (r"H(\mathbb{1}[x > 0], 1 - \mathbb{1}[x > 0]) = 0", "x > 0", {}),
+        ("x + 1 > 0", r"x = \sqrt{3+2\sqrt{2}}-1-\sqrt{2}", {}),
         (r"\frac{1}{1-pq}-1=\frac{pq}{1-pq}", ["0<p<1", "0<q<1"], {}),
         (
             r"\frac{\sigma^2}{\sigma^2(1-\rho^2)+N}=\frac{1}{1-\rho^2+N/\sigma^2}",

@@ -84,8 +84,9 @@ def test_what_a_range_can_say_needs_no_fact(text, expected):
     assert (str(found.range(x)), found.facts, values) == (expected, (), {})
 
 
-def test_only_a_symbol_that_is_bounded_has_a_stated_range():
-    assert region("sigma > 0")[0].ranges == region("Phi(x) > x")[0].ranges == ()
+def test_a_symbol_that_an_assumption_names_has_a_stated_range():
+    assert region("sigma > 0")[0].ranges == ()
+    assert str(dict(region("Phi(x) > x")[0].ranges)[x]) == "(-inf, inf)"
     assert str(region("sigma > 1")[0].range(sigma)) == "(1, inf)"
     assert str(dict(region("x*x >= 0")[0].ranges)[x]) == "(-inf, inf)"
     assert region_of(relations([sp.Lt(x + y, sp.oo, evaluate=False)]))[0].facts == ()

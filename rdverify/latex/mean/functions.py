@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 
 import sympy as sp
 
+from rdverify.arithmetic.functions import CHOICES
 from rdverify.engine.expectation import XHAT, density, spell_density
 from rdverify.latex.mean.ambiguity import check_called_letter
 from rdverify.latex.mean.averages import average, moment
@@ -237,7 +238,10 @@ def _entropy(meaning: Scope, factor: Factor, p: Expr, *more: Expr) -> Expr:
     if more:
         shares = [share for share in map(settled, (p, *more)) if not is_finite_zero(share)]
         meaning.needs.extend((share, Need.NONNEGATIVE) for share in shares)
-        return -sp.Add(*(share * log2(share) for share in shares))
+        terms = ((share * log2(share), share) for share in shares)
+        return -sp.Add(
+            *(sp.Piecewise((0, sp.Eq(s, 0)), (f, True)) if s.has(*CHOICES) else f for f, s in terms)
+        )
     if p == XHAT:
         return _found(
             meaning.quantities.entropy(), factor, "of a kept value is not defined"
