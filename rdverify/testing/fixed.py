@@ -130,11 +130,14 @@ class Fixed(Contract):
         if not any(map(_is_rounded, self._pieces)):
             return None
         below, above, chance = np.zeros((3, len(x)))
-        for piece, at in sorted_into(self._pieces, x):
-            if _is_rounded(piece):
-                low, high = sorted(piece.choices, key=lambda choice: choice.level)
-                below[at], above[at] = low.level, high.level
-                chance[at] = high.chance + high.slope * x[at]
+        cells = np.searchsorted(self._edges, x)
+        for index, pieces in enumerate(self._cells):
+            inside = np.flatnonzero(cells == index)
+            for piece, where in sorted_into(pieces, x[inside]):
+                if pair := _rounded_between(piece, pieces):
+                    at, (low, high) = inside[where], sorted(pair, key=lambda choice: choice.level)
+                    below[at], above[at] = low.level, high.level
+                    chance[at] = high.chance + high.slope * x[at]
         return below, above, np.clip(chance, 0, 1)
 
     def theory(self, length: int, eps: float) -> Theory:
@@ -221,6 +224,15 @@ class Fixed(Contract):
 def _is_rounded(piece: Piece) -> bool:
     """Whether a value goes at random to one of two levels."""
     return len(piece.choices) == 2 and piece.choices[0].bits is None
+
+
+def _rounded_between(piece: Piece, cell: list[Piece]) -> list[Choice]:
+    """A piece's two levels. Past the grid they are the outermost, for certain, and the next."""
+    if _is_rounded(piece):
+        return piece.choices
+    (own, *_), pairs = piece.choices, [other.choices for other in cell if _is_rounded(other)]
+    pair = next((pair for pair in pairs if own.code in [choice.code for choice in pair]), [])
+    return [choice._replace(chance=choice.code == own.code, slope=0.0) for choice in pair]
 
 
 def _places(values: Floats, edges: Sequence[float]) -> Any:

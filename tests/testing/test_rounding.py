@@ -1,0 +1,17 @@
+import numpy as np
+import pytest
+
+from rdverify.sampling.practical import qsgd
+from rdverify.testing import check_quantizer
+
+
+@pytest.mark.parametrize(("side", "verdict"), [(0, "supported"), (1, "refuted"), (-1, "refuted")])
+def test_unbiased_probes_values_beyond_the_grid(side, verdict):
+    generator = np.random.default_rng(0)
+
+    def quantize(u):
+        falls_back = (side * u > 2) & (generator.random(len(u)) < 0.2)
+        return np.where(falls_back, side * 1.5, qsgd(u, 2, 4, generator))
+
+    report = check_quantizer(quantize, "qsgd", beta=2, only="unbiased")
+    assert report["unbiased"].verdict == verdict
