@@ -5,7 +5,7 @@ import time
 from abc import ABCMeta, abstractmethod
 from collections.abc import Callable, Sequence
 from contextvars import ContextVar
-from dataclasses import KW_ONLY, dataclass, field, replace
+from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any
 
 from rdverify import journal
@@ -52,7 +52,7 @@ class _ReadInTime(ABCMeta):
     def __signature__(cls) -> inspect.Signature:
         """What `help` shows: the claim's own arguments, and not those of `__call__`."""
         _, *given = inspect.signature(cls.__init__).parameters.values()  # type: ignore[misc]
-        return inspect.Signature([each for each in given if not each.name.startswith("_")])
+        return inspect.Signature(given)
 
 
 @dataclass(frozen=True)
@@ -65,13 +65,16 @@ class Claim(metaclass=_ReadInTime):
     expect: str | None = None
     file: str | None = None
     line: int | None = None
-    _read_seconds: float = field(default=0.0, repr=False, compare=False)
 
     reads_formulas = True
+    _read_seconds = 0.0
 
-    def __init_subclass__(cls) -> None:
-        # The kinds that read no formulas may run the user's code, which may wait for other threads.
-        if "check" in vars(cls):
+    def __init_subclass__(cls, **keywords: Any) -> None:
+        super().__init_subclass__(**keywords)
+        # A user's code may wait for other threads, so a kind of their own runs as `Computed` does.
+        if Claim in cls.__bases__ and not cls.__module__.startswith("rdverify."):
+            cls.reads_formulas = vars(cls).get("reads_formulas", False)
+        if inspect.isfunction(vars(cls).get("check")):
             cls.check = (public if cls.reads_formulas else concurrent)(cls.check)  # type: ignore[method-assign]
 
     def __post_init__(self) -> None:
