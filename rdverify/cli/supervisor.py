@@ -108,6 +108,8 @@ def _start(
     worker: Any
     if hasattr(os, "fork"):
         importlib.import_module("sympy")  # every command needs it, and so would every worker
+        for stream in filter(None, (sys.stdout, sys.stderr)):
+            stream.flush()  # or each worker would write what is buffered again
         gc.freeze()  # a collection would copy every page, and slow both processes' exits
         if not (pid := os.fork()):
             ours.close()

@@ -7,6 +7,7 @@ import io
 import math
 import os
 import signal
+import stat
 import sys
 import threading
 import time
@@ -137,7 +138,9 @@ def _sympy_call(frame: FrameType | None) -> FrameType | None:
 
 
 class _RecordedInput(io.RawIOBase):
-    """Standard input that a later worker reads again from its start."""
+    """A pipe or a terminal that a later worker reads again from its start."""
+
+    name = "<stdin>"
 
     def __init__(self) -> None:
         self._count, self._left = 0, b""
@@ -169,4 +172,8 @@ def _standard_input() -> Any:
     given = sys.__stdin__
     if given is None:
         return None
-    return io.TextIOWrapper(io.BufferedReader(_RecordedInput()), given.encoding, given.errors)
+    raw: io.RawIOBase = _RecordedInput()
+    if stat.S_ISREG(os.fstat(0).st_mode):
+        raw = io.FileIO(0, closefd=False)
+        raw.seek(journal.once("stdin", raw.tell))
+    return io.TextIOWrapper(io.BufferedReader(raw), given.encoding, given.errors)

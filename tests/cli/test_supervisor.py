@@ -31,7 +31,7 @@ def start(tmp_path):
     """Starts ``rdverify ARGUMENTS`` after the code `before`, with `script` as claims.py."""
     started = []
 
-    def begin(*arguments, script="", before="", **environment):
+    def begin(*arguments, script="", before="", stdin=subprocess.PIPE, **environment):
         (tmp_path / "claims.py").write_text(f"{PRELUDE}from rdverify import {NAMES}\n{script}")
         program = f"{PRELUDE}{before}\nfrom rdverify.cli.main import main\nsys.exit(main())"
         started.append(
@@ -40,7 +40,8 @@ def start(tmp_path):
                 cwd=tmp_path,
                 env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)} | environment,
                 text=True,
-                **dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE),
+                stdin=stdin,
+                **dict.fromkeys(("stdout", "stderr"), subprocess.PIPE),
             )
         )
         return started[-1]
@@ -188,3 +189,30 @@ def test_no_worker_is_left_behind(start, number, before, code):
         time.sleep(0.05)
     assert not is_running(worker)
     assert "Traceback" not in process.stderr.read()
+
+
+def test_a_file_on_standard_input_can_be_sought_in_and_is_read_again(start, tmp_path):
+    script = """
+word = sys.stdin.read()
+sys.stdin.seek(0)
+word += sys.stdin.readline()
+claims = [
+    Computed("crash", lambda effort: os._exit(9)),
+    Computed("read", lambda effort: Outcome("supported", "own", word)),
+]
+"""
+    (tmp_path / "given").write_text("skipped\nrest\n")
+    with open(tmp_path / "given", "rb", buffering=0) as given:
+        given.read(8)
+        process = start("verify", "claims.py", "--format", "json", script=script, stdin=given)
+        claims, _ = claims_of(process, None)
+    assert claims["read"]["evidence"] == "rest\nskipped\n"
+
+
+def test_what_a_caller_printed_before_comes_once(start):
+    script = 'claims = [Computed("name", lambda _: Outcome("supported", "own", sys.stdin.name))]'
+    process = start(
+        "verify", "claims.py", script=script, before="print('one')", PYTHONUNBUFFERED=""
+    )
+    out, _ = process.communicate("", PATIENCE)
+    assert (out.count("one\n"), "<stdin>" in out) == (1, True)
