@@ -34,8 +34,8 @@ def cpu_seconds() -> float:
 def measure(options: argparse.Namespace, scratch: Path) -> int:
     load_libraries()
     trial = Trial(ROOT, scratch)
-    for test in trial.failing:
-        print(f"Left out, since it fails unmutated: {test}")
+    for test, error in trial.failing.items():
+        print(f"Left out, since it fails unmutated: {test}\n{error}")
     population = [m for m in mutants_in_scope(trial.copy) if options.under in m.path]
     random.Random(options.seed).shuffle(population)
     sample = itertools.islice((m for m in population if m.code()), options.size)

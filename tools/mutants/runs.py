@@ -1,6 +1,7 @@
 """Runs of pytest in a scratch copy, each in a fork of a process that has loaded the libraries."""
 
 import contextlib
+import gc
 import importlib
 import itertools
 import json
@@ -46,6 +47,7 @@ def load_libraries() -> None:
     # SymPy builds its tables of integrals on first use, which would cost each run seconds.
     x = sympy.Symbol("x", real=True)
     sympy.integrate(x**4 * sympy.exp(-(x**2) / 2), x)
+    gc.freeze()  # or each fork would walk, and so copy, all that the libraries hold
 
 
 def map_tests(copy: Path, file: str) -> dict:
@@ -112,7 +114,7 @@ class _Mapper:
     def __init__(self, tracer: coverage.Coverage) -> None:
         self.tracer, self.test = tracer, SHARED
         self.seconds: dict[str, float] = {}
-        self.failed: list[str] = []
+        self.failed: dict[str, str] = {}
 
     @pytest.hookimpl(wrapper=True)
     def pytest_runtest_protocol(self, item):
@@ -133,7 +135,8 @@ class _Mapper:
             self.tracer.switch_context(self.test)
 
     def pytest_runtest_logreport(self, report):
-        self.failed += [report.nodeid] * report.failed
+        if report.failed:
+            self.failed[report.nodeid] = report.longreprtext[-300:]
 
 
 class _Runner:
@@ -227,6 +230,7 @@ def _enter(copy: Path) -> None:
     os.chdir(copy)
     sys.path.insert(0, str(copy))
     os.environ["PYTHONPATH"] = str(copy)
+    sys.dont_write_bytecode, sys.pycache_prefix = False, str(copy.parent / "bytecode")
     runpy.run_path("sitecustomize.py")
     resource.setrlimit(resource.RLIMIT_DATA, (_MEMORY_BYTES, _MEMORY_BYTES))
     output = os.open(copy.parent / "output.txt", os.O_WRONLY | os.O_CREAT | os.O_TRUNC)

@@ -33,13 +33,14 @@ class Trial:
         self.copy = scratch / "copy"
         self.seconds: dict[str, float] = {}
         self.lines: dict[str, dict[str, set[int]]] = {}
-        self.failing: list[str] = []
+        self.failing: dict[str, str] = {}
         self._passed: set[tuple[str, ...]] = set()
         _copy(root, self.copy)
+        shutil.rmtree(scratch / "bytecode" / self.copy.relative_to(self.copy.anchor), True)
         shutil.copy(Path(__file__).with_name("devices.py"), self.copy / "sitecustomize.py")
         for found, file in self._maps(scratch / "maps"):
             self.seconds |= found["seconds"]
-            self.failing += found["failed"]
+            self.failing |= found["failed"]
             for test, paths in found["lines"].items():
                 for path, lines in paths.items():
                     self.lines.setdefault(path, {})[file if test == SHARED else test] = set(lines)
@@ -107,8 +108,10 @@ class Trial:
         def write(code: str) -> None:
             path.write_text(code)
             # Python would trust bytecode from a source of the same size and the same second.
-            for stale in path.parent.glob(f"__pycache__/{path.stem}.*.pyc"):
-                stale.unlink()
+            ours = self.copy.parent / "bytecode" / path.parent.relative_to(path.anchor)
+            for folder in (ours, path.parent / "__pycache__"):
+                for stale in folder.glob(f"{path.stem}.*.pyc"):
+                    stale.unlink()
 
         path = self.copy / mutant.path
         write(mutant.code())
