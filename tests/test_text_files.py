@@ -1,11 +1,12 @@
 """Reading: the limit on size is exact, and an encoding is guessed only from clear signs."""
 
 import codecs
+from pathlib import Path
 
 import pytest
 
 from rdverify import InputError
-from rdverify.files import decode, read_bytes
+from rdverify.files import bundled, decode, read_bytes
 
 
 def test_a_file_is_read_up_to_its_limit_and_never_cut_short(tmp_path):
@@ -15,6 +16,12 @@ def test_a_file_is_read_up_to_its_limit_and_never_cut_short(tmp_path):
         read_bytes(tmp_path / "table", 4)
     with pytest.raises(InputError, match="cannot read"):
         read_bytes(tmp_path, 5)
+
+
+def test_a_bundled_folder_is_found_beside_the_package_or_inside_it():
+    root = Path(__file__).resolve().parents[1]
+    assert bundled("derivations").samefile(root / "derivations")
+    assert bundled("latex").samefile(root / "rdverify" / "latex")
 
 
 @pytest.mark.parametrize("encoding", ["utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be"])

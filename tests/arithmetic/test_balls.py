@@ -165,6 +165,16 @@ def test_a_model_sees_the_cancellation_that_balls_miss(outer):
             assert all(map(holds, over, coefficients(f, point, TERMS)))
 
 
+@pytest.mark.parametrize("power", range(5, 11))
+@pytest.mark.parametrize("reach", [Rational(1, 4), Rational(2)], ids=str)
+def test_narrowing_keeps_the_terms_past_the_last(power, reach):
+    """Balls do not see that the first two terms sum to 1, so the narrowed model decides."""
+    f = 1 / (Phi(x / reach / 4) + Phi(-x / reach / 4) + (x / reach) ** power / 500)
+    _, over = taylor_model(Program([f], [x]), arb(-float(reach)), arb(float(reach)))
+    assert all(holds(over[0], real(f, real(side * reach))) for side in (1, 0, -1))
+    assert radius(over[0]) < 0.3
+
+
 @pytest.mark.parametrize("f", [1 / x, log(x), sqrt(x), log(1 + 2 * x)], ids=str)
 def test_a_series_across_a_singularity_claims_nothing(f):
     program = Program([f], [x])

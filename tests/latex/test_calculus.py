@@ -83,6 +83,7 @@ VERDICTS = r"""
     \frac{d}{dx} \mathrm{sgn}(x) = 0 \text{ for } x > -1 ;; refuted
     \frac{d}{dx} \mathrm{sgn}^2(x) = 0 \text{ for } x > -1 ;; refuted
     \frac{d}{dx} \max(x, 0) \ge 0 ;; refuted
+    (\frac{d}{dx} \sqrt{|x|})^2 > 0 ;; refuted
     \frac{d}{dx} \sqrt{x^2} < 2 ;; refuted
     \frac{d}{dx} \sqrt{x^3} \ge 0 \text{ for } x \ge 0 ;; proved
     \frac{d}{dx} (x^2 / x) = 1 \text{ for } x > -1 ;; refuted

@@ -52,6 +52,7 @@ def assert_zeros(chart, f, places):
         (exp(x) - R("2.718282") * x, ABOVE_0, "+-+", [0.9996, 1.0004]),
         (exp(x) - R("2.718281") * x, ABOVE_0, "+", []),
         (exp(x) - E * x, LINE, "++", [1]),
+        (23 * x * log(23 * x / 7) - 23 * x + 7, ABOVE_0, "++", [R(7, 23)]),
         (1 + x - exp(x), LINE, "--", [0]),
         (exp(x - pi) - 1 - x + pi, LINE, "++", [pi]),
         (exp(x + pi) - 1 - x - pi + Phi(x) * (x + pi) ** 2, LINE, "++", [-pi]),
@@ -97,8 +98,8 @@ def test_the_work_says_how_each_end_was_covered():
     assert work.ends[0] == "an expansion at 0"
     assert re.fullmatch(r"a tail expansion for x >= \d+", work.ends[1])
     work = Work()
-    sign_chart(x**2 + 1, x, between(-oo, 1), work)
-    assert work.ends == ["a tail expansion for x <= -4"]
+    sign_chart(x**2 + 1, x, LINE, work)
+    assert work.ends == ["a tail expansion for x <= -4", "a tail expansion for x >= 4"]
     work = Work()
     sign_chart(x + 1, x, between(0, 2), work)
     assert (work.pieces, work.ends) == (1, [])

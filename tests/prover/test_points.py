@@ -113,7 +113,11 @@ def test_the_simplest_fraction_is_the_first_that_a_search_finds():
         assert landmarks.simplest_between(low, high) == Fraction(p, q)
 
 
-@pytest.mark.parametrize("end", [sp.S(3), Rational(1, 3), -pi, exp(60), sqrt(2) / 10**9], ids=str)
+@pytest.mark.parametrize(
+    "end",
+    [sp.S(3), Rational(1, 3), -pi, exp(60), sqrt(2) / 10**9, *(pi * 2**k for k in range(28, 38))],
+    ids=str,
+)
 def test_the_point_next_to_an_end_is_inside_the_covered_stretch(end):
     for start in (4, 64, 1 << 70):
         for side in (1, -1):
