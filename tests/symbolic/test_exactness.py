@@ -80,6 +80,11 @@ def test_a_list_is_limited_like_a_range(monkeypatch):
             exact_list(typed, "beta")
 
 
+def test_a_message_quotes_forty_characters_of_what_was_typed():
+    with pytest.raises(InputError, match=r"not '\?{40}'$"):
+        exact("?" * 99, "edge")
+
+
 def test_whole_and_positive_numbers():
     assert [whole(k, "count", 1, 1000) for k in (1, 1000)] == [1, 1000]
     for k in (0, 1001):

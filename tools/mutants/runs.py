@@ -34,10 +34,10 @@ SHARED = "shared"
 
 @dataclass(frozen=True)
 class Ending:
-    """`how` is passed, failed, timed out or broke. `started` lists the tests that were begun."""
+    """`how` is passed, failed, timed out or broke. `reached` lists the tests that were begun."""
 
     how: str
-    started: tuple[str, ...]
+    reached: tuple[str, ...]
 
 
 def load_libraries() -> None:
@@ -79,18 +79,23 @@ def map_tests(copy: Path, file: str) -> dict:
     return told[0]
 
 
-def run_tests(copy: Path, tests: dict[str, float], budget: float) -> Ending:
-    """Run the tests in order until one fails, or `budget` seconds of CPU are spent.
+def run_tests(
+    copy: Path, tests: dict[str, float], budget: float, most: int | None = None
+) -> Ending:
+    """Run the tests in order until one fails, `budget` seconds of CPU are spent or `most` have run.
 
     Each comes with its usual seconds, from which its time limit follows.
     """
 
     def work(tell: Callable[[object], None]) -> None:
         # Most mutants die early, so the files of the later tests are not even collected.
+        wanted = dict(list(tests.items())[:most])
         for batch in (list(tests)[:_FIRST_BATCH], list(tests)[_FIRST_BATCH:]):
-            if batch and time.process_time() < budget:
+            own = {test: wanted[test] for test in batch if test in wanted}
+            if own and time.process_time() < budget:
                 _limit(_COLLECTION_SECONDS)
-                runner = _Runner({test: tests[test] for test in batch}, budget, tell)
+                tell({"reached": batch[0]})
+                runner = _Runner(own, budget, tell)
                 code = _pytest(sorted({test.partition("::")[0] for test in batch}), runner)
                 if runner.failed or not runner.began:  # conftest.py imports the package
                     tell({"ended": "failed"})
@@ -100,10 +105,10 @@ def run_tests(copy: Path, tests: dict[str, float], budget: float) -> Ending:
         tell({"ended": "passed"})
 
     status, told = _forked(copy, work)
-    started = tuple(item["started"] for item in told if "started" in item)
+    reached = tuple(dict.fromkeys(item["reached"] for item in told if "reached" in item))
     if status in (-signal.SIGPROF, -signal.SIGALRM):
-        return Ending("timed out", started)
-    return Ending("broke" if status else told[-1]["ended"], started)
+        return Ending("timed out", reached)
+    return Ending("broke" if status else told[-1]["ended"], reached)
 
 
 def last_output(copy: Path) -> str:
@@ -162,7 +167,7 @@ class _Runner:
                 break
             _forget_results()
             _limit(LEAST_SECONDS + 4 * self.tests[item.nodeid])
-            self.tell({"started": item.nodeid})
+            self.tell({"reached": item.nodeid})
             item.ihook.pytest_runtest_protocol(item=item, nextitem=following)
         return True
 

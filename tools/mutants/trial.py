@@ -34,7 +34,6 @@ class Trial:
         self.seconds: dict[str, float] = {}
         self.lines: dict[str, dict[str, set[int]]] = {}
         self.failing: dict[str, str] = {}
-        self._passed: set[tuple[str, ...]] = set()
         _copy(root, self.copy)
         shutil.rmtree(scratch / "bytecode" / self.copy.relative_to(self.copy.anchor), True)
         shutil.copy(Path(__file__).with_name("devices.py"), self.copy / "sitecustomize.py")
@@ -91,17 +90,14 @@ class Trial:
         with self._planted(mutant):
             ending = run_tests(self.copy, tests, budget)
         if ending.how == "passed":
-            return Fate("survived", f"{len(ending.started)} of {len(tests)} tests ran")
+            return Fate("survived", f"{len(ending.reached)} of {len(tests)} tests ran")
         if ending.how == "broke":
             return Fate("unknown", f"the run broke:\n{last_output(self.copy)[-300:]}")
-        # If it failed while the next test's file was collected, the control must collect that too.
-        same = ending.started or tuple(tests)[:1]
-        if same not in self._passed:
-            control = run_tests(self.copy, {test: tests[test] for test in same}, math.inf)
-            if control.how != "passed" or control.started != same:
-                return Fate("unknown", f"unmutated, the same run {control.how}: {same[-1]}")
-            self._passed.add(same)
-        return Fate("killed", f"{same[-1] if ending.started else 'the import'} {ending.how}")
+        last = ending.reached[-1]
+        control = run_tests(self.copy, tests, math.inf, list(tests).index(last) + 1)
+        if control.how != "passed" or last not in control.reached:
+            return Fate("unknown", f"unmutated, the same run {control.how}: {last}")
+        return Fate("killed", f"{ending.how} at {last}")
 
     @contextlib.contextmanager
     def _planted(self, mutant: Mutant) -> Iterator[None]:
