@@ -1,13 +1,17 @@
 """The false-alarm rate and the power of `check_quantizer`."""
 
 import sys
+from pathlib import Path
 
 import numpy as np
 from timing import fresh, peak_megabytes, report, timed
 
 from rdverify import derive, table
-from rdverify.sampling import practical
 from rdverify.testing import check_quantizer
+
+sys.path.insert(0, str(Path(__file__).parents[1]))
+
+from tests import practical
 
 SEEDS, LOOSE = 1_000, 0.05
 BETA = 0.6

@@ -10,8 +10,8 @@ from mpmath import mp
 from rdverify import Effort, MatchesSamples, clg, curve, derive, design, lloyd_max, table
 from rdverify.model.catalogue import BUILT_IN, find_scheme
 from rdverify.model.sources import SOURCES
-from rdverify.sampling import practical
 from rdverify.testing import strategies
+from tests import practical
 from tests.literal import rate_and_distortion
 
 seeds = st.integers(0, 2**32)

@@ -14,10 +14,10 @@ from scipy import stats
 from rdverify import InputError, Kept, beta, design, measure
 from rdverify.model.catalogue import find_scheme
 from rdverify.model.sources import SOURCES
-from rdverify.sampling import practical
 from rdverify.sampling.quantizers import apply_scheme
 from rdverify.tensors import reading as tensors
 from rdverify.testing import strategies
+from tests import practical
 
 GENERATOR = np.random.default_rng(0)
 NORMAL = GENERATOR.standard_normal(200_000)

@@ -5,7 +5,7 @@ import math
 import ml_dtypes
 import numpy as np
 
-from rdverify.sampling import practical
+from tests import practical
 
 BETA = 0.6
 LEVEL = math.exp(-(BETA**2) / 2) / math.sqrt(2 * math.pi) / (math.erfc(BETA / math.sqrt(2)) / 2)

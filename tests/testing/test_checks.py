@@ -6,7 +6,6 @@ import pytest
 from scipy import stats
 
 from rdverify import Centroid, InputError, Scheme, beta, design
-from rdverify.sampling import practical
 from rdverify.testing import (
     assert_formula,
     check_quantizer,
@@ -15,6 +14,7 @@ from rdverify.testing import (
     from_torch,
     parametrize_checks,
 )
+from tests import practical
 from tests.testing.subjects import BETA, FAULTY, LEVEL, RIGHT, ternary
 
 QUICK = {"samples": 1 << 20}

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from rdverify.sampling.practical import qsgd
 from rdverify.testing import check_quantizer
+from tests.practical import qsgd
 
 
 @pytest.mark.parametrize(("side", "verdict"), [(0, "supported"), (1, "refuted"), (-1, "refuted")])
