@@ -15,6 +15,7 @@ from scipy import special
 from rdverify.arithmetic.vectorised import as_numpy
 from rdverify.model.scheme import Scheme
 from rdverify.sampling.actions import Acting, Choice, over
+from rdverify.sampling.estimates import entropy
 from rdverify.sampling.quantizers import Floats
 from rdverify.tensors.streaming import Atoms
 
@@ -61,8 +62,8 @@ class Empirical:
                 else:
                     error += choice.chance * _passed_error(atoms, a, b, sums, choice)
                     extra += share * choice.bits
-        entropy = sum(special.entr(np.clip(share, 0, 1)) for share in shares.values())
-        return entropy / math.log(2) + extra, np.maximum(error, 0)
+        nats = sum(special.entr(np.clip(share, 0, 1)) for share in shares.values())
+        return nats / math.log(2) + extra, np.maximum(error, 0)
 
 
 def _grid(peak: float, bits: float) -> tuple[Floats, Floats]:
@@ -103,5 +104,4 @@ empirical_of = lru_cache(maxsize=64)(Empirical)
 def scaled_sign(atoms: Atoms) -> tuple[float, float]:
     """The practical form, with one scale ||u||_1 / d. A zero counts as negative."""
     (share, below, _), (_, above, _) = atoms.between(-np.inf, 0.0), atoms.between(0.0, np.inf)
-    entropy = special.entr(np.clip([share, 1 - share], 0, 1)).sum() / math.log(2)
-    return float(entropy), max(float(1 - (above - below) ** 2), 0.0)
+    return entropy(np.clip([share, 1 - share], 0, 1)), max(float(1 - (above - below) ** 2), 0.0)

@@ -39,8 +39,9 @@ class Tensor:
         return int(np.prod(self.shape, dtype=object))
 
 
-def _is_float(dtype: np.dtype[Any]) -> bool:
-    return dtype.name in DTYPES
+def _tensor(name: str, like: Any, chunks: Callable[[], Iterator[Any]]) -> Tensor:
+    """With the shape and the type of an array or a header."""
+    return Tensor(name, like.shape, like.dtype.name, chunks if like.dtype.name in DTYPES else None)
 
 
 def read_tensors(given: Any, name: str = "tensor") -> list[Tensor]:
@@ -92,7 +93,7 @@ def _from_array(given: Any, name: str) -> Tensor:
             flat = array.flat
         return (flat[start : start + CHUNK] for start in range(0, array.size, CHUNK))
 
-    return Tensor(name, array.shape, array.dtype.name, chunks if _is_float(array.dtype) else None)
+    return _tensor(name, array, chunks)
 
 
 def _mapped(path: Path, name: str, header: Header) -> Tensor:
@@ -102,9 +103,7 @@ def _mapped(path: Path, name: str, header: Header) -> Tensor:
             offset = header.offset + start * header.dtype.itemsize
             yield np.memmap(path, header.dtype, "r", offset, (min(CHUNK, header.size - start),))
 
-    return Tensor(
-        name, header.shape, header.dtype.name, chunks if _is_float(header.dtype) else None
-    )
+    return _tensor(name, header, chunks)
 
 
 def _from_npz(path: Path) -> list[Tensor]:
@@ -115,12 +114,8 @@ def _from_npz(path: Path) -> list[Tensor]:
                 with archive.open(member) as stream:
                     header = read_header(stream)
                 header.check_length(member.file_size)
-                chunks = (
-                    partial(_unzipped, path, member, header) if _is_float(header.dtype) else None
-                )
-                tensors.append(
-                    Tensor(member.filename[:-4], header.shape, header.dtype.name, chunks)
-                )
+                chunks = partial(_unzipped, path, member, header)
+                tensors.append(_tensor(member.filename[:-4], header, chunks))
     except (zipfile.BadZipFile, NotImplementedError, RuntimeError) as error:
         raise InputError(f"the archive is truncated or damaged: {error}") from None
     return tensors
@@ -154,11 +149,6 @@ def _from_safetensors(path: Path) -> list[Tensor]:
         if kind is None:
             tensors.append(Tensor(name, shape, entry["dtype"], None))
         else:
-            tensors.append(
-                _mapped(
-                    path,
-                    name,
-                    Header(shape, False, np.dtype(kind), 8 + length + entry["data_offsets"][0]),
-                )
-            )
+            offset = 8 + length + entry["data_offsets"][0]
+            tensors.append(_mapped(path, name, Header(shape, False, np.dtype(kind), offset)))
     return tensors

@@ -93,11 +93,7 @@ class Experiment:
                 errors.mean() < theory.low
             )
             return self._outcome(Verdict.REFUTED, evidence + low)
-        if tolerance > loosest * max(theory.distortion, theory.high):
-            return self._outcome(
-                Verdict.UNDECIDED, f"{evidence} These are too few samples to tell."
-            )
-        return self._outcome(Verdict.SUPPORTED, evidence)
+        return self._agreement(evidence, tolerance > loosest * max(theory.distortion, theory.high))
 
     def frequencies(self) -> Outcome:
         errors, counts = self._observed
@@ -116,11 +112,7 @@ class Experiment:
                 return self._outcome(Verdict.REFUTED, evidence)
         width = float((upper - lower).max()) / 2
         evidence = f"Every share is as expected within {width:.2g}, on {trials:,} samples."
-        if width > _LOOSEST_TOLERANCE / 5:
-            return self._outcome(
-                Verdict.UNDECIDED, f"{evidence} These are too few samples to tell."
-            )
-        return self._outcome(Verdict.SUPPORTED, evidence)
+        return self._agreement(evidence, width > _LOOSEST_TOLERANCE / 5)
 
     def unbiased(self) -> Outcome:
         """One vector, many times: each value must round up as often as its place says."""
@@ -193,6 +185,11 @@ class Experiment:
             )
             return self._outcome(Verdict.REFUTED, evidence)
         return self._outcome(Verdict.SUPPORTED, f"{seen}.")
+
+    def _agreement(self, evidence: str, is_vague: bool) -> Outcome:
+        if is_vague:
+            evidence += " These are too few samples to tell."
+        return self._outcome(Verdict.UNDECIDED if is_vague else Verdict.SUPPORTED, evidence)
 
     def _outcome(self, verdict: Verdict, evidence: str) -> Outcome:
         return Outcome(verdict, "sampling", f"{evidence} False-alarm rate {self.alpha:.2g}.")
