@@ -37,19 +37,21 @@ def prove_equal(left: Guarded, right: Guarded, region: Region, work: Work) -> Ag
     Both sides must be defined wherever a symbol's range is stated. A symbol with no stated range
     is taken wherever the two sides are defined.
     """
-    found = Agreement()
+    found, variables = Agreement(), left.symbols | right.symbols
     cases = region.cases(lambda part: (left.on(part), right.on(part)))
     for part, (a, b) in cases:
         try:
-            _on_case(a, b, part, work, found)
+            _on_case(a, b, variables, part, work, found)
         except Violation as violation:
+            start = next(sample_points(part, variables, 1), {})
+            violation.values = {**start, **violation.values}
             raise Fails(violation, (a.value, b.value)) from None
     for guard, need in doubts_where_facts_bind([left, right], cases, work):
         if _is_ranged(guard.free_symbols, region):
             raise UndecidedError(WHERE_FACTS_BIND)
         found.conditions.append((guard, need))
     parts = [part for part, _ in cases]
-    for variable, point, side in boundaries(region, parts, left.symbols | right.symbols):
+    for variable, point, side in boundaries(region, parts, variables):
         if region.rules_out({variable: point}):
             continue
         try:
@@ -90,13 +92,20 @@ def _is_ranged(symbols: set[sp.Symbol], region: Region) -> bool:
     return all(s.is_positive or s in stated for s in symbols)
 
 
-def _on_case(left: Guarded, right: Guarded, part: Region, work: Work, found: Agreement) -> None:
+def _on_case(
+    left: Guarded,
+    right: Guarded,
+    variables: set[sp.Symbol],
+    part: Region,
+    work: Work,
+    found: Agreement,
+) -> None:
     sides = left.value, right.value
     if any(side not in INFINITE and side.has(*NOT_FINITE) for side in sides):
         raise UndecidedError("a side is infinite or undefined")
     a, b = comparable(*sides)
     difference = a - b
-    points = list(sample_points(part, left.symbols | right.symbols, _POINTS))
+    points = list(sample_points(part, variables, _POINTS))
     if not points and part.facts != part.stated.facts and is_zero(difference, part.evident_sign):
         return  # a case that may be empty
     usable = (p for p in points if _is_defined(left, p) and _is_defined(right, p))

@@ -210,3 +210,8 @@ def test_what_would_change_the_meaning_is_refused(tmp_path, lines, cause):
 def test_a_guard_stays_in_its_case_under_an_integral():
     text = r"\int_0^1 \begin{cases} t\sqrt{a} & a>0 \\ 0 & \text{otherwise}\end{cases} dt \ge 0"
     assert verdict(text) in ("proved", "undecided")
+
+
+def test_a_counterexample_names_a_symbol_that_only_a_case_depends_on():
+    found = latex_claim(r"\operatorname{sgn}(x) = -1").check(Effort())
+    assert found.counterexample == {"x": "1"}
