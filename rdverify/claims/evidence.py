@@ -31,7 +31,7 @@ _EXPLAIN_SECONDS = 5.0
 def undefined(violation: Violation) -> Outcome:
     shown, need = violation.shown(), violation.undefined or Need.FINITE
     advice = "If that point is not meant, exclude it with an assumption."
-    if need is Need.SHOWN_SMOOTH:
+    if need.is_a_doubt:
         evidence = f"{describe_point(shown)}, {need.value}. {advice}"
         return Outcome(Verdict.UNDECIDED, DOMAIN_CHECK, evidence)
     evidence = f"{describe_point(shown)}, {violation.subject} is undefined: {need.value}. {advice}"

@@ -16,7 +16,7 @@ from rdverify.prover.chart import Work
 from rdverify.prover.guarded import Formula, Guarded
 from rdverify.prover.limits import limit
 from rdverify.prover.signs import Violation, prove_defined
-from rdverify.symbolic.numbers import Number, exact, show
+from rdverify.symbolic.numbers import Number, as_meant, exact, show
 from rdverify.symbolic.region import Region
 from rdverify.symbolic.symbols import NOT_FINITE, Expr
 
@@ -44,7 +44,9 @@ class Limit(FormulaClaim):
 
     def _point(self) -> Expr:
         return (
-            sp.oo * sp.sign(self.point) if _is_infinite(self.point) else exact(self.point, "point")
+            sp.oo * sp.sign(self.point)
+            if _is_infinite(self.point)
+            else exact(as_meant(self.point), "point")
         )
 
     def _decide(self, formulas: list[Guarded], region: Region, work: Work) -> Outcome:

@@ -14,7 +14,7 @@ from rdverify.prover.limits import limit, sign_near
 from rdverify.prover.signs import Values, Violation
 from rdverify.symbolic.guards import Guard, Need, guards, guards_of
 from rdverify.symbolic.normal import is_zero, settled
-from rdverify.symbolic.numbers import Number, expression, show, substitute
+from rdverify.symbolic.numbers import Number, as_meant, expression, show, substitute
 from rdverify.symbolic.region import Range, Region
 from rdverify.symbolic.symbols import INFINITE, NOT_FINITE, Expr
 
@@ -61,7 +61,7 @@ class Guarded:
             if isinstance(f, sp.sign) and f.free_symbols <= values.keys():
                 dropped.extend(guards(f))
                 there = substitute(f.args[0], values)
-                return sp.nan if there.has(*NOT_FINITE) else sp.Integer(Region().sign(there))
+                return f if there.has(*NOT_FINITE) else sp.Integer(Region().sign(there))
             return f.func(*map(choose, f.args)) if f.has(sp.Piecewise, sp.sign) and f.args else f
 
         needs = [(choose(guard), need) for guard, need in self.needs]
@@ -121,8 +121,9 @@ class Guarded:
         for need in (Need.FINITE, *[Need.SMOOTH] * (not is_end)):
             if need in broken:
                 raise Violation(at, undefined=need)
-        if {Need.SMOOTH, Need.SHOWN_SMOOTH} & {*broken}:  # from one side it may exist
-            raise Violation(at, undefined=Need.SHOWN_SMOOTH)
+        doubts = [Need.SHOWN_SMOOTH] * (Need.SMOOTH in broken)  # from one side it may exist
+        for need in [*doubts, *(need for need in broken if need.is_a_doubt)]:
+            raise Violation(at, undefined=need)
         if not is_end and self.divides_by_zero(at):
             raise Violation(at, undefined=Need.NONZERO)
 
@@ -166,7 +167,7 @@ def guarded(formula: Formula) -> Guarded:
     if isinstance(formula, Guarded):
         return formula
     needs: list[Guard] = []
-    return Guarded(expression(formula, "a formula", needs), tuple(needs))
+    return Guarded(expression(as_meant(formula), "a formula", needs), tuple(needs))
 
 
 def by_cases(branches: Sequence[tuple[Guarded, sp.Basic]]) -> Guarded:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import islice
 
 import sympy as sp
 
@@ -18,6 +19,7 @@ from rdverify.symbolic.region import Region
 from rdverify.symbolic.symbols import INFINITE, NOT_FINITE, Expr, sigma
 
 _POINTS = 40
+_FEWEST_POINTS = 4
 
 
 @dataclass
@@ -120,12 +122,17 @@ def _on_case(
     rest = normal_form(difference, part.evident_sign)
     if rest == 0:
         return
+    more = (p for p in sample_points(part, variables, 10 * _POINTS) if p not in points)
     tried += usable
+    more = (p for p in more if _is_defined(left, p) and _is_defined(right, p))
+    tried += islice(more, _POINTS - len(tried))
     for point in tried:
         # What the normal form leaves has no cancellation, so even 1e-2000 shows in it.
         for form in (difference, rest):
             if sign_at(form, point):
                 raise Fails(Violation(point), sides, form)
+    if len(tried) < _FEWEST_POINTS and difference.free_symbols:
+        raise UndecidedError("too few points were found at which both sides are defined")
     found.points += len(tried)
 
 

@@ -1,9 +1,10 @@
 """The sign prover: a formula is above 0, or at least 0, on the interior of a region."""
 
 import math
+import random
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from fractions import Fraction
-from itertools import islice, product
+from itertools import islice, product, zip_longest
 
 import sympy as sp
 
@@ -137,7 +138,14 @@ def sample_points(region: Region, variables: Iterable[sp.Symbol], count: int) ->
         [own[(k * (2 * i + 1) + (i if k else 0)) % len(own)] for i, own in enumerate(choices)]
         for k in range(60)
     )
-    candidates = dict.fromkeys(map(tuple, walks))
+    # Those give two symbols opposite signs, where few logarithms and roots are defined.
+    positive = [[value for value in own if value.p > 0] or own for own in choices]
+    draw = random.Random(0).choice
+    drawn = ([draw(own) for own in (positive if k % 4 else choices)] for k in range(1, 6 * count))
+    pairs = zip_longest(walks, drawn if len(names) > 1 else ())
+    candidates = dict.fromkeys(
+        tuple(values) for pair in pairs for values in pair if values is not None
+    )
     if region.facts:
         candidates |= dict.fromkeys(islice(product(*(own[:12] for own in choices)), 2_000))
     points = (dict(zip(names, values, strict=True)) for values in candidates)

@@ -8,7 +8,7 @@ from rdverify.symbolic.symbols import Expr, H, log2
 
 
 class Need(Enum):
-    """What goes wrong where a guard fails. `SHOWN_SMOOTH` failing leaves a claim undecided."""
+    """What goes wrong where a guard fails."""
 
     NONZERO = "a denominator is 0"
     POSITIVE = "it takes a logarithm or a power of a number that is not above 0"
@@ -16,6 +16,12 @@ class Need(Enum):
     FINITE = "it has no finite real value"
     SMOOTH = "it takes a derivative at a kink or a jump"
     SHOWN_SMOOTH = "a derivative may not exist"
+    APART = "two code symbols may have one level, and the rate is then not its entropy"
+
+    @property
+    def is_a_doubt(self) -> bool:
+        """Whether its failing leaves a claim undecided, and not undefined."""
+        return self in (Need.SHOWN_SMOOTH, Need.APART)
 
     @property
     def signs(self) -> tuple[int, ...]:

@@ -16,7 +16,7 @@ from rdverify.arithmetic.balls import enclose, precisions
 from rdverify.arithmetic.functions import is_typed
 from rdverify.errors import InputError, UndecidedError
 from rdverify.symbolic.certify import digits_of
-from rdverify.symbolic.guards import Guard, written_guards
+from rdverify.symbolic.guards import Guard, Need, guards, written_guards
 from rdverify.symbolic.normal import compare, constant_sign, exact_power, is_zero, settled
 from rdverify.symbolic.symbols import INFINITE, NOT_FINITE, Expr, Phi, log2, phi, symbol
 
@@ -53,7 +53,7 @@ def expression(value: Number, name: str, needs: list[Guard] | None = None) -> Ex
     (1/10, 2*beta + 1/2)
     """
     if isinstance(value, sp.Expr):
-        exact_forms = {s: symbol(s.name) for s in value.free_symbols if type(s) is sp.Symbol}
+        exact_forms = {s: symbol(s.name) for s in value.atoms(sp.Symbol) if type(s) is sp.Symbol}
         for real in value.atoms(sp.Float):
             if real._prec <= 53 and not is_typed(real):
                 raise InputError(
@@ -67,11 +67,8 @@ def expression(value: Number, name: str, needs: list[Guard] | None = None) -> Ex
     if isinstance(value, str | Decimal | numbers.Real) and not isinstance(value, bool):
         found = [] if needs is None else needs
         formula = _parse(str(value), name, found)
-        for guard, need in found if needs is None else ():
-            if not guard.free_symbols and constant_sign(guard) not in need.signs:
-                raise InputError(
-                    f"{name} must be a finite real number, but in {str(value)[:40]!r} {need.value}"
-                )
+        for guard in found if needs is None else ():
+            _check_guard(*guard, formula, f"{name} {str(value)[:40]!r}")
         return formula
     raise InputError(f"{name} must be a number or a formula, not {type(value).__name__}")
 
@@ -86,6 +83,14 @@ def exact(value: Number, name: str) -> Expr:
     if number.is_Rational and number.p and abs(_magnitude(number)) > MAX_EXPONENT + 1:
         raise _too_large(name)
     return number
+
+
+def as_meant(value: Number) -> Number:
+    """The fraction that Python rounded to a float such as ``1/3``; anything else as it is."""
+    if isinstance(value, float) and math.isfinite(value) and not is_typed(sp.Float(value)):
+        short = Fraction(value).limit_denominator(10**5)
+        return short if float(short) == value else value
+    return value
 
 
 def positive(value: Number, name: str) -> Expr:
@@ -197,6 +202,15 @@ def _range(text: str, name: str) -> list[Expr]:
         raise InputError(f"the {name} range has more rows than the limit of {MAX_ROWS:,}")
     nearest = round(float(steps))
     return [start + k * step for k in range(nearest + (compare(steps, sp.Integer(nearest)) >= 0))]
+
+
+def _check_guard(guard: Expr, need: Need, formula: Expr, typed: str) -> None:
+    """For a typed formula whose guards go no further."""
+    if not guard.free_symbols:
+        if guard.has(*NOT_FINITE) or constant_sign(guard) not in need.signs:
+            raise InputError(f"{typed} is not a finite real number: {need.value}")
+    elif not (-1 in need.signs or guard.is_nonnegative or guards(formula)):
+        raise InputError(f"{typed} simplifies to {formula}, which hides where it is undefined")
 
 
 def _ball(constant: Expr) -> arb:

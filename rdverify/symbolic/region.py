@@ -54,7 +54,9 @@ class Range:
         if not middle.is_finite:
             middle = self.lower + 1 if self.upper == sp.oo else self.upper - 1
         for bits in precisions(32):
-            near = fraction_of(enclose(middle, bits))
+            if not (ball := enclose(middle, bits)).is_finite():
+                continue
+            near = fraction_of(ball)
             for places in range(bits // 4):
                 if self.surrounds(point := sp.Rational(round(near * 10**places), 10**places)):
                     return point

@@ -33,6 +33,10 @@ NONZERO = sp.Symbol("n", real=True, nonzero=True)
         (TurningPoint("c", x**2, x, "minimum", where=(sigma, 1), assume=sigma > 2), "refuted"),
         (Identity("c", x**b, x**2, assume=[sp.Eq(b, 2), x > -1]), "proved"),
         (Identity("c", QUOTIENT, a + b, assume=[a > 0, b > 0, a != b]), "undecided"),
+        (Identity("c", Derivative(x**2, sp.Symbol("x")), 0), "refuted"),
+        (Identity("c", Integral(x**2, (sp.Symbol("x"), 0, 1)), 1 / 3), "proved"),
+        (Limit("c", sign(3 * x - 1), x, 1 / 3, -1), "refuted"),
+        (Identity("c", a * sp.log(a / b), a * sp.log(a) + a * sp.log(b)), "refuted"),
         (Inequality("c", NONZERO**2, ">", 0), "proved"),
     ],
 )

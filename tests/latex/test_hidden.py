@@ -2,7 +2,7 @@
 
 import pytest
 
-from rdverify import Effort, InputError, latex_claim, verify
+from rdverify import Effort, InputError, Scheme, beta, latex_claim, verify
 
 TINY = r"(\ln\Phi(7)+Q(7))"  # about -8.2e-25
 ZERO = r"(\log_2 3-\frac{\ln 3}{\ln 2})"
@@ -53,6 +53,16 @@ def in_a_document(tmp_path, *lines):
         ("x^2 > 0", "x>0", r"\frac{x}{x} > 0"),
         (r"\frac{x}{x} = 1", r"\frac{x-1}{x-1} = 1", "|x| > 0"),
         (r"\ln(a-b) = \ln(a-b)", r"\ln(a-2b) = \ln(a-2b)", "a > b > 0"),
+        (
+            r"\sqrt{x}\sqrt{y} = \sqrt{y}\sqrt{x}",
+            r"\sqrt{x}\sqrt{y} = \frac{\sqrt x+\sqrt y}{2}",
+            (),
+        ),
+        (
+            r"\mathbb{1}[\int_0^\infty e^{-(a+1)z} dz > 0] = 1",
+            r"\mathbb{1}[\int_0^\infty e^{-az} dz > 0] = 1",
+            r"a \ge 0",
+        ),
         ("x^2 < 1", "x^2 < 0.99", "|x| < 1"),
         ("x>-30", "x>-23", r"x > \ln(\ln(1+10^{-10}) - 10^{-11})"),
         (r"\frac{a^2-b^2}{a+b} = a-b", r"\frac{a^2-b^2}{a-b} = a+b", ["a>0", "b>0"]),
@@ -79,6 +89,9 @@ def test_a_true_claim_and_its_false_twin(true, false, assume):
         (rf"\sqrt{{{ZERO}}} = 0", (), {}),
         (r"x^2 \ge 1", r"|x| \ge 1", {}),
         ("H(1) = H(1, 0)", (), {}),
+        (r"\operatorname{sgn}(\ln(2x)) = \operatorname{sgn}(\ln x + \ln 2)", r"x \ge 0", {}),
+        (r"\mathbb{1}[(e^{10^{-20}}-1) x \ge \Phi(1)] \ge 0", "x > 2", {}),
+        (r"H(\hat X) = R", (), {"scheme": "ternary-threshold"}),
         (r"H(\mathbb{1}[x > 0], 1 - \mathbb{1}[x > 0]) = 0", "x > 0", {}),
         ("x + 1 > 0", r"x = \sqrt{3+2\sqrt{2}}-1-\sqrt{2}", {}),
         (r"\frac{1}{1-pq}-1=\frac{pq}{1-pq}", ["0<p<1", "0<q<1"], {}),
@@ -178,8 +191,7 @@ def test_a_definition_takes_effect_as_written(tmp_path, lines, expected):
         ([r"let G = 3 \text{ dB}", "2G = 6"], "already in dB"),
         ([r"let c = 0.577\ldots", "2c = 1.154"], "dots"),
         ([r"\frac{\pi e}{6} \approx 1.42 \text{ dB}"], "already in dB"),
-        ([r"\frac{\pi e}{6} \approx 1.42 && \text{(in dB)}"], "condition or a unit"),
-        ([r"|x| = x && \text{(for positive x)}"], "condition or a unit"),
+        ([r"\frac{\pi e}{6} \approx 1.42 && \text{(in dB)}"], "names a unit"),
         ([r"\ln 2 \approx 0.693 \text{ bits}"], "do not give bits"),
         ([r"1 + 1 = 3 \text{ bits} - 1 = 2"], "end of a statement"),
         ([r"0.333\ldots + 1 = \frac43"], "dots"),
@@ -196,10 +208,13 @@ def test_a_definition_takes_effect_as_written(tmp_path, lines, expected):
         ([r"\lim_{n\to\infty} (a_n/n) = 0"], "depends on n"),
         ([r"\frac{d}{dt}(t x_t) = x_t"], "depends on t"),
         (["let x_i = i^2", r"\sum_{i=1}^2 x_i = 5"], "not a sequence"),
+        ([r"\ln 2 = 0.693 \quad \text{(bits)}"], "names a unit"),
+        ([r"r(x)^2 \ge 0"], "function or a product"),
+        (["H(p,q) = H(q,p)"], "add up to 1"),
+        ([r"\int_1^2 p(0)\sigma\,d\sigma = \frac1{\sqrt{2\pi}}"], "does not follow"),
+        (["scheme topk", "let f(b) = R(0)", "f(2) = 2"], "does not follow"),
         ([r"H(Y) \ge 0"], "random variable"),
         (["let X = 2", r"\mathbb{E}[X] = 2"], "random variable"),
-        ([r"X \stackrel{d}{=} -X"], "label"),
-        ([r"e^x \overset{x = 0}{=} 1"], "label"),
     ],
 )
 def test_what_would_change_the_meaning_is_refused(tmp_path, lines, cause):
@@ -215,3 +230,41 @@ def test_a_guard_stays_in_its_case_under_an_integral():
 def test_a_counterexample_names_a_symbol_that_only_a_case_depends_on():
     found = latex_claim(r"\operatorname{sgn}(x) = -1").check(Effort())
     assert found.counterexample == {"x": "1"}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        r"|x| = x \quad \text{(since $x>0$)}",
+        r"|x| = x && \text{(For positive x)}",
+        r"|x| = x \tag{$x \ge 0$}",
+        r"e^x \overset{x = 0}{=} 1",
+        r"X \stackrel{d}{=} -X",
+        r"(x+y)^2 = x^2 + 2x^Ty + y^2",
+        r"2e^n \doteq e^n",
+        r"H(\frac14 \ast \frac14) \ge H(\frac14)",
+        r"\mathbb{E}[X^2] = \sigma_X^2",
+        r"(-1)^{2n} = 1",
+    ],
+)
+def test_a_refutation_that_may_miss_the_meaning_is_undecided(text):
+    assert verdict(text) == "undecided"
+
+
+def test_a_remark_spoils_no_proof_and_a_plain_one_no_refutation():
+    assert verdict(r"x + x = 2x \quad \text{(since $x>0$)}") == "proved"
+    assert verdict(r"x + x \overset{(a)}{=} 3x \quad \text{(by algebra)} \tag{3}") == "refuted"
+
+
+def test_the_report_names_the_law_of_x():
+    found = latex_claim(r"\mathbb{E}[X^3] = 6", source="laplace").check(Effort())
+    assert found.details["X is"].startswith("laplace, with mean 0")
+
+
+def test_the_rate_is_not_the_entropy_where_two_levels_meet():
+    assert (
+        verdict(r"H(\hat X) = R", r"0 \le \beta \le 1", scheme="ternary-threshold") == "undecided"
+    )
+    meeting = Scheme("own", [0], [beta, 1])
+    assert verdict(r"H(\hat X) = R", r"\beta > 0", scheme=meeting) == "undecided"
+    assert verdict(r"H(\hat X) = R", r"\beta > 1", scheme=meeting) == "proved"

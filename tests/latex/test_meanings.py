@@ -52,7 +52,7 @@ VALUES = r"""
     \mathbb{E}[X - X + 2] ;; 2
     p (1 - p) + p^2 - p + a (1 + b) - a b - a + 5 ;; 5
     p(x + x) / p(2x) ;; 1
-    a^2 (b) - a^2 b + a (b)^2 - a b^2 + a [\frac{b}{1}] - a b + 5 ;; 5
+    a^2 (2b) - 2 a^2 b + a (2b)^2 - 4 a b^2 + a [\frac{b}{1}] - a b + 5 ;; 5
     \begin{cases} 1 & 2 > 3 \\ 2 & 3 > 2, 1 > 0 \\ \ln(-1) & \text{otherwise} \end{cases} ;; 2
 """
 SCHEME_VALUES = r"""

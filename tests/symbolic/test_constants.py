@@ -119,6 +119,12 @@ def test_an_undefined_number_is_refused(text):
         exact(text, "beta")
 
 
+@pytest.mark.parametrize("edge", ["sqrt(beta-1)^2", "exp(ln(beta-1))"])
+def test_an_edge_may_not_hide_where_it_is_undefined(edge):
+    with pytest.raises(InputError, match="hides where"):
+        inline_scheme(edge, None)
+
+
 def test_a_hidden_zero_is_not_positive():
     with pytest.raises(InputError, match="above 0, not 0"):
         positive(f"{HIDDEN}^2", "sigma")

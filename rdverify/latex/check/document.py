@@ -11,6 +11,7 @@ from rdverify.claims.claim import Claim, read_in_time
 from rdverify.errors import InputError
 from rdverify.files import PathLike
 from rdverify.journal import once
+from rdverify.latex.check.doubts import doubts_in
 from rdverify.latex.check.scheme_line import with_scheme
 from rdverify.latex.check.statements import LatexClaim
 from rdverify.latex.mean.context import Context, Definition, definition_of, name_of
@@ -192,7 +193,9 @@ def _claim(
     reading = Reading(context, statements)
     source = " ".join(re.sub(r"(?<!\\)%.*", "", text).split())
     statement = source[:_LONGEST_STATEMENT] + "..." * (len(source) > _LONGEST_STATEMENT)
-    claim = LatexClaim(id, reading, statements, statement=statement)
+    claim = LatexClaim(
+        id, reading, statements, tuple(doubts_in(tokens, context)), statement=statement
+    )
     once("validate", lambda: claim.validate(_READ_SECONDS))
     return claim
 

@@ -34,6 +34,7 @@ class LatexClaim(Claim):
 
     reading: Reading
     statements: Sequence[Chain]
+    doubts: Sequence[str] = ()
     is_latex = True
 
     def links(self) -> list[Link]:
@@ -68,6 +69,12 @@ class LatexClaim(Claim):
         outcome = join_links(outcomes, len(links))
         line = outcome.line if outcome.step else None
         outcome = replace(outcome, details={**details, **outcome.details}, line=line)
+        if outcome.verdict == Verdict.REFUTED and self.doubts:
+            evidence = (
+                f"{outcome.evidence} But rdverify {self.doubts[0]}, so that may not be what is "
+                "meant. A condition counts once it is given with assume."
+            )
+            return replace(outcome, verdict=Verdict.UNDECIDED, evidence=evidence)
         if outcome.verdict != Verdict.REFUTED or outcome.method == DOMAIN_CHECK:
             return outcome
         self.settle(outcome)

@@ -9,6 +9,10 @@ class Undefined(Exception):
         self.symbols = symbols
 
 
+class WithoutLimit(Undefined):
+    """It is no 0/0, so a closed end does not take a limit for it."""
+
+
 class CannotTell(Exception):
     """There may be a value, but it is out of reach."""
 

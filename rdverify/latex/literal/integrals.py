@@ -5,7 +5,7 @@ from functools import cmp_to_key, lru_cache
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
-from rdverify.latex.literal.answers import CannotTell, Undefined
+from rdverify.latex.literal.answers import CannotTell, Undefined, WithoutLimit
 from rdverify.latex.literal.cuts import exponents, guards, smoothed
 from rdverify.latex.literal.formula import BINDERS, TWO, Formula, parts_of
 from rdverify.latex.literal.limits import scale_of
@@ -34,7 +34,7 @@ def integral(point: "Point", f: Formula) -> Value:
             found += _smooth_integral(point, _on_piece(point, body, name, a, b), name, a, b)
     if infinite := {part for part in found if isinstance(part, float)}:
         if len(infinite) > 1:
-            raise Undefined("an integral diverges")
+            raise WithoutLimit("an integral diverges")
         return direction * infinite.pop()
     value = sum((part for part in found if isinstance(part, Real)), rational(point.work, 0))
     return value if direction > 0 else -value

@@ -5,7 +5,7 @@ import operator
 from collections.abc import Callable, Mapping
 
 from rdverify.latex.literal import elementary
-from rdverify.latex.literal.answers import CannotTell, Undefined
+from rdverify.latex.literal.answers import CannotTell, Undefined, WithoutLimit
 from rdverify.latex.literal.formula import RELATIONS, Formula, symbol
 from rdverify.latex.literal.infinite import with_infinity
 from rdverify.latex.literal.integrals import integral
@@ -74,7 +74,7 @@ class Point:
             if self.holds(when):
                 return value, when
         self.work.is_lenient = True  # if a closed end takes a limit in its place
-        raise Undefined("none of the cases applies")
+        raise WithoutLimit("none of the cases applies")
 
 
 def _number(point: Point, f: Formula) -> Real:

@@ -13,7 +13,7 @@ from functools import lru_cache
 from itertools import count
 
 from rdverify.latex.literal import elementary
-from rdverify.latex.literal.answers import CannotTell, NeedsCoarseSteps, Undefined
+from rdverify.latex.literal.answers import CannotTell, NeedsCoarseSteps, WithoutLimit
 from rdverify.latex.literal.real import Real, Value, rational
 from rdverify.latex.literal.work import Budget, Work
 
@@ -39,7 +39,7 @@ def quadrature(work: Work, f: Function, a: Value, b: Value, scale: int) -> Value
         work.accuracy = min(accuracy, bits)
         diverging = {sign for end in (-1, 1) if (sign := _divergence(work, g, end, scale))}
         if len(diverging) > 1:
-            raise Undefined("an integral diverges")
+            raise WithoutLimit("an integral diverges")
         found = diverging.pop() * math.inf if diverging else _converged(work, g, scale, bits)
     if isinstance(found, float) or found.is_zero:
         work.accuracy = accuracy

@@ -8,7 +8,7 @@ from enum import Enum, auto
 from fractions import Fraction
 from itertools import permutations
 
-from rdverify.latex.literal.answers import CannotTell, Undefined
+from rdverify.latex.literal.answers import CannotTell, Undefined, WithoutLimit
 from rdverify.latex.literal.averages import RANDOM, mean
 from rdverify.latex.literal.cuts import guards, is_infinity, smoothed
 from rdverify.latex.literal.domain import Domain
@@ -84,9 +84,12 @@ class Statement:
             undefined = Finding(Is.UNDEFINED, f"a side is undefined: {cause}")
             if self.relation in "=~" and not (cause.symbols or frozenset()) <= domain.ranged:
                 return replace(undefined, is_firm=False)  # it is taken wherever it is defined
+            takes_a_limit = not isinstance(cause, WithoutLimit)
         if any(len(end.free) > 1 for end in domain.ends(point)):
             return replace(undefined, is_firm=False)
-        names = [name for name in sorted(self.free) if domain.ends_along(point, name)]
+        names = [
+            name for name in sorted(self.free) if takes_a_limit and domain.ends_along(point, name)
+        ]
         found = [own or undefined for own in self._by_limits(point, domain, names)] or [undefined]
         best = min(found, key=lambda finding: finding.state.value)
         is_clear = all(finding.state == best.state for finding in found)

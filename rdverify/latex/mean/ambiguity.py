@@ -113,6 +113,14 @@ def _may_be_a_call(scope: Scope, factor: Factor, name: str, after: Factor) -> bo
         return False
     if content.separators or (stem in _FUNCTION_NAMES and not is_known):
         return True
+    lone = inner.lone_factor()
+    if (
+        lone
+        and isinstance(lone.base, Name | syntax.Number)
+        and not lone.above
+        and inner.terms[0].sign > 0
+    ):
+        return True  # a product would need no brackets
     if after.token.text == "(":
         return (
             len(inner.terms) == 1

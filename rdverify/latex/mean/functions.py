@@ -1,6 +1,7 @@
 """Functions and operators in a product: which factors each takes, and what it gives."""
 
 from collections.abc import Callable, Sequence
+from typing import TypeVar
 
 import sympy as sp
 
@@ -20,6 +21,7 @@ from rdverify.symbolic.guards import Need
 from rdverify.symbolic.normal import settled
 from rdverify.symbolic.symbols import Expr, H, Phi, log2, phi, symbol
 
+T = TypeVar("T")
 Applied = tuple[Expr, int]
 
 _ALWAYS: dict[str, Callable[[Expr], Expr]] = {
@@ -183,6 +185,7 @@ def _built_in(
             raise LatexError(
                 factor.token, f"{name} is a function of the scheme's parameter; define any other"
             )
+        meaning.require_own_parameters(factor, quantities.held_by_function())
         return lambda point: _found(
             quantities.at(name, point),
             factor,
@@ -190,6 +193,8 @@ def _built_in(
         ).xreplace(meaning.values)
     if name in _LETTERS:
         check_called_letter(meaning, factor, name, bracket)
+    if _LETTERS.get(name) is density:
+        meaning.require_own_parameters(factor, ["sigma"])
     if name in ("H", "H_2", "H_b"):
         return lambda p, *more: _entropy(meaning, factor, p, *more)
     return _ALWAYS.get(name) or _LETTERS.get(name)
@@ -236,6 +241,8 @@ def _indicator(meaning: Scope, factor: Factor, rest: Sequence[Factor]) -> Applie
 
 def _entropy(meaning: Scope, factor: Factor, p: Expr, *more: Expr) -> Expr:
     if more:
+        if not is_finite_zero(sp.Add(p, *more, -1)):
+            raise LatexError(factor.token, "H of several values is read only if they add up to 1")
         shares = [share for share in map(settled, (p, *more)) if not is_finite_zero(share)]
         meaning.needs.extend((share, Need.NONNEGATIVE) for share in shares)
         terms = ((share * log2(share), share) for share in shares)
@@ -243,15 +250,14 @@ def _entropy(meaning: Scope, factor: Factor, p: Expr, *more: Expr) -> Expr:
             *(sp.Piecewise((0, sp.Eq(s, 0)), (f, True)) if s.has(*CHOICES) else f for f, s in terms)
         )
     if p == XHAT:
-        return _found(
-            meaning.quantities.entropy(), factor, "of a kept value is not defined"
-        ).xreplace(meaning.values)
+        entropy = _found(meaning.quantities.entropy(), factor, "of a kept value is not defined")
+        return meaning.take(entropy).xreplace(meaning.values)
     if p not in (0, 1):
         meaning.require(H(p, evaluate=False))
     return H(p)
 
 
-def _found(value: Expr | None, factor: Factor, problem: str) -> Expr:
+def _found(value: T | None, factor: Factor, problem: str) -> T:
     if value is None:
         raise LatexError(factor.token, f"{factor.token.text}(...) {problem}")
     return value

@@ -1,6 +1,9 @@
 """What a scheme gives meaning to: D, R, the levels, the probabilities, and expectations."""
 
 import re
+from itertools import combinations
+
+import sympy as sp
 
 from rdverify.engine.cases import Case, derive_cases
 from rdverify.engine.derivation import domain_of
@@ -8,8 +11,10 @@ from rdverify.engine.expectation import XHAT, X, expectation
 from rdverify.errors import UndecidedError
 from rdverify.model.scheme import Parameter, Scheme
 from rdverify.model.source import Source
+from rdverify.prover.guarded import Guarded
 from rdverify.symbolic import symbols
 from rdverify.symbolic.assumptions import region_of
+from rdverify.symbolic.guards import Need
 from rdverify.symbolic.region import Range, Region
 from rdverify.symbolic.symbols import Expr, sigma
 
@@ -21,6 +26,15 @@ class Quantities:
         self, scheme: Scheme | None, source: Source, region: Region, sigma: Expr = symbols.sigma
     ) -> None:
         self.scheme, self.source, self.region, self.sigma = scheme, source, region, sigma
+
+    @property
+    def parameter_names(self) -> list[str]:
+        return ["sigma", *(p.name for p in (self.scheme.parameters if self.scheme else ()))]
+
+    def held_by_function(self) -> list[str]:
+        """The parameters that D(.) and R(.) do not take as their argument."""
+        argument = found[0].name if (found := self._as_function()) else None
+        return [name for name in self.parameter_names if name != argument]
 
     def on(self, region: Region) -> "Quantities":
         return Quantities(self.scheme, self.source, region, self.sigma)
@@ -84,16 +98,16 @@ class Quantities:
                 return _quantity(name, case).xreplace({parameter.symbol: point})
         raise UndecidedError(f"the argument of {name} leaves the range of {parameter.name}")
 
-    def entropy(self) -> Expr | None:
-        """H of the reconstruction, which is the rate unless values are kept."""
+    def entropy(self) -> Guarded | None:
+        """H of the reconstruction: the rate, unless values are kept or two levels meet."""
         if not self.scheme or self._case().extra_bits != 0:
             return None
-        outputs = [out for span in self._case().spans for out in span.outputs]
-        if len({out.value for out in outputs}) < len({out.code for out in outputs}):
-            raise UndecidedError(
-                "two code symbols have one level here, so the rate is not its entropy"
-            )
-        return self._case().rate
+        levels = {out.code: out.value for span in self._case().spans for out in span.outputs}
+        # Two centroids never meet, since each lies in its own cell. A given level's code is itself.
+        given = {code for code in levels if isinstance(code, sp.Basic)}
+        pairs = ((a, b) for a, b in combinations(levels, 2) if given & {a, b})
+        gaps = dict.fromkeys((levels[a] - levels[b]).as_content_primitive()[1] for a, b in pairs)
+        return Guarded(self._case().rate, tuple((g, Need.APART) for g in gaps if not g.is_nonzero))
 
     def mean(self, f: Expr) -> Expr:
         if self.scheme and f in ((X - XHAT) ** 2, (XHAT - X) ** 2):

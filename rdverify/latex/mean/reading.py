@@ -31,7 +31,6 @@ from rdverify.model.scheme import Scheme
 from rdverify.output.formulas import as_text
 from rdverify.prover.guarded import Guarded
 from rdverify.symbolic.assumptions import Values, conditions_for, region_of, relation
-from rdverify.symbolic.guards import Need
 from rdverify.symbolic.numbers import substitute
 from rdverify.symbolic.region import Range, Region, Split
 from rdverify.symbolic.symbols import Expr, sigma
@@ -93,7 +92,7 @@ class Reading:
             except (Split, UndecidedError):
                 raise not_plain from None
             own = [*conditions_for(meaning.needs), *stated]
-            if any(n is Need.SHOWN_SMOOTH for _, n in meaning.needs) or sp.Tuple(*own).has(density):
+            if any(n.is_a_doubt for _, n in meaning.needs) or sp.Tuple(*own).has(density):
                 raise not_plain
             names = {str(s) for condition in own for s in condition.free_symbols}
             derived = [n for n in names if scheme and re.fullmatch(r"[DR]|[ps]_\d+", n)]
@@ -139,7 +138,10 @@ class Reading:
             if name.partition("_")[0] in used
         ]
         assumed = meaning.echoed(self.context.assumptions)
-        return {k: v for k, v in (("assuming", assumed), ("with", "; ".join(definitions))) if v}
+        is_random = "X" in used - self.context.definitions.keys() or _has_density(self._chains)
+        law = f"{self.context.source.name}, with mean 0 and deviation sigma" * is_random
+        lines = {"assuming": assumed, "with": "; ".join(definitions), "X is": law}
+        return {label: text for label, text in lines.items() if text}
 
     def _meaning(self, part: Region, edit: Edit | None = None) -> Meaning:
         quantities = Quantities(

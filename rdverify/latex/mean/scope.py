@@ -1,7 +1,7 @@
 """What reading a part of a formula has at hand. Functions and operators work through it."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import Self
@@ -76,6 +76,10 @@ class Scope(ABC):
         return self.of(script.only_sum())
 
     def raised(self, base: Expr, exponent: Expr, node: Node) -> Expr:
+        if base.is_negative and exponent.free_symbols and not self.echo:
+            raise UndecidedError(
+                "a power of a negative number needs a whole exponent: fix its value"
+            )
         try:
             return power(base, exponent, self.needs)
         except InputError as error:
@@ -89,10 +93,9 @@ class Scope(ABC):
         self.needs.extend(formula.needs)
         return formula.value
 
-    def require_own_parameters(self, use: Node) -> None:
+    def require_own_parameters(self, use: Node, names: Iterable[str] | None = None) -> None:
         """The scheme's quantities are at its own parameters, whatever a function's argument is."""
-        scheme = self.quantities.scheme
-        for name in ("sigma", *(p.name for p in (scheme.parameters if scheme else ()))):
+        for name in self.quantities.parameter_names if names is None else names:
             if self.bound.get(name, symbol(name)) != symbol(name):
                 raise LatexError(
                     use.token,

@@ -2,20 +2,17 @@
 
 import re
 import unicodedata
-from itertools import accumulate, pairwise
+from itertools import accumulate
 
 from rdverify.latex.parse.words import Terminal, word_terminals
 from rdverify.latex.scan import vocabulary
 from rdverify.latex.scan.macros import FRACTIONS
-from rdverify.latex.scan.tokens import LatexError, Stream, Token, spelled
+from rdverify.latex.scan.tokens import LatexError, Stream, Token, as_words, spelled
 
 MAX_DEPTH = 40
 _SUPERSCRIPTS = dict(zip("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-", strict=True))
 _ENDS_A_SUM = ("", "+", "-", ")", "]", ",", ".", "&", "\\\\", r"\right")
-_ENDS_A_ROW = ("", "\\\\", r"\end", r"\label", r"\nonumber", r"\notag")
-_QUALIFYING_REMARK = re.compile(
-    r"\(\s*(?:\$|(?:for|if|when|where|unless|only|assuming|provided|(?:in )?(?:dB|nats))\b)"
-)
+_ENDS_A_ROW = ("", "\\\\", r"\end", r"\label", r"\tag", r"\nonumber", r"\notag")
 _DIGITS = frozenset("0123456789")
 
 
@@ -213,9 +210,7 @@ def _command(token: Token, stream: Stream, found: list[Terminal], depth: int) ->
         stream.skip("*")
         stream.argument(token)
     elif text in (r"\overset", r"\underset", r"\stackrel"):
-        label, relation = stream.argument(token), stream.argument(token)
-        if _qualifies(label):
-            raise LatexError(token, "this label may change what the relation says: use assume")
+        _, relation = stream.argument(token), stream.argument(token)
         if spelled(relation) not in vocabulary.RELATIONS:
             raise LatexError(token, f"{text} is read only as a label on a relation")
         stream.push(relation)
@@ -241,24 +236,12 @@ def _command(token: Token, stream: Stream, found: list[Terminal], depth: int) ->
         raise LatexError(token, f"unknown {'command' if len(text) > 1 else 'character'} {text}")
 
 
-def _qualifies(label: list[Token]) -> bool:
-    """Such as the ``x \\to 0`` or the ``d``, for "in distribution", on an equals sign."""
-    kinds = {vocabulary.SYMBOLS.get(token.text, "?")[0] for token in label}
-    letters = "".join(t.text for t in label if t.text.isalpha() or t.text in "()")
-    return bool(kinds & {"REL", "TO"}) or letters.lower() in ("d", "dist", "law", "l")
-
-
-def _as_words(tokens: list[Token]) -> str:
-    spaced = (" " * (b.offset > a.offset + len(a.text)) + b.text for a, b in pairwise(tokens))
-    return tokens[0].text + "".join(spaced)
-
-
 def _font(command: Token, argument: list[Token], stream: Stream, found: list[Terminal]) -> None:
     texts = [part.text for part in argument]
     is_remark = texts[:1] == ["("] or spelled(argument[:2]) == "by"
     if is_remark and found and found[-1].kind in ("TAB", "GAP") and stream.peek() in _ENDS_A_ROW:
-        if _QUALIFYING_REMARK.match(_as_words(argument)):
-            raise LatexError(command, r"this remark is a condition or a unit: use \text{for}")
+        if re.search(r"\b(?:dB|nats?|bits?)\b", as_words(argument)):
+            raise LatexError(command, "this remark names a unit: put the unit after its value")
         return  # such as "&& \text{(by symmetry)}" at the end of a row
     if "$" in texts:  # \text{if $x > 0$}
         cut = texts.index("$")

@@ -3,9 +3,10 @@
 import bisect
 import re
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 from rdverify.errors import InputError
@@ -130,3 +131,9 @@ class Stream:
 
 def spelled(tokens: Iterable[Token]) -> str:
     return "".join(token.text for token in tokens)
+
+
+def as_words(tokens: Sequence[Token]) -> str:
+    """As `spelled`, with a space wherever the file has a gap."""
+    gaps = (b.offset != a.offset + len(a.text) for a, b in pairwise([*tokens[:1], *tokens]))
+    return "".join(" " * gap + token.text for gap, token in zip(gaps, tokens, strict=True)).strip()
