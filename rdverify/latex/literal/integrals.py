@@ -32,10 +32,8 @@ def integral(point: "Point", f: Formula) -> Value:
     for a, b in pieces:
         with point.work.apart():
             found += _smooth_integral(point, _on_piece(point, body, name, a, b), name, a, b)
-    if infinite := {part for part in found if isinstance(part, float)}:
-        if len(infinite) > 1:
-            raise WithoutLimit("an integral diverges")
-        return direction * infinite.pop()
+    if any(isinstance(part, float) for part in found):
+        raise WithoutLimit("an integral diverges")
     value = sum((part for part in found if isinstance(part, Real)), rational(point.work, 0))
     return value if direction > 0 else -value
 

@@ -152,11 +152,15 @@ def test_what_is_undefined(text):
         r"\int_0^\infty e^{-0 \cdot x} dx",
         r"\int_1^\infty \frac1x dx",
         r"\int_0^2 \frac{1}{(x - 1)^2} dx",
-        r"-\lim_{x \to 0^+} \ln x",
     ],
 )
-def test_what_diverges(text):
-    assert value(text) == math.inf
+def test_an_integral_that_diverges_is_undefined(text):
+    with pytest.raises(Undefined, match="diverges"):
+        value(text)
+
+
+def test_a_limit_may_be_infinite():
+    assert value(r"-\lim_{x \to 0^+} \ln x") == math.inf
 
 
 def test_a_kink_nearby_is_not_a_kink_here():
