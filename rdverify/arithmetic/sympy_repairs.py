@@ -56,7 +56,26 @@ def _balls(constant: Expr, extra_bits: int = _EXTRA_BITS) -> Iterator[arb]:
 
 
 def _sign(constant: Expr) -> int | None:
-    return next((sign_of(b) for b in _balls(constant) if sign_of(b) or b.is_zero()), None)
+    for ball in _balls(constant):
+        if sign_of(ball) or ball.is_zero():
+            return sign_of(ball)
+    return 0 if _is_algebraic_zero(constant) else None
+
+
+def _is_algebraic_zero(constant: Expr) -> bool:
+    """Such as sqrt(5 + 2 sqrt(6)) - sqrt(2) - sqrt(3), by exact algebra, if it is small."""
+    if (
+        constant.has(sp.Function, *FUNCTIONS, sp.Float, sp.NumberSymbol)
+        or sp.count_ops(constant) > 30
+    ):
+        return False
+    if any(max(abs(r.p), r.q) > 10**9 for r in constant.atoms(sp.Rational)):
+        return False
+    if not all(
+        p.exp.is_Rational and p.exp.q <= 4 and p.base.is_positive for p in constant.atoms(sp.Pow)
+    ):
+        return False
+    return bool(sp.minimal_polynomial(constant).is_Symbol)
 
 
 @cache

@@ -39,6 +39,11 @@ def test_sympy_leaves_a_hidden_zero_open():
     assert isinstance(ZERO > 0, sp.Rel)
 
 
+def test_sympy_still_knows_an_algebraic_zero():
+    nested, flat = sp.sqrt(5 + 2 * sp.sqrt(6)), sp.sqrt(2) + sp.sqrt(3)
+    assert (nested >= flat, nested > flat) == (True, False)
+
+
 def test_other_constants_are_left_to_sympy():
     assert (sp.besselj(0, 3) < 0) is sp.true
     assert sp.sqrt(1 - sp.pi).is_positive is False

@@ -1,13 +1,9 @@
 """Expectations, variances and probabilities, as integrals over the source."""
 
-from typing import TYPE_CHECKING
-
 from rdverify.latex.literal.formula import TWO, Formula, replaced, symbol
+from rdverify.latex.literal.scope import Scope
 from rdverify.latex.parse.syntax import Factor, List
 from rdverify.latex.parse.words import EXPECTATION
-
-if TYPE_CHECKING:
-    from rdverify.latex.literal.reader import Reader
 
 MOMENTS = {
     **dict.fromkeys(("E", "E_X", EXPECTATION, f"{EXPECTATION}_X"), "mean"),
@@ -17,7 +13,7 @@ MOMENTS = {
 RANDOM = (symbol("X"), symbol("Xhat"))
 
 
-def moment(reader: "Reader", kind: str, content: List | list[Factor]) -> Formula:
+def moment(reader: Scope, kind: str, content: List | list[Factor]) -> Formula:
     """`content` is what the brackets hold, or the one factor that follows where there are none."""
     inside, x = reader.with_variable("X")
     inside, y = inside.with_variable("Xhat")
@@ -37,7 +33,7 @@ def moment(reader: "Reader", kind: str, content: List | list[Factor]) -> Formula
     return average(f**TWO) - average(f) ** TWO if kind == "variance" else average(f)
 
 
-def mean(reader: "Reader", f: Formula, variables: tuple[Formula, Formula] = RANDOM) -> Formula:
+def mean(reader: Scope, f: Formula, variables: tuple[Formula, Formula] = RANDOM) -> Formula:
     """`variables` stand in f for the source and for its reconstruction."""
     sigma, (x, y) = reader.named("sigma"), variables
 

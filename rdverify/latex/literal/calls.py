@@ -2,20 +2,17 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING
 
 from rdverify.latex.literal.answers import CannotTell
 from rdverify.latex.literal.averages import MOMENTS, moment
 from rdverify.latex.literal.formula import TWO, Formula, node
 from rdverify.latex.literal.functions import FUNCTIONS
 from rdverify.latex.literal.names import bracket_after, mentions, name_of, plain_names, stem
+from rdverify.latex.literal.scope import Scope
 from rdverify.latex.literal.setting import Definition
 from rdverify.latex.literal.sources import density
 from rdverify.latex.parse.syntax import Factor, List
 from rdverify.latex.parse.words import EXPECTATION
-
-if TYPE_CHECKING:
-    from rdverify.latex.literal.reader import Reader
 
 # A value, and how many of the factors that follow it took.
 Applied = tuple[Formula, int]
@@ -24,7 +21,7 @@ Function = Callable[..., Formula]
 _NEED_NO_BRACKETS = ("log", "ln", "exp")
 
 
-def call(reader: "Reader", factor: Factor, rest: list[Factor]) -> Applied | None:
+def call(reader: Scope, factor: Factor, rest: list[Factor]) -> Applied | None:
     """None if the name is no function here."""
     is_logarithm = stem(factor) == "log" and factor.below is not None
     name = "log_" if is_logarithm else name_of(factor, reader.bound)
@@ -55,7 +52,7 @@ def call(reader: "Reader", factor: Factor, rest: list[Factor]) -> Applied | None
     return _raised(reader, value, factor, *rest[:1] * bool(content)), taken
 
 
-def _definition(reader: "Reader", name: str, content: List | None) -> Definition | None:
+def _definition(reader: Scope, name: str, content: List | None) -> Definition | None:
     """The latest, unless the arguments are literally the parameters of an earlier one."""
     found = reader.setting.definitions.get(name, ())
     written = plain_names(content) if content and len(found) > 1 else None
@@ -63,7 +60,7 @@ def _definition(reader: "Reader", name: str, content: List | None) -> Definition
 
 
 def _function(
-    reader: "Reader", name: str, factor: Factor, content: List | None, definition: Definition | None
+    reader: Scope, name: str, factor: Factor, content: List | None, definition: Definition | None
 ) -> Function | None:
     """It takes a reader, and then its arguments."""
     if definition:
@@ -89,12 +86,12 @@ def _function(
     return None
 
 
-def _source_density(reader: "Reader", x: Formula) -> Formula:
+def _source_density(reader: Scope, x: Formula) -> Formula:
     sigma = reader.named("sigma")
     return density(reader.setting.source, x / sigma) / sigma
 
 
-def _at_parameter(reader: "Reader", at: Formula, *, name: str) -> Formula:
+def _at_parameter(reader: Scope, at: Formula, *, name: str) -> Formula:
     """D or R is a function of the parameter that has no default, or else of the only free one."""
     assert reader.setting.scheme is not None
     parameters = reader.setting.scheme.parameters
@@ -106,7 +103,7 @@ def _at_parameter(reader: "Reader", at: Formula, *, name: str) -> Formula:
     raise CannotTell(f"it is not clear of what {name} is a function")
 
 
-def _raised(reader: "Reader", value: Formula, *owners: Factor) -> Formula:
+def _raised(reader: Scope, value: Formula, *owners: Factor) -> Formula:
     """A power may stand on the function's name, or after its brackets."""
     for owner in owners:
         if owner.above is not None:

@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 from functools import lru_cache
 from itertools import combinations, islice
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
+from rdverify.latex.literal.evaluator import Evaluator
 from rdverify.latex.literal.formula import (
     BINDERS,
     INFINITY,
@@ -20,9 +21,6 @@ from rdverify.latex.literal.formula import (
 from rdverify.latex.literal.polynomials import coefficients
 from rdverify.latex.literal.real import order
 from rdverify.latex.literal.zeros import JUMPS, KINKS, zeros
-
-if TYPE_CHECKING:
-    from rdverify.latex.literal.point import Point
 
 _MOST_MEETINGS = 30
 
@@ -90,7 +88,7 @@ def exponents(f: Formula, name: str) -> list[Formula]:
     return [exponent for exponent in found if name in exponent.free]
 
 
-def smoothed(f: Formula, name: str, at: "Point", kinks: bool = True) -> Formula:
+def smoothed(f: Formula, name: str, at: Evaluator, kinks: bool = True) -> Formula:
     """With each jump in the symbol, and each kink, replaced by the branch that holds at a point."""
     done: dict[Formula, Formula] = {}
 

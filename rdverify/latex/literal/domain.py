@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from rdverify.latex.literal.answers import Undefined
+from rdverify.latex.literal.evaluator import Evaluator
 from rdverify.latex.literal.formula import Formula, node
 from rdverify.latex.literal.limits import neighbours
 from rdverify.latex.literal.point import Point
@@ -61,7 +62,7 @@ class Domain:
         return [c for c in own if c.free and point.is_tight(c)]
 
 
-def meets(point: Point, conditions: Iterable[Formula]) -> bool:
+def meets(point: Evaluator, conditions: Iterable[Formula]) -> bool:
     """An assumption does not hold where it is undefined."""
     try:
         return all(map(point.holds, conditions))

@@ -2,16 +2,13 @@
 
 import math
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 from rdverify.latex.literal.answers import CannotTell
+from rdverify.latex.literal.evaluator import Evaluator
 from rdverify.latex.literal.real import Real, Value, rational
 
-if TYPE_CHECKING:
-    from rdverify.latex.literal.point import Point
 
-
-def with_infinity(point: "Point", op: str, args: Sequence[Value]) -> Value:
+def with_infinity(point: Evaluator, op: str, args: Sequence[Value]) -> Value:
     found = _worked_out(op, args)
     if math.isnan(found):
         raise CannotTell("infinity stands where it has no plain meaning")

@@ -3,10 +3,10 @@
 from collections.abc import Callable
 from functools import cmp_to_key, lru_cache
 from itertools import pairwise
-from typing import TYPE_CHECKING
 
 from rdverify.latex.literal.answers import CannotTell, Undefined, WithoutLimit
 from rdverify.latex.literal.cuts import exponents, guards, smoothed
+from rdverify.latex.literal.evaluator import Evaluator
 from rdverify.latex.literal.formula import BINDERS, TWO, Formula, parts_of
 from rdverify.latex.literal.limits import scale_of
 from rdverify.latex.literal.moments import by_moments
@@ -15,11 +15,8 @@ from rdverify.latex.literal.quadrature import quadrature
 from rdverify.latex.literal.real import Real, Value, order, rational
 from rdverify.latex.literal.zeros import JUMPS, zeros
 
-if TYPE_CHECKING:
-    from rdverify.latex.literal.point import Point
 
-
-def integral(point: "Point", f: Formula) -> Value:
+def integral(point: Evaluator, f: Formula) -> Value:
     (name,), body = f.data, f.args[0]
     lower, upper = point.value(f.args[1]), point.value(f.args[2])
     direction = order(upper, lower)
@@ -38,7 +35,7 @@ def integral(point: "Point", f: Formula) -> Value:
     return value if direction > 0 else -value
 
 
-def _on_piece(point: "Point", body: Formula, name: str, a: Value, b: Value) -> Formula:
+def _on_piece(point: Evaluator, body: Formula, name: str, a: Value, b: Value) -> Formula:
     """The form that the integrand has between two cuts."""
     if (steady := _steady(body, name)) is not None:
         for part in steady:  # each must be defined, even if a factor of 0 hides it
@@ -59,7 +56,7 @@ def _steady(body: Formula, name: str) -> list[Formula] | None:
     return [part for part in parts if name not in part.free and part.args]
 
 
-def _smooth_integral(point: "Point", f: Formula, name: str, a: Value, b: Value) -> list[Value]:
+def _smooth_integral(point: Evaluator, f: Formula, name: str, a: Value, b: Value) -> list[Value]:
     if f.equals(0):
         return []
     found = None if point.work.quadrature_only else by_moments(point, f, name, a, b)
@@ -100,7 +97,7 @@ def _peaks(f: Formula, name: str) -> tuple[Formula, ...]:
 
 
 def _pieces(
-    point: "Point",
+    point: Evaluator,
     cuts: tuple[Formula, ...],
     lower: Value,
     upper: Value,
@@ -123,7 +120,7 @@ def _rough_order(a: Value, b: Value) -> int:
     return 0 if is_near else order(a, b)
 
 
-def _between(point: "Point", a: Value, b: Value) -> Real:
+def _between(point: Evaluator, a: Value, b: Value) -> Real:
     """A point inside, and no special one."""
     step = Real(point.work, 1_789, 0, -12)
     if isinstance(a, Real):

@@ -4,19 +4,16 @@ import math
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import partial
-from typing import TYPE_CHECKING
 
 from rdverify.latex.literal.answers import CannotTell, Imprecise, Undefined
 from rdverify.latex.literal.cuts import guards
+from rdverify.latex.literal.evaluator import Evaluator
 from rdverify.latex.literal.formula import BINDERS, Formula, parts_of, symbol
 from rdverify.latex.literal.real import Real, Value, rational
 from rdverify.latex.literal.work import Work
 
-if TYPE_CHECKING:
-    from rdverify.latex.literal.point import Point
 
-
-def scale_of(point: "Point", f: Formula, name: str) -> int:
+def scale_of(point: Evaluator, f: Formula, name: str) -> int:
     """The largest binary exponent, up or down, of a part that does not depend on the symbol."""
     found, varying = 0, {name}
     for part in parts_of(f, lambda part: not varying.isdisjoint(part.free)):
@@ -36,7 +33,7 @@ def _scale(value: Value) -> int:
     return abs(value.size) if isinstance(value, Real) and value.sign() else 0
 
 
-def _distances(point: "Point", f: Formula, name: str, at: Value) -> tuple[int, list[int]]:
+def _distances(point: Evaluator, f: Formula, name: str, at: Value) -> tuple[int, list[int]]:
     """The scale, and three binary exponents well past it."""
     scale = max(scale_of(point, f, name), _scale(at))
     there = point.moved(name, at)
@@ -51,7 +48,7 @@ def _distances(point: "Point", f: Formula, name: str, at: Value) -> tuple[int, l
     return scale, [2 * scale + first * k for k in (1, 2, 4)]
 
 
-def neighbours(point: "Point", f: Formula, name: str) -> list["Point"]:
+def neighbours(point: Evaluator, f: Formula, name: str) -> list[Evaluator]:
     """A point on each side along the symbol, nearer than any scale in the formula."""
     at = point.finite(symbol(name))
     scale, (_, distance, _) = _distances(point, f, name, at)
@@ -60,7 +57,7 @@ def neighbours(point: "Point", f: Formula, name: str) -> list["Point"]:
         return [point.moved(name, at + Real(point.work, side, 0, -distance)) for side in (1, -1)]
 
 
-def limit(point: "Point", f: Formula) -> Value:
+def limit(point: Evaluator, f: Formula) -> Value:
     """From each of its sides on which the body is defined."""
     (name, sides), body, work = f.data, f.args[0], point.work
     at = point.value(f.args[1])
@@ -75,7 +72,7 @@ def limit(point: "Point", f: Formula) -> Value:
     return _from_sides(work, [partial(near, side) for side in sides], distances, scale, "a limit")
 
 
-def derivative(point: "Point", f: Formula) -> Value:
+def derivative(point: Evaluator, f: Formula) -> Value:
     """By one-sided differences. Each lower derivative must exist too."""
     (name, order), body, work = f.data, f.args[0], point.work
     at = point.finite(f.args[1])

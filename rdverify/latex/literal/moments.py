@@ -5,16 +5,14 @@ it only at one point, and only where a claim has few of them.
 """
 
 from functools import lru_cache
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from rdverify.latex.literal.elementary import whole_power
+from rdverify.latex.literal.evaluator import Evaluator
 from rdverify.latex.literal.formula import Formula, parts_of, replaced, symbol
 from rdverify.latex.literal.polynomials import Coefficients, coefficients, over, plus
 from rdverify.latex.literal.real import Real, Value, rational
 from rdverify.latex.literal.sources import DENSITIES
-
-if TYPE_CHECKING:
-    from rdverify.latex.literal.point import Point
 
 
 class _Weighted(NamedTuple):
@@ -48,7 +46,7 @@ def _of_polynomial(polynomial: list[Real], a: Real, b: Real) -> Real:
     return found
 
 
-def by_moments(point: "Point", f: Formula, name: str, lower: Value, upper: Value) -> Real | None:
+def by_moments(point: Evaluator, f: Formula, name: str, lower: Value, upper: Value) -> Real | None:
     """The integral, or None if the integrand has another form."""
     if (plain := coefficients(f, name)) and isinstance(lower, Real) and isinstance(upper, Real):
         return _of_polynomial([point.finite(c) for c in plain], lower, upper)

@@ -2,22 +2,19 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 from rdverify.latex.literal.answers import CannotTell
 from rdverify.latex.literal.calls import Applied
 from rdverify.latex.literal.formula import INFINITY, Formula, given, node, number, replaced, total
 from rdverify.latex.literal.names import bracket_after, name_of, run_of, stem
 from rdverify.latex.literal.point import Point
+from rdverify.latex.literal.scope import Scope
 from rdverify.latex.literal.work import settled
 from rdverify.latex.parse.syntax import Bracket, Factor, Integral, List, Operation, Sum
 from rdverify.latex.parse.words import INDICATOR
 
-if TYPE_CHECKING:
-    from rdverify.latex.literal.reader import Reader
 
-
-def integral(reader: "Reader", written: Integral) -> Formula:
+def integral(reader: Scope, written: Integral) -> Formula:
     inside, variable = reader.with_variable(written.variable)
     body, over = inside.sum(written.integrand), written.limits.below
     lower, upper = -INFINITY, INFINITY
@@ -28,7 +25,7 @@ def integral(reader: "Reader", written: Integral) -> Formula:
     return node("integral", body, lower, upper, data=(variable.data,))
 
 
-def derivative(reader: "Reader", factor: Factor, rest: list[Factor]) -> Applied | None:
+def derivative(reader: Scope, factor: Factor, rest: list[Factor]) -> Applied | None:
     """d/dx before the rest of the product, or df/dx. None for any other factor."""
     if not isinstance(factor.base, Operation) or factor.base.kind != "fraction":
         return None
@@ -45,14 +42,14 @@ def derivative(reader: "Reader", factor: Factor, rest: list[Factor]) -> Applied 
     return found, 0 if above[1:] else len(rest)
 
 
-def _variable(reader: "Reader", factor: Factor) -> str:
+def _variable(reader: Scope, factor: Factor) -> str:
     name = name_of(factor, reader.bound)
     if name in reader.setting.definitions and name not in reader.bound:
         raise CannotTell(f"{name} is both defined and varied")
     return name
 
 
-def _whole(reader: "Reader", f: Formula) -> int:
+def _whole(reader: Scope, f: Formula) -> int:
     exact = settled(lambda work: Point(work, {}).finite(f).exact, reader.budget)
     if exact is None or exact.denominator != 1:
         raise CannotTell("a count is not plainly a whole number")
@@ -66,7 +63,7 @@ def _below(factor: Factor) -> list[Sum]:
     return [side for item in factor.below.items for side in item.sides]
 
 
-def _sum(reader: "Reader", factor: Factor, rest: list[Factor]) -> Applied:
+def _sum(reader: Scope, factor: Factor, rest: list[Factor]) -> Applied:
     index, *start = _below(factor)
     first, last = 0, len(reader.quantizer.cells) - 1
     if start:
@@ -78,7 +75,7 @@ def _sum(reader: "Reader", factor: Factor, rest: list[Factor]) -> Applied:
     return total(terms), len(rest)
 
 
-def _limit(reader: "Reader", factor: Factor, rest: list[Factor]) -> Applied:
+def _limit(reader: Scope, factor: Factor, rest: list[Factor]) -> Applied:
     index, target = _below(factor)
     name, lone = _variable(reader, run_of(index)[0]), target.lone_factor()
     sides: tuple[int, ...] = (1, -1)
@@ -94,7 +91,7 @@ def _limit(reader: "Reader", factor: Factor, rest: list[Factor]) -> Applied:
     return node("limit", body, at, data=(variable.data, sides)), len(rest)
 
 
-def _indicator(reader: "Reader", factor: Factor, rest: list[Factor]) -> Applied:
+def _indicator(reader: Scope, factor: Factor, rest: list[Factor]) -> Applied:
     content = factor.below if isinstance(factor.below, List) else bracket_after(rest)
     if content is not None and not content.items[0].relations:
         content = next((part.content for part in content.walk() if isinstance(part, Bracket)), None)
@@ -103,7 +100,7 @@ def _indicator(reader: "Reader", factor: Factor, rest: list[Factor]) -> Applied:
     return reader.event(content.items), int(factor.below is None)
 
 
-OPERATORS: dict[str, Callable[["Reader", Factor, list[Factor]], Applied | None]] = {
+OPERATORS: dict[str, Callable[[Scope, Factor, list[Factor]], Applied | None]] = {
     "sum": _sum,
     "lim": _limit,
     INDICATOR: _indicator,

@@ -3,6 +3,7 @@
 import math
 import operator
 from collections.abc import Callable, Mapping
+from typing import Self
 
 from rdverify.latex.literal import elementary
 from rdverify.latex.literal.answers import CannotTell, Undefined, WithoutLimit
@@ -26,9 +27,9 @@ class Point:
         self._outer: Point | None = None
         self._moved = ""
 
-    def moved(self, name: str, value: Value) -> "Point":
+    def moved(self, name: str, value: Value) -> Self:
         """With one symbol changed. What does not depend on it is not computed again."""
-        inner = Point(self.work, self.place)
+        inner = type(self)(self.work, self.place)
         inner._outer, inner._moved, inner._known[symbol(name)] = self, name, value
         return inner
 

@@ -1,25 +1,21 @@
 """A zero that has no formula, between two points at which the sign differs."""
 
-from typing import TYPE_CHECKING
-
 from rdverify.latex.literal.answers import CannotTell
+from rdverify.latex.literal.evaluator import Evaluator
 from rdverify.latex.literal.formula import Formula
 from rdverify.latex.literal.real import Real
-
-if TYPE_CHECKING:
-    from rdverify.latex.literal.point import Point
 
 _MOST_STEPS = 60
 _MARGIN_BITS = 24
 
 
-def root(point: "Point", f: Formula) -> Real:
+def root(point: Evaluator, f: Formula) -> Real:
     """By secants within the bracket. A change of sign confirms it, not a small value."""
     with point.work.forgetting():
         return _located(point, f)
 
 
-def _located(point: "Point", f: Formula) -> Real:
+def _located(point: Evaluator, f: Formula) -> Real:
     (name,), body, work = f.data, f.args[0], point.work
 
     def at(x: Real) -> Real:
