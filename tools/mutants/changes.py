@@ -16,7 +16,9 @@ SCOPE = {
     "arithmetic/balls.py": "",
     "arithmetic/program.py": "",
     "arithmetic/rounding.py": "",
+    "arithmetic/sympy_repairs.py": "",
     "arithmetic/taylor.py": "",
+    "engine/operators.py": "",
     "symbolic/*.py": "",
     "prover/*.py": "",
     "claims/[!r]*.py": "",
@@ -29,6 +31,7 @@ SCOPE = {
     "files.py": "",
     "cli/main.py": "",
     "latex/mean/*.py": "",
+    "latex/check/doubts.py": "",
     "latex/check/links.py": "",
     "latex/check/statements.py": "",
 }

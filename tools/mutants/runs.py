@@ -61,7 +61,7 @@ def map_tests(copy: Path, file: str) -> dict:
         mapper = _Mapper(tracer)
         tracer.start()
         tracer.switch_context(SHARED)
-        code = _pytest([file], mapper)
+        code = _pytest(["--tb=short", file], mapper)  # the style "line" leaves a report empty
         tracer.stop()
         if code not in (0, 1, 5):  # passed, failed, or held no test
             raise RuntimeError(f"pytest could not run {file}")
@@ -141,7 +141,7 @@ class _Mapper:
 
     def pytest_runtest_logreport(self, report):
         if report.failed:
-            self.failed[report.nodeid] = report.longreprtext[-300:]
+            self.failed[report.nodeid] = report.longreprtext[-2_000:]
 
 
 class _Runner:
@@ -188,7 +188,7 @@ def _limit(seconds: float) -> None:
     signal.setitimer(signal.ITIMER_REAL, 60 + 10 * seconds)
 
 
-def _pytest(files: list[str], plugin: object) -> int:
+def _pytest(arguments: list[str], plugin: object) -> int:
     from hypothesis import Phase, settings
 
     class NoShrinking:
@@ -198,7 +198,7 @@ def _pytest(files: list[str], plugin: object) -> int:
             settings.load_profile("mutants")
 
     options = ["-q", "--tb=line", "--assert=plain", "-p", "no:cacheprovider", "-p", "no:xdist"]
-    code = pytest.main([*options, "--basetemp=../temporary", *files], [plugin, NoShrinking()])
+    code = pytest.main([*options, "--basetemp=../temporary", *arguments], [plugin, NoShrinking()])
     package = sys.modules.get("rdverify")
     if package and not Path(package.__file__).is_relative_to(Path.cwd()):
         raise RuntimeError(f"the tests ran on {package.__file__}, not on the scratch copy")
