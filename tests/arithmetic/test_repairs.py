@@ -1,0 +1,68 @@
+"""What the repaired SymPy says of a constant is what mpmath says at 250 digits."""
+
+from itertools import combinations
+
+import mpmath
+import pytest
+import sympy as sp
+from sympy import Piecewise, Rational, log, pi, sqrt
+
+from rdverify import Phi, symbol
+from rdverify.arithmetic.sympy_repairs import _is_ours, _sign
+
+ZERO = log(6) - log(2) - log(3)
+
+
+def small(digits):
+    return log(1 + Rational(1, 10**digits))
+
+
+CONSTANTS = [
+    small(30),
+    -small(200),
+    small(30) - Rational(1, 10**30),
+    sp.sin(small(30)) - small(30),
+    sp.gamma(pi) - sp.tanh(2),
+    pi - sp.Float(3.25),
+    Rational(-1, 3),
+]
+
+
+def by_mpmath(constant):
+    with mpmath.workdps(250):
+        return sp.lambdify((), constant, "mpmath")()
+
+
+@pytest.mark.parametrize("constant", CONSTANTS, ids=map(str, range(len(CONSTANTS))))
+def test_signs_and_floats(constant):
+    value = by_mpmath(constant)
+    assert (constant.is_positive, constant.is_negative) == (value > 0, value < 0)
+    assert (constant.is_comparable, float(constant)) == (True, float(value))
+
+
+def test_order():
+    for a, b in combinations(CONSTANTS, 2):
+        assert bool(a < b) == (by_mpmath(a) < by_mpmath(b))
+    assert (small(30) > sp.besselj(0, 3), sp.besselj(0, 3) > small(30)) == (True, False)
+
+
+def test_a_typed_float_means_its_decimal_and_any_other_its_bits():
+    tenth = sp.Add(sp.Float(0.1), Rational(-1, 10), evaluate=False)
+    rounded = sp.Add(sp.Float(0.1 + 0.2), -Rational(0.1 + 0.2), small(40), evaluate=False)
+    assert (_sign(tenth) or 0, _sign(rounded)) == (0, 1)
+
+
+def test_what_arb_cannot_show_stays_unknown():
+    assert [_sign(f) for f in (ZERO, sp.sign(ZERO) + 1, sp.S.Zero)] == [None, None, 0]
+    assert (ZERO.is_comparable, sqrt(1 - pi).is_comparable) == (True, False)
+    assert _is_ours(Piecewise((1, ZERO > 0), (2, True)))
+    assert not _is_ours(Piecewise((1, symbol("x") > 0), (2, True)))
+
+
+def test_floats_at_the_edge_of_their_range():
+    tiny = [float(pi / 2**1075), float(-Phi(-50))]
+    assert list(map(str, tiny)) == ["1e-323", "0.0"]
+    assert float(sp.besselj(0, 3)) == pytest.approx(float(mpmath.besselj(0, 3)))
+    for constant in (sqrt(1 - pi), sp.sign(ZERO)):
+        with pytest.raises(TypeError):
+            float(constant)
