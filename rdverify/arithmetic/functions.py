@@ -30,7 +30,8 @@ class _RealFunction(sp.Function):  # type: ignore[misc]
         return self.spelled_out()._eval_evalf(precision)
 
     def _eval_rewrite(self, rule: Any, args: Any, **hints: Any) -> Expr:
-        return self.func(*args).spelled_out() if rule in (sp.erf, sp.erfc, sp.exp) else None
+        is_wanted = rule in (sp.erf, sp.erfc, sp.exp)
+        return self.func(*args, evaluate=False).spelled_out() if is_wanted else None
 
 
 class phi(_RealFunction):

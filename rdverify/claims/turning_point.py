@@ -158,6 +158,8 @@ def _equal_there(
     if not gap.is_finite():
         raise UndecidedError("the formulas in `where` are undefined at the turning point")
     if not sign_of(gap):
+        if not gap.rad() < arb(10) ** -500:
+            raise UndecidedError("the formulas in `where` cannot be told apart there")
         return Verdict.SUPPORTED, "The two formulas agree there to 500 digits"
     a, b = certify(lambda bits: [at(left, bits), at(right, bits)], 6)
     text = f"There the two formulas are {decimal_text(a)} and {decimal_text(b)}"

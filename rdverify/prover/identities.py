@@ -18,6 +18,7 @@ from rdverify.symbolic.numbers import substitute
 from rdverify.symbolic.region import Region
 from rdverify.symbolic.symbols import INFINITE, NOT_FINITE, Expr, sigma
 
+_NOWHERE = "no point was found at which both sides are defined"
 _POINTS = 40
 _FEWEST_POINTS = 4
 
@@ -41,13 +42,16 @@ def prove_equal(left: Guarded, right: Guarded, region: Region, work: Work) -> Ag
     """
     found, variables = Agreement(), left.symbols | right.symbols
     cases = region.cases(lambda part: (left.on(part), right.on(part)))
+    is_anywhere = False
     for part, (a, b) in cases:
         try:
-            _on_case(a, b, variables, part, work, found)
+            is_anywhere |= _on_case(a, b, variables, part, work, found)
         except Violation as violation:
             start = next(sample_points(part, variables, 1), {})
             violation.values = {**start, **violation.values}
             raise Fails(violation, (a.value, b.value)) from None
+    if not is_anywhere:
+        raise UndecidedError(_NOWHERE)
     for guard, need in doubts_where_facts_bind([left, right], cases, work):
         if _is_ranged(guard.free_symbols, region):
             raise UndecidedError(WHERE_FACTS_BIND)
@@ -101,7 +105,8 @@ def _on_case(
     part: Region,
     work: Work,
     found: Agreement,
-) -> None:
+) -> bool:
+    """Whether the case was seen to hold any point."""
     sides = left.value, right.value
     if any(side not in INFINITE and side.has(*NOT_FINITE) for side in sides):
         raise UndecidedError("a side is infinite or undefined")
@@ -109,7 +114,8 @@ def _on_case(
     difference = a - b
     points = list(sample_points(part, variables, _POINTS))
     if not points and part.facts != part.stated.facts and is_zero(difference, part.evident_sign):
-        return  # a case that may be empty
+        _check_defined(left, right, part, work, points, found.conditions)
+        return False
     usable = (p for p in points if _is_defined(left, p) and _is_defined(right, p))
     tried = [p for p, _ in zip(usable, range(2), strict=False)]
     for point in tried:
@@ -117,11 +123,11 @@ def _on_case(
             raise Fails(Violation(point), sides, difference)
     _check_defined(left, right, part, work, points, found.conditions)
     if not tried:
-        raise UndecidedError("no point was found at which both sides are defined")
+        raise UndecidedError(_NOWHERE)
     work.left_open = ""
     rest = normal_form(difference, part.evident_sign)
     if rest == 0:
-        return
+        return True
     more = (p for p in sample_points(part, variables, 10 * _POINTS) if p not in points)
     tried += usable
     more = (p for p in more if _is_defined(left, p) and _is_defined(right, p))
@@ -134,6 +140,7 @@ def _on_case(
     if len(tried) < _FEWEST_POINTS and difference.free_symbols:
         raise UndecidedError("too few points were found at which both sides are defined")
     found.points += len(tried)
+    return True
 
 
 def _check_defined(

@@ -19,7 +19,7 @@ from rdverify.latex.mean.notation import check_spellings, check_unit
 from rdverify.latex.mean.reading import Reading
 from rdverify.latex.parse.layout import lay_out
 from rdverify.latex.parse.lexer import terminals
-from rdverify.latex.parse.syntax import Bracket, Chain, Name, Node, parse
+from rdverify.latex.parse.syntax import Bracket, Chain, Name, Node, Operation, parse
 from rdverify.latex.scan.macros import Macros, expand
 from rdverify.latex.scan.scanner import Directive, Scanner
 from rdverify.latex.scan.tokens import LatexError, Text, Token, tokenize
@@ -155,9 +155,19 @@ def _chains(
                 r"this may be a claim or a condition: put \text{for} before a condition",
             )
     for chain in conditions[1:]:
-        if any(isinstance(n, Bracket) for n in chain.walk()):
+        if any(isinstance(n, Bracket) for n in chain.walk()) or not _is_plain_condition(chain):
             raise LatexError(chain.token, "this may be a further condition or a claim: use assume")
     return statements, conditions
+
+
+def _is_plain_condition(chain: Chain) -> bool:
+    """A bound on a symbol, or a linear one."""
+    lone = (side.lone_factor() for side in chain.sides)
+    if any(f and isinstance(f.base, Name) and not f.above and _is_variable(f.base) for f in lone):
+        return True
+    return not any(
+        getattr(node, "above", None) or isinstance(node, Operation) for node in chain.walk()
+    )
 
 
 def _fixes_a_symbol(chain: Chain) -> bool:
@@ -194,7 +204,7 @@ def _claim(
     source = " ".join(re.sub(r"(?<!\\)%.*", "", text).split())
     statement = source[:_LONGEST_STATEMENT] + "..." * (len(source) > _LONGEST_STATEMENT)
     claim = LatexClaim(
-        id, reading, statements, tuple(doubts_in(tokens, context)), statement=statement
+        id, reading, statements, tuple(doubts_in(tokens, statements, context)), statement=statement
     )
     once("validate", lambda: claim.validate(_READ_SECONDS))
     return claim

@@ -12,6 +12,7 @@ from rdverify.claims.identity import join_links
 from rdverify.claims.verdict import Outcome, Verdict, weakest
 from rdverify.errors import UndecidedError
 from rdverify.latex.check.cross_examination import cross_examined
+from rdverify.latex.check.doubts import Doubt
 from rdverify.latex.check.links import RANDOM, Link, claims_of, links_of
 from rdverify.latex.check.mending import small_edits
 from rdverify.latex.mean.reading import Reading
@@ -34,7 +35,7 @@ class LatexClaim(Claim):
 
     reading: Reading
     statements: Sequence[Chain]
-    doubts: Sequence[str] = ()
+    doubts: Sequence[Doubt] = ()
     is_latex = True
 
     def links(self) -> list[Link]:
@@ -69,12 +70,10 @@ class LatexClaim(Claim):
         outcome = join_links(outcomes, len(links))
         line = outcome.line if outcome.step else None
         outcome = replace(outcome, details={**details, **outcome.details}, line=line)
-        if outcome.verdict == Verdict.REFUTED and self.doubts:
-            evidence = (
-                f"{outcome.evidence} But rdverify {self.doubts[0]}, so that may not be what is "
-                "meant. A condition counts once it is given with assume."
-            )
-            return replace(outcome, verdict=Verdict.UNDECIDED, evidence=evidence)
+        for doubt in self.doubts if outcome.verdict != Verdict.UNDECIDED else ():
+            if doubt.spoils_a_proof or outcome.verdict == Verdict.REFUTED:
+                evidence = f"{outcome.evidence} But rdverify {doubt.text}."
+                return replace(outcome, verdict=Verdict.UNDECIDED, evidence=evidence)
         if outcome.verdict != Verdict.REFUTED or outcome.method == DOMAIN_CHECK:
             return outcome
         self.settle(outcome)

@@ -16,7 +16,8 @@ RANDOM = (symbol("X"), symbol("Xhat"))
 def moment(reader: Scope, kind: str, content: List | list[Factor]) -> Formula:
     """`content` is what the brackets hold, or the one factor that follows where there are none."""
     inside, x = reader.with_variable("X")
-    inside, y = inside.with_variable("Xhat")
+    defined, (inside, y) = inside, inside.with_variable("Xhat")
+    inside = defined if "Xhat" in reader.setting.definitions else inside
     if not isinstance(content, List):
         return mean(reader, inside.product(content), (x, y))
     marks = [separator.kind for separator in content.separators]

@@ -113,7 +113,7 @@ class Real:
             return "0"
         if abs(self.size) > 10**15:
             return f"too {'large' if self.size > 0 else 'small'} to print"
-        return str(libmp.to_str(libmp.from_man_exp(self.mid, self.exp), 10)).removesuffix(".0")
+        return str(libmp.to_str(libmp.from_man_exp(self.mid, self.exp, 64), 10)).removesuffix(".0")
 
 
 # Infinity is the float of that name. No other float is a value.

@@ -1,18 +1,29 @@
 """Factors that a reader could take in two ways. Each is an error, never a guess."""
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from itertools import pairwise
 
-from rdverify.latex.mean.context import name_of, names_used
+from rdverify.latex.mean.context import Definition, name_of, names_used, nodes_used
 from rdverify.latex.mean.scope import Scope
 from rdverify.latex.parse import syntax
 from rdverify.latex.parse.syntax import Bracket, Factor, List, Name, Node, Operation, Product, Sum
-from rdverify.latex.parse.words import EXPECTATION
+from rdverify.latex.parse.words import EXPECTATION, INDICATOR
 from rdverify.latex.scan.tokens import LatexError
 from rdverify.latex.scan.vocabulary import WORDS
 
 _FUNCTION_NAMES = ("f", "g", "h", "F", "G", "H", "Q", "Phi", "phi", "varphi", "Gamma")
 _DIFFERENCES = ("Delta", "delta", "d")
 _NUMBERS = ("sigma", "pi")
+_NO_FACTORS = {
+    *WORDS.values(),
+    *_FUNCTION_NAMES,
+    *_NUMBERS,
+    *"eXpEP",
+    "Xhat",
+    EXPECTATION,
+    INDICATOR,
+}
 _LABELLED = ("sigma", "mu")  # sigma_x is the deviation of x, and does not vary with it
 
 
@@ -24,17 +35,41 @@ def standing_alone(roots: Sequence[Node]) -> frozenset[str]:
         n.operands[0].lone_factor() for n in fractions if _text(_first(n.operands[1])) == "d"
     }
     return frozenset(
-        _text(factor)
+        _label(factor)
         for node in nodes
         if isinstance(node, Product)
         for factor, after in zip(node.factors, [*node.factors[1:], None], strict=True)
-        if factor.below is None and not (_text(factor) == "d" and factor in operators)
+        if not (_text(factor) == "d" and factor in operators)
         if not (after and (_text(factor) in _DIFFERENCES or isinstance(after.base, Bracket)))
+    )
+
+
+def only_before_brackets(
+    roots: Sequence[Node], definitions: Mapping[str, Definition]
+) -> dict[str, int]:
+    """The letters that are read as factors but never stand alone, with how often each is seen."""
+    nodes = list(nodes_used(roots, definitions))
+    used = {node.text for node in nodes if isinstance(node, Name)}
+    own = [d.body for name, d in definitions.items() if name.partition("_")[0] in used]
+    taken = standing_alone([*roots, *own])
+    return Counter(
+        _text(factor)
+        for node in nodes
+        if isinstance(node, Product)
+        for factor, after in pairwise(node.factors)
+        if isinstance(after.base, Bracket) and _text(factor) and _label(factor) not in taken
+        if _text(factor) not in _NO_FACTORS
+        and not any(n.partition("_")[0] == _text(factor) for n in definitions)
     )
 
 
 def _text(factor: Factor) -> str:
     return factor.base.text if isinstance(factor.base, Name) else ""
+
+
+def _label(factor: Factor) -> str:
+    """With a mark for any subscript, so that p_1 does not make p a variable."""
+    return _text(factor) + "_" * (factor.below is not None)
 
 
 def _first(node: Sum) -> Factor:
@@ -103,7 +138,7 @@ def _check_subscript(scope: Scope, factor: Factor, name: str) -> None:
 
 
 def _may_be_a_call(scope: Scope, factor: Factor, name: str, after: Factor) -> bool:
-    """A name before parentheses is a product only if they hold a sum, or there is a power."""
+    """A name before brackets is a product only if a product needs them."""
     assert isinstance(after.base, Bracket)
     content, stem = after.base.content, _text(factor)
     inner = content.items[0].sides[0]
@@ -177,3 +212,15 @@ def check_neighbours(before: Factor, factor: Factor) -> None:
             raise LatexError(
                 factor.token, r"this may be a mixed number or a product: use + or \cdot"
             )
+
+
+def check_assumption(chain: syntax.Chain, scope: Scope) -> None:
+    """Bounds on e would make it an error term, and it is Euler's number."""
+    letters = names_used([chain], {})
+    middle = (
+        _text(lone) for side in chain.sides[1:-1] if (lone := side.lone_factor()) and not lone.above
+    )
+    bars = (n for n in chain.walk() if isinstance(n, Operation) and n.kind == "magnitude")
+    inside = (_text(lone) for n in bars if (lone := n.operands[0].lone_factor()) and not lone.above)
+    if "e" not in scope.definitions and (letters == {"e"} or "e" in (*middle, *inside)):
+        raise LatexError(chain.token, "e is Euler's number: give the variable another name")

@@ -1,14 +1,19 @@
 """Expectations, variances and probabilities."""
 
+from dataclasses import replace
+
 import sympy as sp
 
-from rdverify.engine.expectation import XHAT, X
+from rdverify.engine.expectation import XHAT, X, density, spell_density
+from rdverify.latex.mean.context import names_used
 from rdverify.latex.mean.scope import Scope
 from rdverify.latex.parse.syntax import Bracket, Node
 from rdverify.latex.scan.tokens import LatexError
 from rdverify.output.formulas import as_text
+from rdverify.prover.guarded import is_finite_zero
 from rdverify.prover.integrals import event
-from rdverify.symbolic.symbols import Expr, symbol
+from rdverify.symbolic.numbers import substitute
+from rdverify.symbolic.symbols import Expr, sigma, symbol
 
 
 def moment(meaning: Scope, kind: str, bracket: Bracket) -> Expr:
@@ -52,8 +57,33 @@ def average(meaning: Scope, kind: str, f: Expr, given: Expr, node: Node) -> Expr
             node.token, r"X and \hat X are the only random variables, and one must be here"
         )
 
+    _check_no_other_density(meaning, node)
+
     def mean(g: Expr) -> Expr:
         return meaning.quantities.mean(g * given).xreplace(meaning.values)
 
     share = 1 if given == 1 else meaning.raised(mean(sp.S.One), sp.S.NegativeOne, node)
     return mean(f**2) * share - (mean(f) * share) ** 2 if kind == "Var" else mean(f) * share
+
+
+def _check_no_other_density(meaning: Scope, use: Node) -> None:
+    """X keeps the source's law, so a p(x) that the document defines must be that law."""
+    own = meaning.quantities
+    for definition in filter(None, map(meaning.definitions.get, ("p", "p_X", "f_X"))):
+        if definition.parameters != ("x",) or "X" in names_used(
+            [definition.body], meaning.definitions
+        ):
+            continue
+        for point in map(sp.Rational, ("-1/3", "5/7")):
+            gap = replace(meaning, needs=[], bound={}).defined(definition, [point], use) - density(
+                point
+            )
+            there = substitute(
+                spell_density(gap, own.source, own.sigma), {sigma: sp.Rational(3, 2)}
+            )
+            if not is_finite_zero(there):
+                raise LatexError(
+                    use.token,
+                    f"X is {own.source.name}, and the {definition.name}(x) defined here is another "
+                    "density: name the source, or integrate against that density",
+                )

@@ -1,6 +1,6 @@
 """Derivatives, limits and sums: which factors each takes, and what it gives."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
 import sympy as sp
@@ -9,7 +9,7 @@ from rdverify.engine.expectation import XHAT, X, spell_density
 from rdverify.errors import UndecidedError
 from rdverify.latex.mean.context import name_of, names_used
 from rdverify.latex.mean.scope import Scope, written_down
-from rdverify.latex.parse.syntax import Factor, List, Name, Operation, Sum
+from rdverify.latex.parse.syntax import Factor, List, Name, Operation, Sum, Term
 from rdverify.latex.scan.tokens import LatexError
 from rdverify.prover.derivatives import derivative_of
 from rdverify.prover.guarded import Guarded, joined
@@ -121,6 +121,15 @@ def _check_is_free(meaning: Scope, variable: Expr, use: Factor, operand: Sequenc
             raise LatexError(
                 use.token, f"{variable} varies here, but is in the argument {name} too: rename one"
             )
+
+
+def bound_by(term: Term) -> Iterator[tuple[Factor, sp.Symbol]]:
+    """Each sum or limit in a term, with its variable."""
+    for factor in (f for _, _, product in term.parts for f in product.factors):
+        if getattr(factor.base, "text", "") in OPERATORS and isinstance(factor.below, List):
+            index = factor.below.items[0].sides[0].lone_factor()
+            if index and isinstance(index.base, Name):
+                yield factor, symbol(name_of(index))
 
 
 def _index(factor: Factor, separator: str) -> tuple[Factor, Sum]:

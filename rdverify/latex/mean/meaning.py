@@ -8,6 +8,7 @@ import sympy as sp
 from rdverify.engine.expectation import XHAT, X, definite_integral
 from rdverify.errors import InputError
 from rdverify.latex.mean.ambiguity import check_factor, check_neighbours
+from rdverify.latex.mean.calculus import bound_by
 from rdverify.latex.mean.context import name_of
 from rdverify.latex.mean.functions import apply_function
 from rdverify.latex.mean.scope import Scope, written_down
@@ -38,7 +39,16 @@ _LARGEST_BITS = 13_000
 
 class Meaning(Scope):
     def of(self, node: Sum) -> Expr:
-        return sp.Add(*(self._term(term) for term in node.terms))
+        values = [self._term(term) for term in node.terms]
+        for index, term in enumerate(node.terms[:-1] if not self.echo else ()):
+            for operator, variable in bound_by(term):
+                if any(later.has(variable) for later in values[index + 1 :]):
+                    raise LatexError(
+                        operator.token,
+                        f"{variable} stands in later terms too: "
+                        f"put what {operator.token.text} covers in parentheses",
+                    )
+        return sp.Add(*values)
 
     def _term(self, term: Term) -> Expr:
         value = sp.Integer(term.sign * (-1 if self.edited(term, "sign") else 1))

@@ -13,7 +13,7 @@ from rdverify.engine.cases import derive_cases
 from rdverify.engine.derivation import domain_of
 from rdverify.engine.expectation import XHAT, X, density, spell_density
 from rdverify.errors import InputError, UndecidedError
-from rdverify.latex.mean.ambiguity import standing_alone
+from rdverify.latex.mean.ambiguity import check_assumption, standing_alone
 from rdverify.latex.mean.context import Context, names_used
 from rdverify.latex.mean.meaning import Meaning
 from rdverify.latex.mean.quantities import Quantities
@@ -45,15 +45,15 @@ class Reading:
             context.scheme,
         )
         context, self._chains, self._alone = self.context, chains, standing_alone(chains)
+        used = names_used([*chains, *context.assumptions], context.definitions)
         assumed = self._assumed(scheme)
         _, self._values = self._region(assumed, {})
         domain: Sequence[sp.Rel] = ()
         if scheme is not None:
-            named = names_used([*chains, *context.assumptions], context.definitions)
             defaults = {
                 p.name: p.default
                 for p in scheme.free
-                if p.default is not None and p.name not in named and not context.symbolic
+                if p.default is not None and p.name not in used and not context.symbolic
             }
             given = {
                 p.name: self._values[p.symbol] for p in scheme.free if p.symbol in self._values
@@ -85,6 +85,7 @@ class Reading:
                 assumed=known,
                 alone=standing_alone([chain]),
             )
+            check_assumption(chain, meaning)
             not_plain = LatexError(chain.token, "an assumption must be a plain inequality")
             try:
                 with _errors_at(chain):

@@ -9,7 +9,7 @@ from typing import Self
 import sympy as sp
 
 from rdverify.errors import InputError, UndecidedError
-from rdverify.latex.mean.context import Definition
+from rdverify.latex.mean.context import Definition, names_used
 from rdverify.latex.mean.quantities import Quantities
 from rdverify.latex.parse import syntax
 from rdverify.latex.parse.syntax import Factor, List, Node, Sum
@@ -113,6 +113,12 @@ class Scope(ABC):
             raise LatexError(
                 use.token,
                 f"{name} is defined by itself, or past the limit of {_DEEPEST_DEFINITION} deep",
+            )
+        hidden = self.bound.keys() & self.definitions.keys() - {*definition.parameters}
+        used = names_used([definition.body], self.definitions) if hidden else set()
+        for other in sorted(name for name in hidden if name.partition("_")[0] in used):
+            raise LatexError(
+                use.token, f"{name} uses the defined {other}, which is a variable here: rename one"
             )
         # A name defined in terms of beta follows beta into a function's argument or an integral.
         bound = {**self.bound, **dict(zip(definition.parameters, arguments, strict=True))}

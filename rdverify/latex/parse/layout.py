@@ -1,5 +1,6 @@
 """What the layout of a display means: where one statement ends, and what is a condition."""
 
+import re
 from dataclasses import dataclass, field
 from itertools import accumulate, pairwise, takewhile
 
@@ -7,6 +8,7 @@ from rdverify.latex.parse.bars import ENDS_OPERAND, OPENS, with_bars
 from rdverify.latex.parse.lexer import MAX_DEPTH
 from rdverify.latex.parse.words import REALS, Terminal
 from rdverify.latex.scan.tokens import LatexError, Token
+from rdverify.latex.scan.vocabulary import WORDS
 
 _STARTS_OPERAND = {"NUMBER", "NAME", "WORD", "OPEN", "FRAC", "SQRT", "INT", "CASES", "LBAR", "BAR"}
 _SPACING = {"TAB", "ROW", "GAP", "ONE"}
@@ -29,6 +31,7 @@ class Layout:
 def lay_out(terminals: list[Terminal], is_one_formula: bool) -> Layout:
     is_one_formula = is_one_formula or any(t.kind == "ONE" for t in terminals)
     terminals = _without_repeats(_with_intervals(terminals))
+    _refuse_shared_bounds(terminals)
     layout = Layout()
     row_began = 0
     current: list[Terminal] = []
@@ -59,6 +62,8 @@ def lay_out(terminals: list[Terminal], is_one_formula: bool) -> Layout:
             )
             current += [terminal] * (not closes and terminal.kind != "FOR")
         elif level == 0 and terminal.kind in ("COMMA", "STOP", "FOR"):
+            if terminal.kind == "FOR" and current and layout.conditions:
+                raise LatexError(terminal.token, "give each claim with a condition its own check")
             close()
             target = layout.conditions if terminal.kind == "FOR" else target
         elif terminal.kind not in _SPACING:
@@ -73,6 +78,24 @@ def lay_out(terminals: list[Terminal], is_one_formula: bool) -> Layout:
             row_began = len(target) if terminal.kind == "ROW" and not current else row_began
     close()
     return layout
+
+
+def _refuse_shared_bounds(terminals: list[Terminal]) -> None:
+    """``0 < a, b < 1`` usually bounds both symbols on both sides."""
+    marks = {"<": "<", "<=": "<", ">": ">", ">=": ">"}
+    letters = {"NAME": "n", "COMMA": ",", "SUB": "_", "LBRACE": "{", "RBRACE": "}", "NUMBER": "1"}
+    kept = [t for t in terminals if t.kind not in _SPACING]
+    shape = "".join(
+        marks.get(t.value, "=") if t.kind == "REL" else letters.get(t.kind, "?") for t in kept
+    )
+    symbol = r"n(?:_\{[n1]+\})?"
+    for match in re.finditer(rf"(?<!n)([<>])({symbol}),(?=({symbol})\1)", shape):
+        first, second = ([t.value for t in kept[slice(*match.span(k))]] for k in (2, 3))
+        if first != second and first[0] not in ("infty", "pi"):
+            raise LatexError(
+                kept[match.end() - 1].token,
+                "these bounds may hold for both symbols: give each its own",
+            )
 
 
 def _starts_anew(
@@ -216,6 +239,9 @@ def _with_differentials(terminals: list[Terminal]) -> list[Terminal]:
     found: list[Terminal] = []
     open_integrals = 0
     for terminal in terminals:
+        goes_on = terminal.kind in ("SUP", "PRIME") or terminal[:2] == ("OPEN", "(")
+        if found and found[-1].kind == "DIFF" and (goes_on or found[-1].value in WORDS):
+            raise LatexError(found[-1].token, "a differential is read only of one plain variable")
         open_integrals += terminal.kind == "INT"
         if open_integrals and terminal.kind == "NAME" and found[-1][:2] == ("NAME", "d"):
             found[-1], open_integrals = (

@@ -13,6 +13,9 @@ MAX_DEPTH = 40
 _SUPERSCRIPTS = dict(zip("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-", strict=True))
 _ENDS_A_SUM = ("", "+", "-", ")", "]", ",", ".", "&", "\\\\", r"\right")
 _ENDS_A_ROW = ("", "\\\\", r"\end", r"\label", r"\tag", r"\nonumber", r"\notag")
+_BARE_WORD = re.compile(
+    r"(erfc?|exp|log|ln|sgn|sign|sqrt|Var|Pr|min|max|lim|sin|cos|tan)(?=[(\[_^|{\\\w])"
+)
 _DIGITS = frozenset("0123456789")
 
 
@@ -89,11 +92,14 @@ def _step(token: Token, stream: Stream, found: list[Terminal], depth: int) -> No
 
 def _refuse_bare_word(token: Token, stream: Stream) -> None:
     ahead = token.text + "".join(stream.peek(k) for k in range(8))
-    if match := re.match(
-        r"(erfc?|exp|log|ln|sgn|sign|sqrt|Var|Pr|min|max)(?=[(\[_^]|\\left)", ahead
-    ):
+    match = _BARE_WORD.match(ahead)
+    if match is None or stream.peek_offset() > token.offset + 1:
+        return
+    word, after = match[1], stream.peek(len(match[1]) - 1)
+    is_whole = stream.peek_offset(len(word) - 1) > token.offset + len(word)  # a space follows
+    if not after.isalpha() or is_whole:
         raise LatexError(
-            token, rf"{match[1]} prints as a product of letters: write \operatorname{{{match[1]}}}"
+            token, rf"{word} prints as a product of letters: write \operatorname{{{word}}}"
         )
 
 
@@ -140,6 +146,10 @@ def _skip_row_spacing(stream: Stream) -> None:
 def _group(opening: Token, stream: Stream, found: list[Terminal], depth: int) -> None:
     """Plain braces print nothing, so they group nothing, unless they hold an ``\\over``."""
     tokens = stream.until("}", opening)
+    if spelled(tokens) == ",":
+        raise LatexError(
+            opening, "a comma inside a number is not read: leave it out, or use a point"
+        )
     if tokens and tokens[0].text == r"\rm":
         found += word_terminals(tokens[0].as_(r"\mathrm"), tokens[1:])
         return

@@ -95,8 +95,8 @@ class Stream:
     def peek(self, ahead: int = 0) -> str:
         return self._tokens[ahead].text if ahead < len(self._tokens) else ""
 
-    def peek_offset(self) -> int:
-        return self._tokens[0].offset
+    def peek_offset(self, ahead: int = 0) -> int:
+        return self._tokens[ahead].offset
 
     def take(self) -> Token:
         return self._tokens.popleft()
