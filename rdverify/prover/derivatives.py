@@ -129,7 +129,7 @@ def _own_value(operand: Guarded, variable: sp.Symbol, cut: Expr, is_inside: bool
     try:
         return [operand.on_boundary(variable, cut, 0, Region(), Work()).value] * is_inside
     except Violation:
-        return [sp.nan] * (is_inside and operand.may_jump)
+        return [sp.nan] * is_inside
 
 
 def _is_defined_near(f: Guarded, variable: sp.Symbol, cut: Expr, side: int, part: Region) -> bool:

@@ -37,6 +37,7 @@ NONZERO = sp.Symbol("n", real=True, nonzero=True)
         (Identity("c", Integral(x**2, (sp.Symbol("x"), 0, 1)), 1 / 3), "proved"),
         (Limit("c", sign(3 * x - 1), x, 1 / 3, -1), "refuted"),
         (Identity("c", a * sp.log(a / b), a * sp.log(a) + a * sp.log(b)), "refuted"),
+        (Inequality("c", Derivative(Abs(x) * (exp(x) - 1) ** 2 / x, x), "<", oo), "refuted"),
         (Inequality("c", NONZERO**2, ">", 0), "proved"),
     ],
 )
