@@ -1,0 +1,1 @@
+"""Block-scaled formats and plain casts as frozen data."""
