@@ -52,7 +52,7 @@ def _ieee(name: str, exponent: int, mantissa: int) -> FloatType:
     return FloatType(name, 1 + exponent + mantissa, mantissa, 1 - bias, largest)
 
 
-# The types of up to 8 bits are those of the OCP Microscaling Formats specification, version 1.0.
+# The types of up to 6 bits have no NaN or infinity, and E4M3 gives up only its last code, for NaN.
 _ELEMENTS = (
     FloatType("e2m1", 4, 1, 0, Fraction(6)),
     FloatType("e2m3", 6, 3, 0, Fraction(15, 2)),
