@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 from rdverify.errors import InputError
 from rdverify.model.formats.floats import FloatType
 from rdverify.model.formats.format import POWERS_OF_TWO, Format
-from rdverify.sampling.quantizers import Floats, round_stochastically
+from rdverify.sampling.quantizers import Floats
 
 Codes = NDArray[np.intp]
 
@@ -62,7 +62,9 @@ def choose_codes(
     if rounding == "stochastic":
         if generator is None:
             raise InputError("stochastic rounding needs a random generator")
-        return round_stochastically(scaled, grid, generator)
+        position = np.interp(scaled, grid, np.arange(len(grid)))
+        below = position.astype(np.intp)
+        return below + (generator.random(len(scaled)) < position - below)
     edges = (grid[:-1] + grid[1:]) / 2
     codes = np.searchsorted(edges, scaled, side="right")
     if rounding != "nearest":
