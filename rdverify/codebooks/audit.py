@@ -1,6 +1,6 @@
 """`audit`: how far a shipped codebook is from the best."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
@@ -14,7 +14,7 @@ from rdverify.engine.density import density_of
 from rdverify.errors import InputError
 from rdverify.model.sources import find_source
 from rdverify.output.progress import Progress, no_progress
-from rdverify.scalar.goals import float_sigma
+from rdverify.scalar.goals import float_sigma, refuse_without_block
 from rdverify.symbolic.numbers import Number, exact, exact_list, whole
 from rdverify.vector.limits import MAX_DIM
 
@@ -29,6 +29,10 @@ def audit(
     source: str | None = None,
     sigma: Number | None = None,
     tolerance: Number = 0.001,
+    block: int | None = None,
+    scaling: str | None = None,
+    pin: Number | Iterable[Number] | None = None,
+    full_scale: Number | None = None,
     thresholds: Any = None,
     half: bool = False,
     name: str | None = None,
@@ -44,6 +48,10 @@ def audit(
     positive side is listed. `name` picks one of a file's several arrays, and `dim` says how long
     its vectors are where that is open.
 
+    With `block`, which a saved design also supplies, each block of that many values is divided by
+    the scale that `scaling` gives it. Its largest magnitude goes to the largest level, or to
+    `full_scale`. The rival is then the best table found that also holds the levels in `pin`.
+
     >>> audit([-1.5, -0.5, 0.5, 1.5]).excess
     Decimal('0.01167592307')
     """
@@ -54,6 +62,20 @@ def audit(
     table = read_codebook(codebook, name, None if dim is None else whole(dim, "dim", 1, MAX_DIM))
     density = find_source(source or table.settings.get("source", "gaussian"))
     scale = given_sigma or float_sigma(table.settings.get("sigma", 1))
+    given = {"block": block, "scaling": scaling, "pin": pin, "full_scale": full_scale}
+    use: dict[str, Any] = {k: table.settings.get(k) if v is None else v for k, v in given.items()}
+    if block is None and use["block"] is not None:
+        use["block"] = int(use["block"])
+    if use["block"] is not None:
+        from rdverify.codebooks.blocks import audit_blocks
+
+        if len(table.rows[0]) > 1:
+            raise InputError("a block is for scalar codebooks, and this one has vectors")
+        if thresholds is not None or thresholds_name is not None:
+            raise InputError("with a block, values go to the nearest level: give no thresholds")
+        levels = _whole_table([value for (value,) in table.rows], half, "level")
+        return audit_blocks(density, levels, scale, allowed, **use)
+    refuse_without_block(**use)
     if len(table.rows[0]) > 1:
         from rdverify.codebooks.vector import audit_vectors
 
@@ -78,7 +100,7 @@ def audit(
             raise InputError(
                 f"{len(levels)} levels need {len(levels) - 1} thresholds, not {len(edges)}"
             )
-    return audit_scalar(density_of(density), levels, edges, scale, allowed)
+    return audit_scalar(density_of(density), levels, edges, scale, allowed, half)
 
 
 def _thresholds(given: Any, name: str | None) -> list[Fraction]:

@@ -1,11 +1,13 @@
 """Likely reasons why a scalar codebook is worse than the optimum. All is at sigma = 1."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
 from scipy import optimize
 
 from rdverify.arithmetic.float64 import Floats
+from rdverify.codebooks.known import KnownGrid, is_evenly_spaced, recognise
 from rdverify.engine.density import Density, density_of
 from rdverify.model.sources import SOURCES
 from rdverify.scalar.cells import Cells
@@ -13,6 +15,7 @@ from rdverify.scalar.newton import least_distortion
 
 _ROUNDING = 1e-12
 _UNUSED = 1e-9
+_OPTIMAL = 1e-3
 
 
 def midpoints(levels: Floats) -> Floats:
@@ -48,6 +51,26 @@ def best_scale(density: Density, levels: Floats, thresholds: Floats) -> tuple[fl
     return (best, error(best)) if error(best) <= error(1.0) * (1 + 1e-12) else (1.0, error(1.0))
 
 
+def grid_in(levels: Floats, half: bool, factor: float, left: float) -> KnownGrid | None:
+    """The known grid that a table is, unless it is an optimum in its own right.
+
+    Multiplying the table by `factor` leaves the excess `left`.
+    """
+    if left < _OPTIMAL or (len(levels) > 1 and abs(factor - 1) < 0.01 and is_evenly_spaced(levels)):
+        return None
+    return recognise(levels) or (recognise(levels[levels >= 0]) if half else None)
+
+
+def grid_causes(known: KnownGrid, half: bool) -> Iterator[str]:
+    if known.differences:
+        yield f"it is nearly a known grid: {known}"
+    options = f"--block {known.block}" + f" --scaling {known.scaling}" * (known.scaling != "absmax")
+    yield (
+        f"{known.name} is made for blocks that each have their own scale, and was judged here "
+        f"without them: pass {'--half ' * (known.half and not half)}{options}, or your own use"
+    )
+
+
 def likely_causes(
     density: Density,
     levels: Floats,
@@ -74,7 +97,7 @@ def likely_causes(
     if excess(levels) < min(small, found / 2):
         yield "the levels are good, but the thresholds are not halfway between them"
         return
-    if typo := _one_wrong_entry(levels, optimum.levels):
+    if typo := one_wrong_entry(levels, optimum.levels):
         yield f"one mistyped entry: {typo[0] * sigma:.6g} should be {typo[1] * sigma:.6g}"
         return
     scale, rescaled = best_scale(density, levels, thresholds)
@@ -94,6 +117,8 @@ def likely_causes(
     rare = int(np.sum(p < _UNUSED * optimum.probabilities.min() * count))
     if (unused := rare - repeats * (p == 0).any()) > 0:
         yield f"unused levels: {unused} of {count} are almost never chosen"
+    if count > 3 and math.isclose(np.abs(levels).max() * sigma, 1, rel_tol=1e-12):
+        yield "it ends at 1: if each block is divided by its largest magnitude, pass --block"
     if left < found / 2:
         yield f"its scale is off: it fits sigma {_sigma_text(sigma / scale)} better"
     residual, distance = (np.abs(levels - other).max() for other in (centroids, optimum.levels))
@@ -104,7 +129,7 @@ def likely_causes(
         )
 
 
-def _one_wrong_entry(levels: Floats, optimal: Floats) -> tuple[float, float] | None:
+def one_wrong_entry(levels: Floats, optimal: Floats) -> tuple[float, float] | None:
     """The stray value and the missing one, if all other levels are where they should be."""
     if len(levels) < 3:
         return None

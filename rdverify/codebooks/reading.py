@@ -24,7 +24,8 @@ from rdverify.npy import NPY_MAGIC, array_from, refuse_pickle
 MAX_BYTES = 16_000_000
 MAX_ROWS = 1 << 16
 MAX_NUMBERS = 1 << 19
-READABLE_VERSION = 1
+# Version 2 is version 1 with a block.
+PLAIN_VERSION, BLOCK_VERSION = "1", "2"
 
 _DASHES = dict.fromkeys(map(ord, "\u2212\u2013\u2012\u2011\u2010\ufe63\uff0d"), "-")
 _SPACES = dict.fromkeys(map(ord, "\u00a0\u202f\u2009\u3000"), " ") | dict.fromkeys(
@@ -34,7 +35,9 @@ _SPACES = dict.fromkeys(map(ord, "\u00a0\u202f\u2009\u3000"), " ") | dict.fromke
 
 @dataclass(frozen=True)
 class Codebook:
-    """Exact rows. `settings` holds the source and sigma that a file saved by `design` states."""
+    """Exact rows. `settings` holds what a file saved by `design` states, under the names of
+    `audit`'s arguments: source and sigma, and any block, scaling, pin and full_scale.
+    """
 
     rows: list[list[Fraction]]
     settings: dict[str, str] = field(default_factory=dict)
@@ -108,12 +111,25 @@ def _from_json(document: Any, name: str | None) -> tuple[list[Candidate], dict[s
     if not (isinstance(document, dict) and {"format_version", "method"} <= document.keys()):
         sizes = re.compile(r"(?:.*\.)?(?:shape|size|dims?)")
         return [c for c in found if name or not sizes.fullmatch(c.name)], {}
-    if document["format_version"] != str(READABLE_VERSION):
+    has_block = document["format_version"] == BLOCK_VERSION and "block" in document
+    if document["format_version"] != PLAIN_VERSION and not has_block:
         raise InputError(f"it has format version {document['format_version']}; upgrade rdverify")
     settings = {
         key: document[key] for key in ("source", "sigma") if isinstance(document.get(key), str)
     }
+    settings |= _block_settings(document) if has_block else {}
     return [c for c in found if name or c.name in ("levels", "codebook")], settings
+
+
+def _block_settings(document: dict[str, Any]) -> dict[str, str]:
+    block, pins = document["block"], document.get("pins", [])
+    if not (isinstance(block, str) and re.fullmatch(r"[0-9]{1,9}", block)):
+        raise InputError("its block is not a whole number")
+    if not (isinstance(pins, list) and all(isinstance(pin, str) for pin in pins)):
+        raise InputError("its pins are not a list of numbers")
+    stated = {key: document.get(key) for key in ("block", "scaling", "full_scale")}
+    stated["pin"] = ",".join(pins) or None
+    return {key: str(value) for key, value in stated.items() if value is not None}
 
 
 def _json_arrays(node: Any, path: str) -> Iterator[Candidate]:

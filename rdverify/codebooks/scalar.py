@@ -1,7 +1,7 @@
 """How far a scalar codebook is from the best of its size."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import asdict, dataclass, fields
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
@@ -12,7 +12,8 @@ from flint import arb
 from rdverify.arithmetic.balls import enclose
 from rdverify.arithmetic.float64 import Floats
 from rdverify.arithmetic.precision import working_precision
-from rdverify.codebooks.causes import best_scale, likely_causes, midpoints
+from rdverify.codebooks.causes import best_scale, grid_causes, grid_in, likely_causes, midpoints
+from rdverify.codebooks.known import KnownGrid
 from rdverify.engine.density import Density
 from rdverify.errors import InputError
 from rdverify.output.document import Block, Cell, Column, Entry, Grid
@@ -24,7 +25,7 @@ from rdverify.symbolic.certify import certify_closely
 from rdverify.symbolic.numbers import show
 from rdverify.symbolic.symbols import Expr
 
-_DIGITS = 10
+DIGITS = 10
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -32,7 +33,8 @@ class ScalarAudit(Result):
     """The Decimals are certified. `excess` is the ratio of the distortions, less 1.
 
     `worst_level` is the index, in rising order, of the level farthest from its optimal place.
-    Multiplying the table by `best_scale` leaves `excess_after_scaling`.
+    Multiplying the table by `best_scale` leaves `excess_after_scaling`. `known_grid` is the grid
+    of a format that the table is, or nearly is.
     """
 
     source: str
@@ -44,38 +46,47 @@ class ScalarAudit(Result):
     excess: Decimal
     excess_db: Decimal
     worst_level: int
-    best_scale: float
-    excess_after_scaling: float
+    best_scale: float | None
+    excess_after_scaling: float | None
     causes: tuple[str, ...]
     tolerance: float
     passed: bool
+    known_grid: KnownGrid | None
 
     @property
     def exit_code(self) -> int:
         return int(not self.passed)
 
     def to_dict(self) -> dict[str, Any]:
-        return {"size": len(self.levels), **{f.name: getattr(self, f.name) for f in fields(self)}}
+        found = {f.name: getattr(self, f.name) for f in fields(self)}
+        found["known_grid"] = self.known_grid and asdict(self.known_grid)
+        return {"size": len(self.levels), **found}
+
+    def _subject(self) -> str:
+        return f"{len(self.levels):,} levels"
+
+    def _optimum(self) -> list[tuple[str, Cell]]:
+        return [("optimum", self.optimal_distortion)]
 
     def _blocks(self) -> Sequence[Block]:
         k, left = self.worst_level, self.excess_after_scaling
         details: list[tuple[str, Cell]] = [
+            *([("known grid", str(self.known_grid))] if self.known_grid else []),
             ("distortion", self.distortion),
-            ("optimum", self.optimal_distortion),
+            *self._optimum(),
             ("excess", f"{float(self.excess) * 100:.4g}%, or {float(self.excess_db):.4g} dB"),
             (
                 "worst level",
                 f"index {k}: {self.levels[k]:.7g}; optimal {self.optimal_levels[k]:.7g}",
             ),
-            (
-                "best rescaling",
-                f"times {self.best_scale:.6g}, which leaves an excess of {percent(left)}",
-            ),
-            *(("likely cause", cause) for cause in self.causes),
         ]
+        if left is not None:
+            rescaling = f"times {self.best_scale:.6g}, which leaves an excess of {percent(left)}"
+            details.append(("best rescaling", rescaling))
+        details += [("likely cause", cause) for cause in self.causes]
         verdict = "passes" if self.passed else "FAILS"
         title = (
-            f"{len(self.levels):,} levels, {self.source} source, sigma = {self.sigma}: {verdict} "
+            f"{self._subject()}, {self.source} source, sigma = {self.sigma}: {verdict} "
             f"at a tolerance of {self.tolerance * 100:g}%"
         )
         return [Entry(title, details)]
@@ -97,6 +108,7 @@ def audit_scalar(
     thresholds: Sequence[Fraction] | None,
     sigma: Expr,
     tolerance: float,
+    half: bool = False,
 ) -> ScalarAudit:
     """`levels` and `thresholds` must each be in rising order."""
     count, scale = len(levels), float(sigma)
@@ -113,17 +125,24 @@ def audit_scalar(
             )
             return [own * variance, best * variance, own / best - 1, 10 * (own / best).log_base(10)]
 
-    distortion, optimal, excess, decibels = certify_closely(enclosures, _DIGITS)
+    distortion, optimal, excess, decibels = certify_closely(enclosures, DIGITS)
     unit = np.array(levels, dtype=np.float64) / scale
     edges = (
         midpoints(unit) if thresholds is None else np.array(thresholds, dtype=np.float64) / scale
     )
     factor, rescaled = best_scale(density, unit, edges)
     passed = excess <= Decimal(repr(tolerance))
+    table, left = np.array(levels, np.float64), max(rescaled / optimum.distortion - 1, 0.0)
+    known = grid_in(table, half, factor, left)
+    causes = (
+        grid_causes(known, half)
+        if known
+        else likely_causes(density, unit, edges, optimum, scale, tolerance)
+    )
     return ScalarAudit(
         density.source.name,
         show(sigma),
-        np.array(levels, dtype=np.float64),
+        table,
         optimum.levels * scale,
         distortion,
         optimal,
@@ -131,8 +150,9 @@ def audit_scalar(
         decibels,
         int(np.abs(unit - optimum.levels).argmax()),
         factor,
-        max(rescaled / optimum.distortion - 1, 0.0),
-        () if passed else tuple(likely_causes(density, unit, edges, optimum, scale, tolerance)),
+        left,
+        () if passed else tuple(causes),
         tolerance,
         passed,
+        known,
     )

@@ -1,5 +1,6 @@
 """A codebook against the optimum."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,11 @@ def plot_audit(result: Any, ax: Axes | None = None) -> Axes:
     title = (
         f"{len(result.levels):,} levels: {100 * float(result.excess):.3g}% more error than the best"
     )
+    block, known = getattr(result, "block", None), getattr(result, "known_grid", None)
+    if block:
+        title += f"{' found' * (not result.proved_optimal)}\nblocks of {block:,}, {result.scaling}"
+    elif known:
+        title += "\njudged without the blocks that it is made for"
     ax.set_title(title, fontsize="medium")
     if result.levels.ndim == 2:
         ax.plot(*result.optimal_levels.T[:2], "o", color="black", fillstyle="none", label="trained")
@@ -32,12 +38,18 @@ def plot_audit(result: Any, ax: Axes | None = None) -> Axes:
         color="black",
         fillstyle="none",
         linewidth=1,
-        label="optimum",
+        label="best found" if block and not result.proved_optimal else "optimum",
     )
-    ax.plot(
-        index, result.levels, "x--" if few else "--", color=style.COLOURS[1], label="this table"
+    label = (
+        f"this table,\n{'nearly ' * bool(known.differences)}{known.name}" if known else "this table"
     )
-    if abs(result.best_scale - 1) > 0.02:
+    ax.plot(index, result.levels, "x--" if few else "--", color=style.COLOURS[1], label=label)
+    if block and result.pins:
+        _mark(ax, result.optimal_levels, result.pins, "o", "black", "pinned")
+    if known and known.differences:
+        wrong = [difference.found for difference in known.differences]
+        _mark(ax, result.levels, wrong, "D", style.COLOURS[3], f"not in {known.name}")
+    if not (block or known) and abs(result.best_scale - 1) > 0.02:
         ax.plot(
             index,
             result.levels * result.best_scale,
@@ -56,3 +68,9 @@ def plot_audit(result: Any, ax: Axes | None = None) -> Axes:
     )
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))
     return style.finish(ax, "Index", "Level")
+
+
+def _mark(
+    ax: Axes, levels: Any, values: Sequence[float], marker: str, colour: str, label: str
+) -> None:
+    ax.plot(np.searchsorted(levels, values), values, marker, color=colour, label=label)

@@ -49,6 +49,12 @@ def float_sigma(sigma: Number) -> Expr:
     return scale
 
 
+def refuse_without_block(**options: object) -> None:
+    """These options mean nothing for a table that is not scaled by blocks."""
+    for name in (name for name, value in options.items() if value is not None):
+        raise InputError(f"{name.replace('_', ' ')} needs a block size, such as --block 64")
+
+
 def goal_of(
     lam: Number | None, rate: Number | None, distortion: Number | None, sigma: Expr
 ) -> Goal | None:

@@ -5,6 +5,7 @@ import typer
 
 import rdverify
 from rdverify.cli import options
+from rdverify.cli.block_options import BlockOptions
 from rdverify.output.progress import progress_bar
 
 
@@ -19,6 +20,7 @@ def audit(
     tolerance: Annotated[
         str, typer.Option(metavar="V", help="Exit 1 if the excess is above this share.")
     ] = "0.001",
+    blocks: BlockOptions,
     thresholds: Annotated[
         str | None, typer.Option(metavar="FILE|a,b,c", help="Your own edges, not the midpoints.")
     ] = None,
@@ -44,6 +46,7 @@ def audit(
             source=source,
             sigma=sigma,
             tolerance=tolerance,
+            **vars(blocks),
             thresholds=thresholds,
             half=half,
             name=name,

@@ -6,6 +6,7 @@ import typer
 
 import rdverify
 from rdverify.cli import options
+from rdverify.cli.block_options import BlockOptions
 from rdverify.errors import InputError
 from rdverify.output.progress import progress_bar
 
@@ -45,6 +46,7 @@ def design(
     ] = None,
     source: options.SourceOption = "gaussian",
     sigma: options.SigmaOption = None,
+    blocks: BlockOptions,
     dim: Annotated[int | None, typer.Option(metavar="N", help="Train vectors of N by CLG.")] = None,
     data: Annotated[
         Path | None, typer.Option(metavar="FILE.npy", help="Train on these vectors.")
@@ -81,6 +83,7 @@ def design(
             digits=digits,
             source=source,
             sigma=1 if sigma is None else sigma,
+            **vars(blocks),
             dim=dim,
             data=data,
             seed=seed,

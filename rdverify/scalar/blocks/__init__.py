@@ -1,0 +1,1 @@
+"""The best table for values that are scaled block by block."""
