@@ -8,7 +8,7 @@ from typing import Any
 import sympy as sp
 from flint import arb, arb_series, ctx, fmpq
 
-from rdverify.arithmetic.functions import Expr
+from rdverify.arithmetic.functions import Enclosed, Expr
 from rdverify.arithmetic.precision import working_precision
 from rdverify.arithmetic.program import Program
 
@@ -22,6 +22,8 @@ class _Balls:
             return arb(fmpq(value.p, value.q))
         if value in (sp.pi, sp.E):
             return arb.pi() if value == sp.pi else arb.const_e()
+        if isinstance(value, Enclosed):
+            return value.enclosure(enclose(value.args[0], ctx.prec), ctx.prec)
         return enclose(value, ctx.prec)
 
     def inverse(self, u: Any) -> Any:

@@ -110,5 +110,28 @@ class H(_RealFunction):
         return -p * log2(p) - q * log2(q)
 
 
+class Enclosed(_RealFunction):
+    """A real function with no closed form, which only Arb evaluates, and only at a constant.
+
+    The normal form takes it for an unknown, so no narrow enclosure ever shows an equality.
+    """
+
+    # What a verdict that rests on it must also say.
+    remark: str | None = None
+
+    def enclosure(self, argument: Any, bits: int) -> Any:
+        """A ball around the value. It may be wider than `bits` bits would allow."""
+        raise NotImplementedError
+
+    def _eval_evalf(self, precision: int) -> None:
+        return None
+
+    def _eval_rewrite(self, rule: Any, args: Any, **hints: Any) -> None:
+        return None
+
+    def _eval_is_real(self) -> bool | None:
+        return self.args[0].is_positive or None
+
+
 CHOICES = (sp.Abs, sp.sign, sp.Min, sp.Max, sp.Piecewise)
-FUNCTIONS = (sp.exp, sp.log, sp.erf, sp.erfc, phi, Phi, H, log2, *CHOICES)
+FUNCTIONS = (sp.exp, sp.log, sp.erf, sp.erfc, phi, Phi, H, log2, Enclosed, *CHOICES)

@@ -8,8 +8,8 @@ from typing import Any
 import mpmath
 import sympy as sp
 
-from rdverify.arithmetic.functions import Expr
-from rdverify.arithmetic.program import Program
+from rdverify.arithmetic.functions import Enclosed, Expr
+from rdverify.arithmetic.program import Program, UnsupportedError
 
 
 class _Mpmath:
@@ -24,6 +24,8 @@ class _Mpmath:
     def constant(self, value: Expr) -> Any:
         if value.is_Rational:
             return self.context.mpf(value.p) / value.q
+        if isinstance(value, Enclosed):
+            raise UnsupportedError(f"{value} has no closed form, so it cannot be used here")
         if value.is_Atom:
             return +(self.context.pi if value == sp.pi else self.context.e)
         return Program([value], [], fold=False).run(self, [])[0]

@@ -7,7 +7,7 @@ from typing import Any, Protocol
 
 import sympy as sp
 
-from rdverify.arithmetic.functions import Expr, H, Phi, log2, phi
+from rdverify.arithmetic.functions import Enclosed, Expr, H, Phi, log2, phi
 from rdverify.errors import InputError
 
 Step = tuple[Callable[..., Any], int, int]
@@ -88,6 +88,10 @@ class Program:
             or f in (sp.pi, sp.E)
             or (self._fold and not f.is_NumberSymbol and not f.free_symbols)
         ):
+            return self._emit("constant", f)
+        if isinstance(f, Enclosed):
+            if f.free_symbols:
+                raise UnsupportedError(f"{f} has no closed form: fix the value of {f.args[0]}")
             return self._emit("constant", f)
         if f.is_Add or f.is_Mul:
             parts = list(f.args)

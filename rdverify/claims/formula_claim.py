@@ -3,12 +3,12 @@
 import time
 from abc import abstractmethod
 from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property, partial
 
 import sympy as sp
 
-from rdverify.arithmetic.functions import FUNCTIONS
+from rdverify.arithmetic.functions import FUNCTIONS, Enclosed
 from rdverify.arithmetic.program import UnsupportedError
 from rdverify.claims.claim import Claim, Effort
 from rdverify.claims.evidence import sentence
@@ -75,7 +75,9 @@ class FormulaClaim(Claim):
 
         def decide() -> Outcome:
             formulas = [_worked_out(guarded(formula), region) for formula in self._formulas()]
-            return self._decide([f.at(values) if values else f for f in formulas], region, work)
+            found = self._decide([f.at(values) if values else f for f in formulas], region, work)
+            remarks = {g.remark for f in formulas for g in f.value.atoms(Enclosed) if g.remark}
+            return replace(found, evidence=" ".join([found.evidence, *sorted(remarks)]))
 
         try:
             return within(seconds, decide)

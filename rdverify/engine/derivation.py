@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import sympy as sp
 
@@ -10,7 +10,7 @@ from rdverify.boundary import public
 from rdverify.engine.cases import Case, derive_cases
 from rdverify.engine.steps import worked_steps
 from rdverify.errors import InputError
-from rdverify.model.catalogue import SHANNON, find_scheme
+from rdverify.model.catalogue import SHANNON, find_scheme, resolve
 from rdverify.model.inline import spelling
 from rdverify.model.scheme import Scheme
 from rdverify.model.source import Source
@@ -21,6 +21,9 @@ from rdverify.output.result import Result
 from rdverify.symbolic import symbols
 from rdverify.symbolic.numbers import Number, positive
 from rdverify.symbolic.symbols import Expr, log2, symbol
+
+if TYPE_CHECKING:
+    from rdverify.model.formats.format import Format
 
 
 @dataclass(frozen=True, repr=False)
@@ -75,7 +78,7 @@ class Derivation(Result):
 
 @public
 def derive(
-    scheme: str | Scheme,
+    scheme: "str | Scheme | Format",
     *,
     source: str = "gaussian",
     sigma: Number | None = None,
@@ -88,6 +91,9 @@ def derive(
     Keyword arguments fix parameters. With `symbolic`, one that has a default, such as Top-K's b,
     stays a symbol. With `steps`, the report holds the worked derivation.
 
+    A format takes the options of `Format`. Its `distortion`, `rate`, `entropy` and
+    `mean_absolute_error` have no closed form, but claims can use them like any formula.
+
     >>> derive("ternary").distortion
     sigma**2*(1 - 2*phi(beta)**2/Phi(-beta))
     """
@@ -97,6 +103,12 @@ def derive(
         if given := [name for name, value in parameters.items() if value is not None]:
             raise InputError(f"shannon has no parameter {given[0]!r}")
         return _shannon(density, scale)
+    scheme = resolve(scheme)
+    if not isinstance(scheme, str | Scheme):
+        from rdverify.engine.formats.derivation import derive_format
+        from rdverify.model.formats.words import with_options
+
+        return derive_format(with_options(scheme, parameters), density, scale, steps)
     found = find_scheme(scheme, **parameters)
     found = found if symbolic else found.with_defaults()
     cases = derive_cases(found, density)

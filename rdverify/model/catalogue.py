@@ -1,7 +1,8 @@
 """The built-in schemes, and finding a scheme by name."""
 
 import inspect
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from typing import TYPE_CHECKING
 
 import sympy as sp
 
@@ -11,6 +12,9 @@ from rdverify.model.scheme import MAX_CELLS, Parameter, Scheme
 from rdverify.symbolic.numbers import Number, positive
 from rdverify.symbolic.symbols import beta
 from rdverify.usercode import load_object
+
+if TYPE_CHECKING:
+    from rdverify.model.formats.format import Format
 
 SHANNON = "shannon"
 
@@ -77,30 +81,54 @@ BUILT_IN: dict[str, Callable[..., Scheme]] = {
 PAPER_SCHEMES = tuple(BUILT_IN)[:5]
 
 
+def resolve(scheme: "str | Scheme | Format") -> "str | Scheme | Format":
+    """A `Format`, a `Scheme`, or the name of a built-in scheme or of the bound."""
+    if isinstance(scheme, Scheme) or (isinstance(scheme, str) and scheme in (*BUILT_IN, SHANNON)):
+        return scheme
+    # Loaded late, so that the schemes above start no slower.
+    from rdverify.model.formats.format import Format
+    from rdverify.model.formats.named import NAMED, named_format
+
+    if isinstance(scheme, Format):
+        return scheme
+    if not isinstance(scheme, str):
+        raise InputError(f"a scheme is a name or a Scheme, not {type(scheme).__name__}")
+    if scheme in NAMED:
+        return named_format(scheme)
+    if ":" not in scheme and not scheme.endswith(".py"):
+        raise unknown_name("scheme", scheme, [*BUILT_IN, SHANNON, *NAMED])
+    found = load_object(scheme)
+    if not isinstance(found, Scheme | Format):
+        raise InputError(f"{scheme} is a {type(found).__name__}, not a Scheme")
+    return found
+
+
+def parameter_names(scheme: str | Scheme) -> set[str]:
+    """What may be set on a `Scheme`, or on a built-in one."""
+    build = BUILT_IN.get(scheme) if isinstance(scheme, str) else None
+    own = {name for p in find_scheme(scheme).parameters for name in (p.name, p.alias) if name}
+    return own | set(inspect.signature(build).parameters if build else ())
+
+
 def find_scheme(scheme: str | Scheme, /, **parameters: Number | None) -> Scheme:
     """A built-in name, ``FILE.py:NAME`` or a `Scheme`, with the given parameters fixed.
 
     A parameter given as None is left as it is. Defaults are not applied here.
     """
     given = {name: value for name, value in parameters.items() if value is not None}
-    if isinstance(scheme, Scheme):
-        return scheme.fix(**given)
-    if not isinstance(scheme, str):
-        raise InputError(f"a scheme is a name or a Scheme, not {type(scheme).__name__}")
-    if scheme in BUILT_IN:
-        build = BUILT_IN[scheme]
-        shape = {
-            name: given.pop(name) for name in inspect.signature(build).parameters & given.keys()
-        }
-        return build(**shape).fix(**given)
-    if scheme == SHANNON:
+    found = resolve(scheme)
+    if isinstance(found, Scheme):
+        return found.fix(**given)
+    if not isinstance(found, str):
+        raise InputError(
+            f"{found.name} is a format, and formats are not supported here: they work in table, "
+            "derive, plot bits, plot sigma, and claims about D and R"
+        )
+    if found == SHANNON:
         raise InputError("shannon is a bound, not a quantizer: it has no cells")
-    if ":" not in scheme and not scheme.endswith(".py"):
-        raise unknown_name("scheme", scheme, [*BUILT_IN, SHANNON])
-    found = load_object(scheme)
-    if not isinstance(found, Scheme):
-        raise InputError(f"{scheme} is a {type(found).__name__}, not a Scheme")
-    return found.fix(**given)
+    build = BUILT_IN[found]
+    shape = {name: given.pop(name) for name in inspect.signature(build).parameters & given.keys()}
+    return build(**shape).fix(**given)
 
 
 def find_schemes(
@@ -109,16 +137,13 @@ def find_schemes(
     """Several schemes with their defaults. Each parameter goes to those that have it."""
     given = {name: value for name, value in parameters.items() if value is not None}
     found, known = [], set()
-    for scheme in [schemes] if isinstance(schemes, str | Scheme) else schemes:
-        plain, build = (
-            find_scheme(scheme),
-            BUILT_IN.get(scheme) if isinstance(scheme, str) else None,
-        )
-        own = {name for p in plain.parameters for name in (p.name, p.alias) if name}
-        own |= set(inspect.signature(build).parameters if build else ())
+    is_one = isinstance(schemes, str) or not isinstance(schemes, Iterable)
+    for scheme in [schemes] if is_one else schemes:
+        plain = scheme if isinstance(scheme, str) and scheme in BUILT_IN else find_scheme(scheme)
+        own = parameter_names(plain)
         known |= own
         values = {name: value for name, value in given.items() if name in own}
-        found.append(find_scheme(scheme if build else plain, **values).with_defaults())
+        found.append(find_scheme(plain, **values).with_defaults())
     for name in sorted(given.keys() - known):
         raise unknown_name("parameter", name, sorted(known))
     return found

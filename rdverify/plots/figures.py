@@ -10,9 +10,12 @@ from rdverify.model.catalogue import PAPER_SCHEMES
 from rdverify.model.scheme import Scheme
 from rdverify.plots.cells import density_data
 from rdverify.plots.curves import Points, scheme_curves
+from rdverify.plots.formats import BY_BITS, BY_SIGMA, bits_data, sigma_data
 from rdverify.plots.stored import FORMAT_VERSION, REQUESTS, stored_points
 
 NAMES = ("scalar", "vector", "cells", "comparison", "density", "gap")
+# These are drawn only when they are named, or formats are.
+OF_FORMATS = ("bits", "sigma")
 
 
 def training_for(name: str) -> str | None:
@@ -24,12 +27,15 @@ def training_for(name: str) -> str | None:
 class Figures:
     """`trained` holds fresh points, by set, to use instead of the stored ones."""
 
-    schemes: Sequence[str | Scheme] = ()
+    schemes: Sequence[Any] = ()
     source: str = "gaussian"
     parameters: Mapping[str, Any] = field(default_factory=dict)
     trained: Mapping[str, Points] = field(default_factory=dict)
 
     def axes(self, name: str) -> Any:
+        if name in OF_FORMATS:
+            plot: Any = plots.plot_bits if name == "bits" else plots.plot_sigma
+            return plot(self._formats(name), source=self.source, **self.parameters)
         points = self._points(name)
         if name == "density":
             scheme, parameters = self._one_scheme()
@@ -55,6 +61,9 @@ class Figures:
         if name == "density":
             scheme, parameters = self._one_scheme()
             data |= density_data(scheme, self.source, **parameters)
+        elif name in OF_FORMATS:
+            of: Any = bits_data if name == "bits" else sigma_data
+            data["curves"] = of(self._formats(name), self.source, **self.parameters)
         elif name not in REQUESTS:
             curves = scheme_curves(self.schemes or PAPER_SCHEMES, self.source, **self.parameters)
             data["curves"] = {
@@ -65,6 +74,9 @@ class Figures:
                 for label, pair in curves.items()
             }
         return data | ({"points": points} if (points := self._points(name)) else {})
+
+    def _formats(self, name: str) -> Sequence[Any]:
+        return self.schemes or (BY_BITS if name == "bits" else BY_SIGMA)
 
     def _points(self, name: str) -> Points | None:
         if name in REQUESTS and (self.schemes or self.parameters or self.source != "gaussian"):

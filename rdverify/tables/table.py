@@ -1,14 +1,15 @@
 """`table`: a scheme's operating points at given parameters, rates or distortions."""
 
-from collections.abc import Iterable, Sequence
+import re
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import sympy as sp
 
 from rdverify.boundary import public
 from rdverify.errors import InputError
-from rdverify.model.catalogue import SHANNON, find_scheme
+from rdverify.model.catalogue import SHANNON, find_scheme, resolve
 from rdverify.model.scheme import Scheme
 from rdverify.model.source import Source
 from rdverify.model.sources import find_source
@@ -23,6 +24,9 @@ from rdverify.symbolic.symbols import Expr, log2, symbol
 from rdverify.tables.budgets import Budgets, OutOfReachError
 from rdverify.tables.operating import DISTORTION, RATE, curve_of
 from rdverify.tables.rows import Row, certified_row, exact_row
+
+if TYPE_CHECKING:
+    from rdverify.model.formats.format import Format
 
 Values = Number | Iterable[Number]
 
@@ -76,17 +80,17 @@ class Table(Result):
 
 @public
 def table(
-    scheme: str | Scheme,
+    scheme: "str | Scheme | Format | Sequence[str | Scheme | Format] | None" = None,
     *,
     beta: Values | None = None,
     distortion: Values | None = None,
     rate: Values | None = None,
     source: str = "gaussian",
-    sigma: Number = 1,
+    sigma: Values = 1,
     digits: int = 10,
     all_roots: bool = False,
     progress: Progress = no_progress,
-    **parameters: Number | None,
+    **parameters: Values | None,
 ) -> Table:
     """Evaluate a scheme at `beta`, or solve for the `distortion` or `rate` given.
 
@@ -94,20 +98,72 @@ def table(
     parameter that the other keyword arguments leave free. Where a budget has several solutions the
     best is given, or all of them with `all_roots`.
 
+    A format takes the options of `Format` as keywords, with several sizes for `block`, and `grid`
+    stands in place of a name. With a format, or several schemes or sigmas, each row names its own.
+
+    >>> [str(row.distortion) for row in table(["nf4", "int4"], block=64, digits=4).rows]
+    ['0.008460', '0.01157']
     >>> [str(row.beta) for row in table("ternary", distortion=0.25, digits=5, all_roots=True).rows]
     ['0.26428', '0.96467']
     """
-    digits, scale = whole(digits, "digits", 1, MAX_DIGITS), positive(sigma, "sigma")
-    density = find_source(source)
+    digits, density = whole(digits, "digits", 1, MAX_DIGITS), find_source(source)
+    sigmas = [positive(value, "sigma") for value in _sigmas(sigma)]
     given = {"beta": beta, "distortion": distortion, "rate": rate}
     asked = {name: exact_list(v, name) for name, v in given.items() if v is not None}
     if len(asked) > 1:
         raise InputError(f"give only one of beta, distortion and rate, not {' and '.join(asked)}")
     name, values = next(iter(asked.items()), ("", []))
-    if len(values) * digits > MAX_TOTAL_DIGITS:
+    options = {key: value for key, value in parameters.items() if value is not None}
+    schemes = _schemes(scheme, options)
+    if len(values) * len(schemes) * len(sigmas) * digits > MAX_TOTAL_DIGITS:
         raise InputError(f"rows times digits is past the limit of {MAX_TOTAL_DIGITS:,}")
+
+    def tabulate(one: str | Scheme, scale: Expr, own: Mapping[str, Any]) -> Table:
+        return _of_scheme(one, name, values, density, scale, digits, all_roots, progress, own)
+
+    with_cells = [one for one in schemes if isinstance(one, str | Scheme)]
+    if with_cells and len(schemes) == len(sigmas) == 1:
+        return tabulate(with_cells[0], sigmas[0], options)
+    if name and not with_cells:
+        raise InputError(f"a format has no free parameter, so it takes no {name}")
+    from rdverify.tables.formats.compare import compare as compare_schemes
+
+    return compare_schemes(schemes, sigmas, density, digits, options, tabulate, progress)
+
+
+def _sigmas(given: Values) -> Sequence[Number]:
+    # A comma inside brackets belongs to one formula, such as min(1, pi/4).
+    is_one = isinstance(given, str) and re.search(r"\([^)]*,|,[^(]*\)", given)
+    return [given] if is_one else exact_list(given, "sigma")
+
+
+def _schemes(given: Any, options: dict[str, Any]) -> "list[str | Scheme | Format]":
+    """The option `grid` adds a format, unless a scheme is given that may have such a parameter."""
+    listed = given if isinstance(given, list | tuple) else [] if given is None else [given]
+    schemes = [resolve(one) for one in listed]
+    if "grid" in options and not any(isinstance(one, Scheme) for one in schemes):
+        from rdverify.model.formats.format import Format
+
+        schemes.append(Format("custom", options.pop("grid")))
+    if not schemes:
+        raise InputError("name a scheme or a format, or give a grid")
+    return schemes
+
+
+def _of_scheme(
+    scheme: str | Scheme,
+    name: str,
+    values: Sequence[Expr],
+    density: Source,
+    scale: Expr,
+    digits: int,
+    all_roots: bool,
+    progress: Progress,
+    parameters: Mapping[str, Any],
+) -> Table:
+    """The table of one scheme with cells, where `name` says what `values` are."""
     if scheme == SHANNON:
-        if name in ("", "beta") or any(value is not None for value in parameters.values()):
+        if name in ("", "beta") or parameters:
             raise InputError("shannon has no parameters: give a distortion or a rate")
         rows = [_shannon_row(name, value, density, scale, digits) for value in values]
         return Table(SHANNON, density.name, show(scale), None, digits, tuple(rows))

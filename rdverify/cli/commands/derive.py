@@ -4,12 +4,18 @@ import typer
 
 import rdverify
 from rdverify.cli import options
+from rdverify.cli.formats import FORMAT_HELP, FormatOptions
 
 
 @options.with_groups
 def derive(
     *,
-    scheme: options.SchemeArgument = None,
+    scheme: Annotated[
+        str | None,
+        typer.Argument(
+            metavar="SCHEME", help=f"{options.SCHEME_HELP} {FORMAT_HELP}", show_default=False
+        ),
+    ] = None,
     steps: Annotated[bool, typer.Option("--steps", help="Show the worked derivation.")] = False,
     symbolic: Annotated[
         bool,
@@ -18,15 +24,16 @@ def derive(
     source: options.SourceOption = "gaussian",
     sigma: options.SigmaOption = None,
     given: options.SchemeOptions,
+    formats: FormatOptions,
     destination: options.Destination,
 ) -> None:
-    """Derive the rate and distortion of a scheme, or of 'shannon'."""
+    """Derive the rate and distortion of a scheme or a format, or of 'shannon'."""
     result = rdverify.derive(
-        given.scheme(scheme),
+        formats.one_scheme(scheme, given),
         source=source,
         sigma=sigma,
         steps=steps,
         symbolic=symbolic,
-        **given.parameters(),
+        **formats.parameters(given),
     )
     destination.emit(result)

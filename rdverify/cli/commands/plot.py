@@ -5,6 +5,7 @@ import typer
 
 from rdverify.cli import options
 from rdverify.cli.executors import chosen_executor
+from rdverify.cli.formats import FormatOptions
 from rdverify.errors import InputError, unknown_name
 from rdverify.output.progress import progress_bar
 
@@ -18,7 +19,8 @@ def plot(
         list[str] | None,
         typer.Argument(
             metavar="[NAME...]",
-            help="scalar, vector, cells, comparison, density, gap (default: all), or a scheme.",
+            help="scalar, vector, cells, comparison, density, gap (default: all); for formats, bits "
+            "or sigma; or a scheme or a format.",
         ),
     ] = None,
     schemes: options.SchemesOption = None,
@@ -26,7 +28,12 @@ def plot(
         str | None, typer.Option("--beta", "--scale", metavar="V", help="For density.")
     ] = None,
     source: options.SourceOption = "gaussian",
+    sigma: Annotated[
+        str | None,
+        typer.Option("--sigma", metavar="V", help="For bits, a value; for sigma, a list or range."),
+    ] = None,
     given: options.SchemeOptions,
+    formats: FormatOptions,
     recompute: Annotated[
         bool, typer.Option("--recompute", help="Train the CLG points anew (minutes).")
     ] = False,
@@ -47,19 +54,24 @@ def plot(
 ) -> None:
     """Draw the figures."""
     from rdverify.model.catalogue import BUILT_IN
+    from rdverify.model.formats.named import NAMED
     from rdverify.output.data import to_json
-    from rdverify.plots.figures import NAMES, Figures, training_for
+    from rdverify.plots.figures import NAMES, OF_FORMATS, Figures, training_for
     from rdverify.plots.stored import REQUESTS, trimmed
     from rdverify.plots.style import picture_of
     from rdverify.vector.sweep import run_designs
 
     asked = list(dict.fromkeys(names or ()))
-    named = [name for name in asked if name in BUILT_IN or ":" in name]
-    chosen = given.schemes([*named, *(schemes or ())])
-    parameters = given.parameters(beta=beta)
+    named = [name for name in asked if name in BUILT_IN or name in NAMED or ":" in name]
+    chosen = [*given.schemes([*named, *(schemes or ())]), *formats.own()]
+    parameters = formats.parameters(given, beta=beta, sigma=sigma)
     figures = [name for name in asked if name not in named]
-    for name in set(figures) - set(NAMES):
-        raise unknown_name("figure or scheme", name, [*NAMES, *BUILT_IN])
+    for name in set(figures) - {*NAMES, *OF_FORMATS}:
+        raise unknown_name("figure or scheme", name, [*NAMES, *OF_FORMATS, *BUILT_IN, *NAMED])
+    if not figures and (formats.grid or NAMED.keys() & {*named, *(schemes or ())}):
+        figures = ["bits"]
+    if sigma is not None and not (figures and set(figures) <= set(OF_FORMATS)):
+        raise InputError("--sigma is for the figures bits and sigma")
     is_custom = bool(chosen or parameters or source != "gaussian")
     figures = figures or (["density" if beta else "scalar"] if is_custom else list(NAMES))
     targets = _targets(figures, format, output)

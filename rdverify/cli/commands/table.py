@@ -4,6 +4,7 @@ import typer
 
 import rdverify
 from rdverify.cli import options
+from rdverify.cli.formats import FORMAT_HELP, FormatOptions
 from rdverify.errors import InputError
 from rdverify.output.progress import progress_bar
 
@@ -15,7 +16,12 @@ def _values(*names: str, help: str) -> object:
 @options.with_groups
 def table(
     *,
-    scheme: options.SchemeArgument = None,
+    schemes: Annotated[
+        list[str] | None,
+        typer.Argument(
+            metavar="[SCHEME...]", help=f"{options.SCHEME_HELP} {FORMAT_HELP}", show_default=False
+        ),
+    ] = None,
     beta: Annotated[
         str | None, _values("--beta", "--at", help="Values of the scheme's free parameter.")
     ] = None,
@@ -31,20 +37,21 @@ def table(
     source: options.SourceOption = "gaussian",
     sigma: options.SigmaOption = None,
     given: options.SchemeOptions,
+    formats: FormatOptions,
     destination: options.Destination,
 ) -> None:
     """Certified values and inversions.
 
-    V is a number, a list a,b,c, or start:stop:step with the stop included.
+    V is a number, a list a,b,c, or start:stop:step with the stop included. Several schemes,
+    and such lists for --sigma and --block, make a comparison.
     """
-    if ratio is not None and (scheme != "random-k" or beta is not None):
+    if ratio is not None and (schemes != ["random-k"] or beta is not None):
         raise InputError("--ratio is random-k's parameter; other schemes take --beta")
-    chosen = given.scheme(scheme)
-    parameters = given.parameters()
+    chosen, parameters = formats.schemes(schemes or (), given), formats.parameters(given)
     if "beta" in parameters:  # as a keyword it would mean the free parameter
         from rdverify.model.catalogue import find_scheme
 
-        chosen, parameters = find_scheme(chosen, **parameters), {}
+        chosen, parameters = [find_scheme(one, **parameters) for one in chosen], {}
     with progress_bar() as progress:
         result = rdverify.table(
             chosen,

@@ -7,6 +7,7 @@ import typer
 
 import rdverify
 from rdverify.cli import options
+from rdverify.cli.formats import FormatOptions
 from rdverify.errors import InputError
 from rdverify.output.progress import progress_bar
 
@@ -30,6 +31,7 @@ def verify(
     source: options.OptionalSourceOption = None,
     sigma: options.SigmaOption = None,
     given: options.SchemeOptions,
+    formats: FormatOptions,
     only: options.OnlyOption = None,
     thorough: Annotated[bool, typer.Option("--thorough", help="Spend more on sampling.")] = False,
     time_limit: Annotated[
@@ -48,19 +50,21 @@ def verify(
     from rdverify.claims.allowance import PROOF_SECONDS, checked_limit, reading_limit
     from rdverify.claims.claim import Claim, read_in_time
 
-    parameters = given.parameters()
+    parameters = formats.parameters(given)
     subjects: list[Any] = list(files or ())
-    has_scheme = scheme is not None or given.is_inline
+    has_scheme = scheme is not None or given.is_inline or formats.grid is not None
     if not claim and (has_scheme or assume or parameters or source or sigma):
         raise InputError("a scheme, source or assumption goes with --claim; a file states its own")
     seconds = PROOF_SECONDS if time_limit is None else checked_limit(time_limit)
     if claim:  # loaded now, so that no limit has to cover it
         importlib.import_module("rdverify.latex.check.document")
 
+    chosen = formats.one_scheme(scheme, given) if has_scheme else None
+
     def read(id: str, text: str) -> Claim:
         return rdverify.latex_claim(
             text,
-            given.scheme(scheme) if has_scheme else None,
+            chosen,
             id=id,
             assume=assume or (),
             source=source or "gaussian",

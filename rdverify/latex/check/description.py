@@ -6,6 +6,7 @@ from itertools import pairwise
 
 import sympy as sp
 
+from rdverify.latex.literal.answers import CannotTell
 from rdverify.latex.literal.setting import (
     CENTROID,
     INPUT,
@@ -16,12 +17,15 @@ from rdverify.latex.literal.setting import (
     Stretch,
 )
 from rdverify.latex.mean.context import Context
+from rdverify.latex.mean.formats import FormatScheme
 from rdverify.model.rules import Centroid, Kept, Level
 from rdverify.model.scheme import Scheme
 from rdverify.symbolic.symbols import Expr
 
 
 def setting_of(context: Context) -> Setting:
+    if isinstance(context.scheme, FormatScheme):
+        raise CannotTell("it knows no formats, whose values float64 quadrature confirms instead")
     definitions = {
         name: (latest, *getattr(latest, "variants", ()))
         for name, latest in context.definitions.items()

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from rdverify.boundary import public
 from rdverify.claims.claim import Claim, read_in_time
@@ -14,6 +15,7 @@ from rdverify.journal import once
 from rdverify.latex.check.scheme_line import with_scheme
 from rdverify.latex.check.statements import LatexClaim
 from rdverify.latex.mean.context import Context, Definition, definition_of, name_of
+from rdverify.latex.mean.formats import scheme_or_format
 from rdverify.latex.mean.notation import check_spellings, check_unit
 from rdverify.latex.mean.reading import Reading
 from rdverify.latex.parse.layout import lay_out
@@ -22,11 +24,13 @@ from rdverify.latex.parse.syntax import Bracket, Chain, Name, Node, parse
 from rdverify.latex.scan.macros import Macros, expand
 from rdverify.latex.scan.scanner import Directive, Scanner
 from rdverify.latex.scan.tokens import LatexError, Text, Token, tokenize
-from rdverify.model.catalogue import find_scheme
 from rdverify.model.scheme import Scheme
 from rdverify.model.sources import find_source
 from rdverify.output.formulas import as_latex
 from rdverify.symbolic.numbers import Number, positive
+
+if TYPE_CHECKING:
+    from rdverify.model.formats.format import Format
 
 MAX_CHECKS = 10_000
 _READ_SECONDS = 5.0
@@ -78,7 +82,7 @@ def _marked_claim(id: str, directive: Directive, context: Context) -> Claim:
 @public
 def latex_claim(
     text: str,
-    scheme: str | Scheme | None = None,
+    scheme: "str | Scheme | Format | None" = None,
     *,
     id: str = "claim",
     assume: str | Sequence[str] = (),
@@ -99,7 +103,7 @@ def latex_claim(
     assumptions = [
         chain for item in given for chain in _chains(*_from_string(item, "the assumption"))[0]
     ]
-    found = None if scheme is None else find_scheme(scheme, **parameters)
+    found = None if scheme is None else scheme_or_format(scheme, parameters)
     context = Context(found, source=find_source(source), assumptions=tuple(assumptions))
     return read_in_time(id, lambda: _claim(id, *_from_string(text, "the claim"), text, context))
 

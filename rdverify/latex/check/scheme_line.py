@@ -5,13 +5,25 @@ from dataclasses import replace
 
 from rdverify.errors import InputError, unknown_name
 from rdverify.latex.mean.context import Context
+from rdverify.latex.mean.formats import scheme_or_format
 from rdverify.latex.scan.scanner import Directive
-from rdverify.model.catalogue import find_scheme
+from rdverify.model.formats.format import OPTIONS, Format
 from rdverify.model.inline import inline_scheme
 from rdverify.model.sources import find_source
 
 _LISTS = ("edges", "cells", "ranges")
-_OPTIONS = (*_LISTS, "set", "bits", "levels", "clip", "beta", "ratio", "source", "symbolic")
+_OPTIONS: tuple[str, ...] = (
+    *_LISTS,
+    "set",
+    "bits",
+    "levels",
+    "clip",
+    "beta",
+    "ratio",
+    "source",
+    "symbolic",
+)
+_OPTIONS += ("grid", *(option.replace("_", "-") for option in OPTIONS))
 
 
 def with_scheme(context: Context, directive: Directive) -> Context:
@@ -19,12 +31,15 @@ def with_scheme(context: Context, directive: Directive) -> Context:
     symbolic = options.pop("symbolic", None) is not None
     source = find_source(options.pop("source", context.source.name))
     edges, cells, ranges = (options.pop(key, None) for key in _LISTS)
+    if name is None and edges is None and cells is None and "grid" in options:
+        own = scheme_or_format(Format("custom", options.pop("grid")), options)
+        return replace(context, scheme=own, symbolic=symbolic, source=source)
     if (name is None) == (edges is None and cells is None):
         raise InputError("name a scheme, or define one with --edges and --cells, but not both")
     if name is not None and (":" in name or name.endswith(".py")):
         raise InputError("a LaTeX file never runs code: define the scheme with --edges and --cells")
     given = name or inline_scheme(edges or "", cells, ranges)
-    scheme = None if name == "none" else find_scheme(given, **options)
+    scheme = None if name == "none" else scheme_or_format(given, options)
     return replace(context, scheme=scheme, symbolic=symbolic, source=source)
 
 
@@ -45,7 +60,7 @@ def _options(words: str) -> tuple[str | None, dict[str, str]]:
         if word.startswith("--") and key not in _OPTIONS:
             raise unknown_name("option", key, _OPTIONS)
         taken = [value] if equals or key == "symbolic" else []
-        while parts and not parts[0].startswith("--") and (not taken or key in _LISTS):
+        while parts and not parts[0].startswith("--") and (not taken or key in (*_LISTS, "grid")):
             taken.append(parts.pop(0))
         value = " ".join(taken)
         key, value = value.partition("=")[::2] if key == "set" else (key, value)

@@ -6,6 +6,7 @@ from rdverify.engine.cases import Case, derive_cases
 from rdverify.engine.derivation import domain_of
 from rdverify.engine.expectation import XHAT, X, expectation
 from rdverify.errors import UndecidedError
+from rdverify.latex.mean.formats import FormatScheme
 from rdverify.model.scheme import Parameter, Scheme
 from rdverify.model.source import Source
 from rdverify.symbolic import symbols
@@ -27,6 +28,8 @@ class Quantities:
 
     def _case(self) -> Case:
         assert self.scheme is not None
+        if isinstance(self.scheme, FormatScheme):
+            raise UndecidedError(f"of {self.scheme.name}, only D, R and its mean errors are known")
         cases = derive_cases(self.scheme, self.source)
         for case in cases:
             if len(cases) == 1 or all(self.region.holds(c) for c in case.region.conditions()):
@@ -36,6 +39,9 @@ class Quantities:
     def lookup(self, name: str) -> Expr | None:
         if self.scheme is None:
             return None
+        if name in ("D", "R") and isinstance(self.scheme, FormatScheme):
+            field = "rate" if name == "R" else "distortion"
+            return self.scheme.quantity(field, self.source, self.sigma)
         if name in ("D", "R"):
             return _quantity(name, self._case())
         if (match := re.fullmatch(r"([ps])_(\d{1,3})", name)) and int(match[2]) < len(
@@ -96,6 +102,10 @@ class Quantities:
         return self._case().rate
 
     def mean(self, f: Expr) -> Expr:
+        if isinstance(self.scheme, FormatScheme):
+            if f.has(XHAT):
+                return self.scheme.mean(f, self.source, self.sigma)
+            return expectation(f, None, self.source, self.region, self.sigma)
         if self.scheme and f in ((X - XHAT) ** 2, (XHAT - X) ** 2):
             return _quantity("D", self._case())
         return expectation(

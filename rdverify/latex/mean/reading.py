@@ -60,7 +60,7 @@ class Reading:
             }
             try:
                 scheme = scheme.fix(**defaults | given)
-                domain = domain_of(derive_cases(scheme, context.source))
+                domain = domain_of(derive_cases(scheme, context.source)) if scheme.cells else ()
             except InputError as error:
                 raise LatexError(chains[0].token, str(error)) from None
             self._values |= scheme.values

@@ -82,6 +82,14 @@ class Format:
         if misfit := self._misfit():
             raise InputError(misfit)
 
+    @staticmethod
+    @public
+    def named(name: str) -> "Format":
+        """The built-in format of this name, such as ``"nf4"``."""
+        from rdverify.model.formats.named import NAMED, named_format
+
+        return named_format(_one_of("format", str(name), NAMED, ""))
+
     @public
     def replace(self, **options: Any) -> "Format":
         """This format with other options. One given as None is left as it is.

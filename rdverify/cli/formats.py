@@ -1,0 +1,108 @@
+"""The options that change a format, or define one."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from rdverify.cli.options import SchemeOptions, _option
+from rdverify.errors import InputError
+
+if TYPE_CHECKING:
+    from rdverify.model.formats.format import Format
+    from rdverify.model.scheme import Scheme
+
+FORMAT_HELP = (
+    "Formats: int2 to int8, nf4, q4_0, q8_0, mxfp4, mxfp6-e2m3, mxfp6-e3m2, mxfp8-e4m3, "
+    "mxfp8-e5m2, mxint8, nvfp4, and the casts e2m1, e2m3, e3m2, e4m3, e5m2, float16, bfloat16."
+)
+
+
+@dataclass
+class FormatOptions:
+    block: Annotated[
+        str | None, _option("--block", metavar="N", help="Formats: values that share a scale.")
+    ] = None
+    scaling: Annotated[
+        str | None,
+        _option(
+            "--scaling",
+            metavar="RULE",
+            help="absmax, signed-max; floor, ceil, rceil, even (powers of two); min-max, norm.",
+        ),
+    ] = None
+    scale_dtype: Annotated[
+        str | None,
+        _option(
+            "--scale-dtype",
+            metavar="TYPE",
+            help="What stores the scale, such as float32, float16, e4m3 or e8m0.",
+        ),
+    ] = None
+    tensor_scale: Annotated[
+        str | None,
+        _option("--tensor-scale", metavar="V", help="A scale on top of the blocks' (default 1)."),
+    ] = None
+    rounding: Annotated[
+        str | None,
+        _option(
+            "--rounding", metavar="RULE", help="nearest-even, nearest, nearest-away or stochastic."
+        ),
+    ] = None
+    full_scale: Annotated[
+        str | None,
+        _option(
+            "--full-scale",
+            metavar="V",
+            help="Where a block's largest magnitude goes (default: the largest level).",
+        ),
+    ] = None
+    grid: Annotated[
+        str | None,
+        _option(
+            "--grid",
+            metavar="LIST|FILE",
+            help="Define a format by its levels: a,b,c, a float type, FILE or FILE:NAME.",
+        ),
+    ] = None
+
+    def schemes(self, names: Sequence[str], given: SchemeOptions) -> "list[str | Scheme | Format]":
+        """Those that were named or that ``--edges`` defines, and the one that ``--grid`` does."""
+        if self.grid is None and len(names) < 2:
+            return [given.scheme(names[0] if names else None)]
+        return [*given.schemes(names), *self.own()]
+
+    def one_scheme(self, name: str | None, given: SchemeOptions) -> "str | Scheme | Format":
+        chosen, *others = self.schemes([] if name is None else [name], given)
+        if others:
+            raise InputError("name a scheme, or define a format with --grid, but not both")
+        return chosen
+
+    def own(self) -> "list[Format]":
+        return [] if self.grid is None else [_own_format(self.grid)]
+
+    def parameters(self, given: SchemeOptions, **more: str | None) -> dict[str, Any]:
+        return given.parameters(**more, **{k: v for k, v in vars(self).items() if k != "grid"})
+
+
+def _own_format(text: str) -> "Format":
+    from rdverify.model.formats.floats import ELEMENT_TYPES
+    from rdverify.model.formats.format import Format
+
+    path, name = text, None
+    if not os.path.exists(text) and os.path.isfile(text.rpartition(":")[0]):
+        path, _, name = text.rpartition(":")
+    if text in ELEMENT_TYPES:
+        return Format(text, text)
+    if path != "-" and not os.path.exists(path) and ("," in text or text.count(":") == 2):
+        return Format("custom", text)
+    if path != "-" and not os.path.exists(path):
+        raise InputError(f"--grid takes a list a,b,c or a file, and there is no file {text[:80]!r}")
+    from rdverify.codebooks.reading import read_codebook
+
+    rows = read_codebook(path, name).rows
+    if len(rows[0]) > 1:
+        raise InputError(f"{path} holds vectors of {len(rows[0])}, and a grid is a list of levels")
+    label = "custom" if path == "-" else Path(path).name + (f":{name}" if name else "")
+    return Format(label, [level for (level,) in rows])

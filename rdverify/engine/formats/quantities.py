@@ -1,0 +1,74 @@
+"""A format's distortion, rate and so on as SymPy functions of sigma, for use in claims."""
+
+import re
+from dataclasses import dataclass
+from functools import cache
+
+import sympy as sp
+from flint import arb
+
+from rdverify.arithmetic.functions import Enclosed
+from rdverify.engine.formats.confirmed import check_sigma, confirmed, idealisation, obstacle
+from rdverify.errors import UndecidedError
+from rdverify.model.formats.format import Format
+from rdverify.model.formats.words import title
+from rdverify.model.source import Source
+from rdverify.symbolic.normal import constant_sign
+from rdverify.symbolic.symbols import Expr
+
+# The accuracy that is worked for, by the most bits of precision that it answers. A claim that is
+# closer than the last stays undecided.
+_ACCURACIES = {128: 56, 512: 128}
+_FINEST = 256
+_NAMES: dict[str, int] = {}
+
+
+@dataclass(frozen=True)
+class FormatQuantities:
+    """With a symbol for `sigma`, these hold for whatever value it is given later."""
+
+    distortion: Expr
+    mean_absolute_error: Expr
+    entropy: Expr
+    rate: Expr
+
+
+def quantities_of(format: Format, source: Source, sigma: Expr) -> FormatQuantities:
+    """Raises `UndecidedError` where the format has no integral."""
+    _require_integral(format, source, sigma if sigma.is_number else None)
+    at = sp.S.One if format._has_wide_scale else sigma
+    squared, absolute, entropy = (
+        (sigma / at) ** power * _function(format, source, letter, field, power)(at)
+        for letter, field, power in (
+            ("D", "distortion", 2),
+            ("MAE", "mean_absolute_error", 1),
+            ("H", "entropy", 0),
+        )
+    )
+    return FormatQuantities(squared, absolute, entropy, entropy + sp.Rational(format._scale_bits))
+
+
+def _require_integral(format: Format, source: Source, sigma: Expr | None) -> None:
+    if sigma is not None:
+        check_sigma(sigma)
+    if reason := obstacle(format, source, sigma):
+        raise UndecidedError(f"{format.name} has no exact integral: {reason}; table samples it")
+
+
+@cache
+def _function(format: Format, source: Source, letter: str, field: str, power: int) -> type:
+    def enclosure(self: Enclosed, argument: arb, bits: int) -> arb:
+        (sigma,) = self.args
+        if constant_sign(sigma) <= 0 or not 1e-40 <= float(sigma) <= 1e40:
+            raise UndecidedError(f"{format.name} is evaluated only for sigma from 1e-40 to 1e40")
+        accuracy = next((a for most, a in _ACCURACIES.items() if bits <= most), _FINEST)
+        return getattr(confirmed(format, source, sigma, accuracy), field) * argument**power
+
+    # SymPy orders and prints functions by name, so no two may share one.
+    words = f"{letter} {title(format)} {source.name.replace('gaussian', '')}"
+    stem = "_".join(re.findall("[A-Za-z0-9]+", words))
+    _NAMES[stem] = _NAMES.get(stem, 0) + 1
+    name = stem if _NAMES[stem] == 1 else f"{stem}_{_NAMES[stem]}"
+    remark = idealisation(format)
+    members = {"enclosure": enclosure, "remark": remark and f"In {format.name}, {remark}."}
+    return type(Enclosed)(name, (Enclosed,), members)  # type: ignore[no-any-return,misc]

@@ -1,0 +1,1 @@
+"""Tables of formats, and of several schemes or sigmas side by side."""

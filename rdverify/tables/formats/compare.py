@@ -1,0 +1,123 @@
+"""Making the rows of a comparison: each scheme at each block size and sigma."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+from rdverify.engine.formats.confirmed import check_sigma, idealisation, obstacle
+from rdverify.errors import InputError, unknown_name
+from rdverify.model.catalogue import SHANNON, parameter_names
+from rdverify.model.formats.format import OPTIONS, Format
+from rdverify.model.formats.words import block_sizes, description, title
+from rdverify.model.scheme import Scheme
+from rdverify.model.source import Source
+from rdverify.output.progress import Progress
+from rdverify.symbolic.numbers import show
+from rdverify.symbolic.symbols import Expr
+from rdverify.tables.formats.comparison import Comparison, uncertified
+from rdverify.tables.formats.rows import SAMPLES, ComparedRow, certified_row, sampled_row
+from rdverify.tables.table import Table
+
+MAX_FORMAT_DIGITS = 100
+MAX_COMBINATIONS = 1_000
+
+Tabulate = Callable[[str | Scheme, Expr, Mapping[str, Any]], Table]
+
+
+def compare(
+    schemes: Sequence[str | Scheme | Format],
+    sigmas: Sequence[Expr],
+    source: Source,
+    digits: int,
+    parameters: Mapping[str, Any],
+    tabulate: Tabulate,
+    progress: Progress,
+) -> Comparison:
+    """Each of `parameters` goes to the schemes that have it. `tabulate` does those with cells."""
+    known = {name for scheme in schemes for name in _takes(scheme)}
+    for name in sorted(parameters.keys() - known):
+        raise unknown_name("option or parameter", name, sorted(known))
+    jobs = _jobs(schemes, sigmas, digits, parameters)
+    rows, notes, formats, proofs = [], [], [], []
+    for done, (scheme, sigma) in enumerate(jobs):
+        progress(done, len(jobs), "table")
+        if isinstance(scheme, Format):
+            row, remarks = _format_row(scheme, source, sigma, digits)
+            rows.append(row)
+            is_ideal = scheme._has_wide_scale and not obstacle(scheme, source, sigma)
+            formats.append(f"{row.scheme}: {description(scheme)}{', unrounded' * is_ideal}.")
+        else:
+            found = tabulate(scheme, sigma, _own(scheme, parameters))
+            rows += [
+                ComparedRow(scheme=found.scheme, sigma=found.sigma, **vars(row))
+                for row in found.rows
+            ]
+            remarks = list(found.notes)
+            proofs += [found.all_roots_proved] * (found.all_roots_proved is not None)
+        notes += remarks
+    return Comparison(
+        ", ".join(dict.fromkeys(row.scheme for row in rows)),
+        source.name,
+        ", ".join(map(show, sigmas)),
+        None,
+        digits,
+        tuple(rows),
+        all(proofs) if proofs else None,
+        tuple(dict.fromkeys(notes)),
+        tuple(dict.fromkeys(formats)),
+    )
+
+
+def _takes(scheme: str | Scheme | Format) -> set[str]:
+    if isinstance(scheme, Format):
+        return set(OPTIONS)
+    return set() if scheme == SHANNON else parameter_names(scheme)
+
+
+def _own(scheme: str | Scheme | Format, parameters: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in parameters.items() if name in _takes(scheme)}
+
+
+def _jobs(
+    schemes: Sequence[str | Scheme | Format],
+    sigmas: Sequence[Expr],
+    digits: int,
+    parameters: Mapping[str, Any],
+) -> list[tuple[str | Scheme | Format, Expr]]:
+    """Every combination, checked before any is worked on."""
+    formats = sum(isinstance(scheme, Format) for scheme in schemes)
+    sizes = block_sizes(parameters["block"]) if formats and "block" in parameters else [None]
+    if (len(schemes) + formats * (len(sizes) - 1)) * len(sigmas) > MAX_COMBINATIONS:
+        raise InputError(
+            f"schemes times blocks times sigmas is past the limit of {MAX_COMBINATIONS:,}"
+        )
+    if formats and digits > MAX_FORMAT_DIGITS:
+        raise InputError(f"for a format, digits must be from 1 to {MAX_FORMAT_DIGITS}")
+    for sigma in sigmas if formats else ():
+        check_sigma(sigma)
+    variants: list[str | Scheme | Format] = []
+    for scheme in schemes:
+        if isinstance(scheme, Format):
+            own = _own(scheme, parameters)
+            variants += [scheme.replace(**own | {"block": size}) for size in sizes]
+        else:
+            variants.append(scheme)
+    return [(variant, sigma) for variant in variants for sigma in sigmas]
+
+
+def _format_row(
+    format: Format, source: Source, sigma: Expr, digits: int
+) -> tuple[ComparedRow, list[str]]:
+    if reason := obstacle(format, source, sigma):
+        note = (
+            f"{title(format, with_block=False)} is sampled on about {SAMPLES:,} values, and not "
+            f"certified: {reason}"
+        )
+        return sampled_row(format, source, sigma, digits), [note]
+    row = certified_row(format, source, sigma, digits)
+    notes = list(filter(None, [idealisation(format)]))
+    if missing := uncertified(row):
+        notes.append(
+            f"{title(format)} at sigma = {row.sigma}: {', '.join(missing)} left empty, as too "
+            "close to 0 or to a rounding tie to certify"
+        )
+    return row, notes
