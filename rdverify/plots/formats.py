@@ -59,6 +59,8 @@ def plot_bits(
         look |= {"linestyle": ""} if len(curve["distortion"]) == 1 else {}
         ax.plot(curve["stored_bits"], curve["distortion"], label=_label(label, curve), **look)
     ax.set(yscale="log", xlim=tuple(rates))
+    least = min(min(curve["distortion"]) for curve in curves.values())
+    ax.set_ylim(bottom=max(bound[1], min(least / 10, bound[0] / 4)))
     return style.finish(ax, "Stored bits per value, scales included", style.DISTORTION_LABEL)
 
 

@@ -19,8 +19,8 @@ def plot(
         list[str] | None,
         typer.Argument(
             metavar="[NAME...]",
-            help="scalar, vector, cells, comparison, density, gap (default: all); for formats, bits "
-            "or sigma; or a scheme or a format.",
+            help="scalar, vector, cells, comparison, density, gap (default: all); for formats, "
+            "bits or sigma; or a scheme or a format.",
         ),
     ] = None,
     schemes: options.SchemesOption = None,

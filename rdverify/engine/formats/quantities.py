@@ -16,10 +16,9 @@ from rdverify.model.source import Source
 from rdverify.symbolic.normal import constant_sign
 from rdverify.symbolic.symbols import Expr
 
-# The accuracy that is worked for, by the most bits of precision that it answers. A claim that is
-# closer than the last stays undecided.
-_ACCURACIES = {128: 56, 512: 128}
-_FINEST = 256
+# The accuracy in bits that is worked for, by the most precision that it serves. Past the last, a
+# caller would take an enclosure that no longer narrows for agreement to hundreds of digits.
+_ACCURACIES = {128: 56, 400: 128, 1_100: 256}
 _NAMES: dict[str, int] = {}
 
 
@@ -52,7 +51,7 @@ def _require_integral(format: Format, source: Source, sigma: Expr | None) -> Non
     if sigma is not None:
         check_sigma(sigma)
     if reason := obstacle(format, source, sigma):
-        raise UndecidedError(f"{format.name} has no exact integral: {reason}; table samples it")
+        raise UndecidedError(f"no integral describes {format.name}, as {reason}; table samples it")
 
 
 @cache
@@ -60,8 +59,10 @@ def _function(format: Format, source: Source, letter: str, field: str, power: in
     def enclosure(self: Enclosed, argument: arb, bits: int) -> arb:
         (sigma,) = self.args
         if constant_sign(sigma) <= 0 or not 1e-40 <= float(sigma) <= 1e40:
-            raise UndecidedError(f"{format.name} is evaluated only for sigma from 1e-40 to 1e40")
-        accuracy = next((a for most, a in _ACCURACIES.items() if bits <= most), _FINEST)
+            raise UndecidedError("a format is evaluated only for sigma from 1e-40 to 1e40")
+        accuracy = next((a for most, a in _ACCURACIES.items() if bits <= most), None)
+        if accuracy is None:
+            raise UndecidedError(f"about 75 digits of {self} are known, and do not decide this")
         return getattr(confirmed(format, source, sigma, accuracy), field) * argument**power
 
     # SymPy orders and prints functions by name, so no two may share one.
