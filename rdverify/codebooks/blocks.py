@@ -13,6 +13,7 @@ from rdverify.codebooks.block_causes import block_causes, error_of
 from rdverify.codebooks.known import FEWEST, recognise
 from rdverify.codebooks.scalar import DIGITS, ScalarAudit
 from rdverify.engine.formats.certified import Enclosures
+from rdverify.engine.formats.confirmed import check_sigma
 from rdverify.errors import InputError
 from rdverify.model.formats.format import Format
 from rdverify.model.formats.grids import text_of
@@ -73,6 +74,7 @@ def audit_blocks(
     full_scale: Number | None,
 ) -> BlockAudit:
     """`levels` must be in rising order."""
+    check_sigma(sigma)
     if len(levels) > MAX_LEVELS:
         raise InputError(f"with a block, the limit is {MAX_LEVELS} levels, not {len(levels):,}")
     if 0 <= levels[0] < levels[-1]:

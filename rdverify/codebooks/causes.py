@@ -102,6 +102,12 @@ def likely_causes(
         return
     scale, rescaled = best_scale(density, levels, thresholds)
     left = rescaled / optimum.distortion - 1
+    if (
+        left > _OPTIMAL
+        and count > 3
+        and math.isclose(np.abs(levels).max() * sigma, 1, rel_tol=1e-12)
+    ):
+        yield "it ends at 1: if each block is divided by its largest magnitude, pass --block"
     if left < min(small, found / 2):
         yield f"it was made for another sigma, {_sigma_text(sigma / scale)}"
         return
@@ -117,8 +123,6 @@ def likely_causes(
     rare = int(np.sum(p < _UNUSED * optimum.probabilities.min() * count))
     if (unused := rare - repeats * (p == 0).any()) > 0:
         yield f"unused levels: {unused} of {count} are almost never chosen"
-    if count > 3 and math.isclose(np.abs(levels).max() * sigma, 1, rel_tol=1e-12):
-        yield "it ends at 1: if each block is divided by its largest magnitude, pass --block"
     if left < found / 2:
         yield f"its scale is off: it fits sigma {_sigma_text(sigma / scale)} better"
     residual, distance = (np.abs(levels - other).max() for other in (centroids, optimum.levels))

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from decimal import Decimal
 from functools import cache
 
-import ml_dtypes
 import numpy as np
 
 from rdverify.arithmetic.float64 import Floats
@@ -126,15 +125,14 @@ def _differences(table: Floats, expected: Floats) -> tuple[Difference, ...] | No
 def _rounding(table: Floats) -> Floats:
     """A unit in each entry's last place, as it was typed or as a 16-bit type holds it."""
     with np.errstate(over="ignore"):
-        bits = [
-            ml_dtypes.finfo(kind).nmant
-            for kind in (ml_dtypes.bfloat16, np.float16)
-            if np.array_equal(table.astype(kind).astype(np.float64), table)
-        ]
-        singles = table.astype(np.float32)
-    typed = singles if np.array_equal(singles, table) else table
+        singles, halves = table.astype(np.float32), table.astype(np.float16)
+    typed, unit = singles if np.array_equal(singles, table) else table, 0.0
+    if typed is singles and not (singles.view(np.uint32) & 0xFFFF).any():
+        unit = 2.0**-7  # bfloat16 is the upper half of float32
+    elif np.array_equal(halves, table):
+        unit = 2.0**-10
     places = [10.0 ** int(Decimal(str(value)).normalize().as_tuple().exponent) for value in typed]
-    return np.asarray(np.maximum(places, np.abs(table) * 2.0 ** -min(bits, default=52)))
+    return np.asarray(np.maximum(places, np.abs(table) * unit))
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ from fractions import Fraction
 import numpy as np
 
 from rdverify.arithmetic.balls import ball_of
+from rdverify.engine.formats.confirmed import check_sigma
 from rdverify.errors import InputError
 from rdverify.model.formats.format import Format
 from rdverify.model.formats.grids import rational, text_of
@@ -32,6 +33,7 @@ def block_design(
     full_scale: Number | None,
 ) -> BlockDesign:
     """The best table found, in units where a block's extreme value goes to 1 or `full_scale`."""
+    check_sigma(sigma)
     count = whole(count, "with a block, levels", 2, MAX_LEVELS)
     digits = whole(10 if digits is None else digits, "with a block, digits", 1, MAX_DIGITS)
     pins = read_pins([_printable(level) for level in read_pins(pin)])

@@ -6,15 +6,14 @@ from decimal import Decimal
 from flint import arb
 
 from rdverify.arithmetic.balls import enclose
-from rdverify.engine.formats.certified import Enclosures, enclose_format
+from rdverify.engine.formats.certified import Enclosures
+from rdverify.engine.formats.confirmed import confirmed, obstacle
 from rdverify.engine.formats.float64 import Estimate, estimate, scaling_of
-from rdverify.errors import UndecidedError
+from rdverify.errors import InputError
 from rdverify.model.formats.format import Format
 from rdverify.model.source import Source
 from rdverify.symbolic.certify import certify_closely
 from rdverify.symbolic.symbols import Expr
-
-_AGREEMENT = 1e-9
 
 
 def estimated(format: Format, source: Source, sigma: float) -> Estimate:
@@ -30,16 +29,13 @@ def certified(
     digits: int,
     quantities: Callable[[arb, Sequence[Enclosures]], Sequence[arb]],
 ) -> list[Decimal]:
-    """`quantities` gets sigma^2 and the enclosures, each of which float64 must first confirm."""
-    rough = [estimated(format, source, float(sigma)).distortion for format in formats]
+    """`quantities` gets sigma^2 and each format's enclosures."""
+    for format in formats:
+        if cause := obstacle(format, source, sigma):
+            raise InputError(cause)
 
     def enclosures(bits: int) -> Sequence[arb]:
-        found = [enclose_format(format, source, sigma, bits) for format in formats]
-        for balls, value in zip(found, rough, strict=True):
-            if not balls.distortion.overlaps(arb(value, value * _AGREEMENT)):
-                raise UndecidedError(
-                    f"two routes disagree on a distortion: {balls.distortion} and {value}"
-                )
+        found = [confirmed(format, source, sigma, bits) for format in formats]
         return quantities(enclose(sigma**2, bits), found)
 
     return certify_closely(enclosures, digits)

@@ -1,7 +1,7 @@
 """The best levels between two pinned ones, in float64.
 
 A value over its block's scale, weighted by that scale squared, is an ordinary source. But it has
-atoms or jumps, so Lloyd's conditions have several solutions and a good start has to be searched for.
+atoms or jumps, so Lloyd's conditions have several solutions and the start has to be searched for.
 """
 
 from collections.abc import Callable
@@ -55,7 +55,7 @@ class Scaled:
     def places(self, low: float, high: float, count: int) -> Floats:
         """Points from `low` to `high`, spaced as levels would be."""
         ends = np.interp([low, high], self._edges, self._area)
-        return np.asarray(np.interp(np.linspace(*ends, count), self._area, self._edges))
+        return np.asarray(np.interp(np.linspace(ends[0], ends[1], count), self._area, self._edges))
 
     def below(self, points: Floats) -> Floats:
         """Roughly, the moments of order 0, 1 and 2 below each point."""
@@ -121,7 +121,8 @@ def _slope(source: Scaled, low: float, high: float, free: Floats) -> _Slope:
     points, weights = points[inside], weights[inside]
     cell = np.searchsorted(edges, points)
     miss = table[cell] - points
-    masses, gradient = (np.bincount(cell, w, len(table))[1:-1] for w in (weights, weights * miss))
+    sums = [np.bincount(cell, w, len(table))[1:-1] for w in (weights, weights * miss)]
+    masses, gradient = np.array(sums, dtype=np.float64)
     # The density at an edge is read from the sliver just below it.
     is_near = np.append(edges, np.inf)[cell] - points < sliver
     heights = np.bincount(cell[is_near], weights[is_near], len(table))[:-1] / sliver

@@ -95,6 +95,11 @@ class Use:
         if self.format.full_scale is None and self.format.scaling not in _ANCHORED:
             least = TWO ** binade(self.format._target)
             if not (images := [image for image in images if image[-1] >= least]):
+                if len(held) == count:
+                    raise InputError(
+                        f"the largest pin is below {text_of(least)}, which would change "
+                        f"{self.format.scaling}'s scale; add --full-scale {text_of(least)}"
+                    )
                 return self.holding([least]).best(count, like)
         if like is None:
             return max(images, key=lambda image: (sum(level > 0 for level in image), image[-1]))
@@ -108,7 +113,7 @@ class Use:
 
 def read_pins(given: Number | Iterable[Number] | None) -> Levels:
     """Exact and rising."""
-    if given is None or (isinstance(given, list | tuple) and not given):
+    if given is None or (isinstance(given, str | list | tuple) and not given):
         return ()
     found = exact_list(given, "a pin")
     if len(found) > MAX_LEVELS:
