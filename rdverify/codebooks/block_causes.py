@@ -66,7 +66,8 @@ def _other_uses(use: Use, tolerance: float) -> Iterator[str]:
         if left <= tolerance:
             yield f"it is as good as the best table that holds these levels: pass --pin={pins}"
             return
-        yield f"with --pin={pins}, which it holds, the excess would be about {left * 100:.3g}%"
+        if 0 in own.levels:
+            yield f"it holds {pins}: with --pin={pins} the excess is about {left * 100:.3g}%"
     if own.scaling not in PROPORTIONAL:
         return
     bound = min(_MADE_FOR, tolerance)

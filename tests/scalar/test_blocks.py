@@ -141,6 +141,12 @@ def test_the_printed_table_is_the_certified_one(cli, tmp_path):
     assert (judged.code, judged.json["excess"], judged.json["pins"]) == (0, "0", [1 / 3])
 
 
+def test_the_floats_do_not_depend_on_the_digits():
+    few, many = (design(3, block=4, sigma=2, digits=digits) for digits in (1, 20))
+    exact = [float(many.certified.distortion), float(many.certified.rate)]
+    assert [few.distortion, few.rate] == pytest.approx(exact, rel=1e-12)
+
+
 def test_only_a_table_with_no_free_level_is_proved():
     """With uniform blocks of 2, E[m^2] = 3/2, and half the values are uniform within +-m."""
     found = design(3, block=2, pin=[-1, 0], source="uniform", digits=25)

@@ -12,6 +12,7 @@ from rdverify.errors import InputError
 from rdverify.model.formats.format import Format
 from rdverify.model.formats.grids import rational, text_of
 from rdverify.model.source import Source
+from rdverify.sampling.estimates import entropy
 from rdverify.scalar.blocks.digits import certified, estimated
 from rdverify.scalar.blocks.result import BlockDesign, CertifiedTable
 from rdverify.scalar.blocks.use import MAX_LEVELS, Use, read_pins
@@ -58,6 +59,7 @@ def block_design(
     )
     shown = tuple(Decimal(text_of(level)) for level in format.levels)
     levels = np.array(shown, dtype=np.float64)
+    rough = estimated(format, source, float(sigma))
     return BlockDesign(
         source=source.name,
         sigma=sigma,
@@ -65,9 +67,9 @@ def block_design(
         pins=tuple(map(float, pins)),
         levels=levels,
         thresholds=(levels[:-1] + levels[1:]) / 2,
-        probabilities=estimated(format, source, float(sigma)).probabilities,
-        rate=float(rate),
-        distortion=float(distortion),
+        probabilities=rough.probabilities,
+        rate=entropy(rough.probabilities) + float(format._scale_bits),
+        distortion=rough.distortion * float(sigma) ** 2,
         certified=CertifiedTable(digits, shown, rate, distortion),
         proved_optimal=len(use.held) == count,
         _use=use,

@@ -38,7 +38,7 @@ class CertifiedTable:
 @dataclass(frozen=True, repr=False, eq=False)
 class BlockDesign(Exportable):
     """`levels` and `thresholds` are for a value over its block's scale. `format` is the whole
-    quantizer, which every function that takes a scheme accepts.
+    quantizer, as `table` takes it. Only what is in `certified` is more than float64.
 
     `rate` is the codes' entropy plus the scale's stored bits for each value. Unless
     `proved_optimal`, the table is only the best found.
