@@ -9,6 +9,7 @@ from pathlib import Path
 
 import rdverify
 from rdverify.model.catalogue import BUILT_IN, PAPER_SCHEMES
+from rdverify.model.formats.named import NAMED
 from rdverify.output.data import to_csv
 from rdverify.output.document import Column, Grid, Heading, Paragraph
 from rdverify.output.markdown import to_markdown
@@ -85,6 +86,28 @@ def constrained_table():
     yield "docs/tables/entropy-constrained.md", to_markdown(blocks)
 
 
+def format_tables():
+    keys = ["stored_bits", "distortion", "snr_db", "mean_absolute_error", "entropy"]
+    remark = (
+        "Sigma is 1, and all 10 digits are certified. A float16 or float32 scale is taken as "
+        "unrounded, and the tensor's scale is 1."
+    )
+    blocks = [Heading("Formats"), Paragraph(remark)]
+    scaled = [name for name in NAMED if "block" in NAMED[name]]
+    four_bits = ["int4", "nf4", "q4_0", "mxfp4", "nvfp4"]
+    tables = {
+        "gaussian source": rdverify.table(list(NAMED)),
+        **{f"{s} source": rdverify.table(scaled, source=s) for s in SOURCES[1:]},
+        "Four bits by block size, gaussian source": rdverify.table(
+            four_bits, block=[16, 32, 64, 128, 256]
+        ),
+    }
+    for title, table in tables.items():
+        rows = [[r.scheme, r.block, *(getattr(r, key) for key in keys)] for r in table.rows]
+        blocks += [Heading(title, 2), grid(["format", "block", *keys], rows)]
+    yield "docs/tables/formats.md", to_markdown(blocks)
+
+
 def signature(name, thing):
     """A function's arguments as they are written. Those of generated code come without types."""
     returns = ""
@@ -128,7 +151,8 @@ def api_page():
 
 def generated():
     """Each path, from the root of the project, with its content."""
-    for part in (exports, scheme_tables, fixed_rate_tables, constrained_table, api_page):
+    tables = (scheme_tables, fixed_rate_tables, constrained_table, format_tables)
+    for part in (exports, *tables, api_page):
         yield from part()
 
 

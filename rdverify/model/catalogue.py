@@ -110,7 +110,7 @@ def parameter_names(scheme: str | Scheme) -> set[str]:
     return own | set(inspect.signature(build).parameters if build else ())
 
 
-def find_scheme(scheme: str | Scheme, /, **parameters: Number | None) -> Scheme:
+def find_scheme(scheme: "str | Scheme | Format", /, **parameters: Number | None) -> Scheme:
     """A built-in name, ``FILE.py:NAME`` or a `Scheme`, with the given parameters fixed.
 
     A parameter given as None is left as it is. Defaults are not applied here.
@@ -137,8 +137,8 @@ def find_schemes(
     """Several schemes with their defaults. Each parameter goes to those that have it."""
     given = {name: value for name, value in parameters.items() if value is not None}
     found, known = [], set()
-    is_one = isinstance(schemes, str) or not isinstance(schemes, Iterable)
-    for scheme in [schemes] if is_one else schemes:
+    many = schemes if isinstance(schemes, Iterable) and not isinstance(schemes, str) else [schemes]
+    for scheme in many:
         plain = scheme if isinstance(scheme, str) and scheme in BUILT_IN else find_scheme(scheme)
         own = parameter_names(plain)
         known |= own

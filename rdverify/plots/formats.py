@@ -55,7 +55,10 @@ def plot_bits(
     bound = float(density.entropy_power) * 4.0**-rates
     ax.plot(rates, bound, color="black", linewidth=1.8, label=density.bound_name)
     for index, (label, curve) in enumerate(curves.items()):
-        look = style.line_style(index) | {"marker": style.MARKERS[index % 7], "fillstyle": "none"}
+        look: dict[str, Any] = style.line_style(index) | {
+            "marker": style.MARKERS[index % 7],
+            "fillstyle": "none",
+        }
         look |= {"linestyle": ""} if len(curve["distortion"]) == 1 else {}
         ax.plot(curve["stored_bits"], curve["distortion"], label=_label(label, curve), **look)
     ax.set(yscale="log", xlim=tuple(rates))
@@ -77,7 +80,8 @@ def plot_sigma(
     curves = sigma_data(formats, source, sigma, **options)
     ax = ax or style.new_axes()
     for index, (label, curve) in enumerate(curves.items()):
-        look = style.line_style(index) | ({"marker": "."} if len(curve["sigma"]) < 20 else {})
+        look: dict[str, Any] = style.line_style(index)
+        look |= {"marker": "."} if len(curve["sigma"]) < 20 else {}
         ax.plot(curve["sigma"], curve["distortion"], label=_label(label, curve), **look)
     ax.set(xscale="log", yscale="log")
     ax.margins(x=0)

@@ -102,7 +102,7 @@ def table(
     stands in place of a name. With a format, or several schemes or sigmas, each row names its own.
 
     >>> [str(row.distortion) for row in table(["nf4", "int4"], block=64, digits=4).rows]
-    ['0.008460', '0.01157']
+    ['0.008460', '0.01158']
     >>> [str(row.beta) for row in table("ternary", distortion=0.25, digits=5, all_roots=True).rows]
     ['0.26428', '0.96467']
     """

@@ -81,6 +81,7 @@ class _Integral:
         widest = max(-format.levels[0], format.levels[-1])
         self.offset, self.gain = least * ball_of(widest), ball_of(1 + slope * widest)
         self.far, self.slack = self.tails.edge, arb(0)
+        self.stretches: list[tuple[arb, arb, arb]] = []
         if self.far is None:
             self.far = _bracket(lambda m: self._above(m) < tolerance, None)[1]
             self.slack += self._above(self.far)
@@ -114,8 +115,7 @@ class _Integral:
 
     def _below(self, m: arb) -> arb:
         """The same for those below m."""
-        inside = abs(self.tails.within(m)).upper()
-        return (1 + (self.offset + self.gain * m) ** 2) * inside**self.block
+        return (1 + (self.offset + self.gain * m) ** 2) * self.tails.all_within(m, self.block)
 
     def _proportional(self, levels: list[fmpq]) -> tuple[list[Term], Totals]:
         """The terms of the B - 1 ordinary values, and the totals of the extreme one."""
@@ -142,7 +142,6 @@ class _Integral:
     def _stepped(self) -> tuple[list[Term], Totals]:
         """A value x has the scale of (a, b) with chance F(b)^(B-1) [x < b] - F(a)^(B-1) [x < a]."""
         assert self.steps is not None
-        self.stretches: list[tuple[arb, arb, arb]] = []
         jumps = [self.unit * ball_of(jump) for jump in self.steps.jumps]
         ends = [arb(0), *(jump.min(self.far) for jump in jumps if not jump >= self.far), self.far]
         dropped = arb(0)
@@ -153,7 +152,7 @@ class _Integral:
                 self.stretches.append((low, high, self.unit * ball_of(scale)))
         self.slack += dropped
         terms = [
-            Term(sign * self.tails.within(end) ** (self.block - 1), scale, end)
+            Term(sign * self.tails.all_within(end, self.block - 1), scale, end)
             for low, high, scale in self.stretches
             for sign, end in ((1, high), (-1, low))
             if not end.is_zero()

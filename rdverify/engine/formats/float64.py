@@ -4,18 +4,21 @@ Gauss rules are laid over the definition, between the points where it is not smo
 of a cell is used, so this is also the second route that the certified values must agree with.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import SupportsFloat
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import NDArray
 
 from rdverify.arithmetic.float64 import Floats
 from rdverify.engine.density import Density, density_of
 from rdverify.model.formats.format import Format
 from rdverify.model.formats.scales import fixed_tensor_scale, steps_of
 from rdverify.model.source import Source
+
+Levels = Floats | Sequence[SupportsFloat]
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(12)
 _NEGLIGIBLE = 1e-32
@@ -67,7 +70,7 @@ def scaling_of(format: Format, sigma: float = 1.0) -> Scaling:
 
 
 def estimate(
-    levels: ArrayLike, scaling: Scaling, source: Source, rounding: str = "nearest"
+    levels: Levels, scaling: Scaling, source: Source, rounding: str = "nearest"
 ) -> Estimate:
     """The error of rounding to these rising levels, to about 12 digits.
 
@@ -80,8 +83,8 @@ def estimate(
     for part in _parts(grid, scaling, density_of(source)):
         u = part.points
         below = np.clip(np.searchsorted(grid, u) - 1, 0, len(grid) - 2)
-        up = _chance_up(u, grid, below, rounding)
-        for codes, chance in ((below, 1 - up), (below + 1, up)):
+        down, up = _chances(u, grid, below + 1, rounding)
+        for codes, chance in ((below, down), (below + 1, up)):
             error = np.abs(u - grid[codes])
             squared += float(np.sum(part.weights[2] * chance * error**2))
             absolute += float(np.sum(part.weights[1] * chance * error))
@@ -89,22 +92,27 @@ def estimate(
     return Estimate(squared, absolute, probabilities)
 
 
-def spread(levels: ArrayLike, scaling: Scaling, source: Source) -> Spread:
+def spread(levels: Levels, scaling: Scaling, source: Source) -> Spread:
     """The rule that `estimate` sums over, for these rising levels."""
     parts = list(_parts(np.asarray(levels, dtype=np.float64), scaling, density_of(source)))
     return Spread(np.hstack([p.points for p in parts]), np.hstack([p.weights for p in parts]))
 
 
-def _chance_up(u: Floats, grid: Floats, below: ArrayLike, rounding: str) -> Floats:
-    above = np.asarray(below) + 1
-    position = np.clip((u - grid[above - 1]) / (grid[above] - grid[above - 1]), 0, 1)
+def _chances(
+    u: Floats, grid: Floats, above: NDArray[np.intp], rounding: str
+) -> tuple[Floats, Floats]:
+    """Those of the level below, and of the level above."""
+    low, high = grid[above - 1], grid[above]
+    # Each is computed by itself, as a tiny chance of a large error may make all the distortion.
+    down, up = (np.clip(gap / (high - low), 0, 1) for gap in (high - u, u - low))
     if rounding == "stochastic":
-        return np.asarray(position)
+        return down, up
     # A tie matters only where every block's extreme value lands on it.
-    tie = np.abs(position - 0.5) < 1e-13
+    tie = np.abs(u - (low + high) / 2) <= 1e-15 * np.abs(u)
     even = (above - np.searchsorted(grid, 0)) % 2 == 0
-    up = {"nearest-even": even, "nearest-away": u >= 0}.get(rounding, True)
-    return np.where(tie, up, position > 0.5).astype(np.float64)
+    on_a_tie = {"nearest-even": even, "nearest-away": u >= 0}.get(rounding, True)
+    goes_up = np.where(tie, on_a_tie, u > (low + high) / 2).astype(np.float64)
+    return 1 - goes_up, goes_up
 
 
 def _parts(grid: Floats, scaling: Scaling, density: Density) -> Iterator[Spread]:

@@ -46,6 +46,11 @@ class Tails:
         """F = Pr(|X| < point)."""
         return 1 - 2 * self.at(point)[1]
 
+    def all_within(self, point: arb, count: int) -> arb:
+        """F^count. Arb's own power of a ball that holds 0 is not finite."""
+        inside = self.within(point)
+        return inside**count if inside > 0 else arb(0**count).union(abs(inside).upper() ** count)
+
     def height(self, box: acb) -> arb:
         """A bound on |2 p| over a box, for the analytic continuation of p from x > 0."""
         (value,) = self._density.run(_Analytic(), [box], self._bits)

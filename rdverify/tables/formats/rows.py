@@ -12,6 +12,7 @@ from flint import arb
 from rdverify.arithmetic.balls import ball_of, enclose
 from rdverify.arithmetic.precision import working_precision
 from rdverify.arithmetic.rounding import bits_for, round_ball, round_fraction
+from rdverify.engine.formats.certified import Enclosures
 from rdverify.engine.formats.confirmed import confirmed
 from rdverify.model.formats.format import Format
 from rdverify.model.formats.scales import fixed_tensor_scale
@@ -63,12 +64,10 @@ def certified_row(format: Format, source: Source, sigma: Expr, digits: int) -> C
     values: dict[str, Value] = dict.fromkeys(QUANTITIES)
     for extra in _EXTRA_BITS:
         bits = bits_for(digits) + extra
+        # `bits_for` allows for cancellation, which the integral has its own guard against.
         found = confirmed(format, source, sigma, bits - 26)
         with working_precision(bits):
-            balls = _columns(
-                *(found.distortion, found.mean_absolute_error, found.entropy),
-                *(format, source, sigma, bits),
-            )
+            balls = _columns(found, format, source, sigma, bits)
             for name, ball in zip(QUANTITIES, balls, strict=True):
                 if values[name] is None and ball.is_finite():
                     values[name] = round_ball(ball, digits)
@@ -82,8 +81,8 @@ def sampled_row(format: Format, source: Source, sigma: Expr, digits: int) -> Com
     fixed = format.replace(tensor_scale=fixed_tensor_scale(format))
     found = sample_format(fixed, source, float(sigma), SAMPLES, np.random.default_rng(0))
     with working_precision(64):
-        means = map(arb, (found.distortion, found.mean_absolute_error, found.entropy))
-        balls = _columns(*means, format, source, sigma, 64)  # type: ignore[call-arg,arg-type]
+        means = Enclosures(*map(arb, (found.distortion, found.mean_absolute_error, found.entropy)))
+        balls = _columns(means, format, source, sigma, 64)
     shown = min(digits, _SAMPLED_DIGITS)
     floats = [float(f"{float(ball):.{shown}g}") for ball in balls]
     values = {k: v if math.isfinite(v) else None for k, v in zip(QUANTITIES, floats, strict=True)}
@@ -92,14 +91,9 @@ def sampled_row(format: Format, source: Source, sigma: Expr, digits: int) -> Com
 
 
 def _columns(
-    squared: arb,
-    absolute: arb,
-    entropy: arb,
-    format: Format,
-    source: Source,
-    sigma: Expr,
-    bits: int,
+    means: Enclosures, format: Format, source: Source, sigma: Expr, bits: int
 ) -> list[arb]:
+    squared, absolute, entropy = means.distortion, means.mean_absolute_error, means.entropy
     scale, power = enclose(sigma, bits), enclose(source.entropy_power, bits)
     rate = entropy + ball_of(format._scale_bits)
     bound = (power / squared).log() / (2 * arb(2).log())
