@@ -124,3 +124,8 @@ def test_the_integral_that_is_shown_has_the_value_that_is_shown():
     parts = {sp.Function("e")(m): 0, sp.Function("I")(m): (m / 7) ** 2 / 12 * m / sp.sqrt(3)}
     value = float(found.integral.xreplace(parts).doit())
     assert value == pytest.approx(float(found.to_dict()["values"]["distortion"]), rel=1e-9)
+
+
+def test_a_named_format_keeps_its_grid():
+    with pytest.raises(InputError, match="its own grid"):
+        derive("nf4", grid="-1,1")

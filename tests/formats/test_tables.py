@@ -135,6 +135,7 @@ def test_a_schemes_own_parameter_may_have_the_name_of_an_option(name):
         ("table e4m3 --scaling floor", "needs a block size"),
         ("table float16 --block 32", "limit of 1,024"),
         ("table nf4 --rate 4", "takes no rate"),
+        ("table nf4 --set beta=1", "no parameter beta"),
         ("table nf4 --bits 4", "unknown option"),
         ("table nf4 --digits 101", "from 1 to 100"),
         ("table nf4 --sigma 1,1e41", "limited to"),

@@ -50,7 +50,10 @@ def table(
     chosen, parameters = formats.schemes(schemes or (), given), formats.parameters(given)
     if "beta" in parameters:  # as a keyword it would mean the free parameter
         from rdverify.model.catalogue import find_scheme
+        from rdverify.model.formats.named import NAMED
 
+        if formats.grid is not None or NAMED.keys() & set(schemes or ()):
+            raise InputError("a format has no parameter beta; beside one, a scheme takes --beta")
         chosen, parameters = [find_scheme(one, **parameters) for one in chosen], {}
     with progress_bar() as progress:
         result = rdverify.table(

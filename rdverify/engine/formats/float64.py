@@ -22,7 +22,7 @@ Levels = Floats | Sequence[SupportsFloat]
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(12)
 _NEGLIGIBLE = 1e-32
-_POINTS_AT_ONCE = 2_048
+_PANELS_AT_ONCE = 256
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,7 +88,7 @@ def estimate(
             error = np.abs(u - grid[codes])
             squared += float(np.sum(part.weights[2] * chance * error**2))
             absolute += float(np.sum(part.weights[1] * chance * error))
-            probabilities += np.bincount(codes, part.weights[0] * chance, len(grid))
+            np.add.at(probabilities, codes, part.weights[0] * chance)
     return Estimate(squared, absolute, probabilities)
 
 
@@ -128,9 +128,7 @@ def _proportional(knots: Floats, scaling: Scaling, density: Density) -> Iterator
     weights = 2 * density.pdf(m) * dm * inside ** (size - 2) * scale ** np.arange(3)[:, None]
     extreme = (weights * inside).sum(axis=1, keepdims=True)
     yield _by_sign(np.array([top]), np.zeros((3, 1)), extreme, scaling)
-    points, widths = _rule(np.union1d(knots[knots < top], np.linspace(0, top, 9)))
-    for start in range(0, len(points), _POINTS_AT_ONCE):
-        u, du = (v[start : start + _POINTS_AT_ONCE] for v in (points, widths))
+    for u, du in _in_batches(np.union1d(knots[knots < top], np.linspace(0, top, 9))):
         heights = np.einsum("rm,mu->ru", weights * scale, density.pdf(np.outer(scale, u)))
         yield _by_sign(u, 2 * (size - 1) * heights * du, np.zeros((3, 1)), scaling)
 
@@ -144,12 +142,12 @@ def _stepped(knots: Floats, scaling: Scaling, density: Density) -> Iterator[Spre
     for i in np.flatnonzero((ends[:-1] < ends[1:]) & (others[1:] > _NEGLIGIBLE)):
         low, high, scale = ends[i], ends[i + 1], scaling.scales[i]
         cuts = np.concatenate([mesh, knots * scale, [low, high]])
-        x, dx = _rule(np.unique(cuts[cuts <= high]))
-        weights = 2 * density.pdf(x) * dx * scale ** np.arange(3)[:, None]
-        # The chances that the others are all below x, and that their largest sets this scale.
-        leads = np.where(x > low, _within(density, x) ** (size - 1), 0)
-        follows = others[i + 1] - np.where(x > low, leads, others[i])
-        yield _by_sign(x / scale, weights * follows, weights * leads, scaling)
+        for x, dx in _in_batches(np.unique(cuts[cuts <= high])):
+            weights = 2 * density.pdf(x) * dx * scale ** np.arange(3)[:, None]
+            # The chances that the others are all below x, and that their largest sets this scale.
+            leads = np.where(x > low, _within(density, x) ** (size - 1), 0)
+            follows = others[i + 1] - np.where(x > low, leads, others[i])
+            yield _by_sign(x / scale, weights * follows, weights * leads, scaling)
 
 
 def _by_sign(sizes: Floats, ordinary: Floats, extreme: Floats, scaling: Scaling) -> Spread:
@@ -166,6 +164,11 @@ def _within(density: Density, points: Floats) -> Floats:
 def _rule(cuts: Floats) -> tuple[Floats, Floats]:
     half = np.diff(cuts)[:, None] / 2
     return (cuts[:-1, None] + half * (1 + _NODES)).ravel(), (half * _WEIGHTS).ravel()
+
+
+def _in_batches(cuts: Floats) -> Iterator[tuple[Floats, Floats]]:
+    for start in range(0, len(cuts) - 1, _PANELS_AT_ONCE):
+        yield _rule(cuts[start : start + _PANELS_AT_ONCE + 1])
 
 
 @lru_cache(maxsize=64)

@@ -16,6 +16,8 @@ from rdverify.symbolic.numbers import exact_list, show
 def with_options(format: Format, options: Mapping[str, Any]) -> Format:
     """`Format.replace` for options as they are typed, where a block size may be text."""
     given = {key.replace("-", "_"): value for key, value in options.items()}
+    for key in sorted(given.keys() & {"name", "grid"}):
+        raise InputError(f"{format.name} has its own {key}: name a format or give a grid, not both")
     if given.get("block") is not None:
         given["block"], *others = block_sizes(given["block"])
         if others:
