@@ -86,7 +86,8 @@ def _on_boundary(
 
 
 def _is_ranged(symbols: set[sp.Symbol], region: Region) -> bool:
-    return all(s.is_positive or s in dict(region.stated.ranges) for s in symbols)
+    stated = {*dict(region.stated.ranges), *sp.Tuple(*region.stated.facts).free_symbols}
+    return all(s.is_positive or s in stated for s in symbols)
 
 
 def _on_case(left: Guarded, right: Guarded, part: Region, work: Work, found: Agreement) -> None:

@@ -54,6 +54,7 @@ TRUE = [
     (r"\operatorname{sgn}(e^{\ln x}) = \operatorname{sgn}(x)", {"assume": r"x \ge 0"}),
     (r"\operatorname{sgn}(x) + \frac{x}{x} = 1 + \operatorname{sgn}(x)", {"assume": r"x \ge 0"}),
     (r"\frac{\ln(1 + x)}{x} \le 1", {"assume": r"\sqrt{x} \le 1"}),
+    (r"\lim_{z \to \infty} e^{-(\ln 6 - \ln 2 - \ln 3 + Q(20)) z} = 0", {}),
     (r"\frac{d}{dx} |x| = 1", {"assume": r"x \ge 0"}),
     (r"\lim_{x \to 0} \frac{|x|}{x} = 1", {"assume": "x > 0"}),
     (r"x \ln x = 0", {"assume": "x = 0"}),
@@ -106,6 +107,8 @@ def test_a_wrong_counterexample_is_withdrawn(text, at, assume, disagreement_is_e
         (r"(e^x - 3x)^2 > 0", {"x": "about 0.619061286736"}, ()),
         (r"\frac{a - b}{a - b} = 1", {"a": "b"}, ["a > 0", "b > 0"]),
         (r"\pi = 3.1417", None, ()),
+        (r"\operatorname{sgn}(x) = -1", {}, ()),
+        (r"\operatorname{sgn}(x - y)^2 = 1", {"y": "2"}, ()),
     ],
 )
 def test_a_right_counterexample_stands(text, at, assume):
