@@ -88,7 +88,8 @@ class FormatOptions:
 
 def _own_format(text: str) -> "Format":
     from rdverify.model.formats.floats import ELEMENT_TYPES
-    from rdverify.model.formats.format import Format
+    from rdverify.model.formats.format import OPTIONS, Format
+    from rdverify.model.formats.words import with_options
 
     path, name = text, None
     if not os.path.exists(text) and os.path.isfile(text.rpartition(":")[0]):
@@ -101,8 +102,11 @@ def _own_format(text: str) -> "Format":
         raise InputError(f"--grid takes a list a,b,c or a file, and there is no file {text[:80]!r}")
     from rdverify.codebooks.reading import read_codebook
 
-    rows = read_codebook(path, name).rows
+    codebook = read_codebook(path, name)
+    rows = codebook.rows
     if len(rows[0]) > 1:
         raise InputError(f"{path} holds vectors of {len(rows[0])}, and a grid is a list of levels")
     label = "custom" if path == "-" else Path(path).name + (f":{name}" if name else "")
-    return Format(label, [level for (level,) in rows])
+    # A design that was saved for blocks says how it is scaled.
+    stated = {key: value for key, value in codebook.settings.items() if key in OPTIONS}
+    return with_options(Format(label, [level for (level,) in rows]), stated)

@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 from rdverify import Centroid, Format, InputError, Scheme, plots, symbol, table
+from rdverify.codebooks.reading import Codebook
 from rdverify.plots.figures import Figures
 
 FIGURES = Path(__file__).parents[2] / "figures"
@@ -104,6 +105,14 @@ def test_a_grid_comes_from_a_file_and_a_format_from_python(cli, tmp_path):
     rows = cli("table", *named, "--block", 8, "--format", "json").json["rows"]
     assert [row["scheme"] for row in rows] == ["own", "int2", "a.h:a"]
     assert len({row["distortion"] for row in rows}) == 1
+
+
+def test_a_grid_file_may_state_its_scaling(cli, tmp_path, monkeypatch):
+    (tmp_path / "saved.json").touch()
+    saved = Codebook([[k] for k in range(-8, 8)], {"block": "32", "scaling": "signed-max"})
+    monkeypatch.setattr("rdverify.codebooks.reading.read_codebook", lambda *_: saved)
+    (row,) = cli("table", "--grid", tmp_path / "saved.json", "--format", "json").json["rows"]
+    assert Decimal(row["distortion"]) == table("q4_0").rows[0].distortion
 
 
 @pytest.mark.parametrize("name", ["block", "grid", "scaling"])

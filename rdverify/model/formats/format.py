@@ -104,9 +104,13 @@ class Format:
             own["scale_dtype"] = None
         return Format(**(own | given)) if given else self
 
-    @cached_property
+    @property
     def levels(self) -> Levels:
         """The grid's values, rising. The two zeros of a float type are one level."""
+        return self._levels
+
+    @cached_property
+    def _levels(self) -> Levels:
         if not isinstance(self.grid, FloatType):
             return self.grid
         return (*(-v for v in reversed(self.grid.positives)), Fraction(0), *self.grid.positives)
