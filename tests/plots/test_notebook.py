@@ -15,6 +15,8 @@ CELLS = {
     "plot_cells": "plots.plot_cells()",
     "plot_comparison": "plots.plot_comparison()",
     "plot_density": "plots.plot_density('ternary', beta=1);",
+    "plot_bits": "plots.plot_bits(['nf4', 'int4'], block=[16, 64])",
+    "plot_sigma": "plots.plot_sigma('mxfp4', sigma='1:2:0.1')",
     "plot_audit": "plots.plot_audit(audit([-1, 0, 1]))",
     "plot_tensor": "plots.plot_tensor(measure(x, beta=1, schemes=['topk']).tensors[0])",
 }
