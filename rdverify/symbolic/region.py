@@ -54,7 +54,7 @@ class Range:
         if not middle.is_finite:
             middle = self.lower + 1 if self.upper == sp.oo else self.upper - 1
         for bits in precisions(32):
-            near = sp.Rational(fraction_of(enclose(middle, bits)))
+            near = fraction_of(enclose(middle, bits))
             for places in range(bits // 4):
                 if self.surrounds(point := sp.Rational(round(near * 10**places), 10**places)):
                     return point
@@ -105,6 +105,11 @@ class Region:
         return replace(
             self, facts=self.facts + added, strict_facts=self.strict_facts + added * strict
         )
+
+    def opened(self, variables: set[sp.Symbol]) -> "Region":
+        """Without the ends of these symbols' ranges."""
+        spans = ((v, Range(s.lower, s.upper) if v in variables else s) for v, s in self.ranges)
+        return replace(self, ranges=tuple(spans))
 
     def without_weak_facts(self) -> "Region":
         """The larger region without the facts that may be 0."""

@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 from rdverify import Centroid, Format, InputError, Scheme, plots, symbol, table
+from rdverify.codebooks.reading import Codebook
 from rdverify.plots.figures import Figures
 
 FIGURES = Path(__file__).parents[2] / "figures"
@@ -106,6 +107,14 @@ def test_a_grid_comes_from_a_file_and_a_format_from_python(cli, tmp_path):
     assert len({row["distortion"] for row in rows}) == 1
 
 
+def test_a_grid_file_may_state_its_scaling(cli, tmp_path, monkeypatch):
+    (tmp_path / "saved.json").touch()
+    saved = Codebook([[k] for k in range(-8, 8)], {"block": "32", "scaling": "signed-max"})
+    monkeypatch.setattr("rdverify.codebooks.reading.read_codebook", lambda *_: saved)
+    (row,) = cli("table", "--grid", tmp_path / "saved.json", "--format", "json").json["rows"]
+    assert Decimal(row["distortion"]) == table("q4_0").rows[0].distortion
+
+
 @pytest.mark.parametrize("name", ["block", "grid", "scaling"])
 def test_a_schemes_own_parameter_may_have_the_name_of_an_option(name):
     own = Scheme("own", [symbol(name)], [Centroid(), Centroid()])
@@ -135,6 +144,7 @@ def test_a_schemes_own_parameter_may_have_the_name_of_an_option(name):
         ("table e4m3 --scaling floor", "needs a block size"),
         ("table float16 --block 32", "limit of 1,024"),
         ("table nf4 --rate 4", "takes no rate"),
+        ("table nf4 --set beta=1", "no parameter beta"),
         ("table nf4 --bits 4", "unknown option"),
         ("table nf4 --digits 101", "from 1 to 100"),
         ("table nf4 --sigma 1,1e41", "limited to"),
