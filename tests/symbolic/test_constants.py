@@ -39,6 +39,11 @@ def test_sympy_leaves_a_hidden_zero_open():
     assert isinstance(ZERO > 0, sp.Rel)
 
 
+def test_sympy_still_knows_an_algebraic_zero():
+    nested, flat = sp.sqrt(5 + 2 * sp.sqrt(6)), sp.sqrt(2) + sp.sqrt(3)
+    assert (nested >= flat, nested > flat) == (True, False)
+
+
 def test_other_constants_are_left_to_sympy():
     assert (sp.besselj(0, 3) < 0) is sp.true
     assert sp.sqrt(1 - sp.pi).is_positive is False
@@ -117,6 +122,12 @@ def test_a_range_ends_at_its_exact_stop():
 def test_an_undefined_number_is_refused(text):
     with pytest.raises(InputError, match="finite"):
         exact(text, "beta")
+
+
+@pytest.mark.parametrize("edge", ["sqrt(beta-1)^2", "exp(ln(beta-1))"])
+def test_an_edge_may_not_hide_where_it_is_undefined(edge):
+    with pytest.raises(InputError, match="hides where"):
+        inline_scheme(edge, None)
 
 
 def test_a_hidden_zero_is_not_positive():

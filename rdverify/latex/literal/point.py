@@ -3,9 +3,10 @@
 import math
 import operator
 from collections.abc import Callable, Mapping
+from typing import Self
 
 from rdverify.latex.literal import elementary
-from rdverify.latex.literal.answers import CannotTell, Undefined
+from rdverify.latex.literal.answers import CannotTell, Undefined, WithoutLimit
 from rdverify.latex.literal.formula import RELATIONS, Formula, symbol
 from rdverify.latex.literal.infinite import with_infinity
 from rdverify.latex.literal.integrals import integral
@@ -26,9 +27,9 @@ class Point:
         self._outer: Point | None = None
         self._moved = ""
 
-    def moved(self, name: str, value: Value) -> "Point":
+    def moved(self, name: str, value: Value) -> Self:
         """With one symbol changed. What does not depend on it is not computed again."""
-        inner = Point(self.work, self.place)
+        inner = type(self)(self.work, self.place)
         inner._outer, inner._moved, inner._known[symbol(name)] = self, name, value
         return inner
 
@@ -74,7 +75,7 @@ class Point:
             if self.holds(when):
                 return value, when
         self.work.is_lenient = True  # if a closed end takes a limit in its place
-        raise Undefined("none of the cases applies")
+        raise WithoutLimit("none of the cases applies")
 
 
 def _number(point: Point, f: Formula) -> Real:
