@@ -20,6 +20,9 @@ _TOTALS = re.compile(r'[|"\s]*(?:total|sum|mean|average)\b', re.I)
 _INDEX = re.compile(r"|#|i|k|m|n|no\.?|nr\.?|id|idx|index|cell|code|bin|row|unnamed: 0", re.I)
 _BROKEN_NUMBER = re.compile(r"[+-]?\.?\d\S*\d\w?|[+-]?\d*\.\d\S*")
 _STRANDED = re.compile(r"(?:^|[(\[{])\W?\d*\.\d+\W*$")
+# Such as "-1.5 approx", "2;0.5?" or "ca. 1.5", but not "4 levels" or "sigma = 1.5".
+_VALUE_AND_WORDS = re.compile(r"(?:\d+ )?[^\d=:\s]*\s?(?:-\d+|-?\d*\.\d+)(?:\s?[^\d=:\s]+){0,2}")
+_REMARK = re.compile(r"[(\[]\D*[)\]]|.*[^\W\d] ?[=:].*|\d+[ -](?:bit|level|value)s?|\D+ \D+", re.I)
 
 
 @dataclass(frozen=True)
@@ -64,11 +67,13 @@ def table_arrays(text: str, dim: int | None, name: str | None) -> list[Candidate
     rows = [[number(field) for field in line.fields if is_number(field)] for line in body]
     header = above[-1].fields if above and len(above[-1].fields) == len(pattern) else None
     _refuse_damage(above, len(rows) * len(rows[0]), header)
+    _refuse_lost_row(above, pattern)
     if len(rows) == 1 or (len(rows) == 2 < len(rows[0]) and is_index(rows[0])):
         if broken := next(
             filter(_STRANDED.search, (f for f in body[-1].fields if not is_number(f))), None
         ):
             raise InputError(f"line {body[-1].number} holds {broken[:40]!r}, which is not a number")
+        _refuse_gap(body[-1])
         words = [_Line(body[-1].number, [f]) for f in body[-1].fields if is_number(f)]
         return [Candidate("", _without_heading([[value] for value in rows[-1]], words))]
     names = [name for name, kept in zip(header, pattern, strict=True) if kept] if header else None
@@ -183,6 +188,7 @@ def _lines(text: str, dim: int | None) -> list[_Line]:
         is_total = follows_data and _TOTALS.match(line)
         if line.strip() and not is_total and not _NO_DATA.fullmatch(line.strip()):
             kept.append((count, line))
+    _refuse_empty_cell(kept)
     readings = [[_Line(n, _fields(line, delimiter)) for n, line in kept] for delimiter in "\t;| ,"]
     readings = [[line for line in reading if line.fields] for reading in readings]
 
@@ -247,6 +253,47 @@ def _refuse_damage(lines: list[_Line], count: int = 0, header: list[str] | None 
         ):
             raise InputError(
                 f"line {line.number} does not read as the other rows do: {_shown(line)}"
+            )
+
+
+def _refuse_lost_row(above: list[_Line], pattern: tuple[bool, ...]) -> None:
+    """A damaged first row must not pass for a header, or for a title's last line."""
+    has_header = False
+    for line in above:
+        text = " ".join(line.fields)
+        titles = [title for title, kept in zip(line.fields, pattern, strict=False) if kept]
+        is_header = len(line.fields) == len(pattern) and (
+            any(map(_LEVELS.fullmatch, titles))
+            or all(_COORDINATE.fullmatch(title) and not is_number(title) for title in titles)
+        )
+        is_remark = (len(line.fields) == 1 or len(pattern) == 1) and _REMARK.fullmatch(text)
+        is_value = _VALUE_AND_WORDS.fullmatch(text) and (
+            line is not above[0] or re.match(r"(?:\d+ )?\W*-\.?\d", text)
+        )
+        if is_value or (has_header and not is_header and not is_remark and line is above[-1]):
+            raise InputError(
+                f"line {line.number} does not read as the other rows do: {_shown(line)}"
+            )
+        has_header = has_header or is_header
+
+
+def _refuse_empty_cell(lines: list[tuple[int, str]]) -> None:
+    """A CSV of one column spells a missing value as "". Below a title, that is only a space."""
+    for pair in pairwise(lines):
+        for (place, line), (_, neighbour) in (pair, pair[::-1]):
+            if line.strip() == '""' and is_number("".join(_fields(neighbour, ";"))):
+                raise InputError(f"line {place} is an empty cell: fill it in, or remove it")
+
+
+def _refuse_gap(row: _Line) -> None:
+    """An empty or damaged cell among a lone row's values, unless every value has such a label."""
+    places = [k for k, kept in enumerate(row.pattern) if kept]
+    steps = {b - a for a, b in pairwise(places)}
+    for k in range(places[0], places[-1]):
+        if not row.pattern[k] and (len(steps) > 1 or not row.fields[k]):
+            raise InputError(
+                f"line {row.number} holds {row.fields[k][:40]!r} in column {k + 1}, which is not "
+                "a number"
             )
 
 

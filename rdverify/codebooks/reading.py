@@ -31,6 +31,7 @@ _DASHES = dict.fromkeys(map(ord, "\u2212\u2013\u2012\u2011\u2010\ufe63\uff0d"), 
 _SPACES = dict.fromkeys(map(ord, "\u00a0\u202f\u2009\u3000"), " ") | dict.fromkeys(
     [0x200B, 0x200E, 0x1A]
 )
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 
 
 @dataclass(frozen=True)
@@ -69,7 +70,7 @@ def _candidates(
         return [Candidate("", _from_array(array_from(data)))], {}
     if data.startswith(b"PK\x03\x04"):
         return list(_from_npz(data, name)), {}
-    text = decode(data, "it").translate(_DASHES | _SPACES)
+    text = decode(data, "it").translate(_DASHES | _SPACES | _FULL_WIDTH)
     if not text.strip():
         raise InputError("it is empty")
     if len(re.findall(r"[\d.]+", text)) > 2 * MAX_NUMBERS:
