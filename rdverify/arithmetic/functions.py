@@ -123,6 +123,9 @@ class Enclosed(_RealFunction):
         """A ball around the value. It may be wider than `bits` bits would allow."""
         raise NotImplementedError
 
+    def check_sigma(self, value: Expr) -> None:
+        """Raises `UndecidedError` if formulas that hold this function are wrong at that sigma."""
+
     def _eval_evalf(self, precision: int) -> None:
         return None
 

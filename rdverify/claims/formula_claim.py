@@ -20,6 +20,7 @@ from rdverify.prover.guarded import Formula, Guarded, guarded
 from rdverify.symbolic.assumptions import Values, region_of, relations
 from rdverify.symbolic.numbers import expression
 from rdverify.symbolic.region import Region
+from rdverify.symbolic.symbols import sigma
 from rdverify.timelimit import OutOfTimeError, within
 
 _SIGNS = {"positive": sp.Gt, "negative": sp.Lt, "nonnegative": sp.Ge, "nonpositive": sp.Le}
@@ -79,8 +80,13 @@ class FormulaClaim(Claim):
 
         def decide() -> Outcome:
             formulas = [worked_out(guarded(formula), region) for formula in self._formulas()]
+            enclosed = {g for f in formulas for g in f.value.atoms(Enclosed)}
+            for g in enclosed:
+                span = region.range(sigma)
+                for end in (values.get(sigma, span.lower), span.upper):
+                    g.check_sigma(end)
             found = self._decide([f.at(values) if values else f for f in formulas], region, work)
-            remarks = {g.remark for f in formulas for g in f.value.atoms(Enclosed) if g.remark}
+            remarks = {g.remark for g in enclosed if g.remark}
             return replace(found, evidence=" ".join([found.evidence, *sorted(remarks)]))
 
         try:

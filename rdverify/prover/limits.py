@@ -7,6 +7,7 @@ from typing import TypeVar
 
 import sympy as sp
 
+from rdverify.arithmetic.functions import Enclosed
 from rdverify.arithmetic.precision import working_precision
 from rdverify.arithmetic.program import Program
 from rdverify.errors import UndecidedError
@@ -14,7 +15,7 @@ from rdverify.prover.expansion import Expansion, Tail
 from rdverify.prover.scales import ExpansionError, NoExpansionError, Scale
 from rdverify.symbolic.normal import is_zero, normal_form
 from rdverify.symbolic.numbers import show
-from rdverify.symbolic.symbols import Expr
+from rdverify.symbolic.symbols import Expr, sigma
 
 T = TypeVar("T")
 
@@ -43,6 +44,8 @@ def sign_near(
 @lru_cache(maxsize=1024)
 def limit(f: Expr, variable: sp.Symbol, point: Expr, side: int) -> Expr:
     """The exact one-sided limit. Other symbols may appear as factors of the terms."""
+    if variable == sigma and f.has(Enclosed):  # its formula may hold for some sigmas only
+        raise UndecidedError("a format's error is not followed to a limit in sigma")
     if not f.has(variable):
         return f
     if f.free_symbols != {variable}:

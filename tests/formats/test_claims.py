@@ -8,6 +8,7 @@ from rdverify import (
     Identity,
     Inequality,
     InputError,
+    Limit,
     Printed,
     derive,
     latex_claim,
@@ -46,6 +47,11 @@ def verdict(claim):
         (r"D < 0.014 \sigma^2", "mxfp4", {}, "undecided"),
         (r"\frac{d}{d\sigma} R = 0", "mxfp4", {}, "undecided"),
         (r"D \approx 0.0074 \sigma^2", "q4_0", {"sigma": "1e-7"}, "undecided"),
+        (r"D < 0.008 \sigma^2", "q4_0", {"assume": r"\sigma > 10^{7}"}, "undecided"),
+        (r"D / \sigma^2 > 1/2", "q4_0", {"assume": r"\sigma < 10^{-12}"}, "undecided"),
+        (r"D < 0.008 \sigma^2", "q4_0", {"assume": r"0.01 < \sigma < 100"}, "proved"),
+        (r"\lim_{\sigma \to \infty} (D / \sigma^2) = 1", "q4_0", {}, "undecided"),
+        (r"\lim_{\sigma \to \infty} (D / \sigma^2) = 1", "nvfp4", {}, "undecided"),
         (r"D < \sigma^2", "int4", {"scaling": "min-max"}, "undecided"),
     ],
 )
@@ -76,6 +82,13 @@ def test_sigma_can_be_put_in_later():
     for value in ("0.005", "3"):
         printed = str(table("nvfp4", sigma=value).rows[0].distortion)
         assert verdict(Printed("a", error.subs(sigma, sp.Rational(value)), printed)) == "proved"
+
+
+def test_a_scale_out_of_range_decides_nothing():
+    share = derive("q4_0").distortion / sigma**2
+    for assume in ("sigma = 1e7", "sigma > 1e7", "sigma < 1e-12"):
+        assert verdict(Inequality("a", share, "<", "0.008", assume=assume)) == "undecided"
+    assert verdict(Limit("b", share, sigma, sp.oo, 1)) == "undecided"
 
 
 def test_formats_of_one_name_are_not_confused():

@@ -34,6 +34,8 @@ class FormatQuantities:
 
 def quantities_of(format: Format, source: Source, sigma: Expr) -> FormatQuantities:
     """Raises `UndecidedError` where the format has no integral."""
+    if sigma.is_number:
+        check_sigma(sigma)
     _require_integral(format, source, sigma if sigma.is_number else None)
     at = sp.S.One if format._has_wide_scale else sigma
     squared, absolute, entropy = (
@@ -48,8 +50,6 @@ def quantities_of(format: Format, source: Source, sigma: Expr) -> FormatQuantiti
 
 
 def _require_integral(format: Format, source: Source, sigma: Expr | None) -> None:
-    if sigma is not None:
-        check_sigma(sigma)
     if reason := obstacle(format, source, sigma):
         raise UndecidedError(f"no integral describes {format.name}, as {reason}; table samples it")
 
@@ -65,11 +65,17 @@ def _function(format: Format, source: Source, letter: str, field: str, power: in
             raise UndecidedError(f"about 75 digits of {self} are known, and do not decide this")
         return getattr(confirmed(format, source, sigma, accuracy), field) * argument**power
 
+    def check(self: Enclosed, sigma: Expr) -> None:
+        if format._has_wide_scale and sigma.is_number and sigma.is_positive:
+            # Clipped, so that float64 holds it. No type's range comes near these ends.
+            _require_integral(format, source, sp.Float(min(max(float(sigma), 1e-200), 1e200)))
+
     # SymPy orders and prints functions by name, so no two may share one.
     words = f"{letter} {title(format)} {source.name.replace('gaussian', '')}"
     stem = "_".join(re.findall("[A-Za-z0-9]+", words))
     _NAMES[stem] = _NAMES.get(stem, 0) + 1
     name = stem if _NAMES[stem] == 1 else f"{stem}_{_NAMES[stem]}"
     remark = idealisation(format)
-    members = {"enclosure": enclosure, "remark": remark and f"In {format.name}, {remark}."}
+    remark = remark and f"In {format.name}, {remark}. The scale must not underflow or overflow."
+    members = {"enclosure": enclosure, "check_sigma": check, "remark": remark}
     return type(Enclosed)(name, (Enclosed,), members)  # type: ignore[no-any-return,misc]
