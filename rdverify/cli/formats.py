@@ -2,7 +2,8 @@
 
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -80,13 +81,26 @@ class FormatOptions:
         return chosen
 
     def own(self) -> "list[Format]":
-        return [] if self.grid is None else [_own_format(self.grid)]
+        return [] if self._read is None else [self._read[0]]
+
+    def setting(self, source: str | None, sigma: str | None) -> tuple[str, str | None]:
+        """The source and sigma: as given, or else those of a design that ``--grid`` names."""
+        saved = {} if self._read is None else self._read[1]
+        return (
+            saved.get("source", "gaussian") if source is None else source,
+            saved.get("sigma") if sigma is None else sigma,
+        )
+
+    @cached_property
+    def _read(self) -> "tuple[Format, dict[str, str]] | None":
+        return None if self.grid is None else _own_format(self.grid)
 
     def parameters(self, given: SchemeOptions, **more: str | None) -> dict[str, Any]:
-        return given.parameters(**more, **{k: v for k, v in vars(self).items() if k != "grid"})
+        own = {f.name: getattr(self, f.name) for f in fields(self) if f.name != "grid"}
+        return given.parameters(**more, **own)
 
 
-def _own_format(text: str) -> "Format":
+def _own_format(text: str) -> "tuple[Format, dict[str, str]]":
     from rdverify.model.formats.floats import ELEMENT_TYPES
     from rdverify.model.formats.format import OPTIONS, Format
     from rdverify.model.formats.words import with_options
@@ -95,9 +109,9 @@ def _own_format(text: str) -> "Format":
     if not os.path.exists(text) and os.path.isfile(text.rpartition(":")[0]):
         path, _, name = text.rpartition(":")
     if text in ELEMENT_TYPES:
-        return Format(text, text)
+        return Format(text, text), {}
     if path != "-" and not os.path.exists(path) and ("," in text or text.count(":") == 2):
-        return Format("custom", text)
+        return Format("custom", text), {}
     if path != "-" and not os.path.exists(path):
         raise InputError(f"--grid takes a list a,b,c or a file, and there is no file {text[:80]!r}")
     from rdverify.codebooks.reading import read_codebook
@@ -109,4 +123,4 @@ def _own_format(text: str) -> "Format":
     label = "custom" if path == "-" else Path(path).name + (f":{name}" if name else "")
     # A design that was saved for blocks says how it is scaled.
     stated = {key: value for key, value in codebook.settings.items() if key in OPTIONS}
-    return with_options(Format(label, [level for (level,) in rows]), stated)
+    return with_options(Format(label, [level for (level,) in rows]), stated), codebook.settings

@@ -115,6 +115,19 @@ def test_a_grid_file_may_state_its_scaling(cli, tmp_path, monkeypatch):
     assert Decimal(row["distortion"]) == table("q4_0").rows[0].distortion
 
 
+@pytest.mark.parametrize("use", ["", "--block 8 --scaling signed-max --full-scale 1"])
+def test_a_saved_design_has_its_own_distortion(cli, tmp_path, use):
+    path, setting = tmp_path / "design.json", ("--source", "laplace", "--sigma", "2")
+    assert cli("design", "--levels", "4", *use.split(), *setting, "-o", path).code == 0
+    saved = pytest.approx(float(json.loads(path.read_text())["distortion"]), rel=1e-9)
+    (row,) = cli("table", "--grid", path, "--format", "json").json["rows"]
+    derived = cli("derive", "--grid", path, "--format", "json").json["values"]
+    assert float(row["distortion"]) == saved
+    assert float(derived["distortion"]) == saved
+    other = cli("table", "--grid", path, "--source", "gaussian", "--sigma", "1", "--format", "json")
+    assert (other.json["source"], other.json["sigma"]) == ("gaussian", "1")
+
+
 @pytest.mark.parametrize("name", ["block", "grid", "scaling"])
 def test_a_schemes_own_parameter_may_have_the_name_of_an_option(name):
     own = Scheme("own", [symbol(name)], [Centroid(), Centroid()])

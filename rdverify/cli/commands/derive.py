@@ -21,13 +21,14 @@ def derive(
         bool,
         typer.Option("--symbolic", help="Leave parameters with a default, like b, as symbols."),
     ] = False,
-    source: options.SourceOption = "gaussian",
+    source: options.OptionalSourceOption = None,
     sigma: options.SigmaOption = None,
     given: options.SchemeOptions,
     formats: FormatOptions,
     destination: options.Destination,
 ) -> None:
     """Derive the rate and distortion of a scheme or a format, or of 'shannon'."""
+    source, sigma = formats.setting(source, sigma)
     result = rdverify.derive(
         formats.one_scheme(scheme, given),
         source=source,
