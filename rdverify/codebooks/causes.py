@@ -61,13 +61,16 @@ def grid_in(levels: Floats, half: bool, factor: float, left: float) -> KnownGrid
     return recognise(levels) or (recognise(levels[levels >= 0]) if half else None)
 
 
-def grid_causes(known: KnownGrid, half: bool) -> Iterator[str]:
+def grid_causes(known: KnownGrid, levels: Floats, half: bool) -> Iterator[str]:
     if known.differences:
         yield f"it is nearly a known grid: {known}"
     options = f"--block {known.block}" + f" --scaling {known.scaling}" * (known.scaling != "absmax")
+    if known.scaling == "absmax" and {-1.0, 0.0, 1.0} <= set(levels) and abs(levels).max() == 1:
+        options += " --pin=-1,0,1"
     yield (
-        f"{known.name} is made for blocks that each have their own scale, and was judged here "
-        f"without them: pass {'--half ' * (known.half and not half)}{options}, or your own use"
+        f"{known.name} is made for blocks that each have their own scale. It was judged here with "
+        "none, so these figures are not those of its real use. To judge it as used, run the same "
+        f"command and pass {'--half ' * (known.half and not half)}{options}"
     )
 
 

@@ -135,7 +135,7 @@ def audit_scalar(
     table, left = np.array(levels, np.float64), max(rescaled / optimum.distortion - 1, 0.0)
     known = grid_in(table, half, factor, left)
     causes = (
-        grid_causes(known, half)
+        grid_causes(known, table, half)
         if known
         else likely_causes(density, unit, edges, optimum, scale, tolerance)
     )

@@ -65,6 +65,7 @@ def test_the_json_and_the_advice():
         "scaling": "floor",
     }
     assert "pass --half --block 32 --scaling floor" in found.causes[-1]
+    assert audit(NF4).causes[-1].endswith("same command and pass --block 64 --pin=-1,0,1")
     assert audit(E2M1 / 6).known_grid.scaling == "absmax"
     assert "--half" not in audit(NF4[7:], half=True).causes[-1]
 
