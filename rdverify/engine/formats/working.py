@@ -84,8 +84,11 @@ class Working:
         size = sp.Integer(self.format.block)
         yield Heading("The block's largest magnitude", 2)
         yield Paragraph(
-            f"With F(m) = Pr(|X| < m), all {size} values lie in (-m, m) with probability "
-            f"F(m)^{size}. So the largest magnitude has the density"
+            (
+                f"With F(m) = Pr(|X| < m), all {size} values lie in (-m, m) with probability ",
+                Math(f"F(m)^{size}", f"F(m)^{{{size}}}"),
+                ". So the largest magnitude has the density",
+            )
         )
         weight, density = sp.Function("w")(m), self.piece.density.xreplace({x: m})
         forms = [2 * size * q * G ** (size - 1) for q, G in ((p(m), F(m)), (density, self.within))]
@@ -132,9 +135,12 @@ class Working:
             )
         else:
             yield Paragraph(
-                "Let c be a level times s. Its cell (a, b) reaches halfway to the next levels, and "
-                "there the squared error is L(x) = (x - c)^2. I(m) is the sum over the cells, cut "
-                "to (-m, m), of"
+                (
+                    "Let c be a level times s. Its cell (a, b) reaches halfway to the next levels, "
+                    "and there the squared error is ",
+                    Math("L(x) = (x - c)^2", "L(x) = (x - c)^2"),
+                    ". I(m) is the sum over the cells, cut to (-m, m), of",
+                )
             )
         a, b = symbol("a"), symbol("b")
         yield equation([as_math(sp.Integral(loss(x) * p(x), (x, a, b))), as_math(K(b) - K(a))])
