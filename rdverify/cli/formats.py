@@ -7,6 +7,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
+import typer
+
 from rdverify.cli.options import SchemeOptions, _option
 from rdverify.errors import InputError
 
@@ -83,11 +85,14 @@ class FormatOptions:
     def own(self) -> "list[Format]":
         return [] if self._read is None else [self._read[0]]
 
-    def setting(self, source: str | None, sigma: str | None) -> tuple[str, str | None]:
+    def setting(
+        self, context: typer.Context, source: str, sigma: str | None
+    ) -> tuple[str, str | None]:
         """The source and sigma: as given, or else those of a design that ``--grid`` names."""
         saved = {} if self._read is None else self._read[1]
+        origin = context.get_parameter_source("source")
         return (
-            saved.get("source", "gaussian") if source is None else source,
+            saved.get("source", source) if origin and origin.name == "DEFAULT" else source,
             saved.get("sigma") if sigma is None else sigma,
         )
 

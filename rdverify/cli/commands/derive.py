@@ -10,6 +10,7 @@ from rdverify.cli.formats import FORMAT_HELP, FormatOptions
 @options.with_groups
 def derive(
     *,
+    context: typer.Context,
     scheme: Annotated[
         str | None,
         typer.Argument(
@@ -21,14 +22,14 @@ def derive(
         bool,
         typer.Option("--symbolic", help="Leave parameters with a default, like b, as symbols."),
     ] = False,
-    source: options.OptionalSourceOption = None,
+    source: options.SourceOption = "gaussian",
     sigma: options.SigmaOption = None,
     given: options.SchemeOptions,
     formats: FormatOptions,
     destination: options.Destination,
 ) -> None:
     """Derive the rate and distortion of a scheme or a format, or of 'shannon'."""
-    source, sigma = formats.setting(source, sigma)
+    source, sigma = formats.setting(context, source, sigma)
     result = rdverify.derive(
         formats.one_scheme(scheme, given),
         source=source,

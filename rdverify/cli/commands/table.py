@@ -16,6 +16,7 @@ def _values(*names: str, help: str) -> object:
 @options.with_groups
 def table(
     *,
+    context: typer.Context,
     schemes: Annotated[
         list[str] | None,
         typer.Argument(
@@ -34,7 +35,7 @@ def table(
     all_roots: Annotated[
         bool, typer.Option("--all-roots", help="Give every solution, not only the best.")
     ] = False,
-    source: options.OptionalSourceOption = None,
+    source: options.SourceOption = "gaussian",
     sigma: options.SigmaOption = None,
     given: options.SchemeOptions,
     formats: FormatOptions,
@@ -48,7 +49,7 @@ def table(
     if ratio is not None and (schemes != ["random-k"] or beta is not None):
         raise InputError("--ratio is random-k's parameter; other schemes take --beta")
     chosen, parameters = formats.schemes(schemes or (), given), formats.parameters(given)
-    source, sigma = formats.setting(source, sigma)
+    source, sigma = formats.setting(context, source, sigma)
     if "beta" in parameters:  # as a keyword it would mean the free parameter
         from rdverify.model.catalogue import find_scheme
         from rdverify.model.formats.named import NAMED
