@@ -172,7 +172,8 @@ _SHIPPED = (
 def _grids() -> list[_Grid]:
     """Of two that fit equally well, the earlier is named."""
     from rdverify.model.formats.floats import FloatType
-    from rdverify.model.formats.named import NAMED, named_format
+    from rdverify.model.formats.format import named_format
+    from rdverify.model.formats.named import NAMED
 
     found: dict[tuple[float, ...], _Grid] = {}
     for format in map(named_format, NAMED):

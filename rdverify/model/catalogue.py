@@ -86,8 +86,8 @@ def resolve(scheme: "str | Scheme | Format") -> "str | Scheme | Format":
     if isinstance(scheme, Scheme) or (isinstance(scheme, str) and scheme in (*BUILT_IN, SHANNON)):
         return scheme
     # Loaded late, so that the schemes above start no slower.
-    from rdverify.model.formats.format import Format
-    from rdverify.model.formats.named import NAMED, named_format
+    from rdverify.model.formats.format import Format, named_format
+    from rdverify.model.formats.named import NAMED
 
     if isinstance(scheme, Format):
         return scheme

@@ -27,7 +27,7 @@ def apply_format(
 ) -> Encoded:
     """Quantize a 1-D array of finite values. Its last block may be short.
 
-    >>> from rdverify.model.formats.named import named_format
+    >>> from rdverify.model.formats.format import named_format
     >>> apply_format(named_format("mxfp4"), [5.5, -0.3, 2.5]).values.tolist()
     [6.0, -0.5, 2.0]
     """

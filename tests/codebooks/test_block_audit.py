@@ -6,7 +6,7 @@ import pytest
 from matplotlib.figure import Figure
 
 from rdverify import InputError, audit, design, plots, table
-from rdverify.model.formats.named import named_format
+from rdverify.model.formats.format import named_format
 
 NF4 = np.array(named_format("nf4").levels, dtype=np.float64)
 MXFP4 = [sign * v for sign in (1, -1) for v in (0, 1, 2, 3, 4, 6, 8, 12)]

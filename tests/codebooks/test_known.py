@@ -4,7 +4,7 @@ import pytest
 
 from rdverify import audit, design
 from rdverify.codebooks.known import recognise
-from rdverify.model.formats.named import named_format
+from rdverify.model.formats.format import named_format
 
 NF4 = np.array(named_format("nf4").levels, dtype=np.float64)
 E2M1 = np.arange(16, dtype=np.uint8).view(ml_dtypes.float4_e2m1fn).astype(np.float64)

@@ -7,10 +7,10 @@ from typing import Any
 
 import sympy as sp
 
-from rdverify.engine.derivation import Derivation
 from rdverify.engine.formats.confirmed import idealisation
 from rdverify.engine.formats.quantities import quantities_of
 from rdverify.engine.formats.working import Working
+from rdverify.engine.result import Derivation
 from rdverify.model.formats.format import Format
 from rdverify.model.formats.words import description, spelling, title
 from rdverify.model.source import Source

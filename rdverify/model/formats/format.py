@@ -3,13 +3,14 @@
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, fields
 from fractions import Fraction
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any, Literal
 
 from rdverify.boundary import public
 from rdverify.errors import InputError, unknown_name
 from rdverify.model.formats.floats import E8M0, FLOAT32, SCALE_TYPES, TWO, FloatType, binade
 from rdverify.model.formats.grids import MAX_LEVELS, Levels, rational, read_grid, text_of
+from rdverify.model.formats.named import NAMED
 from rdverify.symbolic.numbers import Number, whole
 
 MAX_BLOCK = 65_536
@@ -86,8 +87,6 @@ class Format:
     @public
     def named(name: str) -> "Format":
         """The built-in format of this name, such as ``"nf4"``."""
-        from rdverify.model.formats.named import NAMED, named_format
-
         return named_format(_one_of("format", str(name), NAMED, ""))
 
     @public
@@ -173,6 +172,16 @@ class Format:
         if rule == "even" and self._mantissa is None:
             return "even rounds to the element's mantissa, and this grid has none"
         return None
+
+
+@cache
+def named_format(name: str) -> Format:
+    """The format of a name in `NAMED`."""
+    options = dict(NAMED[name])
+    grid, unit = options.pop("grid"), options.pop("unit", 1)
+    if not isinstance(grid, str):
+        grid = [Fraction(level * unit) for level in grid]
+    return Format(name, grid, **options)
 
 
 def _words(option: str) -> str:

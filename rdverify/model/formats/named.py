@@ -1,11 +1,8 @@
 """The formats that have names."""
 
-from fractions import Fraction
-from functools import cache
 from typing import Any
 
 from rdverify.model.formats.floats import ELEMENT_TYPES
-from rdverify.model.formats.format import Format
 
 # The NormalFloat table of QLoRA, as the float32 values that bitsandbytes ships.
 _NF4 = (
@@ -37,13 +34,3 @@ NAMED: dict[str, dict[str, Any]] = {
     "nvfp4": {"grid": "e2m1", "block": 16, "scale_dtype": "e4m3", "tensor_scale": "auto"},
     **{name: {"grid": name} for name in ELEMENT_TYPES},
 }
-
-
-@cache
-def named_format(name: str) -> Format:
-    """The format of a name in `NAMED`."""
-    options = dict(NAMED[name])
-    grid, unit = options.pop("grid"), options.pop("unit", 1)
-    if not isinstance(grid, str):
-        grid = [Fraction(level * unit) for level in grid]
-    return Format(name, grid, **options)

@@ -7,9 +7,9 @@ from typing import Any
 
 from rdverify.errors import InputError
 from rdverify.model.formats.floats import FloatType
-from rdverify.model.formats.format import OPTIONS, Format
+from rdverify.model.formats.format import OPTIONS, Format, named_format
 from rdverify.model.formats.grids import text_of
-from rdverify.model.formats.named import NAMED, named_format
+from rdverify.model.formats.named import NAMED
 from rdverify.symbolic.numbers import exact_list, show
 
 

@@ -15,7 +15,7 @@ from rdverify.symbolic.numbers import show
 from rdverify.symbolic.symbols import Expr
 from rdverify.tables.formats.comparison import Comparison, uncertified
 from rdverify.tables.formats.rows import SAMPLES, ComparedRow, certified_row, sampled_row
-from rdverify.tables.table import Table
+from rdverify.tables.result import Table
 
 MAX_FORMAT_DIGITS = 100
 MAX_COMBINATIONS = 1_000

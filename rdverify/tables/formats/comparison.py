@@ -6,7 +6,7 @@ from dataclasses import dataclass, fields
 from rdverify.model.sources import find_source
 from rdverify.output.document import Block, Column, Grid, Paragraph
 from rdverify.tables.formats.rows import CERTIFIED, QUANTITIES, ComparedRow
-from rdverify.tables.table import Table
+from rdverify.tables.result import Table
 
 _TITLES = {
     "snr_db": "SNR (dB)",
