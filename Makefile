@@ -28,9 +28,10 @@ generate: .venv/.has-core
 
 figures: .venv/.has-core
 	$(BIN)/rdverify plot --recompute --format pdf,png,json -o figures
+	$(BIN)/rdverify plot bits sigma --format pdf,png,json -o figures
 
 bench: .venv/.has-bench
-	for name in formulas prover scalar vector checks latex tensors quality; do \
+	for name in formulas formats prover scalar vector checks latex tensors quality; do \
 		$(BIN)/python benchmarks/$$name.py || exit; \
 	done
 

@@ -3,11 +3,12 @@
 import time
 from abc import abstractmethod
 from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
 
 import sympy as sp
 
+from rdverify.arithmetic.functions import Enclosed
 from rdverify.arithmetic.program import UnsupportedError
 from rdverify.claims.claim import Claim, Effort
 from rdverify.claims.evidence import sentence
@@ -19,6 +20,7 @@ from rdverify.prover.guarded import Formula, Guarded, guarded
 from rdverify.symbolic.assumptions import Values, region_of, relations
 from rdverify.symbolic.numbers import expression
 from rdverify.symbolic.region import Region
+from rdverify.symbolic.symbols import sigma
 from rdverify.timelimit import OutOfTimeError, within
 
 _SIGNS = {"positive": sp.Gt, "negative": sp.Lt, "nonnegative": sp.Ge, "nonpositive": sp.Le}
@@ -78,7 +80,14 @@ class FormulaClaim(Claim):
 
         def decide() -> Outcome:
             formulas = [worked_out(guarded(formula), region) for formula in self._formulas()]
-            return self._decide([f.at(values) if values else f for f in formulas], region, work)
+            enclosed = {g for f in formulas for g in f.value.atoms(Enclosed)}
+            for g in enclosed:
+                span = region.range(sigma)
+                for end in (values.get(sigma, span.lower), span.upper):
+                    g.check_sigma(end)
+            found = self._decide([f.at(values) if values else f for f in formulas], region, work)
+            remarks = {g.remark for g in enclosed if g.remark}
+            return replace(found, evidence=" ".join([found.evidence, *sorted(remarks)]))
 
         try:
             return within(seconds, decide)

@@ -7,6 +7,7 @@ from itertools import pairwise
 
 import sympy as sp
 
+from rdverify.latex.literal.answers import CannotTell
 from rdverify.latex.literal.setting import (
     CENTROID,
     Description,
@@ -17,6 +18,7 @@ from rdverify.latex.literal.setting import (
     Stretch,
 )
 from rdverify.latex.mean.context import Context
+from rdverify.latex.mean.formats import FormatScheme
 from rdverify.model.rules import InvalidError
 from rdverify.model.rules import Output as RuleOutput
 from rdverify.model.scheme import Scheme
@@ -24,6 +26,8 @@ from rdverify.symbolic.symbols import Expr, symbol
 
 
 def setting_of(context: Context) -> Setting:
+    if isinstance(context.scheme, FormatScheme):
+        raise CannotTell("it knows no formats, whose values float64 quadrature confirms instead")
     definitions = {name: (latest, *latest.variants) for name, latest in context.definitions.items()}
     scheme = _described(context.scheme) if context.scheme else None
     return Setting(scheme, context.source.name, definitions, context.assumptions, context.symbolic)
