@@ -45,7 +45,6 @@ def parts(f, region=None):
         (exp(x) - 1 - x, 1, {exp(x) - 1 - x}, ()),
         (x * (x**2 - 1), 1, {x, x**2 - 1}, ()),
     ],
-    ids=str,
 )
 def test_what_is_left(f, sign, odd, even):
     found = strip_known_signs(f, Region())
