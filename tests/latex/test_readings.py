@@ -45,7 +45,7 @@ PROVED = r"""
     H(Y, 1 - Y) = H(1 - Y, Y)
     H(q) = H(1 - q)
     \sum_{k=1}^2 a_k = a_1 + a_2
-    \int_0^1 \mu_t \, dt = \mu_t
+    \int_0^1 \mu_x \, dx = \mu_x
     \int_0^1 a_s \, dt = a_s
     let x_i = 3 :: x_1 + x_i = x_1 + 3
     let y_i = i^2 :: x_1 + y_i = x_1 + i^2

@@ -6,13 +6,16 @@ condition that is passed over only makes a claim stronger, so there a proof stan
 
 import re
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 from rdverify.latex.mean.ambiguity import only_before_brackets
-from rdverify.latex.mean.context import Context, names_used
-from rdverify.latex.parse.syntax import Chain
+from rdverify.latex.mean.context import Context, name_of, nodes_used, plain_names
+from rdverify.latex.parse.syntax import Bracket, Chain, Factor, List, Name, Node, Product
+from rdverify.latex.parse.words import INDICATOR
 from rdverify.latex.scan import vocabulary
 from rdverify.latex.scan.tokens import Stream, Token, as_words
+from rdverify.latex.scan.vocabulary import WORDS
 
 
 class Doubt(NamedTuple):
@@ -28,18 +31,10 @@ class _Sense(NamedTuple):
     name: str = ""
 
 
-def _imaginary(letter: str) -> _Sense:
-    doubt = Doubt(f"reads {letter} as a real variable, not the imaginary unit", True)
-    return _Sense(
-        rf"(?:e \^|\\exp) (?:\{{|\(|\\left \()[^{{}}=]*(?<=[ {{]){letter} ", doubt, letter
-    )
-
-
 _SENSES = (
     _Sense(r"\\ast ", Doubt(r"reads \ast as a product, not a convolution", True)),
     _Sense(r"\) \* \S+ \(", Doubt("reads * as a product, not a convolution")),
     _Sense(r"\\doteq ", Doubt(r"reads \doteq as =")),
-    _Sense(r"\^ (?:T|\{ T \}) ", Doubt("reads ^T as a power, not a transpose", True), "T"),
     _Sense(
         r"^(?!.* X ).*\\(?:\||lVert) ", Doubt("reads a norm as a magnitude of one number", True)
     ),
@@ -53,7 +48,6 @@ _SENSES = (
         Doubt(r"reads \mu_X as a symbol that has nothing to do with X"),
         "mu_X",
     ),
-    *map(_imaginary, "ij"),
 )
 _LABELS = (r"\overset", r"\underset", r"\stackrel")
 _ASIDES = (r"\tag", r"\intertext", r"\shortintertext")
@@ -68,20 +62,66 @@ def doubts_in(
     tokens: Sequence[Token], statements: Sequence[Chain], context: Context
 ) -> Iterator[Doubt]:
     text = f" {' '.join(token.text for token in tokens)} "
-    known = {*context.definitions, *names_used(context.assumptions, context.definitions)}
-    known |= {*re.findall(r"\\sum (?:\\limits )?_ (?:\{ )?(\S+)", text)}
+    assumed = (n for n in nodes_used(context.assumptions, {}) if isinstance(n, Factor))
+    known = {
+        *context.definitions,
+        *(name_of(f) for f in assumed if _letter(f) not in ("", *WORDS, INDICATOR)),
+    }
     yield from (s.doubt for s in _SENSES if s.name not in known and re.search(s.pattern, text))
     if " H " in text and "log" in context.definitions and "H" not in context.definitions:
         yield Doubt(r"reads H in bits, whatever \log is defined as", True)
     called = only_before_brackets([*statements, *context.assumptions], context.definitions)
     for name, count in called.items() if context.scheme is None else ():
         yield Doubt(f"reads {name}(...) as a product, not as a function", count > 1)
+    nodes = list(nodes_used([*statements, *context.assumptions], context.definitions))
+    yield from _in_scripts(nodes, known)
     stream = Stream(tokens)
     while stream:
         if (token := stream.take()).text in (*_LABELS, *_ASIDES, *vocabulary.FONTS):
             stream.skip("*")
             if _may_qualify(token, words := stream.argument(token)):
                 yield Doubt(f"passes over {as_words(words)[:60]}, which may be a condition")
+
+
+def _in_scripts(nodes: Sequence[Node], known: set[str]) -> Iterator[Doubt]:
+    factors = [node for node in nodes if isinstance(node, Factor)]
+    sums = (f.below for f in factors if _letter(f) == "sum" and isinstance(f.below, List))
+    indices = {name for below in sums for name in _letters(below.items[0].sides[0])}
+    exponents: list[object] = [f.above for f in factors if _letter(f) == "e"]
+    products = (pairwise(node.factors) for node in nodes if isinstance(node, Product))
+    exponents += [after for pairs in products for f, after in pairs if _letter(f) == "exp"]
+    for letter in sorted(
+        {"i", "j"} & {*(n for e in exponents for n in _letters(e))} - known - indices
+    ):
+        yield Doubt(f"reads {letter} as a real variable, not the imaginary unit", True)
+    for f in factors if "T" not in known else ():
+        is_vector = isinstance(f.base, Bracket) or _letter(f) not in ("", "e", "sum")
+        if is_vector and isinstance(f.above, List) and plain_names(f.above) == ("T",):
+            yield Doubt("reads ^T as a power, not a transpose", True)
+    # Independent symbols make a claim stronger, like a missing condition.
+    subscripts = {
+        (_letter(f), n) for f in factors for n in _letters(f.below) if _letter(f) != "sum"
+    }
+    sequences = {stem for stem, index in subscripts if index in indices}
+    named = {
+        (stem, index)
+        for stem, _, index in (name.partition("_") for name in known)
+        if index.isalpha()
+    }
+    for stem, index in sorted({*subscripts, *named}):
+        if stem in sequences and (index not in indices or (stem, index) in named):
+            yield Doubt(f"reads {stem}_{index} as a symbol of its own, not as a term of the sum")
+
+
+def _letter(factor: Factor) -> str:
+    return factor.base.text if isinstance(factor.base, Name) else ""
+
+
+def _letters(root: object) -> set[str]:
+    """Those that stand by themselves: with no subscript, and in none."""
+    factors = [n for n in root.walk() if isinstance(n, Factor)] if isinstance(root, Node) else []
+    below = {n for f in factors if isinstance(f.below, List) for n in f.below.walk()}
+    return {_letter(f) for f in factors if f.below is None and f not in below} - {""}
 
 
 def _may_qualify(command: Token, words: Sequence[Token]) -> bool:

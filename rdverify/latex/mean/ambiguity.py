@@ -24,7 +24,7 @@ _NO_FACTORS = {
     EXPECTATION,
     INDICATOR,
 }
-_LABELLED = ("sigma", "mu")  # sigma_x is the deviation of x, and does not vary with it
+_LABELS = ("sigma_x", "sigma_y", "mu_x", "mu_y")  # moments of x, which do not vary with x
 
 
 def standing_alone(roots: Sequence[Node]) -> frozenset[str]:
@@ -57,7 +57,10 @@ def only_before_brackets(
         for node in nodes
         if isinstance(node, Product)
         for factor, after in pairwise(node.factors)
-        if isinstance(after.base, Bracket) and _text(factor) and _label(factor) not in taken
+        if isinstance(after.base, Bracket)
+        and not factor.above
+        and _text(factor)
+        and _label(factor) not in taken
         if _text(factor) not in _NO_FACTORS
         and not any(n.partition("_")[0] == _text(factor) for n in definitions)
     )
@@ -127,7 +130,7 @@ def _check_subscript(scope: Scope, factor: Factor, name: str) -> None:
     if stem in (*WORDS.values(), EXPECTATION):
         raise LatexError(factor.token, f"{factor.token.text} with this subscript is not read")
     for index in names_used([factor.below], {}) & scope.bound.keys():
-        if not scope.bound[index].is_Integer and stem not in _LABELLED:
+        if not scope.bound[index].is_Integer and f"{stem}_{index}" not in _LABELS:
             raise LatexError(factor.token, f"how {name} depends on {index} is not known: define it")
     for other, definition in scope.definitions.items():
         own, _, index = other.partition("_")

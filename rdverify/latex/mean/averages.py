@@ -15,6 +15,8 @@ from rdverify.prover.integrals import event
 from rdverify.symbolic.numbers import substitute
 from rdverify.symbolic.symbols import Expr, sigma, symbol
 
+_DENSITY_ARGUMENTS = [(letter,) for letter in "tuvxyz"]
+
 
 def moment(meaning: Scope, kind: str, bracket: Bracket) -> Expr:
     """E, Var or Pr, with or without a condition."""
@@ -70,7 +72,7 @@ def _check_no_other_density(meaning: Scope, use: Node) -> None:
     """X keeps the source's law, so a p(x) that the document defines must be that law."""
     own = meaning.quantities
     for definition in filter(None, map(meaning.definitions.get, ("p", "p_X", "f_X"))):
-        if definition.parameters != ("x",) or "X" in names_used(
+        if definition.parameters not in _DENSITY_ARGUMENTS or "X" in names_used(
             [definition.body], meaning.definitions
         ):
             continue

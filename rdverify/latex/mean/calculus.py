@@ -60,7 +60,11 @@ def derivative(
             )
         if values[0].has(X, XHAT):
             raise LatexError(below[1].token, "a derivative of a random variable is not read")
-        is_related = meaning.echo or meaning.declared is not None or stem in used
+        is_related = (
+            meaning.echo
+            or stem in used
+            or (meaning.declared is not None and name in meaning.quantities.parameter_names)
+        )
         if values[0].free_symbols and not (is_related or values[0].has(variable)):
             raise LatexError(
                 factor.token,

@@ -131,7 +131,11 @@ def definition_of(chain: Chain) -> Definition:
         raise problem
     call = rest[0].base if rest else None
     parameters = plain_names(call.content) if isinstance(call, Bracket) else ()
-    if (rest and not parameters) or len(set(parameters)) < len(parameters):
+    if (
+        (rest and not parameters)
+        or {"infty", "pi"} & {*parameters}
+        or len(set(parameters)) < len(parameters)
+    ):
         raise problem
     is_misfit = head.base.text in BARE_FUNCTIONS and (len(parameters) != 1 or head.below)
     if head.base.text in _OPERATORS or is_misfit:

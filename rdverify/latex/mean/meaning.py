@@ -192,6 +192,13 @@ class Meaning(Scope):
             test, own = replace(self, needs=[]), replace(self, needs=[])
             try:
                 found = test.comparisons(when.items) if when else []
+                # X may cancel, and leave a condition on the parameters alone.
+                found = [
+                    (a - b, mark, sp.S.Zero)
+                    if a.has(sp.Dummy) and b.has(sp.Dummy)
+                    else (a, mark, b)
+                    for a, mark, b in found
+                ]
                 holds = sp.And(*(relation(*comparison, evaluate=True) for comparison in found))
             except TypeError:
                 raise LatexError(value.token, "the condition of this case is not real") from None

@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
-from itertools import accumulate, pairwise, takewhile
+from itertools import accumulate, islice, pairwise, takewhile
 
 from rdverify.latex.parse.bars import ENDS_OPERAND, OPENS, with_bars
 from rdverify.latex.parse.lexer import MAX_DEPTH
@@ -73,6 +73,8 @@ def lay_out(terminals: list[Terminal], is_one_formula: bool) -> Layout:
             is_last = all(t.kind in (*_SPACING, "STOP") for t in rest)
             if target is layout.conditions and terminal.kind == "ROW" and not is_last:
                 raise LatexError(terminal.token, "a condition must come at the end of the display")
+            if current and terminals[index - 1].kind not in _SPACING:
+                _refuse_doubtful_gap(current, terminals[:index], rest, levels[index:])
             if current and _starts_anew(current, rest, levels[index:], is_one_formula):
                 close()
             row_began = len(target) if terminal.kind == "ROW" and not current else row_began
@@ -96,6 +98,30 @@ def _refuse_shared_bounds(terminals: list[Terminal]) -> None:
                 kept[match.end() - 1].token,
                 "these bounds may hold for both symbols: give each its own",
             )
+
+
+def _refuse_doubtful_gap(
+    current: list[Terminal], before: list[Terminal], rest: list[Terminal], levels: list[int]
+) -> None:
+    """After a whole statement, a gap may be followed by another that starts with a sign, or by a
+    tag. Only a new row of an aligned chain plainly goes on.
+    """
+    if current[-1].kind not in {*ENDS_OPERAND, "BAR"} or not any(t.kind == "REL" for t in current):
+        return
+    gap = [t.kind for t in takewhile(lambda t: t.kind in _SPACING, rest)]
+    outer = (t.kind for t, level in zip(rest, levels, strict=True) if level == 0 or t.kind in OPENS)
+    row = list(
+        takewhile(lambda kind: kind not in ("ROW", "COMMA", "FOR"), islice(outer, len(gap), None))
+    )
+    if "ROW" in gap:
+        is_aligned = any({a.kind, b.kind} == {"TAB", "REL"} for a, b in pairwise(before))
+        is_doubtful = row[:1] == ["SIGN"] and "REL" in row and "TAB" in gap and not is_aligned
+    else:
+        is_doubtful = (row[:1] == ["SIGN"] and "REL" in row) or (row == ["OPEN"] and "GAP" in gap)
+    if is_doubtful:
+        raise LatexError(
+            rest[0].token, r"this break is ambiguous: add a comma, \text{for} or \cdot, or close it"
+        )
 
 
 def _starts_anew(

@@ -1,5 +1,6 @@
 """From TeX's tokens to the terminals of the grammar, as the formula would be printed."""
 
+import math
 import re
 import unicodedata
 from itertools import accumulate
@@ -10,6 +11,7 @@ from rdverify.latex.scan.macros import FRACTIONS
 from rdverify.latex.scan.tokens import LatexError, Stream, Token, as_words, spelled
 
 MAX_DEPTH = 40
+_WIDE_POINTS = 6
 _SUPERSCRIPTS = dict(zip("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-", strict=True))
 _ENDS_A_SUM = ("", "+", "-", ")", "]", ",", ".", "&", "\\\\", r"\right")
 _ENDS_A_ROW = ("", "\\\\", r"\end", r"\label", r"\tag", r"\nonumber", r"\notag")
@@ -216,6 +218,9 @@ def _command(token: Token, stream: Stream, found: list[Terminal], depth: int) ->
             found.append(Terminal(side, "|", stream.take()))
         elif text.endswith(("left", "right")):
             stream.skip(".")
+    elif text in (*vocabulary.SPACES, r"\hspace"):
+        is_wide = _width(token, stream) >= _WIDE_POINTS
+        found += [Terminal("GAP", " ", token)] * (is_wide and not _is_differential(stream))
     elif text in vocabulary.IGNORED_WITH_ARGUMENT or text == r"\textcolor":
         stream.skip("*")
         stream.argument(token)
@@ -244,6 +249,25 @@ def _command(token: Token, stream: Stream, found: list[Terminal], depth: int) ->
         text in vocabulary.IGNORED or text in vocabulary.TRANSPARENT or text + stream.peek() == ":="
     ):
         raise LatexError(token, f"unknown {'command' if len(text) > 1 else 'character'} {text}")
+
+
+def _width(first: Token, stream: Stream) -> float:
+    """In points, of an ``\\hspace`` or of a run of spaces."""
+    if first.text == r"\hspace":
+        stream.skip("*")
+        length = re.fullmatch(r"(-?)(\d*\.?\d+)(pt|mu)?.*", spelled(stream.argument(first)))
+        if length is None or length[1]:
+            return 0 if length else math.inf
+        return float(length[2]) * {"pt": 1, "mu": 0.55}.get(length[3], 10)
+    width = vocabulary.SPACES[first.text]
+    while stream.peek() in vocabulary.SPACES:
+        width += vocabulary.SPACES[stream.take().text]
+    return width
+
+
+def _is_differential(stream: Stream) -> bool:
+    ahead = "".join(stream.peek(k) for k in range(5))
+    return bool(re.match(r"(?:d|\\\w+\{d\})[A-Za-z\\]", ahead))
 
 
 def _font(command: Token, argument: list[Token], stream: Stream, found: list[Terminal]) -> None:
