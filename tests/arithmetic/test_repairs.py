@@ -8,7 +8,7 @@ import sympy as sp
 from sympy import Piecewise, Rational, log, pi, sqrt
 
 from rdverify import Phi, symbol
-from rdverify.arithmetic.sympy_repairs import _is_ours, _sign
+from rdverify.arithmetic.sympy_repairs import _is_algebraic_zero, _is_ours, _sign
 
 ZERO = log(6) - log(2) - log(3)
 
@@ -66,3 +66,18 @@ def test_floats_at_the_edge_of_their_range():
     for constant in (sqrt(1 - pi), sp.sign(ZERO)):
         with pytest.raises(TypeError):
             float(constant)
+
+
+def nested(a, b):
+    """Zero, in a form that SymPy does not simplify as it builds it."""
+    return sqrt(a + b + 2 * sqrt(a * b)) - sqrt(a) - sqrt(b)
+
+
+def test_a_small_algebraic_zero_is_shown_by_algebra():
+    fourth, fifth = (
+        (3 + 2 * sqrt(2)) ** Rational(1, k) - (1 + sqrt(2)) ** Rational(2, k) for k in (4, 5)
+    )
+    zeros = [nested(2, 3), fourth, 10**9 * nested(2, 3)]
+    past = [fifth, (10**9 + 1) * nested(2, 3), nested(2, pi), sum(nested(2, k) for k in (3, 5, 7))]
+    assert [f for f in [*zeros, *past, nested(2, 3) + 1] if _is_algebraic_zero(f)] == zeros
+    assert (nested(2, 3).is_positive, _sign(nested(2, 3))) == (False, 0)
