@@ -75,6 +75,13 @@ def test_only_a_zero_that_is_shown_vanishes():
     assert not charter(exp(x) - 1 + exp(-5000) - x)._vanishes_at(sp.S.Zero)
 
 
+@pytest.mark.parametrize("sign", [1, -1])
+def test_an_end_that_no_expansion_covers_is_marked_with_its_own_sign(sign):
+    own = charter(sign * log(log(x)))
+    mark = own._end(oo, -1, sp.S(4))
+    assert (mark.sign, own._gaps) == (sign, [f"x between {mark.at} and inf"])
+
+
 def test_three_gaps_are_named_at_most():
     work, own = Work(), charter(x**2 + 1)
     own._work, own._gaps = work, [*"abcd"]
