@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from itertools import islice
+from itertools import islice, pairwise
 
 import sympy as sp
 
@@ -15,7 +15,8 @@ from rdverify.prover.signs import Fails, Values, Violation, prove_defined, sampl
 from rdverify.symbolic.guards import Guard, Need
 from rdverify.symbolic.normal import is_zero, normal_form
 from rdverify.symbolic.numbers import substitute
-from rdverify.symbolic.region import Region
+from rdverify.symbolic.region import Range, Region
+from rdverify.symbolic.roots import sign_changes
 from rdverify.symbolic.symbols import INFINITE, NOT_FINITE, Expr, sigma
 
 _NOWHERE = "no point was found at which both sides are defined"
@@ -132,6 +133,10 @@ def _on_case(
     tried += usable
     more = (p for p in more if _is_defined(left, p) and _is_defined(right, p))
     tried += islice(more, _POINTS - len(tried))
+    beyond = _past_each_zero([*left.all_needs(), *right.all_needs()], tried[0], part)
+    tried += (
+        p for p in beyond if part.admits(p) and _is_defined(left, p) and _is_defined(right, p)
+    )
     for point in tried:
         # What the normal form leaves has no cancellation, so even 1e-2000 shows in it.
         for form in (difference, rest):
@@ -141,6 +146,16 @@ def _on_case(
         raise UndecidedError("too few points were found at which both sides are defined")
     found.points += len(tried)
     return True
+
+
+def _past_each_zero(needs: list[Guard], start: Values, part: Region) -> Iterator[Values]:
+    """A root may change its branch where its radicand is 0, however far out that is."""
+    for guard in (g for g, need in needs if need is Need.NONNEGATIVE and len(g.free_symbols) == 1):
+        (variable,) = guard.free_symbols
+        span = part.range(variable)
+        inside = [z for z in sign_changes(guard, variable) or () if span.surrounds(z)]
+        for a, b in pairwise([span.lower, *inside, span.upper] if inside else []):
+            yield {**start, variable: Range(a, b).inner_point()}
 
 
 def _check_defined(

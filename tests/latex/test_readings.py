@@ -286,7 +286,7 @@ VERDICTS = r"""
     1 \overset{(d)}{=} 2 ;; refuted ;; the left side is 1
     1 = 2 \tag{d} ;; refuted ;; the left side is 1
     1 = 2 \tag*{if so} ;; undecided ;; passes over if so,
-    1 = 2 \quad \text{by symmetry, as above} ;; undecided ;; passes over by symmetry, as above,
+    1 = 2 \quad \text{by symmetry, if small} ;; undecided ;; passes over by symmetry, if small,
     x = 2 \text{ for } x > 3 ;; refuted ;; At x = 4
     2 \ast 2 \doteq 5 ;; undecided ;; reads \ast as a product
 """

@@ -14,7 +14,7 @@ from rdverify.latex.mean.context import Context, name_of, nodes_used, plain_name
 from rdverify.latex.parse.syntax import Bracket, Chain, Factor, List, Name, Node, Product
 from rdverify.latex.parse.words import INDICATOR
 from rdverify.latex.scan import vocabulary
-from rdverify.latex.scan.tokens import Stream, Token, as_words
+from rdverify.latex.scan.tokens import Stream, Token, as_words, spelled
 from rdverify.latex.scan.vocabulary import WORDS
 
 
@@ -24,7 +24,7 @@ class Doubt(NamedTuple):
 
 
 class _Sense(NamedTuple):
-    """`pattern` is for the tokens joined by spaces. A `name` that the document knows lifts it."""
+    """`pattern` is for the tokens joined by spaces. A definition of `name` lifts it."""
 
     pattern: str
     doubt: Doubt
@@ -33,27 +33,29 @@ class _Sense(NamedTuple):
 
 _SENSES = (
     _Sense(r"\\ast ", Doubt(r"reads \ast as a product, not a convolution", True)),
-    _Sense(r"\) \* \S+ \(", Doubt("reads * as a product, not a convolution")),
+    _Sense(r"\) \* \\?[A-Za-z]+ \(", Doubt("reads * as a product, not a convolution")),
     _Sense(r"\\doteq ", Doubt(r"reads \doteq as =")),
     _Sense(
         r"^(?!.* X ).*\\(?:\||lVert) ", Doubt("reads a norm as a magnitude of one number", True)
     ),
-    _Sense(
-        r"\\sigma (?:\^ \S+ |\^ \{ \S+ \} )?_ (?:\{ )?X ",
-        Doubt(r"reads \sigma_X as a symbol that has nothing to do with X"),
-        "sigma_X",
-    ),
-    _Sense(
-        r"\\mu _ (?:\{ )?X ",
-        Doubt(r"reads \mu_X as a symbol that has nothing to do with X"),
-        "mu_X",
+    *(
+        _Sense(
+            rf"^(?=.* X ).*\\{name} (?:\^ \S+ |\^ \{{ \S+ \}} )?_ (?:\{{ |\\\w+ )*[Xx] ",
+            Doubt(rf"reads \{name}_X as a symbol that has nothing to do with X"),
+            f"{name}_X",
+        )
+        for name in ("sigma", "mu")
     ),
 )
 _LABELS = (r"\overset", r"\underset", r"\stackrel")
+# A tag such as (a), a reference, a sign for "by definition", or words.
+_PLAIN_LABEL = re.compile(
+    r"\(.{1,8}\)|[!?*abc\d]|\\(?:Delta|triangle|star)|\\(?:eq)?ref.*|(?:\\\w+)?\{?[(\w.) ]{3,}\}?"
+)
 _ASIDES = (r"\tag", r"\intertext", r"\shortintertext")
 _CONDITION = re.compile(
-    r"\b(?:for|if|when\w*|where|unless|only|assum\w+|suppos\w+|provided|given|since|because|as|at|"
-    r"with|mod|\w*positive|\w*negative|large|small|asymptotic\w*|approx\w*|distribution|law)\b",
+    r"\b(?:for|if|when\w*|where|unless|only|assum\w+|suppos\w+|provided|given|since|because|"
+    r"integer|nats|dB|mod|\w*positive|\w*negative|large|small|asymptotic\w*|approx\w*|distribution|law)\b",
     re.I,
 )
 
@@ -67,7 +69,9 @@ def doubts_in(
         *context.definitions,
         *(name_of(f) for f in assumed if _letter(f) not in ("", *WORDS, INDICATOR)),
     }
-    yield from (s.doubt for s in _SENSES if s.name not in known and re.search(s.pattern, text))
+    yield from (
+        s.doubt for s in _SENSES if s.name not in context.definitions and re.search(s.pattern, text)
+    )
     if " H " in text and "log" in context.definitions and "H" not in context.definitions:
         yield Doubt(r"reads H in bits, whatever \log is defined as", True)
     called = only_before_brackets([*statements, *context.assumptions], context.definitions)
@@ -128,7 +132,9 @@ def _may_qualify(command: Token, words: Sequence[Token]) -> bool:
     text = as_words(words)
     if command.text in vocabulary.FONTS and not text.startswith(("(", "by")):
         return False  # it is read, or refused
+    if command.text in _LABELS and not _PLAIN_LABEL.fullmatch(spelled(words)):
+        return True
     kinds = {vocabulary.SYMBOLS.get(token.text, "?")[0] for token in words}
-    letters = "".join(token.text for token in words if token.text.isalpha() or token.text in "()")
-    is_in_law = command.text in _LABELS and letters.lower() in ("d", "dist", "l")
-    return bool(kinds & {"REL", "TO"} or _CONDITION.search(text) or is_in_law)
+    return bool(
+        kinds & {"REL", "TO"} or _CONDITION.search(text) or re.search(r"\$.*[a-z].*\$", text)
+    )

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from itertools import pairwise
+from itertools import pairwise, product
 
 from rdverify.latex.mean.context import Definition, name_of, names_used, nodes_used
 from rdverify.latex.mean.scope import Scope
@@ -11,6 +11,7 @@ from rdverify.latex.parse.syntax import Bracket, Factor, List, Name, Node, Opera
 from rdverify.latex.parse.words import EXPECTATION, INDICATOR
 from rdverify.latex.scan.tokens import LatexError
 from rdverify.latex.scan.vocabulary import WORDS
+from rdverify.symbolic.symbols import Expr
 
 _FUNCTION_NAMES = ("f", "g", "h", "F", "G", "H", "Q", "Phi", "phi", "varphi", "Gamma")
 _DIFFERENCES = ("Delta", "delta", "d")
@@ -166,7 +167,8 @@ def _may_be_a_call(scope: Scope, factor: Factor, name: str, after: Factor) -> bo
             and not (name in _NUMBERS and not inner.lone_factor())
         )
     is_index = not any(isinstance(n, Bracket | Operation) for n in inner.walk())  # x[n + 1]
-    return (is_index and not is_raised and name not in _NUMBERS) or stem in ("E", "P", "V")
+    is_factor = name in _NUMBERS or name in scope.assumed or stem in names_used([inner], {})
+    return (is_index and not is_raised and not is_factor) or stem in ("E", "P", "V")
 
 
 def _check_not_an_index(factor: Factor) -> None:
@@ -227,3 +229,15 @@ def check_assumption(chain: syntax.Chain, scope: Scope) -> None:
     inside = (_text(lone) for n in bars if (lone := n.operands[0].lone_factor()) and not lone.above)
     if "e" not in scope.definitions and (letters == {"e"} or "e" in (*middle, *inside)):
         raise LatexError(chain.token, "e is Euler's number: give the variable another name")
+
+
+def check_not_either(comparisons: Sequence[tuple[Expr, str, Expr]], case: Node) -> None:
+    """A comma means "and", so ``x < 0, x > 1`` would be a case that never applies."""
+    above = [(a, b) for a, mark, b in comparisons if mark[0] == "<"]
+    below = [(a, b) for a, mark, b in comparisons if mark[0] == ">"]
+    for (subject, upper), (same, lower) in product(above, below):
+        is_empty = (lower - upper).is_positive or (lower.free_symbols and lower + upper == 0)
+        if subject == same and is_empty:
+            raise LatexError(
+                case.token, 'the comma of this case may mean "or": give each its own row'
+            )

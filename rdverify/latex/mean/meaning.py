@@ -7,7 +7,7 @@ import sympy as sp
 
 from rdverify.engine.expectation import XHAT, X, definite_integral
 from rdverify.errors import InputError
-from rdverify.latex.mean.ambiguity import check_factor, check_neighbours
+from rdverify.latex.mean.ambiguity import check_factor, check_neighbours, check_not_either
 from rdverify.latex.mean.calculus import bound_by
 from rdverify.latex.mean.context import name_of
 from rdverify.latex.mean.functions import apply_function
@@ -192,6 +192,7 @@ class Meaning(Scope):
             test, own = replace(self, needs=[]), replace(self, needs=[])
             try:
                 found = test.comparisons(when.items) if when else []
+                check_not_either(found, value)
                 # X may cancel, and leave a condition on the parameters alone.
                 found = [
                     (a - b, mark, sp.S.Zero)

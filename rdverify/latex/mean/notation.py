@@ -15,7 +15,11 @@ Definitions = Mapping[str, Definition]
 def check_unit(unit: Terminal, measured: Sequence[Node], definitions: Definitions) -> None:
     """A unit is a mere label only if what it measures is plainly in that unit already."""
     bases = set(_bases(measured, definitions))
-    if unit.value == "dB" and "10" not in bases and not any(map(_adds_a_decimal, measured)):
+    if (
+        unit.value == "dB"
+        and "10" not in bases
+        and (bases or not any(map(_adds_a_decimal, measured)))
+    ):
         raise LatexError(
             unit.token,
             r"the other side may be a ratio or already in dB: write 10 \log_{10} of a ratio, "

@@ -77,6 +77,11 @@ def lay_out(terminals: list[Terminal], is_one_formula: bool) -> Layout:
                 _refuse_doubtful_gap(current, terminals[:index], rest, levels[index:])
             if current and _starts_anew(current, rest, levels[index:], is_one_formula):
                 close()
+            shares_its_row = current and target is layout.statements and len(target) > row_began
+            if terminal.kind == "ROW" and shares_its_row and not is_last:
+                raise LatexError(
+                    terminal.token, "it is not clear which statement the next row continues"
+                )
             row_began = len(target) if terminal.kind == "ROW" and not current else row_began
     close()
     return layout

@@ -12,6 +12,7 @@ from rdverify.latex.scan.tokens import LatexError, Stream, Token, as_words, spel
 
 MAX_DEPTH = 40
 _WIDE_POINTS = 6
+_POINTS_IN = {"mu": 0.55, "mm": 2.85, "ex": 4.3, "em": 10, "pc": 12, "cm": 28.5, "in": 72.3}
 _SUPERSCRIPTS = dict(zip("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-", strict=True))
 _ENDS_A_SUM = ("", "+", "-", ")", "]", ",", ".", "&", "\\\\", r"\right")
 _ENDS_A_ROW = ("", "\\\\", r"\end", r"\label", r"\tag", r"\nonumber", r"\notag")
@@ -185,7 +186,7 @@ def _group(opening: Token, stream: Stream, found: list[Terminal], depth: int) ->
     if (
         (stream.peek() in ("^", "_") and not is_one)
         or (is_sum and (after_operand or before_operand))
-        or (is_quotient and last.kind == "SLASH")
+        or (is_quotient and last.kind in ("SLASH", "RBRACE"))
     ):
         raise LatexError(
             opening, "these braces are not printed, so the formula is ambiguous: use parentheses"
@@ -223,7 +224,8 @@ def _command(token: Token, stream: Stream, found: list[Terminal], depth: int) ->
         found += [Terminal("GAP", " ", token)] * (is_wide and not _is_differential(stream))
     elif text in vocabulary.IGNORED_WITH_ARGUMENT or text == r"\textcolor":
         stream.skip("*")
-        stream.argument(token)
+        is_wide = len(stream.argument(token)) > 1 and text in (r"\phantom", r"\hphantom")
+        found += [Terminal("GAP", " ", token)] * is_wide
     elif text in (r"\overset", r"\underset", r"\stackrel"):
         _, relation = stream.argument(token), stream.argument(token)
         if spelled(relation) not in vocabulary.RELATIONS:
@@ -255,10 +257,8 @@ def _width(first: Token, stream: Stream) -> float:
     """In points, of an ``\\hspace`` or of a run of spaces."""
     if first.text == r"\hspace":
         stream.skip("*")
-        length = re.fullmatch(r"(-?)(\d*\.?\d+)(pt|mu)?.*", spelled(stream.argument(first)))
-        if length is None or length[1]:
-            return 0 if length else math.inf
-        return float(length[2]) * {"pt": 1, "mu": 0.55}.get(length[3], 10)
+        length = re.fullmatch(r"(-?\d*\.?\d+)([a-z]{2})", spelled(stream.argument(first)))
+        return float(length[1]) * _POINTS_IN.get(length[2], 1) if length else math.inf
     width = vocabulary.SPACES[first.text]
     while stream.peek() in vocabulary.SPACES:
         width += vocabulary.SPACES[stream.take().text]
