@@ -128,4 +128,8 @@ def _own_format(text: str) -> "tuple[Format, dict[str, str]]":
     label = "custom" if path == "-" else Path(path).name + (f":{name}" if name else "")
     # A design that was saved for blocks says how it is scaled.
     stated = {key: value for key, value in codebook.settings.items() if key in OPTIONS}
-    return with_options(Format(label, [level for (level,) in rows]), stated), codebook.settings
+    levels = [level for (level,) in rows]
+    zeros = [level for level in levels if not level]
+    if len(levels) >= 8 and len(zeros) == 2:  # +0 and -0, in a table with a sign bit
+        levels.remove(zeros[0])
+    return with_options(Format(label, levels), stated), codebook.settings

@@ -21,7 +21,10 @@ _INDEX = re.compile(r"|#|i|k|m|n|no\.?|nr\.?|id|idx|index|cell|code|bin|row|unna
 _BROKEN_NUMBER = re.compile(r"[+-]?\.?\d\S*\d\w?|[+-]?\d*\.\d\S*")
 _STRANDED = re.compile(r"(?:^|[(\[{])\W?\d*\.\d+\W*$")
 # Such as "-1.5 approx", "2;0.5?" or "ca. 1.5", but not "4 levels" or "sigma = 1.5".
-_VALUE_AND_WORDS = re.compile(r"(?:\d+ )?[^\d=:\s]*\s?(?:-\d+|-?\d*\.\d+)(?:\s?[^\d=:\s]+){0,2}")
+_VALUE_AND_WORDS = re.compile(
+    r"(?:\d+ )?[^\d=:\s]*\s?(?:(?<![^\W\d])-\d+|-?\d*\.\d+)(?:\s?[^\d=:\s]+){0,2}"
+)
+_NO_VALUE = re.compile(r"tb[adc]|todo|n/?a|none|null|missing|unknown|[\W\d]+", re.I)
 _REMARK = re.compile(r"[(\[]\D*[)\]]|.*[^\W\d] ?[=:].*|\d+[ -](?:bit|level|value)s?|\D+ \D+", re.I)
 
 
@@ -266,7 +269,8 @@ def _refuse_lost_row(above: list[_Line], pattern: tuple[bool, ...]) -> None:
             any(map(_LEVELS.fullmatch, titles))
             or all(_COORDINATE.fullmatch(title) and not is_number(title) for title in titles)
         )
-        is_remark = (len(line.fields) == 1 or len(pattern) == 1) and _REMARK.fullmatch(text)
+        is_subtitle = len(pattern) == 1 and not _NO_VALUE.fullmatch(text)
+        is_remark = is_subtitle or (len(line.fields) == 1 and _REMARK.fullmatch(text))
         is_value = _VALUE_AND_WORDS.fullmatch(text) and (
             line is not above[0] or re.match(r"(?:\d+ )?\W*-\.?\d", text)
         )
@@ -289,8 +293,9 @@ def _refuse_gap(row: _Line) -> None:
     """An empty or damaged cell among a lone row's values, unless every value has such a label."""
     places = [k for k, kept in enumerate(row.pattern) if kept]
     steps = {b - a for a, b in pairwise(places)}
-    for k in range(places[0], places[-1]):
-        if not row.pattern[k] and (len(steps) > 1 or not row.fields[k]):
+    for k in range(places[0], places[-1]) if len(steps) > 1 else ():
+        is_label = row.fields[k] in ("|", "&", "/") or row.fields[k].endswith((":", "="))
+        if not row.pattern[k] and not is_label:
             raise InputError(
                 f"line {row.number} holds {row.fields[k][:40]!r} in column {k + 1}, which is not "
                 "a number"

@@ -10,6 +10,7 @@ from rdverify import (
     InputError,
     Limit,
     Printed,
+    UndecidedError,
     derive,
     latex_claim,
     sigma,
@@ -142,3 +143,27 @@ def test_the_integral_that_is_shown_has_the_value_that_is_shown():
 def test_a_named_format_keeps_its_grid():
     with pytest.raises(InputError, match="its own grid"):
         derive("nf4", grid="-1,1")
+
+
+@pytest.mark.parametrize("value", [10**7, sp.Rational(1, 10**6), symbol("t")], ids=str)
+def test_a_sigma_that_the_scale_cannot_hold_is_not_put_in(value):
+    with pytest.raises(UndecidedError):
+        derive("q8_0").distortion.subs(sigma, value)
+
+
+def test_a_claim_about_a_saved_design_is_at_its_source(cli, tmp_path):
+    saved = tmp_path / "design.json"
+    cli("design", "--levels", 4, "--block", 16, "--source", "laplace", "-o", saved)
+    row = cli("table", "--grid", saved, "--digits", 5, "--format", "json").json["rows"][0]
+    claim = ("verify", "--grid", saved, "--claim", rf"D \approx {row['distortion']}")
+    assert (cli(*claim).code, cli(*claim, "--source", "gaussian").code) == (0, 1)
+
+
+def test_a_grid_file_may_hold_both_zeros(cli, tmp_path):
+    half = [0, 0.5, 1, 1.5, 2, 3, 4, 6]
+    (tmp_path / "fp4.txt").write_text(" ".join(f"{s * v}" for s in (1, -1) for v in half))
+    own, named = (
+        cli("table", *words, "--block", 64, "--format", "json").json["rows"][0]["distortion"]
+        for words in (["--grid", tmp_path / "fp4.txt"], ["e2m1"])
+    )
+    assert own == named

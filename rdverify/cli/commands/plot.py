@@ -14,6 +14,7 @@ _FORMATS = options.PICTURES | {".json": "json"}
 
 @options.with_groups
 def plot(
+    context: typer.Context,
     *,
     names: Annotated[
         list[str] | None,
@@ -61,6 +62,7 @@ def plot(
     from rdverify.plots.style import picture_of
     from rdverify.vector.sweep import run_designs
 
+    source, _ = formats.setting(context, source, sigma)
     asked = list(dict.fromkeys(names or ()))
     named = [name for name in asked if name in BUILT_IN or name in NAMED or ":" in name]
     chosen = [*given.schemes([*named, *(schemes or ())]), *formats.own()]

@@ -14,6 +14,7 @@ from rdverify.output.progress import progress_bar
 
 @options.with_groups
 def verify(
+    context: typer.Context,
     *,
     files: Annotated[
         list[Path] | None,
@@ -60,6 +61,7 @@ def verify(
         importlib.import_module("rdverify.latex.check.document")
 
     chosen = formats.one_scheme(scheme, given) if has_scheme else None
+    law, saved_sigma = formats.setting(context, source or "gaussian", sigma)
 
     def read(id: str, text: str) -> Claim:
         return rdverify.latex_claim(
@@ -67,8 +69,8 @@ def verify(
             chosen,
             id=id,
             assume=assume or (),
-            source=source or "gaussian",
-            sigma=sigma,
+            source=law,
+            sigma=sigma if assume else saved_sigma,
             **parameters,
         )
 

@@ -13,6 +13,7 @@ from rdverify.errors import UndecidedError
 from rdverify.model.formats.format import Format
 from rdverify.model.formats.words import title
 from rdverify.model.source import Source
+from rdverify.symbolic import symbols
 from rdverify.symbolic.normal import constant_sign
 from rdverify.symbolic.symbols import Expr
 
@@ -70,6 +71,13 @@ def _function(format: Format, source: Source, letter: str, field: str, power: in
             # Clipped, so that float64 holds it. No type's range comes near these ends.
             _require_integral(format, source, sp.Float(min(max(float(sigma), 1e-200), 1e200)))
 
+    def substituted(self: Enclosed, old: Expr, new: Expr) -> None:
+        """With a wide scale the function has no sigma left in it, so it looks at what is put in."""
+        if old == symbols.sigma and format._has_wide_scale and not new.has(sp.Dummy):
+            if new.free_symbols:
+                raise UndecidedError(f"in the error of {format.name}, sigma takes only a number")
+            check(self, new)
+
     # SymPy orders and prints functions by name, so no two may share one.
     words = f"{letter} {title(format)} {source.name.replace('gaussian', '')}"
     stem = "_".join(re.findall("[A-Za-z0-9]+", words))
@@ -77,5 +85,10 @@ def _function(format: Format, source: Source, letter: str, field: str, power: in
     name = stem if _NAMES[stem] == 1 else f"{stem}_{_NAMES[stem]}"
     remark = idealisation(format)
     remark = remark and f"In {format.name}, {remark}. The scale must not underflow or overflow."
-    members = {"enclosure": enclosure, "check_sigma": check, "remark": remark}
+    members = {
+        "enclosure": enclosure,
+        "check_sigma": check,
+        "_eval_subs": substituted,
+        "remark": remark,
+    }
     return type(Enclosed)(name, (Enclosed,), members)  # type: ignore[no-any-return,misc]
