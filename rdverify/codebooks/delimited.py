@@ -19,12 +19,14 @@ _NO_DATA = re.compile(r'"?sep=."?|[\s|:=+-]{3,}|```\w*', re.I)
 _TOTALS = re.compile(r'[|"\s]*(?:total|sum|mean|average)\b', re.I)
 _INDEX = re.compile(r"|#|i|k|m|n|no\.?|nr\.?|id|idx|index|cell|code|bin|row|unnamed: 0", re.I)
 _BROKEN_NUMBER = re.compile(r"[+-]?\.?\d\S*\d\w?|[+-]?\d*\.\d\S*")
-_STRANDED = re.compile(r"(?:^|[(\[{])\W?\d*\.\d+\W*$")
 # Such as "-1.5 approx", "2;0.5?" or "ca. 1.5", but not "4 levels" or "sigma = 1.5".
 _VALUE_AND_WORDS = re.compile(
     r"(?:\d+ )?[^\d=:\s]*\s?(?:(?<![^\W\d])-\d+|-?\d*\.\d+)(?:\s?[^\d=:\s]+){0,2}"
 )
-_NO_VALUE = re.compile(r"tb[adc]|todo|n/?a|none|null|missing|unknown|[\W\d]+", re.I)
+_NO_VALUE = re.compile(r"tb[adc]|todo|n/?a|none|null|missing|unknown|err\W*\d*", re.I)
+# Words in which no number starts, such as "float32", "Llama-3" or "2-bit levels:".
+_LABEL = re.compile(r"(?:\d+-(?=[a-z]))?[(\[\"']*[^\W\d](?:(?<=[\w-])\d|[^\d#<>])*", re.I)
+_SEPARATORS = ("|", "&", "/", "=", ":", "\\\\")
 _REMARK = re.compile(r"[(\[]\D*[)\]]|.*[^\W\d] ?[=:].*|\d+[ -](?:bit|level|value)s?|\D+ \D+", re.I)
 
 
@@ -72,10 +74,6 @@ def table_arrays(text: str, dim: int | None, name: str | None) -> list[Candidate
     _refuse_damage(above, len(rows) * len(rows[0]), header)
     _refuse_lost_row(above, pattern)
     if len(rows) == 1 or (len(rows) == 2 < len(rows[0]) and is_index(rows[0])):
-        if broken := next(
-            filter(_STRANDED.search, (f for f in body[-1].fields if not is_number(f))), None
-        ):
-            raise InputError(f"line {body[-1].number} holds {broken[:40]!r}, which is not a number")
         _refuse_gap(body[-1])
         words = [_Line(body[-1].number, [f]) for f in body[-1].fields if is_number(f)]
         return [Candidate("", _without_heading([[value] for value in rows[-1]], words))]
@@ -269,8 +267,12 @@ def _refuse_lost_row(above: list[_Line], pattern: tuple[bool, ...]) -> None:
             any(map(_LEVELS.fullmatch, titles))
             or all(_COORDINATE.fullmatch(title) and not is_number(title) for title in titles)
         )
-        is_subtitle = len(pattern) == 1 and not _NO_VALUE.fullmatch(text)
-        is_remark = is_subtitle or (len(line.fields) == 1 and _REMARK.fullmatch(text))
+        is_subtitle = len(pattern) == 1 and _is_label(text)
+        is_remark = is_subtitle or (
+            (len(line.fields) == 1 or len(pattern) == 1)
+            and _REMARK.fullmatch(text)
+            and not _NO_VALUE.fullmatch(text)
+        )
         is_value = _VALUE_AND_WORDS.fullmatch(text) and (
             line is not above[0] or re.match(r"(?:\d+ )?\W*-\.?\d", text)
         )
@@ -289,16 +291,26 @@ def _refuse_empty_cell(lines: list[tuple[int, str]]) -> None:
                 raise InputError(f"line {place} is an empty cell: fill it in, or remove it")
 
 
+def _is_label(text: str) -> bool:
+    is_bracketed = re.search(r"[(\[ ][+-]\.?\d", text)
+    return bool(_LABEL.fullmatch(text) and not is_bracketed and not _NO_VALUE.fullmatch(text))
+
+
 def _refuse_gap(row: _Line) -> None:
-    """An empty or damaged cell among a lone row's values, unless every value has such a label."""
+    """All that a lone row holds besides its values must be plain labels or separators.
+
+    Among the values, a word or an empty cell may be a lost value, unless every value has one.
+    """
     places = [k for k, kept in enumerate(row.pattern) if kept]
-    steps = {b - a for a, b in pairwise(places)}
-    for k in range(places[0], places[-1]) if len(steps) > 1 else ():
-        is_label = row.fields[k] in ("|", "&", "/") or row.fields[k].endswith((":", "="))
-        if not row.pattern[k] and not is_label:
+    is_regular = len(places) > 2 and len({b - a for a, b in pairwise(places)}) == 1
+    for k, field in enumerate(row.fields):
+        is_inside = places[0] < k < places[-1]
+        if row.pattern[k] or (field in _SEPARATORS and row.fields[k - 1 : k] != [field]):
+            continue
+        is_spare = is_regular or not is_inside or field.endswith((":", "="))
+        if not (is_spare and (_is_label(field) or not field)):
             raise InputError(
-                f"line {row.number} holds {row.fields[k][:40]!r} in column {k + 1}, which is not "
-                "a number"
+                f"line {row.number} holds {field[:40]!r} in column {k + 1}, which is not a number"
             )
 
 

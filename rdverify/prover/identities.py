@@ -17,7 +17,7 @@ from rdverify.symbolic.normal import is_zero, normal_form
 from rdverify.symbolic.numbers import substitute
 from rdverify.symbolic.region import Range, Region
 from rdverify.symbolic.roots import sign_changes
-from rdverify.symbolic.symbols import INFINITE, NOT_FINITE, Expr, sigma
+from rdverify.symbolic.symbols import INFINITE, NOT_FINITE, Expr, Phi, sigma
 
 _NOWHERE = "no point was found at which both sides are defined"
 _POINTS = 40
@@ -137,9 +137,10 @@ def _on_case(
     tried += (
         p for p in beyond if part.admits(p) and _is_defined(left, p) and _is_defined(right, p)
     )
+    tails = sp.expand(rest.xreplace({p: 1 - Phi(-p.args[0]) for p in rest.atoms(Phi)}), deep=False)
     for point in tried:
         # What the normal form leaves has no cancellation, so even 1e-2000 shows in it.
-        for form in (difference, rest):
+        for form in (difference, rest, tails):
             if sign_at(form, point):
                 raise Fails(Violation(point), sides, form)
     if len(tried) < _FEWEST_POINTS and difference.free_symbols:

@@ -192,6 +192,18 @@ def test_titles_sizes_and_codes_are_not_levels(read, content):
         ("x,y\n1.5,oops\n-0.5,1.5\n0.5,-1.5\n0.25,0.5", "line 2"),
         ('level\n-1.51\n""\n0.45\n1.51', "line 3 is an empty cell"),
         ("-1.51,,0.45,1.51", "column 2"),
+        ("-1.5,,0.5", "column 2"),
+        ("-1.5 & -0.5 & & 1.5", "column 5"),
+        ("levels: -1, -0.5, 0, 0.5, 1", "column 1"),
+        ("E2M1: 0, 0.5, 1, 1.5", "column 1"),
+        ("-3 -1 1 3;", "column 4"),
+        ("$-1, -0.5, 0.5, 1$", "column 1"),
+        ("-1, -1/3, 1/3, 1", "column 2"),
+        *((f"-1.5,-0.5,0.5,{last}", "column 4") for last in ("1.5x", "#REF!", "NA")),
+        *(
+            (f"level\n{first}\n-0.5\n0.5\n1.5", "line 2")
+            for first in ("np.float32(-1.5)", "<NA>", "-sqrt(2)", "-1.5 (clip 2)", "Err:502")
+        ),
         ("-1.51,tbd,0.45,1.51", "column 2"),
         (f"mean,{ROW}\nstd,0.3,0.2,0.2,0.3", "--name"),
         ("mean,count\n-1.51,5\n-0.45,9\n0.45,9\n1.51,5", "--name"),

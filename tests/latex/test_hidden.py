@@ -91,6 +91,7 @@ def test_a_true_claim_and_its_false_twin(true, false, assume):
         (rf"\sqrt{{{ZERO}}} = 0", (), {}),
         (r"x^2 \ge 1", r"|x| \ge 1", {}),
         ("H(1) = H(1, 0)", (), {}),
+        (r"\frac{\frac{b}{b} \cdot a}{a} = \frac{b}{b}", r"b \ge 0", {}),
         (r"q[1-q] \le \frac14 \hspace{1mm} \pi^0", (), {}),
         (r"\int_0^T t \hspace{1em} dt = 2^T \cdot 2^{-T} \cdot \frac{T^2}{2}", (), {}),
         (r"\phi(t_i) = \frac{1}{\sqrt{2\pi}}\exp\left(-t_i^2/2\right)", (), {}),
@@ -189,6 +190,11 @@ def test_never_proved(text, assume):
         ([r"assume \sigma_X > 0", r"\mathbb{E}[X^2]=\sigma_X^2"], "undecided"),
         (["assume x > 0", r"\sqrt{x^2-4000x+4000000} = 2000-x"], "refuted"),
         ([r"(x+1)^2 \overset{\text{def}}{=} x^2+1 \quad\text{(by expanding as usual)}"], "refuted"),
+        ([r"\left|2|x|-1\right| = 2x"], "refuted"),
+        ([r"\bigl|2|x|-1\bigr| \ge 0"], "proved"),
+        ([r"let m(Y) = \mathbb{E}[Y]", r"\mathbb{E}[(X-m(X))^2] = \sigma^2"], "proved"),
+        ([r"1+1=2 \\ -|x| = \begin{cases} -x & x>0 \\ x & \text{otherwise} \end{cases}"], "proved"),
+        (["assume x > 100", r"\Phi(x) = 1"], "refuted"),
         (["let h(x) = x", "let h(t) = 2t", "h(3) = 6"], "proved"),
         ([r"let g(x) = \frac{d}{dx}(xt)", "g(t) = t + 0"], "proved"),
         (["let f(x) = |x|^3", "f''(0) = 0"], "proved"),
@@ -273,6 +279,12 @@ def test_a_definition_takes_effect_as_written(tmp_path, lines, expected):
         ([r"\begin{cases}0 & x<0, x>1\\ 1 & \text{otherwise}\end{cases} = 1"], 'mean "or"'),
         ([r"10\log(1.5)+6.02 \approx 7.78\text{ dB}"], "already in dB"),
         ([r"\log_b{1 \cdot y}=0"], "braces"),
+        ([r"|2|x|-1| \ge 0"], "pair up"),
+        ([r"x \underbrace{- m + m}_{=0} = 0"], "not printed"),
+        ([r"let F(x) = \Pr(X \le x)", "F(X) = 1"], "both averaged"),
+        (["(1/2)^10 = 0"], "ambiguous"),
+        (["scheme scaled-sign", r"\mathbb{E}[X-\hat X]^2 = D"], "ambiguous"),
+        (["scheme ternary", r"\sum_x p(x) = 1"], "write this as"),
         ([r"H(Y) \ge 0"], "random variable"),
         (["let X = 2", r"\mathbb{E}[X] = 2"], "random variable"),
     ],
@@ -305,6 +317,9 @@ def test_a_counterexample_names_a_symbol_that_only_a_case_depends_on():
         r"H(\frac14 \ast \frac14) \ge H(\frac14)",
         r"\mathbb{E}[X^2] = \sigma_X^2",
         r"(-1)^{2n} = 1",
+        r"\mathbb{E}[X^2] = 1 \quad\text{(unit variance)}",
+        r"\log 100 = 2 \tag{base 10}",
+        r"X \stackrel{\text{dist}}{=} -X",
         r"x^2 \overset{x \gg 1}{>} x",
         r"2e^n \stackrel{.}{=} e^n",
         r"x^2 > x \quad \text{($x \gg 1$)}",
@@ -339,3 +354,10 @@ def test_the_rate_is_not_the_entropy_where_two_levels_meet():
     meeting = Scheme("own", [0], [beta, 1])
     assert verdict(r"H(\hat X) = R", r"\beta > 0", scheme=meeting) == "undecided"
     assert verdict(r"H(\hat X) = R", r"\beta > 1", scheme=meeting) == "proved"
+
+
+def test_a_built_in_that_a_conditional_redefines_is_refused(tmp_path):
+    text = "\\newif\\ifnats \\ifnats\\let\\log\\ln\\fi\n% rdverify: check\n$\\log e = 1$"
+    (tmp_path / "note.tex").write_text(text)
+    with pytest.raises(InputError, match="depends on a conditional"):
+        verify(tmp_path / "note.tex")

@@ -46,7 +46,7 @@ VALUES = r"""
     \int_{\mathbb{R}} \phi(x) dx + \int_{x > 0} \phi(x) dx ;; \frac32
     \mathrm{Var}(2X + 1) / \sigma^2 ;; 4
     \mathrm{Var}(X \mid X > 0) / \sigma^2 ;; 1 - \frac2\pi
-    \mathbb{E}[X + 3]^2 + \mathbb{E}(X + 1) ;; 10
+    (\mathbb{E}[X + 3])^2 + \mathbb{E}(X + 1) ;; 10
     \Pr(X > 0, X < \sigma \mid X > -\sigma, X < \sigma) ;; \frac12
     \Pr(X > 0)^2 + P(X = 0) ;; \frac14
     \mathbb{E}[X - X + 2] ;; 2

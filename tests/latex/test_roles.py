@@ -26,7 +26,7 @@ VERDICTS = r"""
     (2) * \Phi(0) = 1 ;; proved ;; reduces to 0
     (2) * \Phi(0) = 2 ;; undecided ;; not a convolution
     x \doteq x ;; proved ;; reduces to 0
-    2^T > 0 ;; undecided ;; not a transpose
+    (x^2 + 1)^T > 0 ;; undecided ;; not a transpose
     \|x\| \ge 0 ;; undecided ;; reads a norm
     \sigma_X + \mu_X = \mu_X + \sigma_X ;; proved ;; reduces to 0
     e^{i x} > 0 ;; undecided ;; imaginary unit
@@ -50,7 +50,7 @@ VERDICTS = r"""
     assume x < e^2 < y :: x < y ;; proved ;; It holds
     assume |e^2| < x :: 2 x > 14 ;; proved ;; It holds
     let e = 1 :: assume 0 < e < x :: 2 x > 2 ;; proved ;; It holds
-    let p(t) = t :: \mathbb{E}[X] = 0 ;; proved ;; reduces to 0
+    let p(a) = a :: \mathbb{E}[X] = 0 ;; proved ;; reduces to 0
     let p(x) = \Pr(X > x) :: \mathbb{E}[X] = 0 ;; proved ;; reduces to 0
     1 = 2 \tag{if LONG} ;; undecided ;; over if SHORT, which
 """.replace("LONG", "y" * 70).replace("SHORT", "y" * 57)
@@ -70,7 +70,7 @@ REFUSED = r"""
     assume x < e < y :: x = x ;; Euler
     assume x < y < e < z :: x = x ;; Euler
     assume |e| < x :: x = x ;; Euler
-    let p(t) = t :: let f_X(x) = x :: \mathbb{E}[X] = 0 ;; another density
+    let p(a) = a :: let f_X(x) = x :: \mathbb{E}[X] = 0 ;; another density
     let p(x) = \phi(x) :: \mathbb{E}[X] = 0 ;; another density
 """
 

@@ -14,7 +14,7 @@ from rdverify.latex.mean.context import Context, name_of, nodes_used, plain_name
 from rdverify.latex.parse.syntax import Bracket, Chain, Factor, List, Name, Node, Product
 from rdverify.latex.parse.words import INDICATOR
 from rdverify.latex.scan import vocabulary
-from rdverify.latex.scan.tokens import Stream, Token, as_words, spelled
+from rdverify.latex.scan.tokens import Stream, Token, as_words
 from rdverify.latex.scan.vocabulary import WORDS
 
 
@@ -48,9 +48,11 @@ _SENSES = (
     ),
 )
 _LABELS = (r"\overset", r"\underset", r"\stackrel")
-# A tag such as (a), a reference, a sign for "by definition", or words.
-_PLAIN_LABEL = re.compile(
-    r"\(.{1,8}\)|[!?*abc\d]|\\(?:Delta|triangle|star)|\\(?:eq)?ref.*|(?:\\\w+)?\{?[(\w.) ]{3,}\}?"
+# No condition: a tag such as (a), a reference, a sign for "by definition", or a reason.
+_HARMLESS = re.compile(
+    r"\(?(?:[!?*]|\w?[\d.]*\w?'?|[ivx]+|\\(?:Delta|triangle|star|ast|dagger)|(?:eq\.?\s*)?\\(?:eq)?ref.*"
+    r"|(?:de?f|(?:by|using|from|see|cf)\b)[^$]*)\)?",
+    re.I,
 )
 _ASIDES = (r"\tag", r"\intertext", r"\shortintertext")
 _CONDITION = re.compile(
@@ -132,9 +134,11 @@ def _may_qualify(command: Token, words: Sequence[Token]) -> bool:
     text = as_words(words)
     if command.text in vocabulary.FONTS and not text.startswith(("(", "by")):
         return False  # it is read, or refused
-    if command.text in _LABELS and not _PLAIN_LABEL.fullmatch(spelled(words)):
-        return True
     kinds = {vocabulary.SYMBOLS.get(token.text, "?")[0] for token in words}
-    return bool(
-        kinds & {"REL", "TO"} or _CONDITION.search(text) or re.search(r"\$.*[a-z].*\$", text)
+    if kinds & {"REL", "TO"} or _CONDITION.search(text):
+        return True
+    bare = as_words([t for t in words if t.text not in (*vocabulary.FONTS, "{", "}")] or words)
+    is_harmless = _HARMLESS.fullmatch(bare.replace("( ", "(")) and not (
+        command.text in _LABELS and bare.lower() in (".", "d", "l")
     )
+    return "intertext" not in command.text and not is_harmless

@@ -1,5 +1,6 @@
 """Expectations, variances and probabilities, as integrals over the source."""
 
+from rdverify.latex.literal.answers import CannotTell
 from rdverify.latex.literal.formula import TWO, Formula, replaced, symbol
 from rdverify.latex.literal.scope import Scope
 from rdverify.latex.parse.syntax import Factor, List
@@ -15,6 +16,14 @@ RANDOM = (symbol("X"), symbol("Xhat"))
 
 def moment(reader: Scope, kind: str, content: List | list[Factor]) -> Formula:
     """`content` is what the brackets hold, or the one factor that follows where there are none."""
+    outer = (
+        name
+        for key, value in reader.bound.items()
+        if key not in ("X", "Xhat")
+        for name in value.free
+    )
+    if any(name.partition("#")[0] in ("X", "Xhat") for name in outer):
+        raise CannotTell("a random variable is passed into an average")
     inside, x = reader.with_variable("X")
     defined, (inside, y) = inside, inside.with_variable("Xhat")
     inside = defined if "Xhat" in reader.setting.definitions else inside

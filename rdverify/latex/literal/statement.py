@@ -82,8 +82,8 @@ class Statement:
             return self._compared(point, *map(point.value, (self.left, self.right)))
         except Undefined as cause:
             undefined = Finding(Is.UNDEFINED, f"a side is undefined: {cause}")
-            if self.relation in "=~" and not (cause.symbols or frozenset()) <= domain.ranged:
-                return replace(undefined, is_firm=False)  # it is taken wherever it is defined
+            if self._is_excused(cause, domain):
+                return replace(undefined, is_firm=False)
             takes_a_limit = not isinstance(cause, WithoutLimit)
         if any(len(end.free) > 1 for end in domain.ends(point)):
             return replace(undefined, is_firm=False)
@@ -96,6 +96,10 @@ class Statement:
         if best.state == Is.UNDEFINED and domain.is_on_own_end(point):
             is_clear = False  # nobody who writes 1 / beta means the scheme's end at 0
         return replace(best, is_firm=best.is_firm and is_clear)
+
+    def _is_excused(self, cause: Undefined, domain: Domain) -> bool:
+        """In an identity, a symbol with no stated range is taken wherever it is defined."""
+        return self.relation in "=~" and not (cause.symbols or frozenset()) <= domain.ranged
 
     def _by_limits(
         self, point: Point, domain: Domain, names: Sequence[str]
@@ -110,8 +114,9 @@ class Statement:
             ):
                 try:
                     left, right = (_limit(side, turn, point, domain) for side in own)
-                except Undefined:
-                    yield None
+                except Undefined as cause:
+                    excused = Finding(Is.UNDEFINED, f"a side is undefined: {cause}", False)
+                    yield excused if self._is_excused(cause, domain) else None
                     continue
                 found = self._compared(point, left, right)
                 yield replace(found, text=f"in the limit, {found.text}")

@@ -148,8 +148,6 @@ def _may_be_a_call(scope: Scope, factor: Factor, name: str, after: Factor) -> bo
     inner = content.items[0].sides[0]
     is_known = name in scope.definitions or name in scope.bound or name in (scope.declared or ())
     is_raised = factor.above or after.above
-    if "brace" in after.token.text and after.token.text != r"\lbrace":  # \underbrace
-        return False
     if content.separators or (stem in _FUNCTION_NAMES and not is_known):
         return True
     lone = inner.lone_factor()
@@ -203,7 +201,7 @@ def check_neighbours(before: Factor, factor: Factor) -> None:
     if (
         isinstance(factor.base, syntax.Number)
         and factor.above is None
-        and not isinstance(before.base, Bracket)
+        and (before.above or not isinstance(before.base, Bracket))
     ):
         raise LatexError(factor.token, r"a number after a factor is ambiguous: use braces or \cdot")
     if isinstance(before.base, syntax.Number) and before.above is None:

@@ -59,6 +59,10 @@ def average(meaning: Scope, kind: str, f: Expr, given: Expr, node: Node) -> Expr
             node.token, r"X and \hat X are the only random variables, and one must be here"
         )
 
+    used = names_used([node], {})
+    passed = [n for n, value in meaning.bound.items() if n in used and value.has(X, XHAT)]
+    if passed and used & {"X", "Xhat"} - meaning.bound.keys():
+        raise LatexError(node.token, f"X is both averaged here and passed in as {passed[0]}")
     _check_no_other_density(meaning, node)
 
     def mean(g: Expr) -> Expr:

@@ -163,7 +163,8 @@ def _sum(
     scheme, below = meaning.quantities.scheme, factor.below
     is_plain = isinstance(below, List) and not (below.separators or below.items[0].relations)
     index = below.only_sum().lone_factor() if isinstance(below, List) and is_plain else None
-    if scheme and index and isinstance(index.base, Name) and factor.above is None:
+    is_cell = index and getattr(index.base, "text", "x") != "x"  # a sum over x is over values
+    if scheme and index and is_cell and factor.above is None:
         first, last = sp.S.Zero, sp.Integer(len(scheme.cells) - 1)  # over the cells
     else:
         index, start = _index(factor, "=")

@@ -76,8 +76,9 @@ def apply_function(
         return None
     if not definition and name in _MOMENTS:
         check_called_letter(meaning, factor, name, rest[0].base)
-        if _MOMENTS[name] == "E" and rest[0].above and rest[0].token.text == "(":
-            raise LatexError(rest[0].token, "E(Y)^2 is ambiguous: write E[Y^2] or E[Y]^2")
+        is_sum = len(rest[0].base.content.items[0].sides[0].terms) > 1
+        if _MOMENTS[name] == "E" and rest[0].above and (rest[0].token.text == "(" or is_sum):
+            raise LatexError(rest[0].token, "E(Y)^2 is ambiguous: write E[Y^2] or (E[Y])^2")
         return _raised(meaning, moment(meaning, _MOMENTS[name], rest[0].base), factor, rest[0]), 1
     bracket, content = rest[0].base, rest[0].base.content
     if definition:

@@ -47,23 +47,34 @@ def _settle(terminals: list[Terminal], places: list[int]) -> None:
     )
     readings = [paired for given in givens if (paired := _paired(kinds, given)) is not None]
     if len(readings) != 1:
-        problem = r"are ambiguous: use \mid, \lvert and \rvert" if readings else "do not pair up"
+        problem = (
+            r"are ambiguous: use \mid, \lvert and \rvert"
+            if readings
+            else r"do not pair up: use \lvert and \rvert"
+        )
         raise LatexError(terminals[places[bars[0]]].token, f"the bars {problem}")
     for k in bars:
         terminals[places[k]] = terminals[places[k]]._replace(kind=readings[0][k])
 
 
 def _paired(kinds: list[str], given: int) -> list[str] | None:
-    kinds, depth = list(kinds), 0
+    """A plain bar closes only a plain bar, and one with a side only its like."""
+    kinds, has_closed = list(kinds), False
+    opened: list[str] = []
     for k, kind in enumerate(kinds):
         after_operand = k > 0 and kinds[k - 1] in ENDS_OPERAND
         if k == given:
             kinds[k] = "GIVEN"
-            if depth or not after_operand:
+            if opened or not after_operand:
                 return None
-        elif kind in ("BAR", "LBAR", "RBAR"):
-            closes = kind == "RBAR" or (kind == "BAR" and depth > 0 and after_operand)
-            kinds[k], depth = ("RBAR", depth - 1) if closes else ("LBAR", depth + 1)
-            if depth < 0 or depth > MAX_DEPTH or (closes and not after_operand):
+        elif kind == "RBAR" or (kind == "BAR" and opened[-1:] == ["BAR"] and after_operand):
+            if opened[-1:] != ["BAR" if kind == "BAR" else "LBAR"] or not after_operand:
                 return None
-    return None if depth else kinds
+            kinds[k], opened, has_closed = "RBAR", opened[:-1], kind == "BAR"
+        elif kind in ("BAR", "LBAR"):
+            # |2|x|-1| is hardly |2| x |-1|.
+            may_close = has_closed and after_operand and kinds[k + 1 : k + 2] == ["SIGN"]
+            if len(opened) == MAX_DEPTH or (kind == "BAR" and may_close):
+                return None
+            kinds[k], opened = "LBAR", [*opened, kind]
+    return None if opened else kinds

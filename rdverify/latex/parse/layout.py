@@ -158,7 +158,9 @@ def _starts_anew(
             raise LatexError(
                 spacing.token, "this break is ambiguous: end the statement with a comma"
             )
-        own_row = "REL" in content and not any(t.kind == "TAB" for t in rest)
+        own_row = "REL" in content and not any(
+            t.kind == "TAB" and level == 0 for t, level in zip(rest, levels, strict=True)
+        )
         return (
             spacing.kind == "ROW"
             and not is_one

@@ -232,10 +232,10 @@ def _command(token: Token, stream: Stream, found: list[Terminal], depth: int) ->
             raise LatexError(token, f"{text} is read only as a label on a relation")
         stream.push(relation)
     elif text in (r"\underbrace", r"\overbrace"):
-        inner = terminals(stream.argument(token), depth + 1)
+        inner = stream.argument(token)
         if stream.skip("_" if text == r"\underbrace" else "^"):
             _script(token, stream)
-        found += [Terminal("OPEN", "[", token), *inner, Terminal("CLOSE", "[", token)]
+        stream.push([token.as_("{"), *inner, token.as_("}")])  # it prints no brackets
     elif text in vocabulary.FONTS or text in vocabulary.OPERATOR_FONTS:
         stream.skip("*")
         _font(token, stream.argument(token), stream, found)

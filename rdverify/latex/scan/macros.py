@@ -91,7 +91,9 @@ class Macros:
             return
         if known and command.text == r"\newcommand" and not is_doubtful:
             return
-        if known and is_doubtful and spelled(known.body) != spelled(macro.body):
+        # \erf may become \operatorname{erf}, and \phi \varphi, with no change of meaning.
+        changes = name in BUILT_IN and name[1:] not in spelled(macro.body)
+        if is_doubtful and (spelled(known.body) != spelled(macro.body) if known else changes):
             macro = Macro(problem="its definition depends on a conditional")
         self._scopes.maps[-1 if is_global or in_hook else 0][name] = macro
 
