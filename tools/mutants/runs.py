@@ -80,11 +80,11 @@ def map_tests(copy: Path, file: str) -> dict:
 
 
 def run_tests(
-    copy: Path, tests: dict[str, float], budget: float, most: int | None = None
+    copy: Path, tests: dict[str, float], budget: float, most: int | None = None, share: float = 1
 ) -> Ending:
     """Run the tests in order until one fails, `budget` seconds of CPU are spent or `most` have run.
 
-    Each comes with its usual seconds, from which its time limit follows.
+    Each comes with its usual seconds, from which its time limit follows. It gets `share` of that.
     """
 
     def work(tell: Callable[[object], None]) -> None:
@@ -95,7 +95,7 @@ def run_tests(
             if own and time.process_time() < budget:
                 _limit(_COLLECTION_SECONDS)
                 tell({"reached": batch[0]})
-                runner = _Runner(own, budget, tell)
+                runner = _Runner(own, budget, share, tell)
                 code = _pytest(sorted({test.partition("::")[0] for test in batch}), runner)
                 if runner.failed or not runner.began:  # conftest.py imports the package
                     tell({"ended": "failed"})
@@ -145,8 +145,10 @@ class _Mapper:
 
 
 class _Runner:
-    def __init__(self, tests: dict[str, float], budget: float, tell: Callable) -> None:
-        self.tests, self.budget, self.tell = tests, budget, tell
+    def __init__(
+        self, tests: dict[str, float], budget: float, share: float, tell: Callable
+    ) -> None:
+        self.tests, self.budget, self.share, self.tell = tests, budget, share, tell
         self.began = self.failed = False
 
     def pytest_sessionstart(self):
@@ -166,7 +168,7 @@ class _Runner:
             if self.failed or time.process_time() > self.budget:
                 break
             _forget_results()
-            _limit(LEAST_SECONDS + 4 * self.tests[item.nodeid])
+            _limit(self.share * (LEAST_SECONDS + 4 * self.tests[item.nodeid]))
             self.tell({"reached": item.nodeid})
             item.ihook.pytest_runtest_protocol(item=item, nextitem=following)
         return True

@@ -94,7 +94,9 @@ class Trial:
         if ending.how == "broke":
             return Fate("unknown", f"the run broke:\n{last_output(self.copy)[-300:]}")
         last = ending.reached[-1]
-        control = run_tests(self.copy, tests, math.inf, list(tests).index(last) + 1)
+        # A test that is near its limit anyway would time out by chance, and kill nothing.
+        share = 0.5 if ending.how == "timed out" else 1
+        control = run_tests(self.copy, tests, math.inf, list(tests).index(last) + 1, share)
         if control.how != "passed" or last not in control.reached:
             return Fate("unknown", f"unmutated, the same run {control.how}: {last}")
         return Fate("killed", f"{ending.how} at {last}")
