@@ -101,6 +101,7 @@ PROVED = r"""
     let f(t) = t + \lim_{x \to 1} (2 x) :: f(x) = x + 2
     let f(t_1) = \lim_{x \to 1} (t_1 x) :: f(y) = y
     scheme ternary :: \frac{d}{d\beta} \sigma = 0
+    scheme ternary :: \mathbb{E}[(\hat X - X)^3] + \mathbb{E}[(X - \hat X)^1] = 0
     scheme ternary :: \sum_m 1 + \sum_m m = 6
     scheme ternary :: \sum_{m=1}^{1} p_m = p_1
     \lim_{x \to 0^-} \mathrm{sgn}(x) + \lim_{x \to -1^-} \mathrm{sgn}(x + 1) = -2

@@ -37,6 +37,8 @@ VERDICTS = r"""
     a_1 (x + 1) = a_1 + a_1 x ;; proved ;; reduces to 0
     a (x + 1) + a_1 = a_1 ;; undecided ;; reads a(...) as a product
     let c_1 = 2 a :: a (x + 1) = c_1 ;; refuted ;; the left side
+    let c_1 = 2 a :: a (x + 1) = 0 ;; undecided ;; reads a(...) as a product
+    let c = 2 a :: a (x + 1) = c ;; refuted ;; the left side
     let c = 2 a :: a (x + 1) = 0 ;; undecided ;; reads a(...) as a product
     let a_1 = 2 :: a_1 (x + 1) = 0 ;; refuted ;; the left side
     scheme ternary :: \beta (1 + 1) = \beta (2 + 0) ;; proved ;; reduces to 0

@@ -99,6 +99,7 @@ def test_what_an_agreement_rests_on(left, right, assumed, points, conditions):
         (1, sign(x) ** 2, [], {x: 0}, None),
         ("sigma/sigma * (sigma - 7)/(sigma - 7)", 1, [], {sigma: 7}, "the left side"),
         (1, "a + (x - 7)/(x - 7) - a", [x > a], None, "the right side"),
+        ("a + (x - 7)/(x - 7)", a + 1, [x > 0], {a: 1, x: 7}, "the left side"),
         ("sqrt(x)^2", x, [], {x: -1}, "only the left side"),
         (x, "exp(ln(x))", [], {x: -1}, "only the right side"),
     ],
