@@ -24,6 +24,7 @@ from rdverify.errors import InputError
 _COMMA_DECIMAL = re.compile(r"[+-]?\d*,\d+(?:[eE][+-]?\d+)?")
 # A spreadsheet's hint, a rule or a Markdown fence.
 _NO_DATA = re.compile(r'"?sep=."?|[\s|:=+-]{3,}|```\w*', re.I)
+_DATA_ROW = re.compile(r"(?:[^,;\t|]*[,;\t|])*\s*[+-]?\d*\.\d+\s*")
 _TOTALS = re.compile(r'[|"\s]*(?:total|sum|mean|average)\b', re.I)
 _INDEX = re.compile(r"|#|i|k|m|n|no\.?|nr\.?|id|idx|index|cell|code|bin|row|unnamed: 0", re.I)
 
@@ -171,11 +172,19 @@ def _labelled_rows(lines: list[Line]) -> list[Candidate]:
 
 def _lines(text: str, dim: int | None) -> list[Line]:
     kept: list[tuple[int, str]] = []
-    for count, line in enumerate(text.split("\n"), 1):
+    rows = text.split("\n")
+    for count, line in enumerate(rows, 1):
+        following = "".join(rows[count : count + 1])
+        is_among_data = kept and all(map(_DATA_ROW.fullmatch, (kept[-1][1], following)))
+        if is_among_data and re.fullmatch(r"#{4,12}", line.strip()):
+            raise InputError(
+                f"line {count} holds #### and no number: widen the column and save again"
+            )
         if not re.fullmatch(r"\s*#(?:N/A|[A-Z/0]+[!?])\s*", line):  # a spreadsheet's error value
             line = re.sub(r"(?:^\s*|\s)(?:#(?![,;\t]|N/A|[A-Z/0]+[!?])|//|%).*", "", line)
         follows_data = len(kept) > 1 and all(re.search(r"\d", row) for _, row in kept[-2:])
-        is_total = follows_data and _TOTALS.match(line)
+        goes_on = is_among_data and not _TOTALS.match(following)
+        is_total = follows_data and _TOTALS.match(line) and not goes_on
         if line.strip() and not is_total and not _NO_DATA.fullmatch(line.strip()):
             kept.append((count, line))
     refuse_empty_cell(kept)

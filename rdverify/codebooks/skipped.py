@@ -78,7 +78,8 @@ def refuse_lost_row(above: list[Line], pattern: tuple[bool, ...]) -> None:
             line is not above[0] or re.match(r"(?:\d+ )?\W*-\.?\d", text)
         )
         in_place = line is not above[0] and has_a_value_in_place(line, pattern)
-        is_row = line is above[-1] and (_NEGATIVE.search(text) or in_place)
+        is_blank = any(line.pattern) and any(map(_NO_VALUE.fullmatch, line.fields))
+        is_row = line is above[-1] and (_NEGATIVE.search(text) or in_place or is_blank)
         is_stray = has_header and not is_header and not is_remark and line is above[-1]
         if is_value or is_row or is_stray:
             raise InputError(

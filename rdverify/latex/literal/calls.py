@@ -53,9 +53,10 @@ def call(reader: Scope, factor: Factor, rest: list[Factor]) -> Applied | None:
 
 
 def _definition(reader: Scope, name: str, content: List | None) -> Definition | None:
-    """The latest, unless the arguments are literally the parameters of an earlier one."""
+    """The latest, unless the arguments are literally the capitals that an earlier one takes."""
     found = reader.setting.definitions.get(name, ())
     written = plain_names(content) if content and len(found) > 1 else None
+    written = written if all(own and own[0].isupper() for own in written or ()) else None
     return next((d for d in found if d.parameters == written), found[0] if found else None)
 
 

@@ -76,6 +76,8 @@ def apply_function(
         return None
     if not definition and name in _MOMENTS:
         check_called_letter(meaning, factor, name, rest[0].base)
+        if _MOMENTS[name] == "E" and rest[0].token.text == "(" and _is_random(meaning, rest[1:2]):
+            raise LatexError(factor.token, "what this expectation covers is ambiguous: use E[...]")
         is_sum = len(rest[0].base.content.items[0].sides[0].terms) > 1
         if _MOMENTS[name] == "E" and rest[0].above and (rest[0].token.text == "(" or is_sum):
             raise LatexError(rest[0].token, "E(Y)^2 is ambiguous: write E[Y^2] or (E[Y])^2")
@@ -129,6 +131,10 @@ def apply_function(
         if not any(s.is_Dummy for s in value.free_symbols):  # outside any integral
             value = spell_density(value, meaning.quantities.source, meaning.quantities.sigma)
     return _raised(meaning, value, factor, rest[0]), 1
+
+
+def _is_random(meaning: Scope, factors: Sequence[Factor]) -> bool:
+    return bool({"X", "Xhat"} & names_used(factors, meaning.definitions))
 
 
 def _check_which_phi(meaning: Scope, factor: Factor, name: str) -> None:

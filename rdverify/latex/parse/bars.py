@@ -37,6 +37,7 @@ def with_bars(terminals: list[Terminal]) -> list[Terminal]:
 
 def _settle(terminals: list[Terminal], places: list[int]) -> None:
     kinds = [terminals[place].kind for place in places]
+    sizes = [terminals[place].value for place in places]
     bars = [k for k, kind in enumerate(kinds) if kind in ("BAR", "LBAR", "RBAR")]
     if len(bars) > 200:
         raise LatexError(
@@ -45,7 +46,7 @@ def _settle(terminals: list[Terminal], places: list[int]) -> None:
     givens = (
         [k for k in bars if "REL" in kinds[k:]] if len(bars) % 2 and "GIVEN" not in kinds else [-1]
     )
-    readings = [paired for given in givens if (paired := _paired(kinds, given)) is not None]
+    readings = [paired for given in givens if (paired := _paired(kinds, sizes, given)) is not None]
     if len(readings) != 1:
         problem = (
             r"are ambiguous: use \mid, \lvert and \rvert"
@@ -57,24 +58,27 @@ def _settle(terminals: list[Terminal], places: list[int]) -> None:
         terminals[places[k]] = terminals[places[k]]._replace(kind=readings[0][k])
 
 
-def _paired(kinds: list[str], given: int) -> list[str] | None:
-    """A plain bar closes only a plain bar, and one with a side only its like."""
+def _paired(kinds: list[str], sizes: list[str], given: int) -> list[str] | None:
+    """A plain bar closes only a plain bar of its size, and one with a side only its like."""
     kinds, has_closed = list(kinds), False
     opened: list[str] = []
     for k, kind in enumerate(kinds):
-        after_operand = k > 0 and kinds[k - 1] in ENDS_OPERAND
+        after_operand, mate = k > 0 and kinds[k - 1] in ENDS_OPERAND, sizes[k] * (kind == "BAR")
         if k == given:
             kinds[k] = "GIVEN"
             if opened or not after_operand:
                 return None
-        elif kind == "RBAR" or (kind == "BAR" and opened[-1:] == ["BAR"] and after_operand):
-            if opened[-1:] != ["BAR" if kind == "BAR" else "LBAR"] or not after_operand:
+        elif kind == "RBAR" or (kind == "BAR" and opened[-1:] == [mate] and after_operand):
+            if opened[-1:] != [mate] or not after_operand:
+                return None
+            # |2|x|y| is hardly |2| x |y|.
+            if mate and kinds[k - 2 : k + 2] == ["LBAR", "NUMBER", "BAR", "NAME"]:
                 return None
             kinds[k], opened, has_closed = "RBAR", opened[:-1], kind == "BAR"
         elif kind in ("BAR", "LBAR"):
-            # |2|x|-1| is hardly |2| x |-1|.
+            # Nor is |a|x|-1| likely to be |a| x |-1|.
             may_close = has_closed and after_operand and kinds[k + 1 : k + 2] == ["SIGN"]
             if len(opened) == MAX_DEPTH or (kind == "BAR" and may_close):
                 return None
-            kinds[k], opened = "LBAR", [*opened, kind]
+            kinds[k], opened = "LBAR", [*opened, mate]
     return None if opened else kinds

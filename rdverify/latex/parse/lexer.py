@@ -19,6 +19,7 @@ _ENDS_A_ROW = ("", "\\\\", r"\end", r"\label", r"\tag", r"\nonumber", r"\notag")
 _BARE_WORD = re.compile(
     r"(erfc?|exp|log|ln|sgn|sign|sqrt|Var|Pr|min|max|lim|sin|cos|tan)(?=[(\[_^|{\\\w])"
 )
+_PROSE = re.compile(r"(?<![A-Za-z\\])(?:if|for|and|when|else|otherwise|bits?|nats?)(?![A-Za-z])")
 _DIGITS = frozenset("0123456789")
 
 
@@ -59,6 +60,10 @@ def _step(token: Token, stream: Stream, found: list[Terminal], depth: int) -> No
         emit("NUMBER", _number(token, stream))
     elif len(text) == 1 and text.isascii() and text.isalpha():
         _refuse_bare_word(token, stream)
+        if depth == 0 and (word := _PROSE.match(token.file.content, token.offset)):
+            raise LatexError(
+                token, rf"{word[0]} prints as a product of letters: write \text{{{word[0]}}}"
+            )
         emit("NAME", text)
     elif text in ("^", "_"):
         emit("SUP" if text == "^" else "SUB")
@@ -217,15 +222,20 @@ def _command(token: Token, stream: Stream, found: list[Terminal], depth: int) ->
         side = next((kind for ending, kind in sides.items() if text.endswith(ending)), None)
         if side and stream.peek() in ("|", r"\vert", r"\|"):
             found.append(Terminal(side, "|", stream.take()))
+        elif stream.peek() in ("|", r"\vert", r"\|"):
+            found.append(Terminal("BAR", text, stream.take()))  # it pairs with a bar of its size
         elif text.endswith(("left", "right")):
             stream.skip(".")
     elif text in (*vocabulary.SPACES, r"\hspace"):
-        is_wide = _width(token, stream) >= _WIDE_POINTS
+        width = _width(token, stream)
+        is_wide = width >= _WIDE_POINTS or (width > 2 and _starts_a_condition(stream, found))
         found += [Terminal("GAP", " ", token)] * (is_wide and not _is_differential(stream))
     elif text in vocabulary.IGNORED_WITH_ARGUMENT or text == r"\textcolor":
         stream.skip("*")
         is_wide = len(stream.argument(token)) > 1 and text in (r"\phantom", r"\hphantom")
         found += [Terminal("GAP", " ", token)] * is_wide
+        if text.endswith("intertext") and found and found[-1].kind != "ROW":
+            found.append(Terminal("ROW", "row", token))
     elif text in (r"\overset", r"\underset", r"\stackrel"):
         _, relation = stream.argument(token), stream.argument(token)
         if spelled(relation) not in vocabulary.RELATIONS:
@@ -263,6 +273,13 @@ def _width(first: Token, stream: Stream) -> float:
     while stream.peek() in vocabulary.SPACES:
         width += vocabulary.SPACES[stream.take().text]
     return width
+
+
+def _starts_a_condition(stream: Stream, found: list[Terminal]) -> bool:
+    """Such as the ``x > 1`` that follows a whole statement."""
+    is_letter = stream.peek().isalpha() or vocabulary.SYMBOLS.get(stream.peek(), "?")[0] == "NAME"
+    relation = vocabulary.RELATIONS.get(stream.peek(3 if stream.peek(1) == "_" else 1), "=")
+    return is_letter and relation not in "=~" and any(t.kind == "REL" for t in found)
 
 
 def _is_differential(stream: Stream) -> bool:
