@@ -24,6 +24,7 @@ from rdverify.errors import InputError
 _COMMA_DECIMAL = re.compile(r"[+-]?\d*,\d+(?:[eE][+-]?\d+)?")
 # A spreadsheet's hint, a rule or a Markdown fence.
 _NO_DATA = re.compile(r'"?sep=."?|[\s|:=+-]{3,}|```\w*', re.I)
+_NO_LEVEL = re.compile(r"bits?|mse|sq?nr|sigma|rate|distortion|entropy|error|size|count", re.I)
 _DATA_ROW = re.compile(r"(?:[^,;\t|]*[,;\t|])*\s*[+-]?\d*\.\d+\s*")
 _TOTALS = re.compile(r'[|"\s]*(?:total|sum|mean|average)\b', re.I)
 _INDEX = re.compile(r"|#|i|k|m|n|no\.?|nr\.?|id|idx|index|cell|code|bin|row|unnamed: 0", re.I)
@@ -55,7 +56,9 @@ def table_arrays(text: str, dim: int | None, name: str | None) -> list[Candidate
     below = [line for line in lines if line.number > body[0].number and line.pattern != pattern]
     for line in below:
         is_footer = line.number > body[-1].number and is_prose(line)
-        is_footer = is_footer and not has_a_value_in_place(line, pattern)
+        is_footer = is_footer and not (
+            line.pattern[: len(pattern)] == pattern and has_a_value_in_place(line, pattern)
+        )
         if not is_footer:
             refuse_damage([line])
             raise InputError(f"line {line.number} does not match the other rows: {shown(line)}")
@@ -66,9 +69,21 @@ def table_arrays(text: str, dim: int | None, name: str | None) -> list[Candidate
     if len(rows) == 1 or (len(rows) == 2 < len(rows[0]) and is_index(rows[0])):
         refuse_gap(body[-1])
         words = [Line(body[-1].number, [f]) for f in body[-1].fields if is_number(f)]
-        return [Candidate("", _without_heading([[value] for value in rows[-1]], words))]
+        values = [[value] for value in rows[-1]]
+        if header and _is_index_column(header, body[-1]):
+            return [Candidate("", values[1:])]
+        return [Candidate("", _without_heading(values, words))]
     names = [name for name, kept in zip(header, pattern, strict=True) if kept] if header else None
     return _columns(rows, names, dim, body)
+
+
+def _is_index_column(header: list[str], row: Line) -> bool:
+    """Whether a lone row starts with its index. No other column may be something but a level."""
+    titles = [title for title, kept in zip(header, row.pattern, strict=True) if kept]
+    has_index = bool(_INDEX.fullmatch(titles[0])) and all(t[-1:].isdigit() for t in titles[1:])
+    for title in filter(_NO_LEVEL.fullmatch, titles):
+        raise InputError(f"its column {title!r} holds no level: remove it")
+    return has_index
 
 
 def _level_column(lines: list[Line], name: str | None) -> Candidate | None:
@@ -93,7 +108,9 @@ def _level_column(lines: list[Line], name: str | None) -> Candidate | None:
             if not is_number(cell):
                 raise InputError(f"line {place} holds {cell[:40]!r}, which is not a finite number")
         values = [number(cell) for _, cell in cells]
-        if not values or (not name and len(values) > 1 and is_index(values)):
+        flat = [number(f) for line in rows for f in line.fields if is_number(f)]
+        is_one_list = len(flat) == len(rows) * len(titles) and _is_sorted(flat)  # below a title
+        if not values or (not name and (is_one_list or (len(values) > 1 and is_index(values)))):
             return None
         _require_one_table(rows, titles)
         return Candidate(titles[found[0]], [[value] for value in values])

@@ -86,9 +86,17 @@ def _candidates(
     found = source_arrays(text) if re.search(r"[\[{(]", text) else []
     longer = [candidate for candidate in found if len(candidate.rows) > 1]
     # Where whole lines of numbers stand outside the brackets, these belong to a table's title.
-    if found and _numbers_outside_brackets(text) < (2 if longer else 1):
+    if found and _numbers_outside_brackets(text) < (2 if longer else 1) and not _has_a_title(text):
         return longer or found, {}
     return table_arrays(text, dim, name), {}
+
+
+def _has_a_title(text: str) -> bool:
+    """Whether the only brackets are in a first line of prose, with more numbers below."""
+    title, _, rest = text.strip().partition("\n")
+    above, below = (len(re.findall(r"\d[\d.]*", part)) for part in (title, rest))
+    is_prose = re.match(r"[^=\[{(]*[A-Za-z] [\[(]", title) and not re.search(r"[\[\]{}]", rest)
+    return bool(is_prose) and below > above
 
 
 def _numbers_outside_brackets(text: str) -> int:

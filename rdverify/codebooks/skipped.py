@@ -15,9 +15,9 @@ _BROKEN_NUMBER = re.compile(r"[+-]?\.?\d\S*\d\w?|[+-]?\d*\.\d\S*")
 _VALUE_AND_WORDS = re.compile(
     r"(?:\d+ )?[^\d=:\s]*\s?(?:(?<![^\W\d])-\d+|-?\d*\.\d+)(?:\s?[^\d=:\s]+){0,2}"
 )
-_NEGATIVE = re.compile(r"(?:^|[\s:,])-\.?\d")
+_NEGATIVE = re.compile(r"(?:^|[\s:,])-\.?\d(?![\d.]* to )")
 _SIZE = re.compile(
-    r"\d+ ?(?:bit|level|value|entrie)s?|\b(?:bits?|[bkmn])=\d+|N\(0,? ?1\)|<dbl>", re.I
+    r"\d+ ?(?:bit|level|value|entrie)s?|\b(?:bits?|[bkmn])=\d+|N\(0,? ?1\)|<dbl>|\$[^\d$]+\$", re.I
 )
 _NO_VALUE = re.compile(r"tb[adc]|todo|n/?a|none|null|missing|unknown|err\W*\d*", re.I)
 # Words in which no number starts, such as "float32", "Llama-3" or "2-bit levels:".
@@ -120,7 +120,10 @@ def refuse_gap(row: Line) -> None:
         is_inside = places[0] < k < places[-1]
         if row.pattern[k] or (field in _SEPARATORS and row.fields[k - 1 : k] != [field]):
             continue
-        is_spare = is_regular or not is_inside or field.endswith((":", "="))
+        if k > places[-1] and re.fullmatch(r"[^\W\d]+ ?[=:] ?[\d.]+", field):  # mse = 0.1175
+            continue
+        is_count = k == 1 and field.endswith(":")  # 4 levels:
+        is_spare = is_regular or not is_inside or is_count
         if not (is_spare and (_is_label(field) or not field)):
             raise InputError(
                 f"line {row.number} holds {field[:40]!r} in column {k + 1}, which is not a number"
