@@ -70,6 +70,8 @@ def table_arrays(text: str, dim: int | None, name: str | None) -> list[Candidate
         refuse_gap(body[-1])
         words = [Line(body[-1].number, [f]) for f in body[-1].fields if is_number(f)]
         values = [[value] for value in rows[-1]]
+        if above and _NO_LEVEL.fullmatch(above[-1].fields[0]) and words[0].fields[0].isdecimal():
+            raise InputError(f"its column {above[-1].fields[0]!r} holds no level: remove it")
         if header and _is_index_column(header, body[-1]):
             return [Candidate("", values[1:])]
         return [Candidate("", _without_heading(values, words))]
@@ -83,7 +85,8 @@ def _is_index_column(header: list[str], row: Line) -> bool:
     has_index = bool(_INDEX.fullmatch(titles[0])) and all(t[-1:].isdigit() for t in titles[1:])
     for title in filter(_NO_LEVEL.fullmatch, titles):
         raise InputError(f"its column {title!r} holds no level: remove it")
-    return has_index
+    first, *others = (field for field in row.fields if is_number(field))
+    return has_index and first in ("0", "1") and all("." in field for field in others)
 
 
 def _level_column(lines: list[Line], name: str | None) -> Candidate | None:
@@ -215,6 +218,9 @@ def _lines(text: str, dim: int | None) -> list[Line]:
 
     best = min(readings, key=misfit)
     by_commas = readings[-1]
+    for header in (line.fields for line in by_commas if len(line.fields) == 2):
+        if _INDEX.fullmatch(header[0]) and LEVELS.fullmatch(header[1]):  # so 3,4 is not 3.4
+            return by_commas
     if (
         best != by_commas
         and misfit(by_commas) == misfit(best)

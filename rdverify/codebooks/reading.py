@@ -92,11 +92,11 @@ def _candidates(
 
 
 def _has_a_title(text: str) -> bool:
-    """Whether the only brackets are in a first line of prose, with more numbers below."""
+    """Whether the only brackets hold a range such as [-1, 1], in prose above more numbers."""
     title, _, rest = text.strip().partition("\n")
-    above, below = (len(re.findall(r"\d[\d.]*", part)) for part in (title, rest))
-    is_prose = re.match(r"[^=\[{(]*[A-Za-z] [\[(]", title) and not re.search(r"[\[\]{}]", rest)
-    return bool(is_prose) and below > above
+    is_prose = re.fullmatch(r"[^=\[{(]*[A-Za-z] [\[(](?:-(\d+), ?\+?\1|0, ?1)[\])][^\[{(]*", title)
+    is_table = len(re.findall(r"(?m)^.*\d\.\d", rest)) > 1 or len(re.findall(r"\d\.\d", rest)) > 2
+    return bool(is_prose) and is_table and not re.search(r"[\[\]{}]", rest)
 
 
 def _numbers_outside_brackets(text: str) -> int:

@@ -49,6 +49,8 @@ def npy(array, save=np.save):
         "Range -2 to 2\n-1.51\n-0.4528\n0.4528\n1.51",
         "-1.51 -0.4528 0.4528 1.51\nSNR 9.30 dB",
         "Index of the table\n-1.51 -0.4528 0.4528 1.51",
+        "levels [-1.51, -0.4528, 0.4528, 1.51]\nA: 0.1\nB: 9.3\nC: 2\nD: 1.9\nE: 1",
+        "m,m1,m2,m3\n-1.51,-0.4528,0.4528,1.51",
         "4 levels: -1.51 -0.4528 0.4528 1.51",
         "-1.51\t\t-0.4528\t\t0.4528\t\t1.51",
         "-1.51 -0.4528 | 0.4528 1.51",
@@ -205,6 +207,7 @@ def test_titles_sizes_and_codes_are_not_levels(read, content):
         ('level\n-1.51\n""\n0.45\n1.51', "line 3 is an empty cell"),
         ("-1.51,,0.45,1.51", "column 2"),
         ("-1.5,,0.5", "column 2"),
+        ("bits,levels,,,\n2,-1.5,-0.45,0.45,1.5", "'bits' holds no level"),
         ("bits,c0,c1,c2\n2,-0.5,0.5,1.5", "'bits' holds no level"),
         ("levels: -1.5 -0.5 0.5 1.5 mse: 0.1175", "column 6"),
         ("-1.5\n#####\n0.5\n1.5", "line 2"),
@@ -239,3 +242,7 @@ def test_what_would_be_misread_is_refused(read, content, cause):
 @pytest.mark.parametrize("format", ["csv", "c", "python", "rust", "json"])
 def test_a_design_of_one_level_reads_back(cli, read, format):
     assert read(cli("design", "--levels", "1", "--format", format).out) == [[0]]
+
+
+def test_a_header_shows_that_a_comma_is_no_decimal_mark(read):
+    assert read("Table 3\ncode,value\n0,0\n1,1\n2,2\n3,4\n4,6") == [[0], [1], [2], [4], [6]]
