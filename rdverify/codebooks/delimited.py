@@ -219,7 +219,9 @@ def _lines(text: str, dim: int | None) -> list[Line]:
     best = min(readings, key=misfit)
     by_commas = readings[-1]
     for header in (line.fields for line in by_commas if len(line.fields) == 2):
-        if _INDEX.fullmatch(header[0]) and LEVELS.fullmatch(header[1]):  # so 3,4 is not 3.4
+        is_indexed = _INDEX.fullmatch(header[0]) and LEVELS.fullmatch(header[1])
+        first = [line.fields[0] for line in by_commas if any(line.pattern)]
+        if is_indexed and all(map(str.isdecimal, first)):  # so 3,4 is not 3.4
             return by_commas
     if (
         best != by_commas

@@ -95,8 +95,8 @@ def _has_a_title(text: str) -> bool:
     """Whether the only brackets hold a range such as [-1, 1], in prose above more numbers."""
     title, _, rest = text.strip().partition("\n")
     is_prose = re.fullmatch(r"[^=\[{(]*[A-Za-z] [\[(](?:-(\d+), ?\+?\1|0, ?1)[\])][^\[{(]*", title)
-    is_table = len(re.findall(r"(?m)^.*\d\.\d", rest)) > 1 or len(re.findall(r"\d\.\d", rest)) > 2
-    return bool(is_prose) and is_table and not re.search(r"[\[\]{}]", rest)
+    is_table = len(re.findall(r"\d\.\d", rest)) > 1 and re.search(r"-\d", rest)
+    return bool(is_prose and is_table) and not re.search(r"[\[\]{}]", rest)
 
 
 def _numbers_outside_brackets(text: str) -> int:

@@ -51,6 +51,7 @@ def npy(array, save=np.save):
         "Index of the table\n-1.51 -0.4528 0.4528 1.51",
         "levels [-1.51, -0.4528, 0.4528, 1.51]\nA: 0.1\nB: 9.3\nC: 2\nD: 1.9\nE: 1",
         "m,m1,m2,m3\n-1.51,-0.4528,0.4528,1.51",
+        "index, level\n0;-1,51\n1;-0,4528\n2;0,4528\n3;1,51",
         "4 levels: -1.51 -0.4528 0.4528 1.51",
         "-1.51\t\t-0.4528\t\t0.4528\t\t1.51",
         "-1.51 -0.4528 | 0.4528 1.51",
@@ -246,3 +247,7 @@ def test_a_design_of_one_level_reads_back(cli, read, format):
 
 def test_a_header_shows_that_a_comma_is_no_decimal_mark(read):
     assert read("Table 3\ncode,value\n0,0\n1,1\n2,2\n3,4\n4,6") == [[0], [1], [2], [4], [6]]
+
+
+def test_figures_below_a_pair_of_levels_are_no_table(read):
+    assert read("Levels are [-1, 1]\nMSE 0.36\nSNR 4.4") == [[-1], [1]]
