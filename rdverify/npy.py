@@ -7,7 +7,6 @@ import re
 from dataclasses import dataclass
 from typing import IO, Any
 
-import ml_dtypes
 import numpy as np
 from numpy.lib import format as npy_format
 
@@ -15,6 +14,7 @@ from rdverify.errors import InputError
 from rdverify.files import PathLike
 
 NPY_MAGIC = b"\x93NUMPY"
+_LONGEST_HEADER = 1 << 16
 
 
 @dataclass(frozen=True)
@@ -34,20 +34,36 @@ class Header:
             raise InputError(f"it is truncated: it has {available:,} of {needed:,} bytes")
 
 
+def float_type(name: str) -> np.dtype[Any]:
+    """From NumPy or ml_dtypes, which is slow to import and so waits until it is needed."""
+    if hasattr(np, name):
+        return np.dtype(name)
+    import ml_dtypes
+
+    return np.dtype(getattr(ml_dtypes, name))
+
+
+def is_pickle(head: bytes) -> bool:
+    return bool(re.match(rb"\x80[\x02-\x05](?!\0)", head))
+
+
 def refuse_pickle(head: bytes, label: str, instead: str) -> None:
     """PyTorch's .pt is a pickle, bare or in a zip. Loading one runs code."""
-    if re.match(rb"\x80[\x02-\x05](?!\0)", head) or (
-        head.startswith(b"PK") and b"data.pkl" in head
-    ):
+    if is_pickle(head) or (head.startswith(b"PK") and b"data.pkl" in head):
         raise InputError(f"{label} is a pickle, which is never loaded. Save it with: {instead}")
 
 
-def read_header(stream: IO[bytes]) -> Header:
+def read_header(stream: IO[bytes], one_byte: np.dtype[Any] | None = None) -> Header:
+    """`one_byte` is the type of single raw bytes, as which NumPy saves most kinds of float8."""
     start = stream.tell()
     try:
         major, _ = npy_format.read_magic(stream)
         read = npy_format.read_array_header_1_0 if major == 1 else npy_format.read_array_header_2_0
-        shape, fortran_order, dtype = read(stream)
+        length = stream.read(2 if major == 1 else 4)
+        text = stream.read(min(int.from_bytes(length, "little"), _LONGEST_HEADER))
+        # NumPy writes float8_e5m2 as a float of one byte, and then cannot read that.
+        text, is_e5m2 = re.subn(rb"(?<='descr': ')[<>|]f1'", b"|V1'", text)
+        shape, fortran_order, dtype = read(io.BytesIO(length + text))
     except Exception as error:  # NumPy lets its tokenizer's own errors through
         raise InputError(f"its .npy header is damaged or truncated: {str(error)[:80]}") from None
     if min(shape, default=0) < 0:
@@ -56,14 +72,19 @@ def read_header(stream: IO[bytes]) -> Header:
         raise InputError("its .npy header is damaged: no array has that shape")
     # NumPy writes bfloat16, which it does not know, as two raw bytes.
     if dtype.kind == "V" and dtype.itemsize == 2 and not dtype.names:
-        dtype = np.dtype(ml_dtypes.bfloat16)
+        dtype = float_type("bfloat16")
+    elif dtype.kind == "V" and dtype.itemsize == 1 and not dtype.names:
+        named = float_type("float8_e5m2") if is_e5m2 else one_byte
+        dtype = dtype if named is None else named
     return Header(shape, fortran_order, dtype, stream.tell() - start)
 
 
 def _plain(header: Header) -> Header:
     if header.dtype.hasobject:
         raise InputError("it holds pickled Python objects, which are never loaded")
-    if header.dtype.kind not in "fiu" and header.dtype != ml_dtypes.bfloat16:
+    if header.dtype.kind in "fV" and header.dtype.itemsize == 1:
+        raise InputError("it holds a one-byte type such as float8: save it as float32")
+    if header.dtype.kind not in "fiu" and header.dtype.name != "bfloat16":
         raise InputError(f"it holds {header.dtype}, not real numbers")
     return header
 

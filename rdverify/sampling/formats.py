@@ -1,6 +1,7 @@
 """Any format, really applied to an array, by the letter of its rules and in float64."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -22,6 +23,15 @@ class Encoded:
     scales: Floats
 
 
+class Scales(NamedTuple):
+    """For each block: (x - before) / divisor is rounded, and becomes level * scale + after."""
+
+    before: Floats | float
+    divisor: Floats
+    scale: Floats
+    after: Floats | float
+
+
 def apply_format(
     format: Format, samples: ArrayLike, generator: np.random.Generator | None = None
 ) -> Encoded:
@@ -38,21 +48,32 @@ def apply_format(
     # A repeat of the last value changes no extreme, and a zero changes no norm.
     filler = np.full(-len(x) % size, 0 if format.scaling == "norm" else x[-1])
     blocks = (np.concatenate([x, filler]) if len(filler) else x).reshape(-1, size)
-    wanted, lowest = _wanted_scales(format, blocks, grid)
-    tensor = _tensor_scale(format, wanted, lowest, blocks, grid)
-    scales = tensor * _stored_scales(format, wanted / tensor)
-    divisors = wanted if format._has_wide_scale else scales
-    offsets = None
-    if lowest is not None:
-        stored = tensor * round_to_type(lowest / tensor, format._scale_type)
-        offsets = stored - scales * grid[0]
-        blocks = blocks - (lowest - wanted * grid[0] if format._has_wide_scale else offsets)
-    scaled = blocks / np.where(divisors == 0, np.inf, divisors)
+    if format.tensor_scale == "auto":
+        tensor = least_tensor_scale(format, blocks, grid) or 1.0
+    else:
+        tensor = float(format.tensor_scale or 1)
+    before, divisors, scales, after = block_scales(format, blocks, grid, tensor)
+    has_offsets = format.scaling == "min-max"
+    scaled = (blocks - before if has_offsets else blocks) / divisors
     codes = choose_codes(scaled.ravel(), grid, format.rounding, generator)
     values = grid[codes].reshape(-1, size) * scales
-    if offsets is not None:
-        values += offsets
+    if has_offsets:
+        values += after
     return Encoded(values.ravel()[: len(x)], codes[: len(x)], scales.ravel())
+
+
+def block_scales(format: Format, blocks: Floats, grid: Floats, tensor: float) -> Scales:
+    """How each row of `blocks` is scaled, under the tensor's scale."""
+    wanted, lowest = _wanted_scales(format, blocks, grid)
+    scales = tensor * _stored_scales(format, wanted / tensor)
+    divisors = wanted if format._has_wide_scale else scales
+    divisors = np.where(divisors == 0, np.inf, divisors)
+    if lowest is None:
+        return Scales(0.0, divisors, scales, 0.0)
+    after = tensor * round_to_type(lowest / tensor, format._scale_type) - scales * grid[0]
+    return Scales(
+        lowest - wanted * grid[0] if format._has_wide_scale else after, divisors, scales, after
+    )
 
 
 def choose_codes(
@@ -102,18 +123,15 @@ def _wanted_scales(format: Format, blocks: Floats, grid: Floats) -> tuple[Floats
     return size if format.scaling in POWERS_OF_TWO else size / float(format._target), None
 
 
-def _tensor_scale(
-    format: Format, wanted: Floats, lowest: Floats | None, blocks: Floats, grid: Floats
-) -> float:
-    """From the data, it is what takes the largest scale to the largest that can be stored."""
-    if format.tensor_scale != "auto":
-        return float(format.tensor_scale or 1)
+def least_tensor_scale(format: Format, blocks: Floats, grid: Floats) -> float:
+    """What takes the largest scale of these blocks to the largest that can be stored."""
     if format.scaling is None:
-        return float(np.abs(blocks).max() / np.abs(grid).max()) or 1.0
+        return float(np.abs(blocks).max() / np.abs(grid).max())
+    wanted, lowest = _wanted_scales(format, blocks, grid)
     largest = max(np.abs(wanted).max(), 0 if lowest is None else np.abs(lowest).max())
     if format.scaling in POWERS_OF_TWO:
         largest /= float(format._target)
-    return float(largest) / float(format._scale_type.largest) or 1.0
+    return float(largest) / float(format._scale_type.largest)
 
 
 def _stored_scales(format: Format, wanted: Floats) -> Floats:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -17,6 +17,7 @@ from rdverify.scalar.goals import Goal
 from rdverify.tables.curve import curve
 from rdverify.tensors.empirical import empirical_of, scaled_sign
 from rdverify.tensors.frontier import Frontier
+from rdverify.tensors.rows import SchemeRow, meets
 from rdverify.tensors.streaming import BIN_EDGES, Atoms, Summary, gather
 
 # A source fits if its distribution function is within this of the tensor's, beyond sampling noise.
@@ -25,24 +26,8 @@ _NOISE = 1.63
 _USUAL = {"terngrad": 2.5, "qsgd": 4.0, "random-k": 0.1}
 _SWEEP = BIN_EDGES[(BIN_EDGES >= 2.0**-12) & (BIN_EDGES <= 2.0**12)][::4]
 CURVE_RATES = 3 * np.linspace(0, 1, 41) ** 2  # heavy tails make the curve steep near rate 0
-
-
-@dataclass(frozen=True)
-class SchemeRow:
-    """Distortions are over the tensor's mean square, and `beta` is in units of its RMS.
-
-    The prediction is the Gaussian formula at the same `beta`. `trained_distortion` is that of the
-    entropy-constrained quantizer fitted to this tensor, at this row's rate.
-    """
-
-    scheme: str
-    beta: float | None
-    rate: float
-    distortion: float
-    predicted_rate: float
-    predicted_distortion: float
-    trained_distortion: float
-    meets_budget: bool | None
+_SCALED_SIGN = find_scheme("scaled-sign")
+_curve_of = lru_cache(maxsize=64)(curve)
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,13 +36,28 @@ class Sketch:
 
     edges: Floats
     heights: Floats
-    measured: dict[str, tuple[Floats, Floats]]
-    schemes: dict[str, Scheme]
+    swept: dict[Scheme, tuple[Floats, Floats]]
+    frontier: Frontier
+
+    @property
+    def schemes(self) -> dict[str, Scheme]:
+        return {scheme.title: scheme for scheme in self.swept}
+
+    @cached_property
+    def measured(self) -> dict[str, tuple[Floats, Floats]]:
+        """The trained curve costs more than all the rest, so it waits for a plot."""
+        trained = np.array([self.frontier.distortion_at(rate) for rate in CURVE_RATES])
+        self.frontier.shrink()
+        own = {scheme.title: points for scheme, points in self.swept.items()}
+        return own | {"trained": (CURVE_RATES, trained)}
 
 
 @dataclass(frozen=True)
 class TensorReport:
-    """`best_fit` is a source's name or ``none``. With a budget, `schemes` has the best first."""
+    """`best_fit` is a source's name or ``none``. With a budget, `schemes` has the best first.
+
+    `size` counts the values that were measured, so not those in `nans` and `infinities`.
+    """
 
     name: str
     shape: tuple[int, ...]
@@ -73,6 +73,8 @@ class TensorReport:
     schemes: tuple[SchemeRow, ...]
     trained_at_budget: dict[str, float | None] | None
     _sketch: Sketch = field(repr=False, compare=False)
+    nans: int = 0
+    infinities: int = 0
 
 
 class Measurer:
@@ -81,8 +83,8 @@ class Measurer:
     def __init__(self, chunks: Callable[[], Iterator[Any]], summary: Summary) -> None:
         self._chunks, self._summary = chunks, summary
         self._atoms = gather(chunks(), summary)
-        self._frontier = Frontier(self._atoms)
-        self._measured: dict[str, tuple[Floats, Floats]] = {}
+        self.frontier = Frontier(self._atoms)
+        self._swept: dict[Scheme, tuple[Floats, Floats]] = {}
 
     @cached_property
     def _standard(self) -> tuple[Floats, Floats]:
@@ -110,6 +112,8 @@ class Measurer:
     def rows(
         self, schemes: Sequence[Scheme], budget: Goal | None, beta: float | None
     ) -> list[SchemeRow]:
+        if not schemes:
+            return []
         chosen = [self._choose(scheme, budget, beta) for scheme in schemes]
         knots = [
             k
@@ -117,42 +121,34 @@ class Measurer:
             for k in empirical_of(s).knots(value or 0.0, self._atoms.peak)
         ]
         exact = gather(self._chunks(), self._summary, np.unique([0.0, *knots]))
-        rows = [
+        return [
             self._row(s, value, exact, budget) for s, value in zip(schemes, chosen, strict=True)
         ]
-        if budget is None:
-            return rows
-        spent, gained = ("rate", "distortion")[:: 1 if budget.kind == "rate" else -1]
-        return sorted(
-            rows,
-            key=lambda r: (not r.meets_budget, getattr(r, gained if r.meets_budget else spent)),
-        )
 
     def trained_at(self, budget: Goal) -> dict[str, float | None]:
         if budget.kind == "rate":
-            return {"rate": budget.value, "distortion": self._frontier.distortion_at(budget.value)}
-        return {"rate": self._frontier.rate_at(budget.value), "distortion": budget.value}
+            return {"rate": budget.value, "distortion": self.frontier.distortion_at(budget.value)}
+        return {"rate": self.frontier.rate_at(budget.value), "distortion": budget.value}
 
     def sketch(self, schemes: Sequence[Scheme]) -> Sketch:
         ends, shares = self._standard
         edges = np.linspace(-6, 6, 2 * int(np.clip(self._summary.count**0.5 / 4, 10, 60)))
         heights = np.diff(np.interp(edges, np.clip(ends, -1e9, 1e9), shares)) / np.diff(edges)
-        trained = np.array([self._frontier.distortion_at(rate) for rate in CURVE_RATES])
-        measured = {**self._measured, "trained": (CURVE_RATES, trained)}
-        return Sketch(edges, heights, measured, {scheme.title: scheme for scheme in schemes})
+        self.frontier.shrink()
+        return Sketch(edges, heights, {s: self._swept[s] for s in schemes}, self.frontier)
 
     def _choose(self, scheme: Scheme, budget: Goal | None, beta: float | None) -> float | None:
         """The parameter that is best within the budget, or nearest to it; else a usual one."""
         if not scheme.free:
             return None
-        low, high = curve(scheme).domain
+        low, high = _curve_of(scheme).domain
         values = np.concatenate(
             [-_SWEEP[::-1], _SWEEP, np.linspace(low, high, 1025)[1:] if high - low < np.inf else []]
         )
         values = np.unique(values[(values > low) & (values <= high)])
         values = values if len(values) else np.array([low + 1 if high == np.inf else high - 1])
         rates, errors = empirical_of(scheme).evaluate(self._atoms, values)
-        self._measured[scheme.title] = (
+        self._swept[scheme] = (
             rates[:: 1 + len(values) // 400],
             errors[:: 1 + len(values) // 400],
         )
@@ -174,19 +170,15 @@ class Measurer:
     def _row(
         self, scheme: Scheme, value: float | None, exact: Atoms, budget: Goal | None
     ) -> SchemeRow:
-        formulas = curve(scheme)
+        formulas = _curve_of(scheme)
         predicted = float(formulas.rate(value)), float(formulas.distortion(value))
-        if scheme == find_scheme("scaled-sign"):
+        if scheme == _SCALED_SIGN:
             rate, error = scaled_sign(exact)
         else:
             rate, error = (
                 float(v[0]) for v in empirical_of(scheme).evaluate(exact, np.array([value or 0.0]))
             )
         if value is None:
-            self._measured[scheme.title] = np.array([rate]), np.array([error])
-        meets = None
-        if budget is not None:
-            meets = (rate if budget.kind == "rate" else error) <= budget.value * (1 + 1e-4)
-        return SchemeRow(
-            scheme.name, value, rate, error, *predicted, self._frontier.distortion_at(rate), meets
-        )
+            self._swept[scheme] = np.array([rate]), np.array([error])
+        trained, within = self.frontier.distortion_at(rate), meets(budget, rate, None, error)
+        return SchemeRow(scheme.name, value, rate, error, *predicted, trained, within)

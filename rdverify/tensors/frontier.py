@@ -5,6 +5,7 @@ local optimum to fall into. Between two such quantizers the curve is that of sha
 """
 
 import math
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -32,12 +33,20 @@ def _cell_costs(running: Any) -> tuple[Any, Any]:
 def _best_cells(rates: Any, errors: Any, lam: float) -> Point:
     size = len(rates)
     least, rate, error = np.zeros(size), np.zeros(size), np.zeros(size)
+    costs = np.empty(size)
+    # No cost is negative, so their bits are in the same order, and integers' minimum vectorises.
+    patterns = costs.view(np.int64)
     for j in range(1, size):
-        best, start = np.inf, 0
+        own_errors, own_rates = errors[j], rates[j]
         for i in range(j):
-            cost = least[i] + errors[j, i] + lam * rates[j, i]
-            if cost < best:
-                best, start = cost, i
+            costs[i] = least[i] + own_errors[i] + lam * own_rates[i]
+        lowest = patterns[0]
+        for i in range(j):
+            lowest = min(lowest, patterns[i])
+        start = j
+        for i in range(j):
+            start = min(start, i if patterns[i] == lowest else j)
+        best = costs[start]
         least[j], rate[j], error[j] = (
             best,
             rate[start] + rates[j, start],
@@ -58,8 +67,16 @@ class Frontier:
         ]
         zero = [np.searchsorted(atoms.means, 0, side) for side in ("left", "right")]
         kept = np.unique(np.concatenate([*cuts, zero, [0, len(atoms.means)]]))
-        self._costs = _cell_costs(np.ascontiguousarray(atoms.running[:, kept]))
+        self._running = np.ascontiguousarray(atoms.running[:, kept])
         self._points: list[Point] = sorted({self._at(1e300), self._at(0.0)})
+
+    @cached_property
+    def _costs(self) -> Any:
+        return _cell_costs(self._running)
+
+    def shrink(self) -> None:
+        """Free the megabytes of the cells' costs. They come back if they are needed."""
+        vars(self).pop("_costs", None)
 
     def _at(self, lam: float) -> Point:
         rate, error = _best_cells(*self._costs, lam)

@@ -1,26 +1,25 @@
-"""`measure`: the schemes on real tensors."""
+"""`measure`: the schemes and formats on real tensors."""
 
 import fnmatch
-import math
-import os
-from collections import Counter
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Sequence
 from typing import Any
 
 from rdverify.boundary import public
 from rdverify.errors import InputError, unknown_name
-from rdverify.model.catalogue import BUILT_IN, find_schemes
+from rdverify.model.formats.format import Format
 from rdverify.model.scheme import Scheme
 from rdverify.output.progress import Progress, no_progress
 from rdverify.scalar.goals import Goal
 from rdverify.symbolic.numbers import Number, exact, positive
-from rdverify.tensors.comparison import Measurer, TensorReport
-from rdverify.tensors.reading import Tensor, read_tensors
-from rdverify.tensors.report import Measurement, Skipped
+from rdverify.tensors.contenders import Contenders, contenders
+from rdverify.tensors.notes import notes_on
+from rdverify.tensors.reading.models import read_tensors
+from rdverify.tensors.reading.tensor import Tensor, float8_named
+from rdverify.tensors.report import NOT_FINITE, Measurement, Skipped
+from rdverify.tensors.rows import ranked
+from rdverify.tensors.run import Run
 from rdverify.tensors.streaming import Summary, summarise
-
-_PASSES = 3
+from rdverify.tensors.totals import total_of
 
 
 @public
@@ -29,17 +28,24 @@ def measure(
     rate: Number | None = None,
     distortion: Number | None = None,
     beta: Number | None = None,
-    schemes: Sequence[str | Scheme] = (),
+    schemes: Sequence[str | Scheme | Format] = (),
     only: str | Sequence[str] = (),
+    finite_only: bool = False,
+    flatten: bool = False,
+    float8: str | None = None,
     verbose: bool = False,
     progress: Progress = no_progress,
-    **parameters: Number | None,
+    **parameters: Any,
 ) -> Measurement:
-    """Fit each tensor and apply each scheme to it. A tensor is an array, a dict of them, or a file.
+    """Fit each tensor and apply each scheme or format to it. Give arrays, dicts, files or folders.
 
     A `rate` or a `distortion` (over the tensor's mean square) is a budget at which the schemes are
-    ranked. Without one, each works at a usual threshold or at `beta`, in units of the RMS. `only`
-    keeps the names that hold one of its patterns. `parameters` go to the schemes that have them.
+    ranked; unless `schemes` are named, the formats that fit it join them. Without one, each works
+    at a usual threshold or at `beta`, in units of the RMS. `only` keeps the names that hold one of
+    its patterns. `parameters`, such as `bits`, `block` or `grid`, go to those that have them.
+
+    Blocks run along the last axis, or with `flatten` through the whole tensor. `finite_only`
+    measures what is left without NaN and infinity. `float8` names the type of a .npy file's bytes.
     """
     if sum(given is not None for given in (rate, distortion, beta)) > 1:
         raise InputError("give only one of rate, distortion and beta")
@@ -48,45 +54,45 @@ def measure(
         kind: Any = "distortion" if rate is None else "rate"
         budget = Goal(kind, float(positive(distortion if rate is None else rate, kind)))
     threshold = None if beta is None else float(exact(beta, "beta"))
-    chosen = find_schemes(schemes or list(BUILT_IN), **parameters)
-    found = _picked(list(_all_tensors(tensors)), [only] if isinstance(only, str) else only)
-    total, done = _PASSES * sum(tensor.size for tensor in found if tensor.chunks), 0
-    reports, skipped = [], []
+    chosen = contenders(schemes or (), budget, parameters)
+    if beta is not None and not chosen.schemes:
+        raise InputError("a format has no free parameter, so it takes no beta")
+    found, notes = read_tensors(tensors, None if float8 is None else float8_named(float8))
+    found = _picked(found, [only] if isinstance(only, str) else only)
+    work = _passes(chosen) * sum(tensor.size for tensor in found if not tensor.obstacle)
+    run = Run(chosen, budget, threshold, flatten, progress, work)
+    measured, reports, rows, skipped = [], [], [], []
     for tensor in found:
-
-        def chunks(tensor: Tensor = tensor) -> Iterator[Any]:
-            nonlocal done
-            for chunk in tensor.chunks() if tensor.chunks else ():
-                progress(min(done, total), total, tensor.name)
-                done += len(chunk)
-                yield chunk
-
-        summary = summarise(chunks()) if tensor.chunks and tensor.size else None
-        reason = _why_skipped(tensor, summary)
-        if reason or summary is None:
-            skipped.append(Skipped(tensor.name, tensor.size, reason))
-        else:
-            reports.append(
-                _report(tensor, summary, Measurer(chunks, summary), chosen, budget, threshold)
-            )
+        summary = None if tensor.obstacle else summarise(run.counted(tensor.name, tensor.chunks))
+        if reason := _why_skipped(tensor, summary, finite_only):
+            counts = (summary.nans, summary.infinities) if summary else ()
+            skipped.append(Skipped(tensor.name, tensor.size, reason, *counts))
+        elif summary:
+            report, own = run.report(tensor, summary)
+            measured.append(tensor)
+            reports.append(report)
+            rows.append(own)
     if not reports:
-        reasons = "; ".join(f"{s.name}: {s.reason}" for s in skipped[:5]) or "there are none"
-        raise InputError(f"no tensor can be measured ({reasons})")
+        reasons = "; ".join(f"{s.label}: {s.reason}{s.advice}" for s in skipped[:5])
+        raise InputError(f"no tensor can be measured ({reasons or 'there are none'})")
+    totals = [
+        total_of(reports, own, budget)
+        for own in zip(*rows, strict=True)
+        if any(map(run.is_shown, own))
+    ]
     return Measurement(
-        tuple(reports), tuple(skipped), {budget.kind: budget.value} if budget else None, verbose
+        tuple(reports),
+        tuple(skipped),
+        {budget.kind: budget.value} if budget else None,
+        verbose,
+        tuple(ranked(totals, budget)),
+        (*notes, *notes_on(measured, chosen, flatten)),
     )
 
 
-def _all_tensors(sources: Sequence[Any]) -> Iterator[Tensor]:
-    """A name that several files share gets its file in front."""
-    groups = [
-        read_tensors(s, f"tensor{k}" if len(sources) > 1 else "tensor")
-        for k, s in enumerate(sources)
-    ]
-    uses = Counter(tensor.name for group in groups for tensor in group)
-    for index, (source, group) in enumerate(zip(sources, groups, strict=True)):
-        origin = source if isinstance(source, str | os.PathLike) else index
-        yield from (replace(t, name=f"{origin}:{t.name}") if uses[t.name] > 1 else t for t in group)
+def _passes(chosen: Contenders) -> int:
+    is_scaled = any(one.fixed_scale is None for one in chosen.blockwise)
+    return 2 + bool(chosen.schemes) + bool(chosen.blockwise) + is_scaled
 
 
 def _picked(tensors: list[Tensor], only: Sequence[str]) -> list[Tensor]:
@@ -101,44 +107,13 @@ def _picked(tensors: list[Tensor], only: Sequence[str]) -> list[Tensor]:
     return [t for t in tensors if not patterns or any(matches(t.name, p) for p in patterns)]
 
 
-def _why_skipped(tensor: Tensor, summary: Summary | None) -> str:
+def _why_skipped(tensor: Tensor, summary: Summary | None, finite_only: bool) -> str:
+    if tensor.dtype and not tensor.size:
+        return "empty"
     if summary is None:
-        is_integer = tensor.dtype.lower().startswith(("i", "u"))
-        return (
-            "empty"
-            if not tensor.size
-            else f"{'integer' if is_integer else 'unsupported'} type {tensor.dtype}"
-        )
-    if not summary.is_finite:
-        return "holds NaN or infinity"
+        return tensor.obstacle
+    if not summary.is_finite and not (finite_only and summary.count):
+        return NOT_FINITE
     if summary.is_constant:
         return "all zero" if summary.zeros else "constant"
     return ""
-
-
-def _report(
-    tensor: Tensor,
-    summary: Summary,
-    measurer: Measurer,
-    schemes: list[Scheme],
-    budget: Goal | None,
-    beta: float | None,
-) -> TensorReport:
-    distances = measurer.fit_distances()
-    nearest = min(distances, key=distances.__getitem__)
-    return TensorReport(
-        tensor.name,
-        tensor.shape,
-        tensor.dtype,
-        tensor.size,
-        summary.mean_units * summary.unit,
-        math.sqrt(summary.variance_units) * summary.unit,
-        summary.kurtosis,
-        summary.zeros / summary.count,
-        nearest if measurer.fits(distances[nearest]) else "none",
-        nearest,
-        distances,
-        tuple(measurer.rows(schemes, budget, beta)),
-        measurer.trained_at(budget) if budget else None,
-        measurer.sketch(schemes),
-    )

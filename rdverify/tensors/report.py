@@ -3,17 +3,26 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass, fields
-from statistics import median
 from typing import Any
 
 from rdverify.output.document import Block, Cell, Column, Entry, Grid, Heading, Paragraph
 from rdverify.output.result import Result
-from rdverify.tensors.comparison import SchemeRow, TensorReport
+from rdverify.tensors import wording
+from rdverify.tensors.comparison import TensorReport
+from rdverify.tensors.reading.tensor import OTHER_FORMAT, UNNAMED_BYTES
+from rdverify.tensors.rows import SchemeRow, Total
+from rdverify.tensors.wording import clipped, grid_of, label, short
 
+NOT_FINITE = "holds NaN or infinity"
+_ADVICE = {
+    NOT_FINITE: "--finite-only measures the rest",
+    UNNAMED_BYTES: "NumPy does not save which float8 it is, so give --float8, such as e4m3fn",
+    OTHER_FORMAT: "give one by itself to see how it is converted",
+}
 _FEW = 3
 _MOST_LISTED = 20
-_LONGEST_NAME = 30
 _STATISTICS = ("size", "mean", "deviation", "kurtosis", "zero_share", "best_fit")
+_COUNTS = ("nans", "infinities")
 
 
 @dataclass(frozen=True)
@@ -21,28 +30,46 @@ class Skipped:
     name: str
     size: int
     reason: str
+    nans: int = 0
+    infinities: int = 0
+
+    @property
+    def label(self) -> str:
+        counts = wording.not_finite(self.nans, self.infinities)
+        return f"{self.name} ({counts}, of {self.size:,})" if counts else self.name
+
+    @property
+    def advice(self) -> str:
+        has_rest = self.reason != NOT_FINITE or self.nans + self.infinities < self.size
+        return f"; {_ADVICE[self.reason]}" if has_rest and self.reason in _ADVICE else ""
 
 
 @dataclass(frozen=True, repr=False)
 class Measurement(Result):
-    """A report for each tensor. With many, the text gives a summary unless `verbose`."""
+    """A report for each tensor, and `totals` for all. With many, the text is a summary."""
 
     tensors: tuple[TensorReport, ...]
     skipped: tuple[Skipped, ...]
     budget: dict[str, float] | None
     verbose: bool = False
+    totals: tuple[Total, ...] = ()
+    notes: tuple[str, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
         def record(tensor: TensorReport) -> dict[str, Any]:
             data = {f.name: getattr(tensor, f.name) for f in fields(tensor) if f.repr}
             return {**data, "schemes": [asdict(row) for row in tensor.schemes]}
 
-        skipped = [asdict(entry) for entry in self.skipped]
         return {
             "budget": self.budget,
             "tensors": [record(t) for t in self.tensors],
-            "skipped": skipped,
+            "skipped": [asdict(entry) for entry in self.skipped],
+            "totals": [asdict(total) for total in self.totals],
+            "notes": self.notes,
         }
+
+    def _notes(self) -> Sequence[str]:
+        return self.notes
 
     def _grid(self) -> Grid:
         keys = ["name", *_STATISTICS]
@@ -50,11 +77,13 @@ class Measurement(Result):
             [
                 *(getattr(t, key) for key in keys),
                 *(int(v) if isinstance(v, bool) else v for v in vars(row).values()),
+                *(getattr(t, key) for key in _COUNTS),
             ]
             for t in self.tensors
             for row in t.schemes
         ]
-        return Grid([Column(key) for key in (*keys, *(f.name for f in fields(SchemeRow)))], rows)
+        titles = (*keys, *(f.name for f in fields(SchemeRow)), *_COUNTS)
+        return Grid([Column(key) for key in titles], rows)
 
     def _blocks(self) -> Sequence[Block]:
         detailed = self.verbose or len(self.tensors) <= _FEW
@@ -62,19 +91,13 @@ class Measurement(Result):
         for tensor in self.tensors if detailed else ():
             blocks += self._one(tensor)
         if self.skipped:
-            names = defaultdict(list)
+            groups = defaultdict(list)
             for entry in self.skipped:
-                names[entry.reason].append(entry.name)
-            blocks.append(
-                Entry("Skipped", [(reason, self._listed(own)) for reason, own in names.items()])
-            )
-        legend = (
-            "Distortion D is over the tensor's mean square, and beta is in units of its RMS. "
-            "Gaussian is the prediction at the same beta. Trained is the entropy-constrained "
-            "quantizer fitted to the tensor, at the same rate. Kept values are rounded to their "
-            "bits, which the prediction leaves out."
-        )
-        return [*blocks, Paragraph(legend)]
+                groups[entry.reason, entry.advice].append(entry.label)
+            details = [(why, self._listed(own) + advice) for (why, advice), own in groups.items()]
+            blocks.append(Entry("Skipped", details))
+        rows = [row for tensor in self.tensors for row in tensor.schemes]
+        return [*blocks, Paragraph(wording.legend(rows))]
 
     def _listed(self, names: list[str]) -> str:
         hidden = 0 if self.verbose else max(0, len(names) - _MOST_LISTED)
@@ -85,36 +108,26 @@ class Measurement(Result):
             f", best first at {kind} <= {value:g}" for kind, value in (self.budget or {}).items()
         )
 
-    def _one(self, tensor: TensorReport) -> list[Block]:
-        distance = f"Kolmogorov distance {tensor.fit_distances[tensor.nearest_source]:.3f}"
-        fit = f"{tensor.best_fit} ({distance})"
-        if tensor.best_fit == "none":
-            fit = f"no source fits; the nearest is {tensor.nearest_source} ({distance})"
-        details: list[tuple[str, Cell]] = [
-            ("values", f"{tensor.size:,} of {tensor.dtype}, {tensor.zero_share:.1%} exactly 0"),
-            (
-                "moments",
-                f"mean {tensor.mean:.4g}, deviation {tensor.deviation:.4g}, "
-                f"kurtosis {tensor.kurtosis:.4g} (Gaussian: 3)",
-            ),
-            ("best fit", fit),
+    def _one(self, tensor: TensorReport) -> Iterator[Block]:
+        yield Entry(tensor.name + self._budget_text(), wording.details(tensor))
+        keys = ("beta", "stored_bits", "rate", "distortion", "predicted_rate")
+        yield from self._ranking(tensor.schemes, (*keys, "predicted_distortion"))
+
+    def _ranking(
+        self, rows: Sequence[SchemeRow | Total], keys: Sequence[str], *last: str
+    ) -> Iterator[Block]:
+        cells: list[list[Cell]] = [
+            [
+                label(row) + "*" * (row.meets_budget is False),
+                *(short(getattr(row, key)) for key in keys),
+                wording.trained(row),
+                *(getattr(row, key) for key in last),
+            ]
+            for row in rows
         ]
-        if tensor.trained_at_budget and None not in tensor.trained_at_budget.values():
-            details.append(
-                ("trained", ", ".join(f"{k} {v:.4g}" for k, v in tensor.trained_at_budget.items()))
-            )
-        rows = [
-            (_label(row), *map(_short, list(vars(row).values())[1:-1])) for row in tensor.schemes
-        ]
-        titles = ("scheme", "beta", "rate", "D", "Gaussian rate", "Gaussian D", "trained D")
-        missed = [Paragraph("* cannot meet the budget")] * any(
-            r.meets_budget is False for r in tensor.schemes
-        )
-        return [
-            Entry(tensor.name + self._budget_text(), details),
-            Grid([Column(t) for t in titles], rows),
-            *missed,
-        ]
+        yield grid_of(("scheme", *keys, "trained_distortion", *last), cells)
+        if any(row.meets_budget is False for row in rows):
+            yield Paragraph("* cannot meet the budget")
 
     def _summary(self, detailed: bool) -> Iterator[Block]:
         fits = Counter(tensor.best_fit for tensor in self.tensors)
@@ -124,59 +137,41 @@ class Measurement(Result):
         yield Heading(
             f"{len(self.tensors):,} tensors, {sum(t.size for t in self.tensors):,} values"
         )
-        yield Paragraph(f"Best fit: {counts}.")
-        shown = sorted(self.tensors, key=lambda t: -t.size)[: None if detailed else _MOST_LISTED]
-        rows = [
-            (_clipped(t.name), t.size, _short(t.kurtosis), round(t.zero_share, 3), t.best_fit)
+        left_out = wording.not_finite(*(sum(getattr(t, k) for t in self.tensors) for k in _COUNTS))
+        yield Paragraph(f"Best fit: {counts}." + f" Left out: {left_out}." * bool(left_out))
+        largest = sorted(self.tensors, key=lambda t: -t.size)[: None if detailed else _MOST_LISTED]
+        shown = set(map(id, largest))
+        rows: list[list[Cell]] = [
+            [clipped(t.name), t.size, short(t.kurtosis), round(t.zero_share, 3), t.best_fit]
             for t in self.tensors
-            if any(t is other for other in shown)
+            if id(t) in shown
         ]
-        yield Grid(
-            [Column(key) for key in ("tensor", "size", "kurtosis", "zeros", "best fit")], rows
-        )
-        by_scheme = defaultdict(list)
-        for row in (
-            row
-            for tensor in self.tensors
-            for row in tensor.schemes
-            if row.meets_budget is not False
-        ):
-            by_scheme[row.scheme].append(row)
-        wins = Counter(t.schemes[0].scheme for t in self.tensors if t.schemes[0].meets_budget)
-        keys = ("rate", "distortion", "predicted_distortion", "trained_distortion")
-        medians: list[list[Any]] = [
-            [
-                name,
-                *(_short(median(getattr(row, key) for row in own)) for key in keys),
-                *[len(own), wins[name]] * bool(self.budget),
-            ]
-            for name, own in by_scheme.items()
-        ]
-        medians.sort(key=lambda row: row[2 if "rate" in self.budget else 1] if self.budget else 0)
-        titles = [
-            "scheme",
-            "rate",
-            "D",
-            "Gaussian D",
-            "trained D",
-            *["meets", "best on"] * bool(self.budget),
-        ]
-        yield Paragraph(f"Medians over the tensors{self._budget_text()}:")
-        yield Grid([Column(title) for title in titles], medians)
+        yield grid_of(("tensor", "size", "kurtosis", "zeros", "best fit"), rows)
+        yield Paragraph(f"Total, weighted by size{self._budget_text()}:")
+        keys = ("stored_bits", "rate", "distortion", "predicted_distortion")
+        yield from self._ranking(self.totals, keys, "tensors_within_budget", "best_on")
+        yield from self._worst()
         if not detailed:
             cut = f"The {_MOST_LISTED} largest are listed. " * (len(shown) < len(self.tensors))
             yield Paragraph(
                 f"{cut}For each tensor's own table use --only NAME, --verbose or --format csv."
             )
 
-
-def _label(row: SchemeRow) -> str:
-    return row.scheme + "*" * (row.meets_budget is False)
-
-
-def _short(value: float | None) -> float | None:
-    return None if value is None else float(f"{value:.4g}")
-
-
-def _clipped(name: str) -> str:
-    return name if len(name) <= _LONGEST_NAME else "..." + name[3 - _LONGEST_NAME :]
+    def _worst(self) -> Iterator[Block]:
+        formats = [total for total in self.totals if total.stored_bits is not None]
+        shown = formats[: None if self.verbose else _FEW + 1]
+        rows: list[list[Cell]] = [
+            [
+                label(total),
+                clipped(hurt.name),
+                hurt.size,
+                *map(short, (hurt.kurtosis, hurt.distortion, hurt.predicted_distortion)),
+            ]
+            for total in shown
+            for hurt in total.worst[: None if self.verbose else _FEW]
+        ]
+        if rows:
+            cut = f", for the first {len(shown)} formats" * (len(shown) < len(formats))
+            yield Paragraph(f"The tensors that are hurt most{cut}:")
+            keys = ("scheme", "tensor", "size", "kurtosis", "distortion", "predicted_distortion")
+            yield grid_of(keys, rows)

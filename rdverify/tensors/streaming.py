@@ -14,15 +14,22 @@ from rdverify.vector.kernel import compiled
 _SHIFT = 52 - 9
 _FIRST = (1023 - 30) << 9
 _SIDE = 50 << 9
+# Kernels work on this many values in vector registers, before they count them one by one.
+BATCH = 512
+_FEW = 1 << 16
 
 
 @dataclass(frozen=True)
 class Summary:
-    """`unit` is a power of 2 near the largest magnitude. Fields in that unit say so."""
+    """`unit` is a power of 2 near the largest magnitude. Fields in that unit say so.
+
+    All but the counts of NaN and infinity is about the finite values.
+    """
 
     count: int
     zeros: int
-    is_finite: bool
+    nans: int
+    infinities: int
     is_constant: bool
     unit: float
     mean_units: float
@@ -31,11 +38,20 @@ class Summary:
     peak_units: float = 0.0
 
     @property
+    def is_finite(self) -> bool:
+        return not (self.nans or self.infinities)
+
+    @property
+    def rms(self) -> float:
+        return self.rms_units * self.unit
+
+    @property
     def rms_units(self) -> float:
         return math.sqrt(self.variance_units + self.mean_units**2)
 
 
-def _native(chunk: Any) -> Any:
+def native(chunk: Any) -> Any:
+    """As one of the two array types that the kernels are compiled for."""
     wide = np.float64 if chunk.dtype.itemsize == 8 else np.float32
     view = np.ascontiguousarray(chunk, dtype=wide).view()
     view.flags.writeable = False
@@ -44,23 +60,41 @@ def _native(chunk: Any) -> Any:
 
 @compiled
 def _central_sums(values: Any, unit: float) -> tuple[float, float, float, float]:
-    mean = second = third = fourth = 0.0
-    for value in values:
-        mean += value / unit
-    mean /= len(values)
-    for value in values:
-        d = value / unit - mean
-        second, third, fourth = second + d * d, third + d * d * d, fourth + (d * d) ** 2
-    return mean, second, third, fourth
+    """Many values are summed in lanes, side by side, and a few in their plain order."""
+    lanes = BATCH if len(values) > _FEW else 1
+    first, second, third, fourth = (
+        np.zeros(lanes),
+        np.zeros(lanes),
+        np.zeros(lanes),
+        np.zeros(lanes),
+    )
+    for start in range(0, len(values), lanes):
+        batch = values[start : start + lanes]
+        for i in range(len(batch)):
+            first[i] += batch[i] / unit
+    mean = first.sum() / len(values)
+    for start in range(0, len(values), lanes):
+        batch = values[start : start + lanes]
+        for i in range(len(batch)):
+            d = batch[i] / unit - mean
+            second[i] += d * d
+            third[i] += d * d * d
+            fourth[i] += (d * d) ** 2
+    return mean, second.sum(), third.sum(), fourth.sum()
 
 
 def summarise(chunks: Iterable[Any]) -> Summary:
     """Each chunk is scaled by its own largest value, so that no power over- or underflows."""
     rows, zeros, least, most = [], 0, math.inf, -math.inf
-    for values in map(_native, chunks):
+    nans = infinities = 0
+    for values in map(native, chunks):
         low, high = float(values.min()), float(values.max())
         if not (math.isfinite(low) and math.isfinite(high)):
-            return Summary(0, 0, False, False, 1.0, 0.0, 0.0, 0.0)
+            nans += int(np.count_nonzero(np.isnan(values)))
+            infinities += int(np.count_nonzero(np.isinf(values)))
+            if not len(values := _finite(values)):
+                continue
+            low, high = float(values.min()), float(values.max())
         unit = _unit_for(max(-low, high))
         rows.append((len(values), unit, *_central_sums(values, unit)))
         zeros, least, most = (
@@ -68,6 +102,8 @@ def summarise(chunks: Iterable[Any]) -> Summary:
             min(least, low),
             max(most, high),
         )
+    if not rows:
+        return Summary(0, 0, nans, infinities, False, 1.0, 0.0, 0.0, 0.0)
     sizes, units, means, second, third, fourth = np.array(rows).T
     unit, count = _unit_for(max(-least, most)), int(sizes.sum())
     with np.errstate(under="ignore"):
@@ -82,7 +118,8 @@ def summarise(chunks: Iterable[Any]) -> Summary:
     return Summary(
         count,
         zeros,
-        True,
+        nans,
+        infinities,
         least == most,
         unit,
         mean,
@@ -90,6 +127,10 @@ def summarise(chunks: Iterable[Any]) -> Summary:
         peak / variance**2 if variance else 0.0,
         max(-least, most) / unit,
     )
+
+
+def _finite(values: Any) -> Any:
+    return native(values[np.isfinite(values)])
 
 
 def _unit_for(size: float) -> float:
@@ -106,14 +147,23 @@ def _bin(u: float, pattern: int) -> int:
 def _accumulate(
     values: Any, unit: float, shift: float, scale: float, slots: Any, knots: Any, sums: Any
 ) -> None:
-    for value in values:
-        u = np.float64((value / unit - shift) * scale)
-        slot = slots[_bin(u, u.view(np.int64))]
-        while slot < len(knots) and u > knots[slot]:
-            slot += 1
-        sums[slot, 0] += 1
-        sums[slot, 1] += u
-        sums[slot, 2] += u * u
+    scaled, bins = np.empty(BATCH), np.empty(BATCH, np.uint32)
+    for start in range(0, len(values), BATCH):
+        batch = values[start : start + BATCH]
+        for i in range(len(batch)):
+            u = np.float64((batch[i] / unit - shift) * scale)
+            scaled[i], bins[i] = u, _bin(u, u.view(np.int64))
+        if len(slots):
+            for i in range(len(batch)):
+                slot = slots[bins[i]]
+                while slot < len(knots) and scaled[i] > knots[slot]:
+                    slot += 1
+                bins[i] = slot
+        for i in range(len(batch)):
+            u, own = scaled[i], bins[i]
+            sums[own, 0] += 1
+            sums[own, 1] += u
+            sums[own, 2] += u * u
 
 
 def _bin_edges() -> Floats:
@@ -154,15 +204,16 @@ def gather(
     shift = summary.mean_units * centred
     scale = 1 / (math.sqrt(summary.variance_units) if centred else summary.rms_units)
     if knots is None:
-        edges, slots, knots = BIN_EDGES, np.arange(len(BIN_EDGES) - 1), np.empty(0)
+        edges, slots, knots = BIN_EDGES, np.empty(0, np.intp), np.empty(0)
     else:
         edges, slots = (
             np.concatenate([[-np.inf], knots, [np.inf]]),
             np.searchsorted(knots, BIN_EDGES[:-1]),
         )
     sums = np.zeros((len(edges) - 1, 3))
-    for values in map(_native, chunks):
-        _accumulate(values, summary.unit, shift, scale, slots, knots, sums)
+    for values in map(native, chunks):
+        kept = values if summary.is_finite else _finite(values)
+        _accumulate(kept, summary.unit, shift, scale, slots, knots, sums)
     used = np.flatnonzero(sums[:, 0])
     lower, upper = edges[used], edges[used + 1]
     means = np.minimum(

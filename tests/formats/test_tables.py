@@ -177,11 +177,6 @@ def test_bad_input_is_refused_at_once(cli, arguments, cause):
     assert time.process_time() - start < 5
 
 
-def test_measure_refuses_a_format(cli, tmp_path):
-    np.save(tmp_path / "x.npy", np.arange(100.0))
-    cli("measure", tmp_path / "x.npy", "--scheme", "mxfp4").assert_refused("mxfp4 is a format")
-
-
 @pytest.mark.parametrize("grid", [3, [[0, 1], [2, 3]], np.eye(2), [0, float("inf")], [1], "e9m9"])
 def test_what_is_no_grid_is_refused(grid):
     with pytest.raises(InputError):

@@ -15,7 +15,7 @@ from rdverify import InputError, Kept, beta, design, measure
 from rdverify.model.catalogue import find_scheme
 from rdverify.model.sources import SOURCES
 from rdverify.sampling.quantizers import apply_scheme
-from rdverify.tensors import reading as tensors
+from rdverify.tensors.reading import tensor as tensors
 from rdverify.testing import strategies
 from tests import practical
 

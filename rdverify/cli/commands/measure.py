@@ -5,6 +5,8 @@ import typer
 
 import rdverify
 from rdverify.cli import options
+from rdverify.cli.formats import FormatOptions
+from rdverify.errors import InputError
 from rdverify.output.progress import progress_bar
 
 
@@ -12,7 +14,11 @@ from rdverify.output.progress import progress_bar
 def measure(
     *,
     files: Annotated[
-        list[Path], typer.Argument(metavar="FILE...", help=".npy, .npz or .safetensors files.")
+        list[Path],
+        typer.Argument(
+            metavar="PATH...",
+            help=".npy, .npz, .safetensors or .gguf files, shard indexes, or folders.",
+        ),
     ],
     rate: Annotated[str | None, typer.Option(metavar="R", help="Rank at this many bits.")] = None,
     distortion: Annotated[
@@ -23,6 +29,24 @@ def measure(
     ] = None,
     schemes: options.SchemesOption = None,
     given: options.SchemeOptions,
+    formats: FormatOptions,
+    dim: Annotated[
+        int | None, typer.Option(metavar="D", help="rotated: values turned together (default 128).")
+    ] = None,
+    seed: Annotated[
+        int | None, typer.Option(metavar="N", help="rotated: seed of the rotation (default 0).")
+    ] = None,
+    flatten: Annotated[
+        bool, typer.Option("--flatten", help="Let blocks run on past the end of the last axis.")
+    ] = False,
+    finite_only: Annotated[
+        bool,
+        typer.Option("--finite-only", help="Leave out NaN and infinity, and measure the rest."),
+    ] = False,
+    float8: Annotated[
+        str | None,
+        typer.Option(metavar="TYPE", help="The type of a .npy file's raw bytes, such as e4m3fn."),
+    ] = None,
     only: options.OnlyOption = None,
     plot: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Draw the (six largest) tensors.")
@@ -30,7 +54,19 @@ def measure(
     verbose: Annotated[bool, typer.Option("--verbose", "-v", help="Show every tensor.")] = False,
     destination: options.Destination,
 ) -> None:
-    """The schemes on real tensors, beside the Gaussian prediction."""
+    """Schemes and formats on real tensors, beside the Gaussian prediction.
+
+    --scheme also takes a format, such as nf4, q4_0 or mxfp4, and rotated, whose --bits are 4 unless
+    given and whose --scaling is none, least-squares or unbiased. With a budget and no --scheme, the
+    formats that fit it join the ranking.
+    """
+    own = {"dim": dim, "seed": seed, "grid": next(iter(formats.own()), None)}
+    parameters = formats.parameters(given)
+    for name in sorted(parameters.keys() & {"flatten", "finite_only", "float8"}):
+        raise InputError(f"--set is for the scheme's parameters, and {name} is not one")
+    for name, value in own.items():
+        if value is not None and parameters.setdefault(name, value) is not value:
+            raise InputError(f"{name} is set twice")
     picture = plot and options.choose_picture(None, plot)
     with progress_bar() as progress:
         result = rdverify.measure(
@@ -40,9 +76,12 @@ def measure(
             beta=beta,
             schemes=given.schemes(schemes),
             only=only or (),
+            finite_only=finite_only,
+            flatten=flatten,
+            float8=float8,
             verbose=verbose,
             progress=progress,
-            **given.parameters(),
+            **parameters,
         )
     if picture:
         from rdverify.plots.style import picture_of

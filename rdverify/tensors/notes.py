@@ -1,0 +1,29 @@
+"""What a reader of a measurement should know about the tensors and the formats in it."""
+
+from collections.abc import Iterator, Sequence
+
+from rdverify.tensors.blockwise import stored_bits
+from rdverify.tensors.contenders import Contenders
+from rdverify.tensors.reading.tensor import Tensor
+
+
+def notes_on(tensors: Sequence[Tensor], chosen: Contenders, flatten: bool) -> Iterator[str]:
+    def share(some: Sequence[Tensor]) -> str:
+        return f"{len(some):,} of {len(tensors):,} tensors" if len(tensors) > 1 else "the tensor"
+
+    if quantized := [tensor for tensor in tensors if tensor.is_quantized]:
+        types = ", ".join(sorted({tensor.dtype for tensor in quantized}))
+        yield (
+            f"{share(quantized)} came quantized ({types}). Errors are from those values, not from "
+            "the original weights"
+        )
+    block = min((one.block for one in chosen.blockwise if one.block), default=0)
+    if not flatten and (short := [t for t in tensors if t.shape[-1] < min(block, t.size)]):
+        yield (
+            f"in {share(short)} the last axis is shorter than a block ({short[0].name} has "
+            f"{short[0].shape[-1]}), and each row pays for a scale. --flatten lets blocks run on"
+        )
+    if chosen.near:
+        near = sorted(chosen.near, key=stored_bits)
+        listed = ", ".join(f"{one.name} ({float(stored_bits(one)):.4g})" for one in near)
+        yield f"left out, as their stored bits with the scales are just over the budget: {listed}"

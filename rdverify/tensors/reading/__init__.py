@@ -1,0 +1,1 @@
+"""Tensors from files, folders and arrays, read a chunk at a time."""
