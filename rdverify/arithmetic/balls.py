@@ -50,6 +50,21 @@ class _Balls:
             return v.lower().erfc().union(v.upper().erfc()) / 2
         return v.erfc() / 2
 
+    def sin(self, u: Any) -> Any:
+        return u.sin()
+
+    def cos(self, u: Any) -> Any:
+        return u.cos()
+
+    def atan(self, u: Any) -> Any:
+        return u.atan()
+
+    def Phi_inverse(self, u: Any) -> Any:
+        if not 0 < u < 1:
+            return arb.nan()
+        low, high = ((2 * end).erfcinv() for end in (u.lower(), u.upper()))
+        return low.union(high) / _normal_constants(ctx.prec)[1]
+
 
 class _Series(_Balls):
     def log(self, u: Any, less_one: Any = None) -> Any:
@@ -67,6 +82,14 @@ class _Series(_Balls):
 
     def root(self, u: Any) -> Any:
         return (self.log(u) / 2).exp()
+
+    def Phi_inverse(self, u: Any) -> Any:
+        """Term by term, from z' = u' / phi(z)."""
+        terms = [super().Phi_inverse(u[0])]
+        for k in range(1, u.prec):
+            slope = u.derivative() * self.inverse(self.phi(arb_series(terms, prec=k)))
+            terms.append(slope[k - 1] / k)
+        return arb_series(terms, prec=u.prec)
 
 
 BALLS, SERIES = _Balls(), _Series()

@@ -74,6 +74,11 @@ class _Float64:
         lower_tail = np.minimum(u.value, 0) ** 2
         return _rounded(value, (slope.value + slope.error) * u.error, 8 + 2 * lower_tail)
 
+    def _left_to_arb(self, u: _Approximate) -> _Approximate:
+        return _Approximate(u.value * np.nan, np.nan)
+
+    sin = cos = atan = Phi_inverse = _left_to_arb
+
 
 _FLOAT64 = _Float64()
 

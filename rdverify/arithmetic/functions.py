@@ -1,5 +1,6 @@
 """The functions that formulas are written in, besides SymPy's own."""
 
+from collections.abc import Callable
 from typing import Any, TypeAlias
 
 import sympy as sp
@@ -72,6 +73,23 @@ class Phi(_RealFunction):
         return self.args[0].is_real or None
 
 
+class Phi_inverse(_RealFunction):
+    """The standard normal quantile, on 0 < p < 1."""
+
+    @classmethod
+    def eval(cls, p: Expr) -> Expr:
+        return {sp.S.Zero: -sp.oo, sp.S.One: sp.oo, sp.S.Half: sp.S.Zero}.get(p)
+
+    def fdiff(self, argindex: int = 1) -> Expr:
+        return 1 / phi(self)
+
+    def spelled_out(self) -> Expr:
+        return sp.sqrt(2) * sp.erfinv(2 * self.args[0] - 1)
+
+    def _eval_is_real(self) -> bool | None:
+        return (self.args[0].is_positive and (1 - self.args[0]).is_positive) or None
+
+
 class log2(_RealFunction):
     """The logarithm to base 2."""
 
@@ -137,5 +155,38 @@ class Enclosed(_RealFunction):
         return self.args[0].is_positive or None
 
 
+def _arcsine(u: Expr) -> Expr:
+    return 2 * sp.atan(u / (1 + sp.sqrt(1 - u**2)))
+
+
+# SymPy's functions that no arithmetic needs to know, in terms of those that each one does.
+DERIVED: dict[type, Callable[[Expr], Expr]] = {
+    sp.sinh: lambda u: (sp.exp(u) - sp.exp(-u)) / 2,
+    sp.cosh: lambda u: (sp.exp(u) + sp.exp(-u)) / 2,
+    sp.tanh: lambda u: 1 - 2 / (sp.exp(2 * u) + 1),
+    sp.coth: lambda u: 1 + 2 / (sp.exp(2 * u) - 1),
+    sp.sech: lambda u: 2 / (sp.exp(u) + sp.exp(-u)),
+    sp.asinh: lambda u: sp.log(u + sp.sqrt(u**2 + 1)),
+    sp.acosh: lambda u: sp.log(u + sp.sqrt(u**2 - 1)),
+    sp.atanh: lambda u: (sp.log(1 + u) - sp.log(1 - u)) / 2,
+    sp.tan: lambda u: sp.sin(u) / sp.cos(u),
+    sp.cot: lambda u: sp.cos(u) / sp.sin(u),
+    sp.asin: _arcsine,
+    sp.acos: lambda u: sp.pi / 2 - _arcsine(u),
+    sp.erfinv: lambda u: Phi_inverse((1 + u) / 2) / sp.sqrt(2),
+    sp.erfcinv: lambda u: -Phi_inverse(u / 2) / sp.sqrt(2),
+}
+
+
+def without_derived(f: Expr) -> Expr:
+    """Equal to `f` wherever that is defined."""
+    if not f.has(*DERIVED):
+        return f
+    return f.replace(lambda g: type(g) in DERIVED, lambda g: DERIVED[type(g)](*g.args))
+
+
 CHOICES = (sp.Abs, sp.sign, sp.Min, sp.Max, sp.Piecewise)
-FUNCTIONS = (sp.exp, sp.log, sp.erf, sp.erfc, phi, Phi, H, log2, Enclosed, *CHOICES)
+# An arithmetic has a method of the same name for each, or refuses the formula.
+SPECIAL = (sp.sin, sp.cos, sp.atan, Phi_inverse)
+_COMMON = (sp.exp, sp.log, sp.erf, sp.erfc, phi, Phi, H, log2)
+FUNCTIONS = (*_COMMON, *SPECIAL, *DERIVED, Enclosed, *CHOICES)

@@ -49,6 +49,27 @@ class _Mpmath:
     def Phi(self, u: Any) -> Any:
         return self.context.erfc(u * self._slope) / 2
 
+    def sin(self, u: Any) -> Any:
+        return self.context.sin(u)
+
+    def cos(self, u: Any) -> Any:
+        return self.context.cos(u)
+
+    def atan(self, u: Any) -> Any:
+        return self.context.atan(u)
+
+    def Phi_inverse(self, u: Any) -> Any:
+        """Newton's method on ln Phi, which is concave, from a point left of the root."""
+        if not 0 < u < 1:
+            return self.context.nan
+        if u >= 0.5:
+            return -self.Phi_inverse(1 - u) if u > 0.5 else self.context.zero
+        z = -self.context.sqrt(-2 * self.context.ln(u))
+        for _ in range(self.context.prec.bit_length() + 8):
+            tail = self.Phi(z)
+            z -= self.context.ln(tail / u) * tail / self.phi(z)
+        return z
+
 
 @lru_cache(maxsize=32)
 def _arithmetic(bits: int, thread: int) -> _Mpmath:

@@ -7,7 +7,7 @@ from typing import Any, Protocol
 
 import sympy as sp
 
-from rdverify.arithmetic.functions import Enclosed, Expr, H, Phi, log2, phi
+from rdverify.arithmetic.functions import DERIVED, SPECIAL, Enclosed, Expr, H, Phi, log2, phi
 from rdverify.errors import InputError
 
 Step = tuple[Callable[..., Any], int, int]
@@ -67,6 +67,8 @@ class Program:
             template.append(arithmetic.constant(a) if name == "constant" else None)
             if name != "constant":
                 owner = operator if name in ("add", "mul", "abs") else arithmetic
+                if not hasattr(owner, name):
+                    raise UnsupportedError(f"cannot evaluate {name} here")
                 steps.append((target, (getattr(owner, name), a, b)))
         return template, steps
 
@@ -102,7 +104,7 @@ class Program:
             return reduce(lambda a, b: self._emit(name, a, b), map(self._compile, parts))
         if f.is_Pow:
             return self._power(*f.args)
-        if isinstance(f, sp.exp | phi | Phi | sp.Abs):
+        if isinstance(f, (sp.exp, phi, Phi, sp.Abs, *SPECIAL)):
             name = "abs" if isinstance(f, sp.Abs) else type(f).__name__
             return self._emit(name, self._compile(f.args[0]))
         if isinstance(f, sp.log):
@@ -113,9 +115,11 @@ class Program:
             return self._compile(f.spelled_out())
         if isinstance(f, sp.erf | sp.erfc):
             return self._compile(in_terms_of_Phi(f))
+        if type(f) in DERIVED:
+            return self._compile(DERIVED[type(f)](*f.args))
         raise UnsupportedError(
             f"cannot evaluate {str(f)[:60]}: formulas are made of real numbers, powers, exp, log, "
-            "phi and Phi"
+            "phi, Phi, the circular and hyperbolic functions, and their inverses"
         )
 
     def _log(self, u: Expr) -> int:

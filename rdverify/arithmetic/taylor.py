@@ -75,6 +75,18 @@ class _Models:
     def Phi(self, u: _Model) -> _Model:
         return u.apply(SERIES.Phi)
 
+    def sin(self, u: _Model) -> _Model:
+        return u.apply(SERIES.sin)
+
+    def cos(self, u: _Model) -> _Model:
+        return u.apply(SERIES.cos)
+
+    def atan(self, u: _Model) -> _Model:
+        return u.narrowed().apply(SERIES.atan)
+
+    def Phi_inverse(self, u: _Model) -> _Model:
+        return u.narrowed().apply(SERIES.Phi_inverse)
+
 
 _MODELS = _Models()
 

@@ -59,8 +59,8 @@ def refutation(failure: Fails, order: int = 1) -> Outcome:
 
 
 def describe_conditions(conditions: Iterable[Guard]) -> str:
-    words = {Need.POSITIVE: "> 0", Need.NONNEGATIVE: ">= 0"}
-    listed = dict.fromkeys(f"{as_text(g)} {words.get(need, 'is not 0')}" for g, need in conditions)
+    words = {(1,): "> 0", (0, 1): ">= 0", (-1, 1): "is not 0"}
+    listed = dict.fromkeys(f"{as_text(g)} {words[need.signs]}" for g, need in conditions)
     return f", wherever {' and '.join(listed)}" if listed else ""
 
 

@@ -56,7 +56,7 @@ def derivative_of(operand: Guarded, variable: sp.Symbol, order: int, region: Reg
 def _smooth(operand: Guarded, variable: sp.Symbol, part: Region) -> Guarded:
     smooth = operand.on(part, variable)
     needs = smooth.all_needs()
-    radicands = [g for g, need in needs if need is Need.NONNEGATIVE and g.has(variable)]
+    radicands = [g for g, need in needs if 0 in need.signs and g.has(variable)]
     unsure = [(g, Need.SHOWN_SMOOTH) for g in radicands if not _has_one_sign(g, part)]
     return Guarded(smooth.value, (*needs, *unsure))
 

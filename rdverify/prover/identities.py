@@ -151,7 +151,7 @@ def _on_case(
 
 def _past_each_zero(needs: list[Guard], start: Values, part: Region) -> Iterator[Values]:
     """A root may change its branch where its radicand is 0, however far out that is."""
-    for guard in (g for g, need in needs if need is Need.NONNEGATIVE and len(g.free_symbols) == 1):
+    for guard in (g for g, need in needs if 0 in need.signs and len(g.free_symbols) == 1):
         (variable,) = guard.free_symbols
         span = part.range(variable)
         inside = [z for z in sign_changes(guard, variable) or () if span.surrounds(z)]

@@ -111,7 +111,7 @@ def prove_defined(needs: Iterable[Guard], region: Region, work: Work) -> None:
             if -1 in need.signs:
                 _in_sigmas(lambda f, where: _prove_nonzero(f, f, where, work), guard, region)
             else:
-                prove_positive(guard, region, need is Need.POSITIVE, work)
+                prove_positive(guard, region, 0 not in need.signs, work)
         except Violation as violation:
             violation.undefined = need
             raise

@@ -1,9 +1,11 @@
 """What must hold for a formula to be defined."""
 
+from collections.abc import Callable
 from enum import Enum
 
 import sympy as sp
 
+from rdverify.arithmetic.functions import Phi_inverse
 from rdverify.symbolic.symbols import Expr, H, log2
 
 
@@ -13,6 +15,8 @@ class Need(Enum):
     NONZERO = "a denominator is 0"
     POSITIVE = "it takes a logarithm or a power of a number that is not above 0"
     NONNEGATIVE = "it takes a root or an entropy of a number out of range"
+    INSIDE = "it takes an inverse function of a number that is not inside its range"
+    WITHIN = "it takes an inverse function of a number out of range"
     FINITE = "it has no finite real value"
     SMOOTH = "it takes a derivative at a kink or a jump"
     SHOWN_SMOOTH = "a derivative may not exist"
@@ -26,14 +30,27 @@ class Need(Enum):
     @property
     def signs(self) -> tuple[int, ...]:
         """The signs that its guard may have."""
-        return {Need.POSITIVE: (1,), Need.NONNEGATIVE: (0, 1)}.get(self, (-1, 1))
+        if self in (Need.POSITIVE, Need.INSIDE):
+            return (1,)
+        return (0, 1) if self in (Need.NONNEGATIVE, Need.WITHIN) else (-1, 1)
 
     def condition(self, guard: Expr) -> sp.Rel:
-        relation = {Need.POSITIVE: sp.Gt, Need.NONNEGATIVE: sp.Ge}.get(self, sp.Ne)
+        relation = {(1,): sp.Gt, (0, 1): sp.Ge}.get(self.signs, sp.Ne)
         return relation(guard, 0, evaluate=False)
 
 
 Guard = tuple[Expr, Need]
+
+_DOMAINS: dict[type, tuple[Need, Callable[[Expr], list[Expr]]]] = {
+    **dict.fromkeys((sp.atanh, sp.erfinv), (Need.INSIDE, lambda u: [1 + u, 1 - u])),
+    **dict.fromkeys((sp.asin, sp.acos), (Need.WITHIN, lambda u: [1 + u, 1 - u])),
+    sp.acosh: (Need.WITHIN, lambda u: [u - 1]),
+    sp.erfcinv: (Need.INSIDE, lambda u: [u, 2 - u]),
+    Phi_inverse: (Need.INSIDE, lambda u: [u, 1 - u]),
+    sp.tan: (Need.NONZERO, lambda u: [sp.cos(u)]),
+    sp.cot: (Need.NONZERO, lambda u: [sp.sin(u)]),
+    sp.coth: (Need.NONZERO, lambda u: [u]),
+}
 
 
 def guards(*formulas: Expr) -> list[Guard]:
@@ -48,6 +65,9 @@ def guards_of(operation: Expr) -> list[Guard]:
         return [(operation.args[0], Need.POSITIVE)]
     if isinstance(operation, H):
         return [(p, Need.NONNEGATIVE) for p in (operation.args[0], operation.complement())]
+    if type(operation) in _DOMAINS:
+        need, parts = _DOMAINS[type(operation)]
+        return [(part, need) for part in parts(*operation.args)]
     if not operation.is_Pow or (operation.exp.is_Integer and operation.exp >= 0):
         return []
     if operation.exp.is_Integer:

@@ -1,9 +1,9 @@
 """A normal form that decides identities in polynomials, exp, log, phi and Phi.
 
 Each function of a normalised argument is treated as an unknown, after the relations between them
-are used up: Phi(-u) = 1 - Phi(u), phi by exp, and the laws of exp and log. What is left is a ratio
-of polynomials. If its numerator is 0 the formula is 0 wherever it is defined. The converse may
-fail, so a numerator that is left proves nothing.
+are used up: Phi(-u) = 1 - Phi(u), phi by exp, the laws of exp and log, and those of sin and cos.
+What is left is a ratio of polynomials. If its numerator is 0 the formula is 0 wherever it is
+defined. The converse may fail, so a numerator that is left proves nothing.
 """
 
 from collections.abc import Callable, Sequence
@@ -12,7 +12,7 @@ from functools import lru_cache, reduce
 import sympy as sp
 
 from rdverify.arithmetic.balls import enclose, precisions, sign_of
-from rdverify.arithmetic.functions import CHOICES
+from rdverify.arithmetic.functions import CHOICES, DERIVED, SPECIAL, Phi_inverse
 from rdverify.arithmetic.program import in_terms_of_Phi
 from rdverify.errors import UndecidedError
 from rdverify.symbolic.symbols import NOT_FINITE, Expr, H, Phi, log2, phi
@@ -34,7 +34,7 @@ def normal_form(formula: Expr, sign: SignOracle | None = None) -> Expr:
         normaliser.cache.clear()
         result = normaliser.visit(formula)
     numerator, denominator = sp.together(result).as_numer_denom()
-    return _expand(numerator) / denominator
+    return _without_squared_sines(_expand(numerator)) / denominator
 
 
 def is_zero(formula: Expr, sign: SignOracle | None = None) -> bool:
@@ -126,6 +126,33 @@ def _expand(formula: Expr) -> Expr:
     return sp.expand(formula, log=False, power_base=False)
 
 
+def _without_squared_sines(polynomial: Expr) -> Expr:
+    squares = {
+        p: p.base ** (p.exp % 2) * (1 - sp.cos(*p.base.args) ** 2) ** (p.exp // 2)
+        for p in polynomial.atoms(sp.Pow)
+        if isinstance(p.base, sp.sin) and p.exp.is_Integer and p.exp > 1
+    }
+    return _expand(polynomial.xreplace(squares)) if squares else polynomial
+
+
+def _circular(function: type, u: Expr) -> Expr:
+    """By the addition theorems, in the sines and cosines of the terms of u."""
+    terms = sp.Add.make_args(u)
+    is_short = len(terms) <= 3 and all(abs(t.as_coeff_Mul()[0].p) <= 8 for t in terms)
+    return sp.expand_trig(function(u), deep=False) if is_short else function(u)
+
+
+def _tail(u: Expr) -> Expr:
+    return u.args[0] if isinstance(u, Phi_inverse) else Phi(u)
+
+
+def _quantile(p: Expr) -> Expr:
+    for sign, tail in ((1, p), (-1, 1 - p)):
+        if isinstance(tail, Phi):
+            return sign * tail.args[0]
+    return -Phi_inverse(1 - p) if (2 * p - 1).could_extract_minus_sign() else Phi_inverse(p)
+
+
 class _Normaliser:
     def __init__(self, oracle: SignOracle) -> None:
         self._oracle = oracle
@@ -142,12 +169,20 @@ class _Normaliser:
             return self.visit(f.spelled_out())
         if isinstance(f, sp.erf | sp.erfc):
             return self.visit(in_terms_of_Phi(f))
-        if not isinstance(f, sp.Add | sp.Mul | sp.Pow | sp.exp | sp.log | Phi):
+        if type(f) in DERIVED:
+            return self.visit(DERIVED[type(f)](*f.args))
+        if not isinstance(f, (sp.Add, sp.Mul, sp.Pow, sp.exp, sp.log, Phi, *SPECIAL)):
             return f
         arguments = [self.visit(argument) for argument in f.args]
         if isinstance(f, Phi):
             u = self._canonical(arguments[0])
-            return 1 - Phi(-u) if u.could_extract_minus_sign() else Phi(u)
+            return 1 - _tail(-u) if u.could_extract_minus_sign() else _tail(u)
+        if isinstance(f, Phi_inverse):
+            return _quantile(self._canonical(arguments[0]))
+        if isinstance(f, sp.sin | sp.cos):
+            return _circular(f.func, self._canonical(arguments[0]))
+        if isinstance(f, sp.atan):
+            return sp.atan(self._canonical(arguments[0]))
         if isinstance(f, sp.log):
             return self._log(arguments[0])
         if isinstance(f, sp.exp):

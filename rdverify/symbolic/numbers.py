@@ -13,7 +13,7 @@ import sympy as sp
 from flint import arb
 
 from rdverify.arithmetic.balls import enclose, precisions
-from rdverify.arithmetic.functions import is_typed
+from rdverify.arithmetic.functions import Phi_inverse, is_typed
 from rdverify.errors import InputError, UndecidedError
 from rdverify.symbolic.certify import digits_of
 from rdverify.symbolic.guards import Guard, Need, guards, written_guards
@@ -33,8 +33,18 @@ _FUNCTIONS: dict[str, Callable[[Expr], Expr]] = {
     "Phi": Phi,
     "abs": sp.Abs,
     "Abs": sp.Abs,
+    "erf": sp.erf,
+    "erfc": sp.erfc,
 }
-_LOGARITHMS = {"ln": sp.log, "log2": log2}
+_ANGLES = ("sin", "cos", "tan", "sinh", "cosh", "tanh")
+# These may be undefined, so their guards are noted before SymPy simplifies them.
+_GUARDED: dict[str, Callable[..., Expr]] = {
+    **{name: getattr(sp, name) for name in (*_ANGLES, "cot", "coth", "sech", "erfinv", "erfcinv")},
+    **{arc + name: getattr(sp, f"a{name}") for arc in ("a", "arc") for name in _ANGLES},
+    "Phi_inverse": Phi_inverse,
+    "ln": sp.log,
+    "log2": log2,
+}
 _CHOICES = {"min": sp.Min, "Min": sp.Min, "max": sp.Max, "Max": sp.Max}
 _OPERATORS: dict[type, Callable[[Expr, Expr], Expr]] = {
     ast.Add: lambda a, b: a + b,
@@ -256,9 +266,10 @@ def _parse(typed: str, name: str, needs: list[Guard]) -> Expr:
                 return power(build(inner), sp.S.Half, needs)
             case ast.Call(func=ast.Name(id="exp"), args=[inner], keywords=[]):
                 return power(sp.E, build(inner), needs)
-            case ast.Call(func=ast.Name(id=word), args=[inner], keywords=[]) if word in _LOGARITHMS:
-                needs.extend(written_guards(sp.log(argument := build(inner), evaluate=False)))
-                return _LOGARITHMS[word](argument)
+            case ast.Call(func=ast.Name(id=word), args=[inner], keywords=[]) if word in _GUARDED:
+                function, argument = _GUARDED[word], build(inner)
+                needs.extend(written_guards(function(argument, evaluate=False)))
+                return function(argument)
             case ast.BinOp() if type(node.op) in _OPERATORS:
                 return _OPERATORS[type(node.op)](build(node.left), build(node.right))
             case ast.Call(func=ast.Name(id=word), args=[inner], keywords=[]) if word in _FUNCTIONS:

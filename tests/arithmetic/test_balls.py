@@ -89,7 +89,7 @@ def test_what_is_no_real_number_has_no_finite_ball(constant):
     assert not enclose(constant, 64).is_finite()
 
 
-@pytest.mark.parametrize("f", [sp.sin(x), sp.EulerGamma * x, symbol("y") + x], ids=str)
+@pytest.mark.parametrize("f", [sp.gamma(x), sp.EulerGamma * x, symbol("y") + x], ids=str)
 def test_an_unknown_function_or_symbol_is_refused(f):
     with pytest.raises(UnsupportedError, match="cannot evaluate"):
         Program([f], [x])

@@ -79,7 +79,7 @@ def test_false_identities_get_a_counterexample(left, right, assume):
 
 def test_what_the_normal_form_cannot_show_is_never_proved():
     assert outcome(Identity, sqrt(5 + 2 * sqrt(6)), sqrt(2) + sqrt(3)).verdict == "supported"
-    assert outcome(Identity, sp.sin(b) ** 2 + sp.cos(b) ** 2, 2).verdict == "undecided"
+    assert outcome(Identity, sp.gamma(b + 1), b * sp.gamma(b)).verdict == "undecided"
 
 
 def test_a_chain_names_its_first_wrong_link_and_the_right_formula():

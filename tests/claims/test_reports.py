@@ -50,7 +50,7 @@ def region(*assumed):
         (a * x, [], None),
         (x, [x > a], None),
         (Abs(x) - 1, [], None),
-        (sp.sin(x), [], None),
+        (sp.gamma(x), [], None),
         (log(log(x)) - 1, [x > 2], None),
     ],
     ids=str,

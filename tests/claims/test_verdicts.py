@@ -157,7 +157,7 @@ def test_a_counterexample_in_units_of_sigma_is_scaled_back():
     (case(Identity, sp.Integral(x, x), x**2 / 2), "undecided", "definite"),
     (case(Identity, sp.Derivative(x, (x, a)), 0), "undecided", "whole number"),
     (case(Identity, sign(x) / x, 1 / Abs(x)), "proved", "x is not 0"),
-    (case(Identity, sp.sin(x), sp.sin(x)), "undecided", "sin(x)"),
+    (case(Identity, sp.gamma(x), sp.gamma(x)), "undecided", "gamma(x)"),
     (case(Chain, [2 * x, x + x, 2 * x]), "proved", "All 2 links hold."),
     (case(Chain, [FLAT, FLAT, NESTED, FLAT]), "supported", "Link 2 of 3: "),
     (case(Chain, [FLAT, NESTED, 2, 3]), "refuted", "Link 2 of 3: "),
@@ -301,7 +301,7 @@ def test_turning_points(make, verdict, words):
 
 def test_a_group_shows_all_its_passes_or_only_its_worst_failures():
     proved, supported = Identity("p", 1, 1), Identity("s", NESTED, FLAT)
-    refuted, undecided = Identity("r", x, 7), Identity("u", sp.sin(x), 1)
+    refuted, undecided = Identity("r", x, 7), Identity("u", sp.gamma(x), 1)
     found = AllOf("all", [proved, supported]).check(Effort())
     assert (found.verdict, found.method) == ("supported", "normal form, enclosure")
     assert ["(p)" in found.evidence, "(s)" in found.evidence] == [True, True]

@@ -1,12 +1,13 @@
 """A name that takes what follows it as its argument."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 from rdverify.latex.literal.answers import CannotTell
 from rdverify.latex.literal.averages import MOMENTS, moment
 from rdverify.latex.literal.formula import TWO, Formula, node
-from rdverify.latex.literal.functions import FUNCTIONS
+from rdverify.latex.literal.functions import FUNCTIONS, INVERSES, TRIGONOMETRIC
 from rdverify.latex.literal.names import bracket_after, mentions, name_of, plain_names, stem
 from rdverify.latex.literal.scope import Scope
 from rdverify.latex.literal.setting import Definition
@@ -18,7 +19,7 @@ from rdverify.latex.parse.words import EXPECTATION
 Applied = tuple[Formula, int]
 Function = Callable[..., Formula]
 
-_NEED_NO_BRACKETS = ("log", "ln", "exp")
+_NEED_NO_BRACKETS = ("log", "ln", "exp", *TRIGONOMETRIC)
 
 
 def call(reader: Scope, factor: Factor, rest: list[Factor]) -> Applied | None:
@@ -35,6 +36,8 @@ def call(reader: Scope, factor: Factor, rest: list[Factor]) -> Applied | None:
     function = _function(reader, name, factor, content, definition)
     if function is None:
         return None
+    if not definition and name in INVERSES and _has_power_minus_one(reader, factor):
+        function, factor = lambda _, u: INVERSES[name](u), replace(factor, above=None)
     if content:
         arguments, taken = [reader.sum(item.sides[0]) for item in content.items], 1
     elif stem(factor) in _NEED_NO_BRACKETS:
@@ -50,6 +53,10 @@ def call(reader: Scope, factor: Factor, rest: list[Factor]) -> Applied | None:
     else:
         value = function(reader, *arguments)
     return _raised(reader, value, factor, *rest[:1] * bool(content)), taken
+
+
+def _has_power_minus_one(reader: Scope, factor: Factor) -> bool:
+    return factor.above is not None and reader.script(factor.above).equals(-1)
 
 
 def _definition(reader: Scope, name: str, content: List | None) -> Definition | None:
@@ -70,6 +77,8 @@ def _function(
         return lambda _, u: node("log", u, reader.script(factor.below) if factor.below else TWO)
     if name in ("ln", "exp"):
         return lambda _, u: node("log" if name == "ln" else name, u)
+    if name in TRIGONOMETRIC:
+        return lambda _, u: TRIGONOMETRIC[name](u)
     if content is None:
         return None
     is_symbol = reader.setting.scheme is not None and name in reader.stated

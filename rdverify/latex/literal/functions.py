@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
-from rdverify.latex.literal.formula import ONE, TWO, Formula, node, sqrt, total
+from rdverify.latex.literal.formula import ONE, PI, TWO, Formula, node, sqrt, total
 from rdverify.latex.literal.sources import density
 
 
@@ -17,11 +17,57 @@ def entropy(*shares: Formula) -> Formula:
     return total(node("surprise", share) for share in both)
 
 
+def _special(name: str, u: Formula) -> Formula:
+    return node("unknown", u, data=f"it does not evaluate {name}")
+
+
+sin, cos, arctan, quantile = (partial(_special, n) for n in ("sin", "cos", "arctan", "quantile"))
+
+
+def sinh(u: Formula) -> Formula:
+    return (node("exp", u) - node("exp", -u)) / TWO
+
+
+def cosh(u: Formula) -> Formula:
+    return (node("exp", u) + node("exp", -u)) / TWO
+
+
+def arcsin(u: Formula) -> Formula:
+    return TWO * arctan(u / (ONE + sqrt((ONE - u) * (ONE + u))))
+
+
+TRIGONOMETRIC: dict[str, Callable[..., Formula]] = {
+    "sin": sin,
+    "cos": cos,
+    "tan": lambda u: sin(u) / cos(u),
+    "cot": lambda u: cos(u) / sin(u),
+    "arcsin": arcsin,
+    "arccos": lambda u: PI / TWO - arcsin(u),
+    "arctan": arctan,
+    "sinh": sinh,
+    "cosh": cosh,
+    "tanh": lambda u: sinh(u) / cosh(u),
+    "coth": lambda u: cosh(u) / sinh(u),
+    "sech": lambda u: ONE / cosh(u),
+    "arsinh": lambda u: node("log", u + sqrt(u * u + ONE)),
+    "arcosh": lambda u: node("log", u + sqrt(u - ONE) * sqrt(u + ONE)),
+    "artanh": lambda u: node("log", (ONE + u) / (ONE - u)) / TWO,
+}
+INVERSES: dict[str, Callable[..., Formula]] = {
+    **{name: TRIGONOMETRIC[f"arc{name}"] for name in ("sin", "cos", "tan")},
+    **{name: TRIGONOMETRIC[f"ar{name}"] for name in ("sinh", "cosh", "tanh")},
+    "Phi": quantile,
+    "Q": lambda u: -quantile(u),
+    "erf": lambda u: -quantile((ONE - u) / TWO) / sqrt(TWO),
+    "erfc": lambda u: -quantile(u / TWO) / sqrt(TWO),
+}
 FUNCTIONS: dict[str, Callable[..., Formula]] = {
     **{name: partial(node, name) for name in ("erfc", "sgn", "abs", "min", "max")},
     **dict.fromkeys(("phi", "varphi"), partial(density, "gaussian")),
     **dict.fromkeys(("H", "H_2", "H_b"), entropy),
     "Phi": lambda u: tail(-u),
     "Q": tail,
+    "erfinv": INVERSES["erf"],
+    "erfcinv": INVERSES["erfc"],
     "erf": lambda u: ONE - node("erfc", u),
 }

@@ -6,12 +6,13 @@ from dataclasses import dataclass, field, replace
 from rdverify.latex.parse.syntax import Bracket, Chain, Factor, List, Name, Node, Number, Sum
 from rdverify.latex.parse.words import EXPECTATION, INDICATOR, REALS
 from rdverify.latex.scan.tokens import LatexError
+from rdverify.latex.scan.vocabulary import TRIGONOMETRIC
 from rdverify.model.scheme import Scheme
 from rdverify.model.source import Source
 from rdverify.model.sources.gaussian import GAUSSIAN
 
 _OPERATORS = ("sum", "lim", "partial", "infty", EXPECTATION, INDICATOR, REALS)
-BARE_FUNCTIONS = ("log", "ln", "exp")  # they need no brackets
+BARE_FUNCTIONS = ("log", "ln", "exp", *TRIGONOMETRIC)  # they need no brackets
 
 
 @dataclass(frozen=True, eq=False)

@@ -72,6 +72,14 @@ WORDS = {
 }
 WORDS |= {"sign": "sgn", "var": "Var", "Prob": "Pr", "abs": "abs"}
 SYMBOLS |= {f"\\{word}": ("NAME", name) for word, name in WORDS.items()}
+_CIRCULAR = ("sin", "cos", "tan", "cot", "arcsin", "arccos", "arctan")
+_HYPERBOLIC = ("sinh", "cosh", "tanh", "coth")
+SYMBOLS |= {f"\\{name}": ("NAME", name) for name in (*_CIRCULAR, *_HYPERBOLIC)}
+# LaTeX has no command for the rest, so a document's own macro of that name is what counts.
+TRIGONOMETRIC = (*_CIRCULAR, *_HYPERBOLIC, "sech", "arsinh", "arcosh", "artanh")
+WORDS |= {name: name for name in (*TRIGONOMETRIC, "erfinv", "erfcinv")}
+WORDS |= {f"a{name}": f"arc{name}" for name in ("sin", "cos", "tan")}
+WORDS |= {f"{arc}{name}": f"ar{name}" for arc in ("a", "arc") for name in ("sinh", "cosh", "tanh")}
 CONNECTIVES = {
     "and": "COMMA",
     **dict.fromkeys(("for", "if", "when", "at", "forall", "forany", "forevery"), "FOR"),
