@@ -25,7 +25,7 @@ from rdverify.arithmetic.program import Program, UnsupportedError
 _EXTRA_BITS = 1_200
 _BELOW_EVERY_FLOAT = arb((1, -1_080))
 # No claim can hold these, but a sign or a maximum would make them vanish from it unseen.
-_ARB_HAS = (sp.gamma,)
+_ARB_HAS: tuple[type[Expr], ...] = (sp.gamma,)
 _NUMBERS = (sp.Rational, sp.Float, type(sp.pi), type(sp.E))
 _PARTS = (sp.Add, sp.Mul, sp.Pow, *_NUMBERS, *FUNCTIONS, *_ARB_HAS)
 

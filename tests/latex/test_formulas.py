@@ -138,7 +138,7 @@ def test_one_small_edit_is_named(text, advice):
         (r"h(\beta) = 1", "function or a product", 1),
         (r"\Gamma(1/2) = 1", "function or a product", 1),
         (r"erfc(x) = 1", "product of letters", 1),
-        (r"\Phi^{-1}(p) = 1", "inverse", 1),
+        (r"\phi^{-1}(p) = 1", "inverse", 1),
         (r"\mathbb{E}(X - 1)^2 = 1", "ambiguous", 11),
         (r"\mathbb{E}[XY] = 0", "only random variables", 11),
         (r"\frac{dD}{d\beta} \le 0", "not known", 1),

@@ -108,7 +108,7 @@ REFUSALS = r"""
     \Phi(x)_1 ;; scripts on this argument
     \Phi(x)' ;; scripts on this argument
     \Phi^2(x)^2 ;; scripts on this argument
-    \Phi^{-1}(x) ;; inverse or a power
+    \phi^{-1}(x) ;; inverse or a power
     \Phi^0(x) ;; inverse or a power
     \Phi^{1/2}(x) ;; inverse or a power
     \Phi^{(2)}(x) ;; derivative
