@@ -78,13 +78,13 @@ def q4_0(path, small):
     report("q4_0 on 1e8 values", titles, [[*row[:-1], f"{row[-1]:.6g}"] for row in rows])
 
 
-def holds(old, new):
-    """Whether `new` has all that `old` has, to the last digit."""
+def difference(old, new):
+    """The largest relative difference of `new` from all that `old` has."""
     if isinstance(old, dict):
-        return all(key in new and holds(value, new[key]) for key, value in old.items())
+        return max(difference(value, new[key]) for key, value in old.items())
     if isinstance(old, list):
-        return len(old) == len(new) and all(map(holds, old, new))
-    return old == new
+        return max((difference(*pair) for pair in zip(old, new, strict=True)), default=0.0)
+    return 0.0 if old == new else abs(new / old - 1)
 
 
 def many_tensors(folder, small):
@@ -101,14 +101,14 @@ def many_tensors(folder, small):
     old, new = runs
     report(
         "measure " + " ".join(words) + " on 100 tensors of 4,096 values",
-        ["release (s)", "now (s)", "times faster", "in CPU time", "same digits"],
+        ["release (s)", "now (s)", "times faster", "in CPU time", "largest relative difference"],
         [
             [
                 old[0],
                 new[0],
                 old[0] / new[0],
                 old[1] / new[1],
-                "yes" if holds(old[3], new[3]) else "NO",
+                difference(old[3], new[3]),
             ]
         ],
     )

@@ -41,8 +41,8 @@ class Blockwise(Protocol):
     def tally(self, values: Any, ends: Any, scale: float, unit: float, counts: Floats) -> float:
         """The sum of squared errors in `unit`. Each code's uses are added to `counts`."""
 
-    def predict(self, length: int, sigma: float, scale: float) -> tuple[Prediction, bool]:
-        """For Gaussian blocks of this length, and whether it had to be sampled."""
+    def predict(self, length: int, sigma: float, size: int) -> tuple[Prediction, bool]:
+        """For a Gaussian tensor's blocks of this length, and whether it had to be sampled."""
 
 
 @dataclass(frozen=True)
@@ -62,14 +62,15 @@ def stored_bits(quantizer: Blockwise) -> Fraction:
     return quantizer.code_bits + Fraction(quantizer.scale_bits, quantizer.block or 1)
 
 
-def sampled(quantizer: Blockwise, length: int, sigma: float, scale: float) -> Prediction:
-    """From fixed Gaussian samples, each block of which has its own scale."""
+def sampled(quantizer: Blockwise, length: int, sigma: float) -> Prediction:
+    """From fixed Gaussian samples."""
     blocks = max(SAMPLES // length, 8)
     values = np.random.default_rng(0).standard_normal(blocks * length)
     power, counts = float(values @ values), np.zeros(quantizer.codes)
     sigma = min(max(sigma, _LEAST_UNIT), 1 / _LEAST_UNIT)
-    ends = np.arange(blocks + 1) * length
-    error = quantizer.tally(native(sigma * values), ends, scale, sigma, counts)
+    values, ends = native(sigma * values), np.arange(blocks + 1) * length
+    scale = quantizer.fixed_scale or quantizer.least_scale(values, ends)
+    error = quantizer.tally(values, ends, scale, sigma, counts)
     return error / power, counts / len(values)
 
 
@@ -91,11 +92,9 @@ class BlockPass:
             for k, values, ends in self._blocks(dict(enumerate(quantizers))):
                 errors[k] += quantizers[k].tally(values, ends, scales[k], unit, counts[k])
             power = self._summary.count * (self._summary.unit / unit * self._summary.rms_units) ** 2
+            results = zip(quantizers, errors, counts, strict=True)
             return [
-                self._outcome(quantizer, scale, error / power, own)
-                for quantizer, scale, error, own in zip(
-                    quantizers, scales, errors, counts, strict=True
-                )
+                self._outcome(quantizer, error / power, own) for quantizer, error, own in results
             ]
 
     def _blocks(self, quantizers: dict[int, Blockwise]) -> Iterator[tuple[int, Any, Any]]:
@@ -109,14 +108,14 @@ class BlockPass:
                     own = (k for k, q in quantizers.items() if q.block == block)
                     yield from ((k, native(values), ends) for k in own)
 
-    def _outcome(self, quantizer: Blockwise, scale: float, error: float, counts: Floats) -> Outcome:
+    def _outcome(self, quantizer: Blockwise, error: float, counts: Floats) -> Outcome:
         if not math.isfinite(error):
             raise InputError(f"the error of {quantizer.name} on it is past the range of float64")
         lengths = block_counts(self._size, self._row, quantizer.block or 1)
         scale_bits = quantizer.scale_bits * lengths.total() / self._size
         predicted, shares, is_sampled = 0.0, np.zeros(quantizer.codes), False
         for length, count in lengths.items():
-            (distortion, own), by_samples = quantizer.predict(length, self._summary.rms, scale)
+            (distortion, own), by_samples = quantizer.predict(length, self._summary.rms, self._size)
             weight = length * count / self._size
             predicted, shares = predicted + weight * distortion, shares + weight * own
             is_sampled |= by_samples

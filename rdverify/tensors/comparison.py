@@ -80,9 +80,8 @@ class TensorReport:
 class Measurer:
     """`chunks()` is called once for each further pass over the values."""
 
-    def __init__(self, chunks: Callable[[], Iterator[Any]], summary: Summary) -> None:
-        self._chunks, self._summary = chunks, summary
-        self._atoms = gather(chunks(), summary)
+    def __init__(self, chunks: Callable[[], Iterator[Any]], summary: Summary, atoms: Atoms) -> None:
+        self._chunks, self._summary, self._atoms = chunks, summary, atoms
         self.frontier = Frontier(self._atoms)
         self._swept: dict[Scheme, tuple[Floats, Floats]] = {}
 

@@ -5,7 +5,9 @@ from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
+from scipy import special
 
+from rdverify.engine.density import density_of
 from rdverify.engine.formats.confirmed import obstacle
 from rdverify.engine.formats.float64 import Scaling, estimate, scaling_of
 from rdverify.model.formats.floats import FloatType
@@ -18,6 +20,7 @@ from rdverify.sampling.formats import block_scales, least_tensor_scale
 from rdverify.sampling.quantizers import Floats
 from rdverify.tensors.blockwise import Prediction, sampled
 from rdverify.tensors.rounding import Rounder, extremes
+from rdverify.tensors.streaming import native
 
 _GAUSSIAN = find_source("gaussian")
 
@@ -60,23 +63,34 @@ class AppliedFormat:
             return np.abs(np.hypot.reduceat(values.astype(np.float64), starts))[:, None]
         return np.asarray(extremes(values, ends))[:, None]
 
-    def predict(self, length: int, sigma: float, scale: float) -> tuple[Prediction, bool]:
-        # The integral takes the format's own fixed scale, so a tensor's scale moves sigma.
-        moved = sigma / scale * float(fixed_tensor_scale(self._format))
+    def predict(self, length: int, sigma: float, size: int) -> tuple[Prediction, bool]:
+        # The integral takes a scale that comes from the data as 1, so that scale moves sigma.
+        moved = sigma if self.fixed_scale else 1 / self._gaussian_scale(size)
         if (
             self._format.scaling in WHOLE_BLOCK
             or not 10.0**-MAX_DECIMAL_EXPONENT <= moved <= 10.0**MAX_DECIMAL_EXPONENT
             or (length == 1 and self._format._has_wide_scale)  # its rounding is all the error
             or obstacle(self._format, _GAUSSIAN, moved)
         ):
-            return sampled(self, length, sigma, scale), True
+            return sampled(self, length, sigma), True
         return self._integral(length, 1.0 if self._format._has_wide_scale else moved), False
+
+    def _gaussian_scale(self, size: int) -> float:
+        """The tensor's scale at sigma 1: a cast's median, or else one that clips no block."""
+        chance = 1e-4 if self.block else 0.5
+        peak = float(-special.ndtri(-np.expm1(np.log1p(-chance) / size) / 2))
+        return self.least_scale(native(np.array([-peak, peak])), np.array([0, 2]))
 
     @cached_property
     def _scaling(self) -> Scaling:
         return scaling_of(self._format)
 
     def _integrate(self, length: int, sigma: float) -> Prediction:
+        if not self.block and self._format.rounding != "stochastic":
+            # The cells of a cast are fixed, and with 16 bits too many for the general rule.
+            levels = self._rounder.grid * ((self.fixed_scale or 1) / sigma)
+            shares, means, variances = density_of(_GAUSSIAN).cells((levels[:-1] + levels[1:]) / 2)
+            return float(shares @ (variances + (means - levels) ** 2)), shares
         scaling = replace(self._scaling, block=length)
         if scaling.jumps is not None and scaling.scales is not None:
             scaling = replace(scaling, jumps=scaling.jumps / sigma, scales=scaling.scales / sigma)

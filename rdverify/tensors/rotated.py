@@ -4,20 +4,23 @@ from functools import cache, lru_cache
 from typing import Any
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from rdverify.errors import InputError, unknown_name
 from rdverify.model.formats.floats import FLOAT32, FloatType
 from rdverify.model.formats.format import Format
-from rdverify.sampling.formats import choose_codes, round_to_type
+from rdverify.sampling.formats import round_to_type
 from rdverify.sampling.quantizers import Floats
 from rdverify.symbolic.numbers import exact, whole
 from rdverify.tensors.blockwise import Prediction, sampled
+from rdverify.tensors.rounding import Rounder
 from rdverify.tensors.sphere import sphere_error, sphere_table
 
 NAME = "rotated"
 OPTIONS = ("dim", "bits", "scaling", "seed", "grid")
 SCALINGS = ("none", "least-squares", "unbiased")
 MAX_DIM, MAX_BITS = 4_096, 8
+_IN_CACHE = 1 << 15
 
 
 @lru_cache(maxsize=8)
@@ -58,7 +61,8 @@ class Rotated:
         self.code_bits = (self.codes - 1).bit_length()
         table = f"bits {self.code_bits}" if grid is None else f"{self.codes} own levels"
         self.name = f"{NAME} ({table}{f', {scaling}' * (scaling != 'none')})"
-        self._sampled = cache(lambda length: sampled(self, length, 1.0, 1.0))
+        self._sampled = cache(lambda length: sampled(self, length, 1.0))
+        self._rounder = cache(lambda length: Rounder(self._levels(length), "nearest"))
 
     def _levels(self, length: int) -> Floats:
         if self._grid is None:
@@ -71,30 +75,41 @@ class Rotated:
     def tally(self, values: Any, ends: Any, scale: float, unit: float, counts: Floats) -> float:
         lengths, total = np.diff(ends), 0.0
         for length in map(int, np.unique(lengths)):
-            blocks = values[ends[:-1][lengths == length, None] + np.arange(length)]
-            turned = blocks.astype(np.float64) / unit @ rotation(length, self._seed)
-            norms = np.linalg.norm(turned, axis=1, keepdims=True)
-            directions, levels = turned / np.where(norms == 0, 1, norms), self._levels(length)
-            codes = choose_codes(directions.ravel(), levels, "nearest", None)
-            rounded = levels[codes].reshape(-1, length)
-            stored = round_to_type(norms * self._gains(directions, rounded) * unit, FLOAT32) / unit
-            # A rotation keeps distances, so nothing need be turned back.
-            total += float(np.sum((rounded * stored - turned) ** 2))
-            counts += np.bincount(codes, minlength=len(counts))
+            starts, blocks = ends[:-1][lengths == length], sliding_window_view(values, length)
+            step = max(_IN_CACHE // length, 256)
+            for first in range(0, len(starts), step):
+                total += self._error(blocks[starts[first : first + step]], unit, counts)
         return total
+
+    def _error(self, blocks: Any, unit: float, counts: Floats) -> float:
+        length = blocks.shape[1]
+        turned = np.divide(blocks, unit, dtype=np.float64) @ rotation(length, self._seed)
+        norms, rounder = np.sqrt(_dots(turned, turned)), self._rounder(length)
+        directions = turned / np.where(norms == 0, 1, norms)
+        codes = rounder.codes(directions)
+        counts += np.bincount(codes.ravel(), minlength=len(counts))
+        rounded = rounder.grid[codes]
+        stored = round_to_type(norms * self._gains(directions, rounded) * unit, FLOAT32) / unit
+        errors = rounded * stored - turned  # a rotation keeps distances, so none is turned back
+        return float(_dots(errors, errors).sum())
 
     def _gains(self, directions: Floats, rounded: Floats) -> Any:
         if self._scaling == "none":
             return 1.0
-        along = np.einsum("bi,bi->b", directions, rounded)[:, None]
-        squares = np.einsum("bi,bi->b", rounded, rounded)[:, None]
-        top, bottom = (along, squares) if self._scaling == "least-squares" else (1.0, along)
+        along = _dots(directions, rounded)
+        top, bottom = (
+            (1.0, along) if self._scaling == "unbiased" else (along, _dots(rounded, rounded))
+        )
         return top / np.where(bottom == 0, np.inf, bottom)
 
-    def predict(self, length: int, sigma: float, scale: float) -> tuple[Prediction, bool]:
+    def predict(self, length: int, sigma: float, size: int) -> tuple[Prediction, bool]:
         if self._scaling == "none":
             return sphere_error(self._levels(length), length), False
         return self._sampled(length), True
+
+
+def _dots(a: Floats, b: Floats) -> Floats:
+    return np.asarray(np.einsum("bi,bi->b", a, b))[:, None]
 
 
 def _integer(given: Any, name: str, least: int, most: int) -> int:

@@ -32,6 +32,26 @@ def extremes(values: Any, ends: Any) -> Any:
 
 
 @compiled
+def _bin(u: Any, shift: int, first: int, top: int) -> Any:
+    pattern = np.float64(u).view(np.int64)
+    return 2 * min(max(((pattern & _MAGNITUDE) >> shift) - first, 0), top) + (pattern < 0)
+
+
+@compiled
+def _codes(scaled: Any, search: Any) -> Any:
+    table, edges, shift, first, _ = search
+    codes = np.empty(len(scaled), np.intp)
+    for i in range(len(scaled)):
+        codes[i] = _bin(scaled[i], shift, first, len(table) // 2 - 1)
+    for i in range(len(scaled)):
+        code = np.intp(table[codes[i]])
+        while scaled[i] >= edges[code]:
+            code += 1
+        codes[i] = code
+    return codes
+
+
+@compiled
 def _tally(
     values: Any, ends: Any, scales: Any, search: Any, grid: Any, gain: float, counts: Any
 ) -> float:
@@ -44,9 +64,7 @@ def _tally(
             at, size = np.uint64(start), np.uint64(min(BATCH, ends[b + 1] - start))
             for i in range(size):
                 u = np.float64((values[at + i] - before) / divisor)
-                pattern = u.view(np.int64)
-                step = min(max(((pattern & _MAGNITUDE) >> shift) - first, 0), top)
-                scaled[i], bins[i] = u, 2 * step + (pattern < 0)
+                scaled[i], bins[i] = u, _bin(u, shift, first, top)
             for i in range(size):
                 u, code = scaled[i], np.uint64(table[bins[i]])
                 while u >= edges[code]:
@@ -85,6 +103,10 @@ class Rounder:
         table = np.searchsorted(edges, lowest.ravel(), "right").astype(np.uint16)
         # No value compares as at or above NaN, not even infinity.
         self._search = table, np.append(edges, np.nan), shift, first, is_stochastic
+
+    def codes(self, scaled: Floats) -> Any:
+        """The index of each value's nearest level."""
+        return _codes(scaled.ravel(), self._search).reshape(scaled.shape)
 
     def tally(self, values: Any, ends: Any, scales: Scales, unit: float, counts: Floats) -> float:
         """The sum of squared errors in `unit`. Stochastic rounding is averaged out exactly."""

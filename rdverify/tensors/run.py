@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -15,7 +16,9 @@ from rdverify.tensors.comparison import Measurer, TensorReport
 from rdverify.tensors.contenders import Contenders
 from rdverify.tensors.reading.tensor import Chunks, Tensor
 from rdverify.tensors.rows import SchemeRow, meets, ranked
-from rdverify.tensors.streaming import Summary
+from rdverify.tensors.streaming import Summary, gather
+
+_WORTH_A_THREAD = 1 << 17
 
 
 @dataclass
@@ -41,12 +44,19 @@ class Run:
 
     def report(self, tensor: Tensor, summary: Summary) -> tuple[TensorReport, list[SchemeRow]]:
         """With a row for every contender, in their order."""
-        measurer = Measurer(partial(self.counted, tensor.name, tensor.chunks), summary)
+        chunks = partial(self.counted, tensor.name, tensor.chunks)
+        if self.chosen.blockwise and tensor.size > _WORTH_A_THREAD:
+            with ThreadPoolExecutor(1) as beside:
+                gathering = beside.submit(gather, tensor.chunks(), summary)
+                outcomes, atoms = iter(self._outcomes(tensor, summary)), gathering.result()
+            self.done += tensor.size
+        else:
+            outcomes, atoms = iter(self._outcomes(tensor, summary)), gather(chunks(), summary)
+        measurer = Measurer(chunks, summary, atoms)
         distances = measurer.fit_distances()
         nearest = min(distances, key=distances.__getitem__)
         plain = iter(measurer.rows(self.chosen.schemes, self.budget, self.beta))
         trained = measurer.trained_at(self.budget) if self.budget else None
-        outcomes = iter(self._outcomes(tensor, summary))
         rows = [
             next(plain) if isinstance(one, Scheme) else self._row(one, next(outcomes), measurer)
             for one in self.chosen.every

@@ -96,7 +96,7 @@ def test_stochastic_rounding_is_averaged_out():
     assert row.rate == pytest.approx(stats.entropy([1.75, 0.75, 1.5], base=2))
 
 
-@pytest.mark.parametrize("name", ["nf4", "mxfp4", "e2m1"])
+@pytest.mark.parametrize("name", ["nf4", "mxfp4", "e2m1", "e5m2"])
 def test_the_prediction_is_the_certified_value_at_the_rms(name):
     values = NORMAL[:9].astype(np.float64)
     row = row_of(values * 0.3 / np.sqrt(np.mean(values**2)), name)
@@ -121,6 +121,15 @@ def test_gaussian_data_meets_the_prediction(name, options, sigma, row, method):
     assert found.prediction == method
     assert found.distortion == pytest.approx(found.predicted_distortion, rel=0.03)
     assert found.rate == pytest.approx(found.predicted_rate, abs=0.01)
+
+
+def test_the_prediction_takes_the_tensors_scale_from_gaussian_data():
+    predicted = row_of(1 + NORMAL[:2] / 100, "nvfp4").predicted_distortion
+    assert predicted == pytest.approx(float(table("nvfp4").rows[0].distortion), rel=0.005)
+    cast = Format("cast", range(-7, 8), tensor_scale="auto")
+    rows = [row_of(values, cast) for values in NORMAL.reshape(25, -1)]
+    measured = np.median([row.distortion for row in rows])
+    assert measured == pytest.approx(rows[0].predicted_distortion, rel=0.1)
 
 
 def test_formats_join_a_ranking_by_their_stored_bits():

@@ -1,3 +1,7 @@
+import atexit
+import contextlib
+import gc
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated
 
@@ -8,6 +12,18 @@ from rdverify.cli import options
 from rdverify.cli.formats import FormatOptions
 from rdverify.errors import InputError
 from rdverify.output.progress import progress_bar
+
+
+@contextlib.contextmanager
+def _few_collections() -> Iterator[None]:
+    """SciPy and Numba make a great many objects that last. Searching them for cycles is slow."""
+    usual = gc.get_threshold()
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)
 
 
 @options.with_groups
@@ -68,7 +84,7 @@ def measure(
         if value is not None and parameters.setdefault(name, value) is not value:
             raise InputError(f"{name} is set twice")
     picture = plot and options.choose_picture(None, plot)
-    with progress_bar() as progress:
+    with _few_collections(), progress_bar() as progress:
         result = rdverify.measure(
             *files,
             rate=rate,
