@@ -24,10 +24,9 @@ from rdverify.arithmetic.program import Program, UnsupportedError
 
 _EXTRA_BITS = 1_200
 _BELOW_EVERY_FLOAT = arb((1, -1_080))
-# No claim can hold these, but a sign or a maximum would make them vanish from it unseen.
-_ARB_HAS: tuple[type[Expr], ...] = (sp.gamma,)
 _NUMBERS = (sp.Rational, sp.Float, type(sp.pi), type(sp.E))
-_PARTS = (sp.Add, sp.Mul, sp.Pow, *_NUMBERS, *FUNCTIONS, *_ARB_HAS)
+# No claim can hold gamma, but a sign or a maximum would make it vanish from one unseen.
+_PARTS = (sp.Add, sp.Mul, sp.Pow, *_NUMBERS, *FUNCTIONS, sp.gamma)
 
 
 @lru_cache(maxsize=8192)
@@ -38,11 +37,11 @@ def _is_ours(f: Expr) -> bool:
 
 
 def _ball(constant: Expr, bits: int) -> arb:
-    names = {f: sp.Dummy(real=True) for f in constant.atoms(*_ARB_HAS)}
+    names = {f: sp.Dummy(real=True) for f in constant.atoms(sp.gamma)}
     if not names:
         return enclose(constant, bits)
     with working_precision(bits):
-        inputs = (getattr(_ball(f.args[0], bits), type(f).__name__)() for f in names)
+        inputs = (_ball(f.args[0], bits).gamma() for f in names)
         return run_balls(Program([constant.xreplace(names)], [*names.values()]), *inputs)[0]
 
 
