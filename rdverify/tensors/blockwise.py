@@ -57,9 +57,9 @@ class Outcome:
     is_sampled: bool
 
 
-def stored_bits(quantizer: Blockwise) -> Fraction:
+def stored_bits(quantizer: Blockwise) -> float:
     """In whole blocks."""
-    return quantizer.code_bits + Fraction(quantizer.scale_bits, quantizer.block or 1)
+    return float(quantizer.code_bits + Fraction(quantizer.scale_bits, quantizer.block or 1))
 
 
 def sampled(quantizer: Blockwise, length: int, sigma: float) -> Prediction:

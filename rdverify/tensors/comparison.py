@@ -179,5 +179,5 @@ class Measurer:
             )
         if value is None:
             self._swept[scheme] = np.array([rate]), np.array([error])
-        trained, within = self.frontier.distortion_at(rate), meets(budget, rate, None, error)
+        trained, within = self.frontier.distortion_at(rate), meets(budget, rate, error)
         return SchemeRow(scheme.name, value, rate, error, *predicted, trained, within)

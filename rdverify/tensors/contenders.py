@@ -20,13 +20,13 @@ MAX_BLOCK_SIZES = 32
 
 @dataclass(frozen=True)
 class Contenders:
-    """With `is_open` nobody named the formats, so one is shown only where it meets the budget.
+    """With `is_sifted` every format is tried, and shown only where it meets the budget.
 
     `near` has those that were left out for storing at most half a bit too many.
     """
 
     every: list[Scheme | Blockwise]
-    is_open: bool = False
+    is_sifted: bool = False
     near: tuple[Blockwise, ...] = ()
 
     @property
@@ -73,10 +73,10 @@ def contenders(named: Any, budget: Goal | None, parameters: Mapping[str, Any]) -
         return Contenders(every)
     formats = _all_that_take(options)
     if budget.kind != "rate":
-        return Contenders([*every, *formats], True)
-    excess = [(one, float(stored_bits(one)) - budget.value) for one in formats]
+        return Contenders([*every, *formats], is_sifted=True)
+    excess = [(one, stored_bits(one) - budget.value) for one in formats]
     near = tuple(one for one, over in excess if 0 < over <= 0.5)
-    return Contenders([*every, *(one for one, over in excess if over <= 0)], True, near)
+    return Contenders([*every, *(one for one, over in excess if over <= 0)], near=near)
 
 
 def _among(given: Mapping[str, Any], names: Iterable[str]) -> dict[str, Any]:

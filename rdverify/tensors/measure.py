@@ -76,8 +76,8 @@ def measure(
         reasons = "; ".join(f"{s.label}: {s.reason}{s.advice}" for s in skipped[:5])
         raise InputError(f"no tensor can be measured ({reasons or 'there are none'})")
     totals = [
-        total_of(reports, own, budget)
-        for own in zip(*rows, strict=True)
+        total_of(one, reports, own, budget)
+        for one, *own in zip(chosen.every, *rows, strict=True)
         if any(map(run.is_shown, own))
     ]
     return Measurement(

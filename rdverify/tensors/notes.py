@@ -25,5 +25,5 @@ def notes_on(tensors: Sequence[Tensor], chosen: Contenders, flatten: bool) -> It
         )
     if chosen.near:
         near = sorted(chosen.near, key=stored_bits)
-        listed = ", ".join(f"{one.name} ({float(stored_bits(one)):.4g})" for one in near)
+        listed = ", ".join(f"{one.name} ({stored_bits(one):.4g})" for one in near)
         yield f"left out, as their stored bits with the scales are just over the budget: {listed}"

@@ -33,7 +33,7 @@ def extremes(values: Any, ends: Any) -> Any:
 
 @compiled
 def _bin(u: Any, shift: int, first: int, top: int) -> Any:
-    pattern = np.float64(u).view(np.int64)
+    pattern: Any = np.float64(u).view(np.int64)
     return 2 * min(max(((pattern & _MAGNITUDE) >> shift) - first, 0), top) + (pattern < 0)
 
 

@@ -6,6 +6,8 @@ from typing import TypeVar
 
 from rdverify.scalar.goals import Goal
 
+_SHORT_BLOCKS = 0.01
+
 
 @dataclass(frozen=True)
 class SchemeRow:
@@ -66,13 +68,19 @@ class Total:
 Ranked = TypeVar("Ranked", SchemeRow, Total)
 
 
-def meets(budget: Goal | None, rate: float, stored: float | None, error: float) -> bool | None:
-    """A format spends the bits that it stores, which are exact."""
+def meets(budget: Goal | None, rate: float, error: float) -> bool | None:
     if budget is None:
         return None
-    if budget.kind == "rate" and stored is not None:
-        return stored <= budget.value * (1 + 1e-12)
     return (rate if budget.kind == "rate" else error) <= budget.value * (1 + 1e-4)
+
+
+def format_meets(
+    budget: Goal | None, in_whole_blocks: float, stored: float, error: float
+) -> bool | None:
+    """A format spends the bits that it stores. Short blocks may take those a little over."""
+    if budget is None or budget.kind != "rate":
+        return meets(budget, stored, error)
+    return in_whole_blocks <= budget.value and stored <= budget.value * (1 + _SHORT_BLOCKS)
 
 
 def ranked(rows: Iterable[Ranked], budget: Goal | None) -> list[Ranked]:

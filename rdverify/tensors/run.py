@@ -11,11 +11,11 @@ from rdverify.errors import InputError
 from rdverify.model.scheme import Scheme
 from rdverify.output.progress import Progress
 from rdverify.scalar.goals import Goal
-from rdverify.tensors.blockwise import BlockPass, Blockwise, Outcome
+from rdverify.tensors.blockwise import BlockPass, Blockwise, Outcome, stored_bits
 from rdverify.tensors.comparison import Measurer, TensorReport
 from rdverify.tensors.contenders import Contenders
 from rdverify.tensors.reading.tensor import Chunks, Tensor
-from rdverify.tensors.rows import SchemeRow, meets, ranked
+from rdverify.tensors.rows import SchemeRow, format_meets, ranked
 from rdverify.tensors.streaming import Summary, gather
 
 _WORTH_A_THREAD = 1 << 17
@@ -40,7 +40,7 @@ class Run:
             yield chunk
 
     def is_shown(self, row: SchemeRow) -> bool:
-        return bool(row.meets_budget or row.stored_bits is None or not self.chosen.is_open)
+        return bool(row.meets_budget or row.stored_bits is None or not self.chosen.is_sifted)
 
     def report(self, tensor: Tensor, summary: Summary) -> tuple[TensorReport, list[SchemeRow]]:
         """With a row for every contender, in their order."""
@@ -91,8 +91,10 @@ class Run:
             raise InputError(f"{tensor.name}: {error}") from None
 
     def _row(self, quantizer: Blockwise, found: Outcome, measurer: Measurer) -> SchemeRow:
-        within = meets(self.budget, found.rate, found.stored_bits, found.distortion)
-        is_shown = within or not self.chosen.is_open
+        within = format_meets(
+            self.budget, stored_bits(quantizer), found.stored_bits, found.distortion
+        )
+        is_shown = within or not self.chosen.is_sifted
         return SchemeRow(
             quantizer.name,
             None,

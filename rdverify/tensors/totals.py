@@ -5,17 +5,22 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from rdverify.model.scheme import Scheme
 from rdverify.scalar.goals import Goal
+from rdverify.tensors.blockwise import Blockwise, stored_bits
 from rdverify.tensors.comparison import TensorReport
-from rdverify.tensors.rows import Hurt, SchemeRow, Total, meets
+from rdverify.tensors.rows import Hurt, SchemeRow, Total, format_meets, meets
 
 WORST = 5
 
 
 def total_of(
-    tensors: Sequence[TensorReport], rows: Sequence[SchemeRow], budget: Goal | None
+    one: Scheme | Blockwise,
+    tensors: Sequence[TensorReport],
+    rows: Sequence[SchemeRow],
+    budget: Goal | None,
 ) -> Total:
-    """`rows` has one scheme's row for each tensor."""
+    """`rows` has its row for each tensor."""
     pairs, first = list(zip(tensors, rows, strict=True)), rows[0]
     sizes = np.array([tensor.size for tensor in tensors], np.float64)
     roots = np.array([math.hypot(tensor.mean, tensor.deviation) for tensor in tensors])
@@ -23,8 +28,11 @@ def total_of(
     def mean(key: str, weights: np.ndarray = sizes) -> float:
         return float(np.average([getattr(row, key) for row in rows], weights=weights))
 
-    stored = None if first.stored_bits is None else mean("stored_bits")
     rate, error, trained = mean("rate"), mean("distortion"), mean("trained_distortion")
+    stored, within = None, meets(budget, rate, error)
+    if not isinstance(one, Scheme):
+        stored = mean("stored_bits")
+        within = format_meets(budget, stored_bits(one), stored, error)
     worst = sorted(pairs, key=lambda pair: -pair[1].distortion)[:WORST]
     wins = sum(bool(row.meets_budget) and tensor.schemes[0] is row for tensor, row in pairs)
     return Total(
@@ -37,7 +45,7 @@ def total_of(
         mean("distortion", sizes * (roots / roots.max()) ** 2 if roots.any() else sizes),
         mean("predicted_distortion"),
         None if math.isnan(trained) else trained,
-        meets(budget, rate, stored, error),
+        within,
         sum(bool(row.meets_budget) for row in rows) if budget else None,
         wins if budget else None,
         tuple(

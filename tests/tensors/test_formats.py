@@ -1,3 +1,7 @@
+import importlib.util
+import re
+from pathlib import Path
+
 import gguf
 import ml_dtypes
 import numpy as np
@@ -168,7 +172,13 @@ def test_a_total_counts_the_tensors_on_which_a_format_misses_the_budget():
     found = measure({"wide": NORMAL[:1], "narrow": NORMAL[1].reshape(-1, 4)}, rate=4)
     total = next(total for total in found.totals if total.scheme == "int3")
     assert (total.stored_bits, total.meets_budget, total.tensors_within_budget) == (7.5, False, 1)
-    assert "int3" not in [row.scheme for row in found.tensors[1].schemes]
+    assert [row.meets_budget for row in found.tensors[1].schemes[-2:]] == [False, False]
+    assert row_of(NORMAL.ravel()[:1000], "nf4", rate=4.5).meets_budget  # with 4.512 bits
+    assert not row_of(NORMAL[:1], "nf4", rate=4.49).meets_budget
+    found = measure({"wide": NORMAL[:1], "tiny": NORMAL[:1] / 1000}, distortion=0.05)
+    total = next(total for total in found.totals if total.scheme == "e2m1")
+    assert (total.distortion > 0.5, total.trained_distortion) == (True, None)
+    assert "e2m1" not in [row.scheme for row in found.tensors[1].schemes]
     assert "nan," not in found.render("json").lower()
 
 
@@ -194,6 +204,16 @@ def test_nan_and_infinity_are_counted_and_the_rest_stays_in_its_blocks(monkeypat
 def test_what_no_scale_reaches_is_lost_whole(scale):
     found = measure(HEAVY.astype("f8") * scale, schemes=["q4_0", "mxfp4", "e4m3", "rotated"])
     assert [total.distortion for total in found.totals] == pytest.approx([1] * 4)
+
+
+def test_the_manual_shows_what_silero_vad_gives(cli):
+    if not (package := importlib.util.find_spec("silero_vad")):
+        pytest.skip("silero-vad is not installed")
+    page = (Path(__file__).parents[2] / "docs/measure.md").read_text()
+    words, shown = re.search(r"16k.safetensors (.*?)\n.*?```text\n(.*?)```", page, re.S).groups()
+    path = Path(package.origin).parent / "data/silero_vad_16k.safetensors"
+    printed = cli("measure", path, *words.split()).out
+    assert [line for line in shown.splitlines() if line not in printed + "..."] == []
 
 
 def test_a_grid_and_options_on_the_command_line(cli, tmp_path):
