@@ -1,6 +1,7 @@
 """`audit`: how far a shipped codebook is from the best."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
@@ -74,7 +75,7 @@ def audit(
         if thresholds is not None or thresholds_name is not None:
             raise InputError("with a block, values go to the nearest level: give no thresholds")
         levels = _whole_table([value for (value,) in table.rows], half, "level")
-        return audit_blocks(density, levels, scale, allowed, **use)
+        return replace(audit_blocks(density, levels, scale, allowed, **use), origin=table.origin)
     refuse_without_block(**use)
     if len(table.rows[0]) > 1:
         from rdverify.codebooks.vector import audit_vectors
@@ -84,9 +85,9 @@ def audit(
                 "half and thresholds are for scalar codebooks, and this one has vectors"
             )
         rows = np.array(table.rows, dtype=np.float64)
-        return audit_vectors(
-            rows, density, float(scale), allowed, whole(seed, "seed", 0, 2**63), progress
-        )
+        seed = whole(seed, "seed", 0, 2**63)
+        found = audit_vectors(rows, density, float(scale), allowed, seed, progress)
+        return replace(found, origin=table.origin)
     levels = _whole_table([value for (value,) in table.rows], half, "level")
     if len(levels) > MAX_ROWS:
         raise InputError(f"the codebook has more levels than the limit of {MAX_ROWS:,}")
@@ -100,7 +101,8 @@ def audit(
             raise InputError(
                 f"{len(levels)} levels need {len(levels) - 1} thresholds, not {len(edges)}"
             )
-    return audit_scalar(density_of(density), levels, edges, scale, allowed, half)
+    result = audit_scalar(density_of(density), levels, edges, scale, allowed, half)
+    return replace(result, origin=table.origin)
 
 
 def _thresholds(given: Any, name: str | None) -> list[Fraction]:

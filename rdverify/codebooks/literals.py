@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
 from fractions import Fraction
 from operator import eq
 
@@ -19,23 +18,23 @@ _NUMBER = re.compile(NUMBER, re.ASCII)
 _LONGEST = 400
 
 
-@dataclass(frozen=True)
-class Candidate:
-    """An array found in a file. Rows of one number make a scalar codebook."""
-
-    name: str
-    rows: list[list[Fraction]]
-
-
 def is_number(text: str) -> bool:
     return len(text) <= _LONGEST and bool(_NUMBER.fullmatch(text))
 
 
-def is_index(column: Sequence[Fraction]) -> bool:
+def is_index(column: Sequence[Fraction] | Sequence[float]) -> bool:
     """Whole numbers from 0 or 1 in any order, or the binary codes 00, 01, 10, 11."""
     values, places = sorted(column), range(len(column))
     codes = (int(f"{place:b}") for place in places)
     return values in ([*places], [place + 1 for place in places]) or all(map(eq, values, codes))
+
+
+def approximate(value: str | Fraction) -> float:
+    """The nearest double, which is enough to tell a table's layout."""
+    try:
+        return float(value)
+    except ValueError:
+        return float(number(str(value)))
 
 
 def number(text: str) -> Fraction:

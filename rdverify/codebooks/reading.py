@@ -6,18 +6,19 @@ import os
 import re
 import sys
 import zipfile
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
-from rdverify.codebooks.delimited import table_arrays
-from rdverify.codebooks.literals import Candidate, is_index, is_number, number
+from rdverify.codebooks.candidates import Candidate, Origin, Value, choose
+from rdverify.codebooks.literals import approximate, is_index, is_number, number
 from rdverify.codebooks.source_arrays import source_arrays
-from rdverify.errors import InputError, unknown_name
+from rdverify.codebooks.text.table import is_all_in_brackets, read_table
+from rdverify.errors import InputError
 from rdverify.files import decode, read_bytes
 from rdverify.npy import NPY_MAGIC, array_from, refuse_pickle
 
@@ -42,6 +43,7 @@ class Codebook:
 
     rows: list[list[Fraction]]
     settings: dict[str, str] = field(default_factory=dict)
+    origin: Origin | None = None
 
 
 def read_codebook(given: Any, name: str | None = None, dim: int | None = None) -> Codebook:
@@ -54,22 +56,20 @@ def read_codebook(given: Any, name: str | None = None, dim: int | None = None) -
         raise InputError(f"{label} is larger than the limit of {MAX_BYTES:,} bytes")
     refuse_pickle(data[:4096], label, "np.save('levels.npy', levels)")
     try:
-        candidates, settings = _candidates(data, name, dim)
-        rows = _choose(candidates, name).rows
-        return Codebook(
-            _shaped(rows if dim == 2 or settings else _without_index(rows), dim), settings
-        )
+        table, settings = _table(data, name, dim)
+        return Codebook(_shaped(table.rows, dim), settings, replace(table.origin, file=label))
     except InputError as error:
         raise InputError(f"{label}: {error}") from None
 
 
-def _candidates(
-    data: bytes, name: str | None, dim: int | None
-) -> tuple[list[Candidate], dict[str, str]]:
+def _table(data: bytes, name: str | None, dim: int | None) -> tuple[Candidate, dict[str, str]]:
+    def chosen(found: list[Candidate]) -> Candidate:
+        return choose(found, name) if dim == 2 else _without_index(choose(found, name))
+
     if data.startswith(NPY_MAGIC):
-        return [Candidate("", _from_array(array_from(data)))], {}
+        return chosen([_array("", _from_array(array_from(data)))]), {}
     if data.startswith(b"PK\x03\x04"):
-        return list(_from_npz(data, name)), {}
+        return chosen(list(_from_npz(data, name))), {}
     text = decode(data, "it").translate(_DASHES | _SPACES | _FULL_WIDTH)
     if not text.strip():
         raise InputError("it is empty")
@@ -78,41 +78,29 @@ def _candidates(
     if text.lstrip()[0] in "[{":
         try:
             document = json.loads(text, parse_float=str, parse_int=str, parse_constant=number)
-            return _from_json(document, name)
+            found, settings = _from_json(document, name)
+            return choose(found, name) if settings else chosen(found), settings
         except (json.JSONDecodeError, RecursionError):
             pass
     if re.fullmatch(r"(?:\s*\[\d+\] [^\[\n]*\n?)+\s*", text):  # as R prints a vector
         text = re.sub(r"\s*\[\d+\] ", " ", text)
-    found = source_arrays(text) if re.search(r"[\[{(]", text) else []
-    longer = [candidate for candidate in found if len(candidate.rows) > 1]
-    # Where whole lines of numbers stand outside the brackets, these belong to a table's title.
-    if found and _numbers_outside_brackets(text) < (2 if longer else 1) and not _has_a_title(text):
-        return longer or found, {}
-    return table_arrays(text, dim, name), {}
+    if is_all_in_brackets(text) and (found := source_arrays(text)):
+        return chosen([candidate for candidate in found if len(candidate.rows) > 1] or found), {}
+    return read_table(text, name, dim), {}
 
 
-def _has_a_title(text: str) -> bool:
-    """Whether the only brackets hold a range such as [-1, 1], in prose above more numbers."""
-    title, _, rest = text.strip().partition("\n")
-    is_prose = re.fullmatch(r"[^=\[{(]*[A-Za-z] [\[(](?:-(\d+), ?\+?\1|0, ?1)[\])][^\[{(]*", title)
-    is_table = len(re.findall(r"\d\.\d", rest)) > 1 and re.search(r"-\d", rest)
-    return bool(is_prose and is_table) and not re.search(r"[\[\]{}]", rest)
+def _array(name: str, rows: Sequence[Sequence[Value]]) -> Candidate:
+    return Candidate(Origin(f"the array {name}".strip(), name), rows)
 
 
-def _numbers_outside_brackets(text: str) -> int:
-    removed = 1
-    while removed:
-        text, removed = re.subn(r"[\[{(][^\[\]{}()]*[\]})]", "x", text)
-    lines = re.findall(r"(?m)^[ \t,;|\"+\-\d.eE]+$", text)
-    return sum(len(re.findall(r"\d[\d.]*(?:[eE].\d*)?", line)) for line in lines)
-
-
-def _without_index(rows: list[list[Fraction]]) -> list[list[Fraction]]:
+def _without_index(table: Candidate) -> Candidate:
     """Pairs of an index and a level, in either order."""
-    if len(rows) > 2 and all(len(row) == 2 for row in rows):
-        others = [k for k in (0, 1) if not is_index([row[k] for row in rows])]
-        return [[row[k] for k in others] for row in rows] if others else rows
-    return rows
+    if len(table.rows) > 2 and all(len(row) == 2 for row in table.rows):
+        others = [k for k in (0, 1) if not is_index([approximate(row[k]) for row in table.rows])]
+        if len(others) == 1:
+            levels = replace(table, rows=[[row[others[0]]] for row in table.rows])
+            return levels.passing_over("the index in each pair")
+    return table
 
 
 def _from_json(document: Any, name: str | None) -> tuple[list[Candidate], dict[str, str]]:
@@ -154,7 +142,7 @@ def _json_arrays(node: Any, path: str) -> Iterator[Candidate]:
             return
         rows = [item if isinstance(item, list) else [item] for item in node]
         if any(isinstance(value, str) and is_number(value) for row in rows for value in row):
-            yield Candidate(
+            yield _array(
                 path,
                 [[number(v if isinstance(v, str) else json.dumps(v)) for v in row] for row in rows],
             )
@@ -172,9 +160,7 @@ def _from_npz(data: bytes, name: str | None) -> Iterator[Candidate]:
                 if member.file_size > MAX_BYTES:
                     raise InputError(f"{key} is larger than the limit of {MAX_BYTES:,} bytes")
                 wanted = len(members) == 1 or key == name
-                yield Candidate(
-                    key, _from_array(array_from(archive.read(member))) if wanted else []
-                )
+                yield _array(key, _from_array(array_from(archive.read(member))) if wanted else [])
     except InputError:
         raise
     except Exception as error:  # zipfile lets through whatever a damaged field leads to
@@ -207,21 +193,7 @@ def _from_array(given: Any) -> list[list[Fraction]]:
     return [[exact(value) for value in row] for row in values.reshape(len(array), -1).tolist()]
 
 
-def _choose(candidates: list[Candidate], name: str | None) -> Candidate:
-    names = [c.name or str(k) for k, c in enumerate(candidates, 1)]
-    names = [f"{n}#{k}" if names.count(n) > 1 else n for k, n in enumerate(names, 1)]
-    if not candidates:
-        raise InputError("it holds no array of numbers")
-    if name is not None:
-        if name not in names:
-            raise unknown_name("array", name, names)
-        return candidates[names.index(name)]
-    if len(candidates) > 1:
-        raise InputError(f"it holds several arrays; pick one with --name: {', '.join(names[:20])}")
-    return candidates[0]
-
-
-def _shaped(rows: list[list[Fraction]], dim: int | None) -> list[list[Fraction]]:
+def _shaped(rows: Sequence[Sequence[Value]], dim: int | None) -> list[list[Fraction]]:
     if len({len(row) for row in rows}) > 1:
         raise InputError("the rows of the codebook differ in length")
     flat = [value for row in rows for value in row]
@@ -230,4 +202,5 @@ def _shaped(rows: list[list[Fraction]], dim: int | None) -> list[list[Fraction]]
         raise InputError(f"{len(rows)} rows of {len(rows[0])} do not make vectors of {dim}")
     if len(flat) // dim > MAX_ROWS:
         raise InputError(f"the codebook has more levels than the limit of {MAX_ROWS:,}")
-    return [flat[start : start + dim] for start in range(0, len(flat), dim)]
+    values = [number(value) if isinstance(value, str) else value for value in flat]
+    return [values[start : start + dim] for start in range(0, len(flat), dim)]

@@ -1,7 +1,7 @@
 """How far a scalar codebook is from the best of its size."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass, field, fields
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
@@ -12,6 +12,7 @@ from flint import arb
 from rdverify.arithmetic.balls import enclose
 from rdverify.arithmetic.float64 import Floats
 from rdverify.arithmetic.precision import working_precision
+from rdverify.codebooks.candidates import Origin, origin_details, origin_keys
 from rdverify.codebooks.causes import best_scale, grid_causes, grid_in, likely_causes, midpoints
 from rdverify.codebooks.known import KnownGrid
 from rdverify.engine.density import Density
@@ -34,7 +35,7 @@ class ScalarAudit(Result):
 
     `worst_level` is the index, in rising order, of the level farthest from its optimal place.
     Multiplying the table by `best_scale` leaves `excess_after_scaling`. `known_grid` is the grid
-    of a format that the table is, or nearly is.
+    of a format that the table is, or nearly is. `origin` says what was read from a file.
     """
 
     source: str
@@ -52,15 +53,16 @@ class ScalarAudit(Result):
     tolerance: float
     passed: bool
     known_grid: KnownGrid | None
+    origin: Origin | None = field(default=None, kw_only=True)
 
     @property
     def exit_code(self) -> int:
         return int(not self.passed)
 
     def to_dict(self) -> dict[str, Any]:
-        found = {f.name: getattr(self, f.name) for f in fields(self)}
+        found = {f.name: getattr(self, f.name) for f in fields(self) if f.name != "origin"}
         found["known_grid"] = self.known_grid and asdict(self.known_grid)
-        return {"size": len(self.levels), **found}
+        return {"size": len(self.levels), **found, **origin_keys(self.origin)}
 
     def _subject(self) -> str:
         return f"{len(self.levels):,} levels"
@@ -84,6 +86,7 @@ class ScalarAudit(Result):
             rescaling = f"times {self.best_scale:.6g}, which leaves an excess of {percent(left)}"
             details.append(("best rescaling", rescaling))
         details += [("likely cause", cause) for cause in self.causes]
+        details += origin_details(self.origin)
         verdict = "passes" if self.passed else "FAILS"
         title = (
             f"{self._subject()}, {self.source} source, sigma = {self.sigma}: {verdict} "

@@ -6,7 +6,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 
-from rdverify.codebooks.literals import NOT_A_NUMBER, NUMBER, Candidate, is_number, number
+from rdverify.codebooks.candidates import Candidate, Origin
+from rdverify.codebooks.literals import NOT_A_NUMBER, NUMBER, is_number, number
 from rdverify.errors import InputError
 
 _COMMENT = r'/\*.*?(?:\*/|\Z)|//[^\n]*|#[^\n]*|""".*?"""'
@@ -81,7 +82,8 @@ def _search(group: _Group, outer_name: str, in_formula: bool) -> Iterator[Candid
             )
         if rows:
             _require_declared_size(items[max(index - 3, 0) : index], rows)
-            yield Candidate(name or (last_word if item.opening == "{" else ""), rows)
+            called = name or (last_word if item.opening == "{" else "")
+            yield Candidate(Origin(f"the array {called}".strip(), called), rows)
         else:
             yield from _search(item, name, scaled)
 

@@ -9,6 +9,7 @@ import numpy as np
 from scipy import optimize
 
 from rdverify.arithmetic.float64 import Floats
+from rdverify.codebooks.candidates import Origin, origin_details, origin_keys
 from rdverify.errors import InputError
 from rdverify.model.source import Source
 from rdverify.output.document import Block, Cell, Entry
@@ -43,6 +44,7 @@ class VectorAudit(Result):
     causes: tuple[str, ...]
     tolerance: float
     passed: bool
+    origin: Origin | None = None
 
     @property
     def exit_code(self) -> int:
@@ -50,7 +52,8 @@ class VectorAudit(Result):
 
     def to_dict(self) -> dict[str, Any]:
         size, dim = self.levels.shape
-        return {"size": size, "dim": dim, **{f.name: getattr(self, f.name) for f in fields(self)}}
+        found = {f.name: getattr(self, f.name) for f in fields(self) if f.name != "origin"}
+        return {"size": size, "dim": dim, **found, **origin_keys(self.origin)}
 
     def _blocks(self) -> Sequence[Block]:
         (size, dim), (low, high) = self.levels.shape, self.excess_interval
@@ -67,6 +70,7 @@ class VectorAudit(Result):
             ("excess", f"{self.excess:.2%} ({low:.2%} to {high:.2%}), or {self.excess_db:.3g} dB"),
             ("best rescaling", f"times {self.best_scale:.3g}"),
             *(("likely cause", cause) for cause in self.causes),
+            *origin_details(self.origin),
         ]
         return [Entry(title, details)]
 

@@ -54,7 +54,14 @@ def npy(array, save=np.save):
         "index, level\n0;-1,51\n1;-0,4528\n2;0,4528\n3;1,51",
         "4 levels: -1.51 -0.4528 0.4528 1.51",
         "-1.51\t\t-0.4528\t\t0.4528\t\t1.51",
-        "-1.51 -0.4528 | 0.4528 1.51",
+        "index,level\n0,-1.51\n1,-0.4528\n2,0.4528\n3,1.51\nMSE,0.1175",
+        "levels: -1.51, -0.4528, 0.4528, 1.51",
+        "y0 = -1.51\ny1 = -0.4528\ny2 = 0.4528\ny3 = 1.51\nmse = 0.1175",
+        "name,level,note\na,-1.51,\nb,-0.4528,\nc,0.4528,\nd,1.51,check this",
+        "      0\n0 -1.51\n1 -0.4528\n2  0.4528\n3  1.51\n\n[4 rows x 1 columns]",
+        "0   -1.51\n1   -0.4528\n2    0.4528\n3    1.51\nName: level, dtype: float64",
+        "# probability level\n0.2 -1.51\n0.3 -0.4528\n0.3 0.4528\n0.2 1.51",
+        "-1.51f, -0.4528f, 0.4528f, 1.51f,",
         "level\nfloat32\n-1.51\n-0.4528\n0.4528\n1.51",
         "Codebook\nLlama-3\n-1.51\n-0.4528\n0.4528\n1.51",
         "Table\nLloyd-Max-4\n-1.51\n-0.4528\n0.4528\n1.51",
@@ -191,12 +198,13 @@ def test_titles_sizes_and_codes_are_not_levels(read, content):
         (f"c = -np.array([{ROW}])", "part of a formula"),
         (f"float c[8] = {{{ROW}}};", "declared with 8 values, but lists 4"),
         ("float c[] = {\n#if A\n-0.8, 0.8\n#else\n-0.7, 0.7\n#endif\n};", "#if"),
-        (f"levels = v({ROW})", "not a number"),
+        (f"levels = v({ROW})", "not a finite number"),
         (f"c = np.array([{ROW}])-0.5", "part of a formula"),
         (f"c = np.array([{ROW}])\nc = c / c.max()", "part of a formula"),
         ("level,threshold,output\n1,-9,-1.5\n2,-0.9,-0.4\n3,0,0.4\n4,0.9,1.5", "--name"),
-        ("index,level\n0,-1.51\n1,-0.45\n2,0.45\n3,1.51\nMSE,0.1175", "line 6"),
-        ("index,level\n0,-0.8\n1,0.8\nindex,level\n0,-1.2\n1,0\n2,1.2", "line 5"),
+        ("index,level\n0,-0.8\n1,0.8\nindex,level\n0,-1.2\n1,0\n2,1.2", "line 4"),
+        ("Table 2: levels\n-1.5 V 7\n0.5 V 8\n1.5 V 9", "--name"),
+        ("Block levels\n-1.5 7\n0.5 8\n1.5 9", "--name"),
         ("index,level\n0,-1,51\n1,-0,45\n2,0,45\n3,1,51", "line 2"),
         ("level\n-1.51 approx\n-0.45\n0.45\n1.51", "line 2"),
         ("weight\n-2 approx\n-0.45\n0.45\n1.51", "line 2"),
@@ -205,23 +213,32 @@ def test_titles_sizes_and_codes_are_not_levels(read, content):
         ("level\n-\u0661.\u0665\n-0.45\n0.45\n1.51", "line 2"),
         ("name,level\na,\nb,-0.45\nc,0.45\nd,1.51", "line 2"),
         ("x,y\n1.5,oops\n-0.5,1.5\n0.5,-1.5\n0.25,0.5", "line 2"),
-        ('level\n-1.51\n""\n0.45\n1.51', "line 3 is an empty cell"),
+        ('level\n-1.51\n""\n0.45\n1.51', "line 3 holds an empty cell"),
         ("-1.51,,0.45,1.51", "column 2"),
         ("-1.5,,0.5", "column 2"),
-        ("bits,levels,,,\n2,-1.5,-0.45,0.45,1.5", "'bits' holds no level"),
-        ("bits,c0,c1,c2\n2,-0.5,0.5,1.5", "'bits' holds no level"),
+        ("bits,levels,,,\n2,-1.5,-0.45,0.45,1.5", "has no title"),
+        ("bits,c0,c1,c2\n2,-0.5,0.5,1.5", "--name: bits, c0"),
         ("levels: -1.5 -0.5 0.5 1.5 mse: 0.1175", "column 6"),
         ("-1.5\n#####\n0.5\n1.5", "line 2"),
         ("0,TBD\n1,-0.5\n2,0.5\n3,1.5", "line 1"),
         ("NaN,-0.5,0.5,1.5", "column 1"),
         ("-1.5,-0.5,0.5,inf", "column 4"),
-        ("name,level,note\na,-1.51,\nb,-0.45,\nc,0.46,\nd,1.52,check this", "line 5"),
-        ("level,note\n0.11,clipped to the range\n0.45,\n0.46,\n1.52,", "line 2"),
         ("-2.5 (code 0)\n-0.45\n0.46\n1.52", "line 1"),
         ("levels: -1.51, -0.45,\n0.46, 1.52", "line 1"),
-        ("-1.5 & -0.5 & & 1.5", "column 5"),
-        ("levels: -1, -0.5, 0, 0.5, 1", "column 1"),
-        ("E2M1: 0, 0.5, 1, 1.5", "column 1"),
+        ("-1.5 & -0.5 & & 1.5", "column 3"),
+        ("M = 4  -3 -1 1 3", "--name: all, rest"),
+        ("0,-3,-1,1,3", "--name: all, rest"),
+        ("Code values\n-3 -1\n1 3", "--dim 2 or --dim 1"),
+        ("Code values\n0 1\n2 3", "--name"),
+        (",-0.5,0.5,1.5", "empty cell in column 1"),
+        ("-1.5,-0.5,0.5,", "empty cell in column 4"),
+        ("-1.5\t\t0.5\t1.5", "empty cell in column 2"),
+        ("Range [0, 6]\n0\n1.5 or so\n6", "line 3"),
+        ("-1.5 0.2\n-0.5 0.3\n0.5 0.3\n1.5 0.2", "--dim 2 for vectors"),
+        ("bits,level\n1,-0.8\n1,0.8\n2,-1.5\n2,-0.5\n2,0.5\n2,1.5", "several tables"),
+        ("-0.8\n0.8\n\n-1.5\n-0.5\n0.5\n1.5", "--name: 1, 2, all"),
+        ("name,level\na,-1.5\nb,0.5\nmax: 1,1.5\nrate,2", "line 5"),
+        ("-3,16\n-1,34\n1,34\n3,16", "decimal marks"),
         ("-3 -1 1 3;", "column 4"),
         ("$-1, -0.5, 0.5, 1$", "column 1"),
         ("-1, -1/3, 1/3, 1", "column 2"),
@@ -251,3 +268,35 @@ def test_a_header_shows_that_a_comma_is_no_decimal_mark(read):
 
 def test_figures_below_a_pair_of_levels_are_no_table(read):
     assert read("Levels are [-1, 1]\nMSE 0.36\nSNR 4.4") == [[-1], [1]]
+
+
+@pytest.mark.parametrize(
+    ("content", "options", "levels"),
+    [
+        (",0,1,2,3\n0,-3,-1,1,3", {}, [-3, -1, 1, 3]),
+        ("Table on [-1.0, 1.0]\nlevels,-1,-0.5,0.5,1", {}, [-1, -0.5, 0.5, 1]),
+        ("Range [0, 6]\nlevels,0,1,2,6", {}, [0, 1, 2, 6]),
+        ("Code values\n0 1 2 3\n-3 -1 1 3", {}, [-3, -1, 1, 3]),
+        ("Code values\n-3 -1\n1 3", {"dim": 1}, [-3, -1, 1, 3]),
+        ("levels,0,1,2,3\nmse 0.1175", {}, [0, 1, 2, 3]),
+        ("M = 4  -3 -1 1 3", {"name": "rest"}, [-3, -1, 1, 3]),
+        ("0,-3,-1,1,3", {"name": "all"}, [0, -3, -1, 1, 3]),
+        ("3\n1.5\n-1.5\n-3.0", {}, [3, 1.5, -1.5, -3]),
+        ("E2M1: 0, 0.5, 1, 1.5", {}, [0, 0.5, 1, 1.5]),
+        ("-1.5 7\n-0.5 9\n0.5 9", {"name": "1"}, [-1.5, -0.5, 0.5]),
+        ("0.25 -1.5 1\n0.5 0 2\n0.25 1.5 1\n0 0 4", {"dim": 1}, [-1.5, 0, 1.5]),
+    ],
+)
+def test_whole_numbers_beside_a_table_and_the_options_that_settle_a_doubt(
+    read, content, options, levels
+):
+    assert read(content, **options) == [[level] for level in levels]
+
+
+def test_the_report_says_what_was_read_and_what_was_not(cli, tmp_path):
+    (tmp_path / "t.csv").write_text("Table 1\nindex,level\n0,-0.7979\n1,0.7979 # top\nmse = 0.36")
+    report = " ".join(cli("audit", tmp_path / "t.csv").out.split())
+    assert "read: the column 'level', lines 3-4" in report
+    assert "text on lines 1-2, line 5; comments on line 4; the column 'index'" in report
+    found = cli("audit", tmp_path / "t.csv", "--format", "json").json
+    assert (found["name"], found["line"], len(found["passed_over"])) == ("level", 3, 3)

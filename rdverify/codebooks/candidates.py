@@ -1,0 +1,108 @@
+"""A table that was found in a file, where it stands, and how one of several is picked."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import Any
+
+from rdverify.errors import InputError, unknown_name
+
+# A number stays text until its table is known to be wanted, and within the limits.
+Value = str | Fraction
+_MOST_SHOWN = 20
+
+
+@dataclass(frozen=True)
+class Origin:
+    """What was read, from which lines of which file, and what beside it was passed over."""
+
+    what: str
+    name: str = ""
+    line: int | None = None
+    last_line: int | None = None
+    passed_over: tuple[str, ...] = ()
+    file: str = ""
+
+    def __str__(self) -> str:
+        if self.line is None:
+            return self.what
+        return f"{self.what}, {span(self.line, self.last_line or self.line)}"
+
+
+def origin_details(origin: Origin | None) -> list[tuple[str, str]]:
+    """The lines of a report. An array that was passed in Python has none."""
+    if origin is None:
+        return []
+    passed_over = [("passed over", "; ".join(origin.passed_over))] if origin.passed_over else []
+    return [("read", str(origin)), *passed_over]
+
+
+def origin_keys(origin: Origin | None) -> dict[str, Any]:
+    if origin is None:
+        return {}
+    keys = {key: getattr(origin, key) for key in ("file", "line", "name", "passed_over")}
+    return {**keys, "read": str(origin)}
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """Rows of one number make a scalar codebook. With a `fault`, the table cannot be read whole.
+
+    `aliases` are other names that pick it.
+    """
+
+    origin: Origin
+    rows: Sequence[Sequence[Value]]
+    fault: str | None = None
+    aliases: tuple[str, ...] = ()
+
+    @property
+    def name(self) -> str:
+        return self.origin.name
+
+    def passing_over(self, *parts: str) -> "Candidate":
+        passed_over = (*parts, *self.origin.passed_over)
+        return replace(self, origin=replace(self.origin, passed_over=passed_over))
+
+
+class AmbiguousError(InputError):
+    """The file holds several tables, or can be read in several ways."""
+
+
+def span(first: int, last: int) -> str:
+    return f"line {first}" if first == last else f"lines {first}-{last}"
+
+
+def named(candidates: Sequence[Candidate]) -> list[Candidate]:
+    """The same, each with a name that no other has."""
+    names = [c.name or str(k) for k, c in enumerate(candidates, 1)]
+    counts = Counter(names)
+    names = [f"{n}#{k}" if counts[n] > 1 else n for k, n in enumerate(names, 1)]
+    return [
+        replace(c, origin=replace(c.origin, name=n)) for c, n in zip(candidates, names, strict=True)
+    ]
+
+
+def choose(
+    candidates: Sequence[Candidate], name: str | None, doubt: str = "it holds several arrays"
+) -> Candidate:
+    """The one that is called `name`, or the only one. `doubt` says why there are several."""
+    if not candidates:
+        raise InputError("it holds no array of numbers")
+    choices = named(candidates)
+    names = [c.name for c in choices]
+    if name is None and len(choices) > 1:
+        listed = ", ".join(names[:_MOST_SHOWN]) + ", ..." * (len(names) > _MOST_SHOWN)
+        raise AmbiguousError(f"{doubt}; pick one with --name: {listed}")
+    if name is None:
+        found = [candidates[0]]
+    else:
+        found = [c for c in choices if c.name == name] or [c for c in choices if name in c.aliases]
+        if len(found) > 1:
+            return choose(found, None, f"several arrays are called {name!r}")
+        if not found:
+            raise unknown_name("array", name, names)
+    if found[0].fault:
+        raise InputError(f"{found[0].origin}: {found[0].fault}")
+    return found[0]

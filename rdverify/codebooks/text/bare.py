@@ -1,0 +1,230 @@
+"""Layouts with no header. Only a column that counts or weighs the rows is ever left out."""
+
+import math
+import re
+from collections.abc import Sequence
+from itertools import groupby
+
+from rdverify.codebooks.candidates import Candidate
+from rdverify.codebooks.text import shapes
+from rdverify.codebooks.text.lines import Line
+from rdverify.codebooks.text.lists import (
+    ALL,
+    REST,
+    label_and_cells,
+    named_rows,
+    one_list,
+    row_of,
+    settled,
+)
+from rdverify.codebooks.text.shapes import Cells, is_like_levels, is_sorted
+from rdverify.codebooks.text.sheet import Sheet
+from rdverify.codebooks.text.words import FIGURE, is_note
+from rdverify.errors import InputError
+
+
+def bare_table(sheet: Sheet) -> Candidate:
+    if len(sheet.rows) == 1:
+        return row_of(sheet)
+    if _states_the_size(sheet.rows):
+        size = f"the size on line {sheet.rows[0].number}"
+        return bare_table(sheet.only(sheet.rows[1:])).passing_over(size)
+    if _are_named_rows(sheet):
+        return named_rows(sheet)
+    rows = _numbers(sheet)
+    if len({len(row) for row in rows}) > 1:
+        return _ragged(sheet, rows)
+    if len(rows[0]) == 1:
+        return column(sheet, [cell for (cell,) in rows])
+    return _matrix(sheet, rows)
+
+
+def _states_the_size(rows: Sequence[Line]) -> bool:
+    """A first line such as ``16 2``, above 16 rows of 2 that are not whole numbers."""
+    size = [cell for cell in rows[0].cells if cell]
+    shape = [len(rows) - 1, len(rows[1].cells)]
+    if not (len(size) < 3 and all(cell.isdecimal() and len(cell) < 9 for cell in size)):
+        return False
+    stated = list(map(int, size))
+    fits = stated == shape or (shape[1] > 1 and stated in ([shape[0]], [math.prod(shape)]))
+    return fits and all("." in cell for row in rows[1:] for cell in row.cells)
+
+
+def _are_named_rows(sheet: Sheet) -> bool:
+    if sheet.rows[0].pattern[0] and not re.search(r"[:=]", sheet.rows[0].text):
+        return False
+    labels, cells, _ = zip(*map(label_and_cells, sheet.rows), strict=True)
+    widths = {sum(map(bool, row)) for row in cells}
+    if not all(labels) or max(widths) < 2:
+        return False
+    is_one_family = len({re.sub(r"\d+", "", label) for label in labels}) == 1
+    are_vectors = len(widths) == 1 and (is_one_family or max(map(len, labels)) < 3)
+    return sheet.name in labels or not (are_vectors or max(widths) < len(labels))
+
+
+def _numbers(sheet: Sheet) -> list[list[str]]:
+    """Each row's numbers. Any other cell must be in a column that is all labels, or all empty."""
+    lines = sheet.rows
+    rows = [line.cells for line in lines]
+    if not any(row[-1] for row in rows[:-1]):  # each line of a wrapped list ends in its separator
+        rows = [row if row[-1] else row[:-1] for row in rows]
+    width = len(rows[0])
+    is_even = all(len(row) == width for row in rows)
+    labels = [k for k in range(width) if is_even and not any(x.pattern[k] for x in lines)]
+    for line, row in zip(lines, rows, strict=True):
+        for k, cell in enumerate(row):
+            is_word = k in labels and (is_note(cell) or cell in ("-", "*", "->", "=>", "=", ":"))
+            if not line.pattern[k] and not (is_word and len(labels) < width):
+                error = line.not_a_number(k)
+                may_be_text = line in (lines[0], lines[-1]) and re.search(r"[^\W\d]{3}", line.text)
+                raise (
+                    InputError(f"{error}; if it is a note, put # before it")
+                    if may_be_text
+                    else error
+                )
+    kept = [[cell for k, cell in enumerate(row) if k not in labels] for row in rows]
+    if labels[:1] == [0] and rows[0][0] and sheet.name != ALL:
+        # Rows with names may be a list of figures, unless the names are alike or the values sorted.
+        names = [" ".join(row[k] for k in labels) for row in rows]
+        is_one_family = len({re.sub(r"\d+", "", name) for name in names}) == 1
+        is_list = max(map(len, names)) < 2 or is_like_levels([row[0] for row in kept])
+        has_figure = any(len(row[0]) > 1 and FIGURE.fullmatch(row[0]) for row in rows)
+        if not is_one_family and (has_figure or not is_list):
+            raise lines[0].unfit(f"and the rest may be figures; if not, pass --name {ALL}")
+    return kept
+
+
+def column(sheet: Sheet, cells: Cells, name: str = "") -> Candidate:
+    """Sorted runs between blank lines or comments may each be a table."""
+    runs = groupby(range(len(cells)), lambda k: sheet.rows[k].number - k)
+    blocks = [list(run) for _, run in runs]
+    parts = [cells[block[0] : block[-1] + 1] for block in blocks]
+    is_spaced = all(len(part) == 1 for part in parts)
+    if len(parts) > 1 and not is_spaced and all(map(is_sorted, parts)) and not is_sorted(cells):
+        readings = [
+            sheet.only(sheet.rows[block[0] : block[-1] + 1]).levels("a column", part, str(n))
+            for n, (block, part) in enumerate(zip(blocks, parts, strict=True), 1)
+        ]
+        whole = sheet.levels("a column", cells, ALL)
+        return settled(sheet, "its blocks may be one table or several", [*readings, whole])
+    return one_list(sheet, f"the column {name!r}" if name else "a column", cells, name)
+
+
+def _each_row(sheet: Sheet, rows: Sequence[Cells]) -> list[Candidate]:
+    return [
+        sheet.only([line]).levels("a row", row, f"line{line.number}").passing_over("the other rows")
+        for line, row in zip(sheet.rows, rows, strict=True)
+    ]
+
+
+def _ragged(sheet: Sheet, rows: Sequence[Cells]) -> Candidate:
+    flat = [cell for row in rows for cell in row]
+    whole = sheet.levels("a wrapped list", flat, ALL)
+    is_wrapped = len({len(row) for row in rows[:-1]}) == 1 and len(rows[-1]) < len(rows[0])
+    # Lines that were filled to a width differ in how many numbers they hold.
+    is_filled = min(map(len, rows[:-1])) > 2
+    is_indexed = len(rows) > 2 and shapes.counts_rows([row[0] for row in rows])
+    is_closed = len(rows[-1]) > 1 or not shapes.is_mirrored(flat[:-1])
+    if not sheet.name and not is_indexed and is_closed:
+        if (is_wrapped or is_filled) and is_sorted(flat):
+            return whole
+        if is_wrapped and sheet.dim == 1 and not any(map(is_like_levels, rows)):
+            return whole
+    odd = next(x for x, row in zip(sheet.rows, rows, strict=True) if len(row) != len(rows[0]))
+    doubt = f"line {odd.number} is not as long as line {sheet.rows[0].number}"
+    return settled(sheet, doubt, [whole, *_each_row(sheet, rows)])
+
+
+def _matrix(sheet: Sheet, rows: Sequence[Cells]) -> Candidate:
+    columns = dict(enumerate(zip(*rows, strict=True), 1))
+    flat, width = [cell for row in rows for cell in row], len(rows[0])
+    each = [
+        sheet.levels(f"column {k}", cells, str(k)).passing_over("the other columns")
+        for k, cells in columns.items()
+    ]
+    whole = sheet.levels("a wrapped list", flat, ALL)
+    readings = [whole, *each, *(_each_row(sheet, rows) if len(rows) <= width else [])]
+    if sheet.name and sheet.name != REST:
+        return settled(sheet, "", readings)
+    if sheet.dim == 1 and is_sorted(flat):
+        return whole
+    may_have_more = sheet.dim != width and not is_sorted(flat)
+    if may_have_more and (found := _indexed(sheet, rows) or _weighted(sheet, rows)):
+        return found
+    signed = [cells for cells in columns.values() if shapes.has_both_signs(cells)]
+    ordered = len(rows) > 2 and any(map(is_sorted, signed))
+    is_indexed = shapes.counts_in_order(rows[0]) or shapes.counts_rows(columns[1])
+    is_weighted = any(map(shapes.is_weights, columns.values()))
+    if sheet.dim == 1 and not (ordered or is_indexed or is_weighted):
+        return whole
+    are_lists = is_sorted(flat) or (width > 2 and all(map(is_sorted, rows)))
+    are_paired = shapes.rise_together(signed) and len(rows) >= width
+    is_doubtful = are_lists or are_paired or (len(rows) == width == 2 and not _are_opposed(rows))
+    is_plain = len(signed) == width and not is_doubtful
+    if (sheet.dim or 1) > 1 or (sheet.dim is None and is_plain):
+        return _vectors(sheet, rows)
+    options = f"--dim {width} or --dim 1" if is_sorted(flat) else f"--dim {width} for vectors"
+    doubt = (
+        f"its rows may be vectors, one wrapped list, or levels beside other figures: pass {options}"
+    )
+    return settled(sheet, doubt, readings)
+
+
+def _are_opposed(rows: Sequence[Cells]) -> bool:
+    return shapes.floats(rows[0]) == [-value for value in shapes.floats(rows[1])]
+
+
+def _vectors(sheet: Sheet, rows: Sequence[Cells]) -> Candidate:
+    whole = sheet.table(f"rows of {len(rows[0])}", rows, ALL)
+    if not (shapes.counts_in_order(rows[0]) and all("." in c for row in rows[1:] for c in row)):
+        return whole
+    rest = sheet.only(sheet.rows[1:]).table(whole.origin.what, rows[1:], REST)
+    doubt = f"line {sheet.rows[0].number} may be a vector or a header"
+    return settled(sheet, doubt, [whole, rest.passing_over("the header")])
+
+
+def _indexed(sheet: Sheet, rows: Sequence[Cells]) -> Candidate | None:
+    """A first row or a column that counts, beside what cannot be its weights."""
+    if len(rows) == 2 < len(rows[0]) and shapes.counts_rows(rows[0]) and is_like_levels(rows[1]):
+        index = f"the index on line {sheet.rows[0].number}"
+        return sheet.only(sheet.rows[1:]).levels("a row", rows[1]).passing_over(index)
+    columns = list(zip(*rows, strict=True))
+    places = [k for k in ((0, 1) if len(columns) == 2 else (0,)) if shapes.counts_rows(columns[k])]
+    if len(places) != 1:
+        return None
+    others = [cells for k, cells in enumerate(columns) if k != places[0]]
+    index = f"the index in column {places[0] + 1}"
+    if len(others) > 1:
+        rest = [row[1:] for row in rows]
+        if len(rows) > 2 and (sheet.dim or all(map(shapes.has_both_signs, others))):
+            return _weighted(sheet, rows) or _matrix(sheet, rest).passing_over(index)
+        return None
+    is_rising = len(rows) > 2 and is_sorted(others[0]) and not shapes.is_weights(others[0])
+    is_rising = (
+        is_rising
+        and places == [0]
+        and shapes.floats(columns[0]) == sorted(shapes.floats(columns[0]))
+    )
+    is_signed = shapes.has_both_signs(others[0])
+    if is_rising or (is_signed and (len(rows) > 2 or shapes.is_mirrored(others[0]))):
+        return sheet.levels(f"column {2 - places[0]}", others[0]).passing_over(index)
+    return None
+
+
+def _weighted(sheet: Sheet, rows: Sequence[Cells]) -> Candidate | None:
+    """With --dim 1: one column adds up to 1, and one alone has both signs, in order.
+
+    A last row of weight 0 that holds the sum of each other column is their total.
+    """
+    columns = list(zip(*rows, strict=True))
+    weights = [cells for cells in columns if shapes.is_weights(cells)]
+    signed = [k for k, cells in enumerate(columns) if shapes.has_both_signs(cells)]
+    if sheet.dim != 1 or not weights or len(signed) != 1:
+        return None
+    passed_over, levels = ["the weights and other columns"], columns[signed[0]]
+    are_sums = all(shapes.ends_in_its_sum(cells) for cells in columns if cells is not weights[0])
+    if len(rows) > 2 and shapes.floats(weights[0])[-1] == 0 and are_sums:
+        passed_over.append(f"the totals on line {sheet.rows[-1].number}")
+        sheet, levels = sheet.only(sheet.rows[:-1]), levels[:-1]
+    found = sheet.levels(f"column {signed[0] + 1}", levels).passing_over(*passed_over)
+    return found if is_sorted(levels) else None

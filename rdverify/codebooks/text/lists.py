@@ -1,0 +1,125 @@
+"""Layouts with one list of levels to a line or to the file: a row, a column, or named rows."""
+
+import re
+from collections.abc import Sequence
+
+from rdverify.codebooks.candidates import Candidate, choose
+from rdverify.codebooks.literals import approximate, is_number
+from rdverify.codebooks.text.lines import SPACE, Line
+from rdverify.codebooks.text.shapes import (
+    Cells,
+    counts_rows,
+    has_both_signs,
+    is_mirrored,
+    is_sorted,
+)
+from rdverify.codebooks.text.sheet import Sheet
+from rdverify.codebooks.text.words import FIGURE, LEVELS, UNIT, bare_title, is_missing, is_note
+
+ALL, REST = "all", "rest"
+_KEY = re.compile(r"([^:=]*[^\W\d][^:=]*)[:=]\s*(.+)")
+
+
+def settled(sheet: Sheet, doubt: str, candidates: Sequence[Candidate]) -> Candidate:
+    """The reading that the user names. The question shows how each starts, and its size."""
+    shown = [f"{c.name} is {len(c.rows)} from {c.rows[0][0]} on" for c in candidates[:4]]
+    return choose(candidates, sheet.name, f"{doubt} ({'; '.join(shown)})")
+
+
+def one_list(sheet: Sheet, what: str, cells: Cells, name: str = "") -> Candidate:
+    """All the cells, unless the first is out of order and may be a count, an index or a header."""
+    first, rest = cells[0], cells[1:]
+    whole = sheet.levels(what, cells, name)
+    if len(rest) < 2 or not re.fullmatch(r"\d+(?:\.0*(?:e\+00)?)?", first) or is_sorted(cells):
+        return whole
+    value = approximate(first)
+    stands_out = first.isdecimal() and all(not cell.lstrip("+-").isdecimal() for cell in rest)
+    others = sheet.levels(what, rest, REST).passing_over(f"the {first} that comes first")
+    if stands_out and value == len(rest) and is_sorted(rest) and is_mirrored(rest):
+        return whole if sheet.name == ALL else others
+    may_head = first.isdecimal() and value in (0, 1, len(rest)) and is_sorted(rest)
+    if (may_head or (stands_out and (value in (0, len(rest)) or is_sorted(rest)))) and not (
+        is_mirrored(cells) and not is_mirrored(rest)
+    ):
+        doubt = f"the {first} on line {sheet.rows[0].number} may be a level, a count or an index"
+        return settled(sheet, doubt, [sheet.levels(what, cells, ALL), others])
+    return whole
+
+
+def label_and_cells(line: Line) -> tuple[str, list[str], bool]:
+    """A row's label, its other cells, and whether the label runs into the first of them."""
+    cells = line.cells
+    if line.delimiter == SPACE:
+        keys = [k for k, cell in enumerate(cells) if cell.endswith((":", "="))]
+        count = keys[0] + 1 if keys else line.pattern.index(True) if any(line.pattern) else 0
+        if is_note(label := " ".join(cells[:count])):
+            return label.rstrip(":= "), cells[count:], bool(label)
+        return "", cells, False
+    key = _KEY.fullmatch(cells[0])
+    if key and is_number(key[2]) and is_note(key[1]) and not _is_a_figure(key[1]):
+        return key[1].strip(), [key[2], *cells[1:]], True
+    if cells[0] and not line.pattern[0] and is_note(cells[0]):
+        return cells[0].rstrip(":= "), cells[1:], False
+    return "", cells, False
+
+
+def _is_a_figure(label: str) -> bool:
+    return bool(label.split() and FIGURE.fullmatch(label.split()[-1]))
+
+
+def row_of(sheet: Sheet, is_padded: bool = False) -> Candidate:
+    """A lone row: any label, then numbers, then any unit or ``key = value``."""
+    (line,) = sheet.rows
+    label, cells, is_joined = label_and_cells(line)
+    start, passed_over = len(line.cells) - len(cells), []
+    while is_padded and cells and not cells[-1]:
+        cells = cells[:-1]
+    if len(cells) > 1 and (last := cells[-1]):
+        is_unit = (
+            UNIT.fullmatch(last) and re.search(r"[^\W\d]", last) and not is_missing(last[1:-1])
+        )
+        if is_unit or (_KEY.fullmatch(last) and is_note(last)):
+            cells, passed_over = cells[:-1], [repr(last)]
+    elif len(cells) > 2 and (sheet.name == ALL or _come_in_pairs(cells[:-1])):
+        cells, passed_over = cells[:-1], ["the separator that ends the row"]
+    for k, cell in enumerate(cells or [""]):
+        if not is_number(cell):
+            raise line.not_a_number(start + k)
+    what = f"the row {label!r}" if label else "a row"
+    is_plain = LEVELS.fullmatch(bare_title(label)) or is_mirrored(cells)
+    if label and len(cells) == 1 and not LEVELS.fullmatch(bare_title(label)):
+        raise line.unfit("is no table")
+    if is_joined and not is_plain and (_is_a_figure(label) or not _starts_in_order(cells)):
+        readings = [sheet.levels(what, cells, ALL), sheet.levels(what, cells[1:], REST)]
+        doubt = f"the {cells[0]} on line {line.number} may be a level, or belong to {label!r}"
+        if sheet.name != label:
+            return settled(sheet, doubt, readings)
+    return one_list(sheet, what, cells, label).passing_over(*passed_over)
+
+
+def _come_in_pairs(cells: Cells) -> bool:
+    """A list may end in its separator, which hides no level if each has its negative."""
+    return len(cells) % 2 == 0 and all(map(is_number, cells)) and is_mirrored(cells)
+
+
+def _starts_in_order(cells: Cells) -> bool:
+    """In ``run 7  3 1 -1 -3`` the 7 is in order too, but the rest are complete without it."""
+    is_extra = cells[0].isdecimal() and has_both_signs(cells) and is_mirrored(cells[1:])
+    return not is_extra and (is_sorted(cells) or not is_sorted(cells[1:]))
+
+
+def named_rows(sheet: Sheet) -> Candidate:
+    """Rows like ``levels, 1, 2, 3`` and ``thresholds, 1.5, 2.5``. Each is a table."""
+    labels = [label_and_cells(line)[0] for line in sheet.rows]
+    is_padded = any(line.cells[-1] for line in sheet.rows)
+
+    def read(k: int) -> Candidate:
+        others = [f"the row {label!r}" for n, label in enumerate(labels) if n != k]
+        return row_of(sheet.only([sheet.rows[k]]), is_padded).passing_over(*others)
+
+    if labels.count(sheet.name or "") == 1:
+        return read(labels.index(sheet.name or ""))
+    found = [read(k) for k, label in enumerate(labels) if LEVELS.fullmatch(bare_title(label))]
+    if len(found) == 1 and not sheet.name and not counts_rows([str(v) for (v,) in found[0].rows]):
+        return found[0]
+    return choose([read(k) for k in range(len(labels))], sheet.name, "it holds several rows")

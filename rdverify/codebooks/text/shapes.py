@@ -1,0 +1,57 @@
+"""What a run of numbers looks like. A shape may raise a doubt, or confirm what the words say."""
+
+import math
+from collections.abc import Sequence
+from itertools import pairwise
+
+from rdverify.codebooks.literals import approximate, is_index
+
+Cells = Sequence[str]
+
+
+def floats(cells: Cells) -> list[float]:
+    return list(map(approximate, cells))
+
+
+def is_sorted(cells: Cells) -> bool:
+    pairs = list(pairwise(floats(cells)))
+    return all(a < b for a, b in pairs) or all(a > b for a, b in pairs)
+
+
+def has_both_signs(cells: Cells) -> bool:
+    values = floats(cells)
+    return min(values) < 0 < max(values)
+
+
+def is_like_levels(cells: Cells) -> bool:
+    return has_both_signs(cells) and is_sorted(cells)
+
+
+def rise_together(columns: Sequence[Cells]) -> bool:
+    """Whether two of them put the rows in one order, as levels and their thresholds do."""
+    values = [column for column in map(floats, columns) if len(set(column)) == len(column) > 2]
+    orders = [tuple(sorted(range(len(column)), key=column.__getitem__)) for column in values]
+    return len(set(orders)) < len(orders)
+
+
+def is_mirrored(cells: Cells) -> bool:
+    values = sorted(floats(cells))
+    return values == [-value for value in reversed(values)]
+
+
+def counts_rows(cells: Cells) -> bool:
+    return is_index(floats(cells))
+
+
+def counts_in_order(cells: Cells) -> bool:
+    return any(all(c == str(k) for k, c in enumerate(cells, start)) for start in (0, 1))
+
+
+def is_weights(cells: Cells) -> bool:
+    values = floats(cells)
+    return min(values) >= 0 and max(values) < 1 and math.isclose(sum(values), 1, abs_tol=0.011)
+
+
+def ends_in_its_sum(cells: Cells) -> bool:
+    *values, last = floats(cells)
+    return abs(sum(values) - last) <= 0.005 * sum(map(abs, values))
