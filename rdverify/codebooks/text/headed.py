@@ -139,6 +139,7 @@ class _Columns:
             what = "a row" if len(rows) == 1 else f"rows of {len(kept)}"
             whole = sheet.table(what, rows, ALL).passing_over(*self._others(kept))
             is_plain = shapes.is_mirrored(rows[0]) and shapes.is_sorted(rows[0])
+            is_plain = is_plain and not any(re.search(r"\d|^bits?$", title) for title in titles)
             if is_whole or is_one_family or is_plain:
                 return whole
             each.append(whole)

@@ -46,6 +46,7 @@ def _filled(sheet: Sheet, titles: list[str]) -> list[str]:
     """pandas and R give a column of row numbers no title."""
     is_short = all(len(x.cells) == len(titles) + 1 and x.delimiter == SPACE for x in sheet.rows)
     is_short = is_short and len(sheet.rows) + len(titles) > 2  # or 0 and 1 may be levels
+    is_short = is_short and not any(map(INDEX.fullmatch, titles))
     is_indexed = is_short and counts_in_order([row.cells[0] for row in sheet.rows])
     return ["", *titles] if is_indexed else titles
 
