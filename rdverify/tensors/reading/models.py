@@ -22,7 +22,7 @@ from rdverify.tensors.reading.tensor import (
 )
 
 _LARGEST_INDEX = 1 << 27
-_INDEX = re.compile(r".*\.safetensors\.index(\.\w+)?\.json")
+_INDEX = re.compile(r".*\.safetensors\.index(\.\w+)?\.json", re.IGNORECASE)
 _SHARD = re.compile(r"(.*)-(\d{5})-of-(\d{5,6})(\.\w+)")
 
 
@@ -61,7 +61,7 @@ def _read(given: Any, name: str, float8: Float8) -> list[Tensor]:
     path = Path(given)
     if os.path.isdir(path):
         return _from_folder(path, float8)
-    return _from_index(path, float8) if path.suffix == ".json" else read_file(path, float8)
+    return _from_index(path, float8) if path.suffix.lower() == ".json" else read_file(path, float8)
 
 
 def _from_index(path: Path, float8: Float8) -> list[Tensor]:
