@@ -13,6 +13,7 @@ from .claims.turning_point import TurningPoint as TurningPoint
 from .claims.verdict import Outcome as Outcome
 from .claims.verdict import Verdict as Verdict
 from .codebooks.audit import audit as audit
+from .codebooks.survey import audit_paths as audit_paths
 from .designs import design as design
 from .engine.derivation import derive as derive
 from .errors import InputError as InputError

@@ -1,26 +1,17 @@
 """`audit`: how far a shipped codebook is from the best."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import replace
-from fractions import Fraction
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
 from rdverify.boundary import public
-from rdverify.codebooks.literals import is_number
-from rdverify.codebooks.reading import MAX_ROWS, read_codebook
-from rdverify.codebooks.scalar import ScalarAudit, audit_scalar
-from rdverify.engine.density import density_of
-from rdverify.errors import InputError
-from rdverify.model.sources import find_source
+from rdverify.codebooks.reading import read_codebook
 from rdverify.output.progress import Progress, no_progress
-from rdverify.scalar.goals import float_sigma, refuse_without_block
-from rdverify.symbolic.numbers import Number, exact, exact_list, whole
 from rdverify.vector.limits import MAX_DIM
 
 if TYPE_CHECKING:
+    from rdverify.codebooks.scalar import ScalarAudit
     from rdverify.codebooks.vector import VectorAudit
+    from rdverify.symbolic.numbers import Number
 
 
 @public
@@ -28,14 +19,15 @@ def audit(
     codebook: Any,
     *,
     source: str | None = None,
-    sigma: Number | None = None,
-    tolerance: Number = 0.001,
+    sigma: "Number | None" = None,
+    tolerance: "Number" = 0.001,
     block: int | None = None,
     scaling: str | None = None,
-    pin: Number | Iterable[Number] | None = None,
-    full_scale: Number | None = None,
+    pin: "Number | Iterable[Number] | None" = None,
+    full_scale: "Number | None" = None,
     thresholds: Any = None,
     half: bool = False,
+    entropy_coded: bool | None = None,
     name: str | None = None,
     thresholds_name: str | None = None,
     dim: int | None = None,
@@ -49,6 +41,9 @@ def audit(
     positive side is listed. `name` picks one of a file's several arrays, and `dim` says how long
     its vectors are where that is open.
 
+    An `entropy_coded` table is compared with the best found at its own entropy. That is the default
+    for a saved design that was made under an entropy constraint.
+
     With `block`, which a saved design also supplies, each block of that many values is divided by
     the scale that `scaling` gives it. Its largest magnitude goes to the largest level, or to
     `full_scale`. The rival is then the best table found that also holds the levels in `pin`.
@@ -56,64 +51,28 @@ def audit(
     >>> audit([-1.5, -0.5, 0.5, 1.5]).excess
     Decimal('0.01167592307')
     """
-    allowed = float(exact(tolerance, "tolerance"))
-    if not 0 <= allowed < np.inf:
-        raise InputError(f"the tolerance must be at least 0, not {tolerance}")
-    given_sigma = None if sigma is None else float_sigma(sigma)
-    table = read_codebook(codebook, name, None if dim is None else whole(dim, "dim", 1, MAX_DIM))
-    density = find_source(source or table.settings.get("source", "gaussian"))
-    scale = given_sigma or float_sigma(table.settings.get("sigma", 1))
-    given = {"block": block, "scaling": scaling, "pin": pin, "full_scale": full_scale}
-    use: dict[str, Any] = {k: table.settings.get(k) if v is None else v for k, v in given.items()}
-    if block is None and use["block"] is not None:
-        use["block"] = int(use["block"])
-    if use["block"] is not None:
-        from rdverify.codebooks.blocks import audit_blocks
+    if dim is not None:
+        from rdverify.symbolic.numbers import whole
 
-        if len(table.rows[0]) > 1:
-            raise InputError("a block is for scalar codebooks, and this one has vectors")
-        if thresholds is not None or thresholds_name is not None:
-            raise InputError("with a block, values go to the nearest level: give no thresholds")
-        levels = _whole_table([value for (value,) in table.rows], half, "level")
-        return replace(audit_blocks(density, levels, scale, allowed, **use), origin=table.origin)
-    refuse_without_block(**use)
-    if len(table.rows[0]) > 1:
-        from rdverify.codebooks.vector import audit_vectors
+        dim = whole(dim, "dim", 1, MAX_DIM)
+    table = read_codebook(codebook, name, dim)
+    # Only now, so that a file which is refused does not wait for SymPy and SciPy to load.
+    from rdverify.codebooks.judging import judge
 
-        if half or thresholds is not None or thresholds_name is not None:
-            raise InputError(
-                "half and thresholds are for scalar codebooks, and this one has vectors"
-            )
-        rows = np.array(table.rows, dtype=np.float64)
-        seed = whole(seed, "seed", 0, 2**63)
-        found = audit_vectors(rows, density, float(scale), allowed, seed, progress)
-        return replace(found, origin=table.origin)
-    levels = _whole_table([value for (value,) in table.rows], half, "level")
-    if len(levels) > MAX_ROWS:
-        raise InputError(f"the codebook has more levels than the limit of {MAX_ROWS:,}")
-    edges = None
-    if thresholds is not None or thresholds_name is not None:
-        edges = _thresholds(codebook if thresholds is None else thresholds, thresholds_name)
-        edges = _whole_table(edges, half, "threshold")
-        if half and len(edges) == len(levels) - 2:  # the threshold at 0 goes without saying
-            edges = sorted([*edges, Fraction(0)])
-        if len(edges) != len(levels) - 1:
-            raise InputError(
-                f"{len(levels)} levels need {len(levels) - 1} thresholds, not {len(edges)}"
-            )
-    result = audit_scalar(density_of(density), levels, edges, scale, allowed, half)
-    return replace(result, origin=table.origin)
-
-
-def _thresholds(given: Any, name: str | None) -> list[Fraction]:
-    if isinstance(given, str) and all(is_number(part.strip()) for part in given.split(",")):
-        return [Fraction(value) for value in exact_list(given, "thresholds")]
-    if isinstance(given, list | tuple | np.ndarray) and np.ndim(given) == 1:
-        given = [value for value in given if value not in (np.inf, -np.inf)]
-    return [value for (value,) in read_codebook(given, name, 1).rows]
-
-
-def _whole_table(values: Sequence[Fraction], half: bool, what: str) -> list[Fraction]:
-    if half and min(values) < 0:
-        raise InputError(f"half a table lists only the positive side, but a {what} is negative")
-    return sorted([*values, *(-value for value in values if half and value)])
+    return judge(
+        table,
+        codebook,
+        source=source,
+        sigma=sigma,
+        tolerance=tolerance,
+        block=block,
+        scaling=scaling,
+        pin=pin,
+        full_scale=full_scale,
+        thresholds=thresholds,
+        half=half,
+        entropy_coded=entropy_coded,
+        thresholds_name=thresholds_name,
+        seed=seed,
+        progress=progress,
+    )

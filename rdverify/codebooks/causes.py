@@ -16,6 +16,11 @@ from rdverify.scalar.newton import least_distortion
 _ROUNDING = 1e-12
 _UNUSED = 1e-9
 _OPTIMAL = 1e-3
+_SAME_SIGMA = 0.02
+STOPPED_EARLY = (
+    "Lloyd's iteration was stopped early: each level is close to its cell's centroid, yet far from "
+    "the optimum"
+)
 
 
 def midpoints(levels: Floats) -> Floats:
@@ -92,6 +97,13 @@ def likely_causes(
         yield "the levels are the optimal ones, to the digits given"
         return
     if count > 1 and 0 <= levels.min() < levels.max():
+        if count > 2 and is_evenly_spaced(levels) and not _is_a_good_half(density, levels):
+            step, centre = np.ptp(levels) / (count - 1) * sigma, levels.mean() * sigma
+            yield (
+                f"it is a uniform table, shifted: its step is {step:.6g} and its centre "
+                f"{centre:.6g}, where the source's mean is 0"
+            )
+            return
         yield "no level is negative: if the file lists only the positive side, pass --half"
         return
     if repeats := count - len(np.unique(levels)):
@@ -105,14 +117,29 @@ def likely_causes(
         return
     scale, rescaled = best_scale(density, levels, thresholds)
     left = rescaled / optimum.distortion - 1
+    if left > _OPTIMAL and (made_for := equal_shares_sigma(density, levels)):
+        yield (
+            "its levels are the centroids of equally likely cells, which is where Lloyd's "
+            "iteration may start and not where it ends"
+        )
+        if abs(made_for - 1) > _SAME_SIGMA:
+            yield f"it was made for another sigma, {sigma_text(sigma * made_for)}"
+        return
     if (
         left > _OPTIMAL
         and count > 3
         and math.isclose(np.abs(levels).max() * sigma, 1, rel_tol=1e-12)
     ):
         yield "it ends at 1: if each block is divided by its largest magnitude, pass --block"
-    if left < min(small, found / 2):
-        yield f"it was made for another sigma, {_sigma_text(sigma / scale)}"
+    made_for = (
+        stopped_early_sigma(density, levels, optimum.levels, sigma) if left > _OPTIMAL else None
+    )
+    if made_for and abs(made_for - 1) > _SAME_SIGMA:
+        yield f"it was made for another sigma, {sigma_text(sigma * made_for)}"
+        yield STOPPED_EARLY
+        return
+    if left < min(small, found / 2, max(tolerance, 0.02)):
+        yield f"it was made for another sigma, {sigma_text(sigma / scale)}"
         return
     for source in SOURCES.values():
         other = density_of(source)
@@ -126,14 +153,62 @@ def likely_causes(
     rare = int(np.sum(p < _UNUSED * optimum.probabilities.min() * count))
     if (unused := rare - repeats * (p == 0).any()) > 0:
         yield f"unused levels: {unused} of {count} are almost never chosen"
-    if left < found / 2:
-        yield f"its scale is off: it fits sigma {_sigma_text(sigma / scale)} better"
+    if left < found / 2 and not made_for:
+        yield f"its scale is off: it fits sigma {sigma_text(sigma / scale)} better"
     residual, distance = (np.abs(levels - other).max() for other in (centroids, optimum.levels))
     if count > 2 and p.min() > 0 and residual < 0.02 * distance:
-        yield (
-            "Lloyd's iteration was stopped early: each level is close to its cell's centroid, "
-            "yet far from the optimum"
-        )
+        yield STOPPED_EARLY
+
+
+def _is_a_good_half(density: Density, levels: Floats) -> bool:
+    whole = np.union1d(-levels, levels)
+    best = least_distortion(density, len(whole)).distortion
+    return distortion_of(density, whole, midpoints(whole)) < 2.5 * best
+
+
+def equal_shares_sigma(density: Density, levels: Floats) -> float | None:
+    """The sigma at which these are the centroids of equally likely cells, if there is one."""
+    count = len(levels)
+    if not 4 <= count <= 4096 or density.is_flat:
+        return None
+    tails = density.tail_point(np.arange(1, (count + 1) // 2) / count)
+    edges = np.concatenate([-tails, [0.0] * (1 - count % 2), tails[::-1]])
+    centroids = density.cells(edges)[1]
+    sigma = float(levels @ centroids / (centroids @ centroids))
+    fits = sigma > 0 and np.all(np.abs(levels / sigma - centroids) < 0.02 * np.gradient(centroids))
+    return sigma if fits else None
+
+
+def stopped_early_sigma(
+    density: Density, levels: Floats, optimal: Floats, unit: float = 1.0
+) -> float | None:
+    """The sigma at which each level is close to its cell's centroid, yet far from the optimum."""
+    reach = float(np.abs(levels).max())
+    if len(levels) < 8 or not np.all(np.diff(levels) > 0) or is_evenly_spaced(levels):
+        return None
+    gaps = np.diff(levels)[len(levels) // 4 : -len(levels) // 4]
+    if not np.all(np.abs(np.diff(gaps)) < 0.3 * gaps[1:]):  # each step smooths them
+        return None
+
+    def residuals(sigma: float) -> Floats:
+        return np.nan_to_num(levels / sigma - density.cells(midpoints(levels / sigma))[1], nan=1.0)
+
+    # Over its cell's width, each level misses its centroid by a share that grows with its size.
+    def pull(sigma: float) -> float:
+        return float(residuals(sigma) @ np.sign(levels))
+
+    low, high = reach / (2 * optimal[-1]), 2 * reach / optimal[-1]
+    if not pull(low) > 0 > pull(high):
+        return None
+    fitted = float(optimize.brentq(pull, low, high, rtol=1e-6, xtol=1e-300))
+    # The fit is rough, so only the sigmas that people use are tried. The levels are in `unit`s.
+    usual = 2 ** (round(2 * math.log2(fitted * unit)) / 2) / unit
+    is_usual = math.isclose(usual * unit, 1) or usual * unit < 0.18
+    for sigma in (1.0, usual) if is_usual else (1.0,):
+        distance = np.abs(levels / sigma - optimal).max()
+        if np.abs(residuals(sigma)).max() < 0.02 * distance:
+            return sigma
+    return None
 
 
 def one_wrong_entry(levels: Floats, optimal: Floats) -> tuple[float, float] | None:
@@ -151,7 +226,16 @@ def one_wrong_entry(levels: Floats, optimal: Floats) -> tuple[float, float] | No
     return (levels[stray], optimal[missing]) if far else None
 
 
-def _sigma_text(sigma: float) -> str:
-    dimension = round(min(sigma, 1e-6 + 1) ** -2) if sigma > 1e-6 else 0
-    close = dimension > 1 and abs(sigma * dimension**0.5 - 1) < 1e-3 / dimension**0.5
-    return f"{sigma:.4g}" + f", which is 1/sqrt({dimension})" * close
+def dimension_of(sigma: float) -> int | None:
+    """The d for which this is 1/sqrt(d). A rounded table shows only a multiple of 16."""
+    if not 1e-6 < sigma < 0.9:
+        return None
+    for dimension, slack in ((16 * round(sigma**-2 / 16), 3e-3), (round(sigma**-2), 1e-3 * sigma)):
+        if dimension > 1 and abs(sigma * dimension**0.5 - 1) < slack:
+            return dimension
+    return None
+
+
+def sigma_text(sigma: float) -> str:
+    dimension = dimension_of(sigma)
+    return f"{sigma:.4g}" + f", which is 1/sqrt({dimension})" * bool(dimension)

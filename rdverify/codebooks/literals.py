@@ -29,7 +29,11 @@ def is_index(column: Sequence[Fraction] | Sequence[float]) -> bool:
     return values in ([*places], [place + 1 for place in places]) or all(map(eq, values, codes))
 
 
-def approximate(value: str | Fraction) -> float:
+def exactly(value: str | Fraction | float) -> Fraction:
+    return number(value) if isinstance(value, str) else Fraction(value)
+
+
+def approximate(value: str | Fraction | float) -> float:
     """The nearest double, which is enough to tell a table's layout."""
     try:
         return float(value)

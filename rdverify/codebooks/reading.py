@@ -1,32 +1,28 @@
 """A codebook from a file, from standard input or from an array."""
 
-import io
-import json
+import ast
 import os
 import re
 import sys
-import zipfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from decimal import Decimal
 from fractions import Fraction
+from pathlib import PurePath
 from typing import Any
 
-import numpy as np
-
-from rdverify.codebooks.candidates import Candidate, Origin, Value, choose
-from rdverify.codebooks.literals import approximate, is_index, is_number, number
-from rdverify.codebooks.source_arrays import source_arrays
+from rdverify.codebooks import documents, limits
+from rdverify.codebooks.arrays import from_npy, from_npz, rows_of
+from rdverify.codebooks.candidates import Candidate, Origin, Value, choose, named
+from rdverify.codebooks.code.brackets import bracket_arrays
+from rdverify.codebooks.code.python import parse, python_arrays
+from rdverify.codebooks.code.tokens import PASTED, language_of
+from rdverify.codebooks.limits import MAX_BYTES
+from rdverify.codebooks.literals import approximate, exactly, is_index
+from rdverify.codebooks.plausible import worth_choosing
 from rdverify.codebooks.text.table import is_all_in_brackets, read_table
 from rdverify.errors import InputError
 from rdverify.files import decode, read_bytes
-from rdverify.npy import NPY_MAGIC, array_from, refuse_pickle
-
-MAX_BYTES = 16_000_000
-MAX_ROWS = 1 << 16
-MAX_NUMBERS = 1 << 19
-# Version 2 is version 1 with a block.
-PLAIN_VERSION, BLOCK_VERSION = "1", "2"
+from rdverify.npy import NPY_MAGIC, refuse_pickle
 
 _DASHES = dict.fromkeys(map(ord, "\u2212\u2013\u2012\u2011\u2010\ufe63\uff0d"), "-")
 _SPACES = dict.fromkeys(map(ord, "\u00a0\u202f\u2009\u3000"), " ") | dict.fromkeys(
@@ -44,56 +40,94 @@ class Codebook:
     rows: list[list[Fraction]]
     settings: dict[str, str] = field(default_factory=dict)
     origin: Origin | None = None
+    constraint: documents.Constraint | None = None
+
+
+@dataclass(frozen=True)
+class Contents:
+    """A file's arrays. Of a table of text there is one, which its reader has already picked."""
+
+    tables: list[Candidate]
+    design: dict[str, Any] | None = None
+    is_text: bool = False
 
 
 def read_codebook(given: Any, name: str | None = None, dim: int | None = None) -> Codebook:
     """`given` is a path, ``-`` for standard input, or an array. `name` picks one of several."""
     if not isinstance(given, str | os.PathLike):
-        return Codebook(_shaped(_from_array(given), dim))
+        return Codebook(shaped(rows_of(given), dim))
     label = "standard input" if given == "-" else str(given)
     data = sys.stdin.buffer.read(MAX_BYTES + 1) if given == "-" else read_bytes(given, MAX_BYTES)
     if len(data) > MAX_BYTES:
         raise InputError(f"{label} is larger than the limit of {MAX_BYTES:,} bytes")
     refuse_pickle(data[:4096], label, "np.save('levels.npy', levels)")
     try:
-        table, settings = _table(data, name, dim)
-        return Codebook(_shaped(table.rows, dim), settings, replace(table.origin, file=label))
+        contents = contents_of(data, label, name, dim)
+        table, design = _picked(contents, name, dim), contents.design
+        return Codebook(
+            shaped(table.rows, dim),
+            documents.design_settings(design) if design else {},
+            replace(table.origin, file=label),
+            documents.constraint_of(design) if design and table.name in _DESIGNED else None,
+        )
     except InputError as error:
-        raise InputError(f"{label}: {error}") from None
+        raise type(error)(f"{label}: {error}") from None
 
 
-def _table(data: bytes, name: str | None, dim: int | None) -> tuple[Candidate, dict[str, str]]:
-    def chosen(found: list[Candidate]) -> Candidate:
-        return choose(found, name) if dim == 2 else _without_index(choose(found, name))
+_DESIGNED = ("levels", "codebook")
 
+
+def _picked(contents: Contents, name: str | None, dim: int | None) -> Candidate:
+    tables = named(contents.tables) if len(contents.tables) > 1 else contents.tables
+    if contents.is_text:
+        return tables[0]
+    if contents.design:
+        documents.design_settings(contents.design)  # a later version may name things otherwise
+        return choose([table for table in tables if name or table.name in _DESIGNED], name)
+    table = choose(tables if name else worth_choosing(tables), name)
+    if not name and (others := [other for other in tables if other is not table and other.name]):
+        table = table.passing_over(f"other numbers in {', '.join(o.name for o in others[:5])}")
+    return table if dim == 2 else without_index(table)
+
+
+def contents_of(
+    data: bytes, path: str, name: str | None = None, dim: int | None = None
+) -> Contents:
+    """The suffix says which language it is in. With none that is known, the text itself does."""
     if data.startswith(NPY_MAGIC):
-        return chosen([_array("", _from_array(array_from(data)))]), {}
+        return Contents([from_npy(data)])
     if data.startswith(b"PK\x03\x04"):
-        return chosen(list(_from_npz(data, name))), {}
-    text = decode(data, "it").translate(_DASHES | _SPACES | _FULL_WIDTH)
+        return Contents(list(from_npz(data)))
+    text = decode(data, "it")
+    text = text if text.isascii() else text.translate(_DASHES | _SPACES | _FULL_WIDTH)
     if not text.strip():
         raise InputError("it is empty")
-    if len(re.findall(r"[\d.]+", text)) > 2 * MAX_NUMBERS:
-        raise InputError(f"it has more numbers than the limit of {MAX_NUMBERS:,}")
-    if text.lstrip()[0] in "[{":
-        try:
-            document = json.loads(text, parse_float=str, parse_int=str, parse_constant=number)
-            found, settings = _from_json(document, name)
-            return choose(found, name) if settings else chosen(found), settings
-        except (json.JSONDecodeError, RecursionError):
-            pass
-    if re.fullmatch(r"(?:\s*\[\d+\] [^\[\n]*\n?)+\s*", text):  # as R prints a vector
+    limits.check_text(text, dim, name)
+    try:
+        return _contents(text, path, name, dim)
+    except RecursionError:
+        raise InputError("it is nested too deeply") from None
+
+
+def _contents(text: str, path: str, name: str | None, dim: int | None) -> Contents:
+    if (document := documents.parsed(text, PurePath(path).suffix.lower())) is not None:
+        design = document if documents.is_a_design(document) else None
+        return Contents(documents.document_arrays(document, text), design)
+    language = language_of(path, text)
+    if re.fullmatch(r"(?:\s*\[\d+\] [^\[\n]*+\n?)++\s*", text):  # as R prints a vector
         text = re.sub(r"\s*\[\d+\] ", " ", text)
-    if is_all_in_brackets(text) and (found := source_arrays(text)):
-        return chosen([candidate for candidate in found if len(candidate.rows) > 1] or found), {}
-    return read_table(text, name, dim), {}
+    elif language and re.search(r"[\[{(=]|#define", text):
+        tree = parse(text) if language == "python" else None
+        return Contents(python_arrays(tree) if tree else bracket_arrays(text, language))
+    elif is_all_in_brackets(text):
+        tree = parse(text) if "//" not in text else None
+        is_python = tree and any(isinstance(n, ast.Assign | ast.FunctionDef) for n in tree.body)
+        if found := python_arrays(tree) if tree and is_python else bracket_arrays(text, PASTED):
+            return Contents(found)
+    return Contents([read_table(text, name, dim)], is_text=True)
 
 
-def _array(name: str, rows: Sequence[Sequence[Value]]) -> Candidate:
-    return Candidate(Origin(f"the array {name}".strip(), name), rows)
-
-
-def _without_index(table: Candidate) -> Candidate:
+def without_index(table: Candidate) -> Candidate:
     """Pairs of an index and a level, in either order."""
     if len(table.rows) > 2 and all(len(row) == 2 for row in table.rows):
         others = [k for k in (0, 1) if not is_index([approximate(row[k]) for row in table.rows])]
@@ -103,104 +137,13 @@ def _without_index(table: Candidate) -> Candidate:
     return table
 
 
-def _from_json(document: Any, name: str | None) -> tuple[list[Candidate], dict[str, str]]:
-    found = list(_json_arrays(document, ""))
-    if not (isinstance(document, dict) and {"format_version", "method"} <= document.keys()):
-        sizes = re.compile(r"(?:.*\.)?(?:shape|size|dims?)")
-        return [c for c in found if name or not sizes.fullmatch(c.name)], {}
-    has_block = document["format_version"] == BLOCK_VERSION and "block" in document
-    if document["format_version"] != PLAIN_VERSION and not has_block:
-        raise InputError(f"it has format version {document['format_version']}; upgrade rdverify")
-    settings = {
-        key: document[key] for key in ("source", "sigma") if isinstance(document.get(key), str)
-    }
-    settings |= _block_settings(document) if has_block else {}
-    return [c for c in found if name or c.name in ("levels", "codebook")], settings
-
-
-def _block_settings(document: dict[str, Any]) -> dict[str, str]:
-    block, pins = document["block"], document.get("pins", [])
-    if not (isinstance(block, str) and re.fullmatch(r"[0-9]{1,9}", block)):
-        raise InputError("its block is not a whole number")
-    if not (isinstance(pins, list) and all(isinstance(pin, str) for pin in pins)):
-        raise InputError("its pins are not a list of numbers")
-    stated = {key: document.get(key) for key in ("block", "scaling", "full_scale")}
-    stated["pin"] = ",".join(pins) or None
-    return {key: str(value) for key, value in stated.items() if value is not None}
-
-
-def _json_arrays(node: Any, path: str) -> Iterator[Candidate]:
-    if isinstance(node, dict):
-        for key, value in node.items():
-            yield from _json_arrays(value, f"{path}.{key}" if path else key)
-    elif isinstance(node, list) and node:
-        if all(isinstance(item, dict) for item in node):  # records: each key is a column
-            for key in node[0]:
-                yield from _json_arrays(
-                    [item.get(key) for item in node], f"{path}.{key}" if path else key
-                )
-            return
-        rows = [item if isinstance(item, list) else [item] for item in node]
-        if any(isinstance(value, str) and is_number(value) for row in rows for value in row):
-            yield _array(
-                path,
-                [[number(v if isinstance(v, str) else json.dumps(v)) for v in row] for row in rows],
-            )
-
-
-def _from_npz(data: bytes, name: str | None) -> Iterator[Candidate]:
-    try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            members = {
-                m.filename[:-4]: m for m in archive.infolist() if m.filename.endswith(".npy")
-            }
-            if not members:
-                raise InputError("this archive holds no .npy array: save it as CSV or with np.save")
-            for key, member in members.items():
-                if member.file_size > MAX_BYTES:
-                    raise InputError(f"{key} is larger than the limit of {MAX_BYTES:,} bytes")
-                wanted = len(members) == 1 or key == name
-                yield _array(key, _from_array(array_from(archive.read(member))) if wanted else [])
-    except InputError:
-        raise
-    except Exception as error:  # zipfile lets through whatever a damaged field leads to
-        raise InputError(f"the archive is damaged or cut short: {error}") from None
-
-
-def _from_array(given: Any) -> list[list[Fraction]]:
-    if hasattr(given, "detach"):
-        given = given.detach().cpu().double()
-    try:
-        array = np.asarray(given)
-    except ValueError:
-        raise InputError("the rows of the codebook differ in length") from None
-    if array.ndim not in (1, 2) or array.dtype.kind in "cbMmS" or array.dtype.names:
-        raise InputError(
-            f"a codebook is a 1-D or 2-D array of reals, not {array.dtype} {array.shape}"
-        )
-    if array.size > MAX_NUMBERS:
-        raise InputError(f"the codebook has more numbers than the limit of {MAX_NUMBERS:,}")
-    if not array.size:
-        raise InputError("the codebook is empty")
-
-    def exact(value: Any) -> Fraction:
-        if isinstance(value, str | Decimal) or not isinstance(value, Fraction | int | float):
-            return number(str(value))
-        return Fraction(value) if value - value == 0 else number(str(value))
-
-    with np.errstate(all="ignore"):  # what does not fit a double is refused as not finite
-        values = array if array.dtype.kind in "OUiu" else array.astype(np.float64)
-    return [[exact(value) for value in row] for row in values.reshape(len(array), -1).tolist()]
-
-
-def _shaped(rows: Sequence[Sequence[Value]], dim: int | None) -> list[list[Fraction]]:
+def shaped(rows: Sequence[Sequence[Value]], dim: int | None) -> list[list[Fraction]]:
     if len({len(row) for row in rows}) > 1:
         raise InputError("the rows of the codebook differ in length")
     flat = [value for row in rows for value in row]
     dim = dim or (1 if len(rows) == 1 else len(rows[0]))
     if len(flat) % dim or (dim > 1 and len(rows[0]) not in (1, dim) and len(rows) > 1):
         raise InputError(f"{len(rows)} rows of {len(rows[0])} do not make vectors of {dim}")
-    if len(flat) // dim > MAX_ROWS:
-        raise InputError(f"the codebook has more levels than the limit of {MAX_ROWS:,}")
-    values = [number(value) if isinstance(value, str) else value for value in flat]
+    limits.check_shape(len(flat) // dim, dim)
+    values = list(map(exactly, flat))
     return [values[start : start + dim] for start in range(0, len(flat), dim)]

@@ -105,6 +105,11 @@ def percent(share: float) -> str:
     return f"{share * 100:.3g}%" if abs(share) > 1e-10 else "under 1e-8%"
 
 
+def check_reach(values: Sequence[Fraction], sigma: float) -> None:
+    if not all(abs(value) < 1e100 * min(sigma, 1e100) for value in values):
+        raise InputError("a level is past the limit of 1e100 sigma")
+
+
 def audit_scalar(
     density: Density,
     levels: Sequence[Fraction],
@@ -115,8 +120,7 @@ def audit_scalar(
 ) -> ScalarAudit:
     """`levels` and `thresholds` must each be in rising order."""
     count, scale = len(levels), float(sigma)
-    if not all(abs(value) < 1e100 * min(scale, 1e100) for value in (*levels, *(thresholds or ()))):
-        raise InputError("a level is past the limit of 1e100 sigma")
+    check_reach([*levels, *(thresholds or ())], scale)
     optimum = least_distortion(density, count)
 
     def enclosures(bits: int) -> list[arb]:

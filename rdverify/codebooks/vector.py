@@ -10,6 +10,7 @@ from scipy import optimize
 
 from rdverify.arithmetic.float64 import Floats
 from rdverify.codebooks.candidates import Origin, origin_details, origin_keys
+from rdverify.codebooks.documents import Constraint
 from rdverify.errors import InputError
 from rdverify.model.source import Source
 from rdverify.output.document import Block, Cell, Entry
@@ -27,7 +28,8 @@ from rdverify.vector.training import Trainer
 class VectorAudit(Result):
     """A codebook beside a trained one of its size, on the same fresh vectors.
 
-    It fails only if the whole of `excess_interval` is past the tolerance.
+    It fails only if the whole of `excess_interval` is past the tolerance. With `lam`, both are
+    entropy-coded, and each bit that the codebook spends beyond the other counts as that much error.
     """
 
     source: str
@@ -45,6 +47,7 @@ class VectorAudit(Result):
     tolerance: float
     passed: bool
     origin: Origin | None = None
+    lam: float = 0.0
 
     @property
     def exit_code(self) -> int:
@@ -53,6 +56,7 @@ class VectorAudit(Result):
     def to_dict(self) -> dict[str, Any]:
         size, dim = self.levels.shape
         found = {f.name: getattr(self, f.name) for f in fields(self) if f.name != "origin"}
+        found["lambda"] = found.pop("lam")
         return {"size": size, "dim": dim, **found, **origin_keys(self.origin)}
 
     def _blocks(self) -> Sequence[Block]:
@@ -68,6 +72,7 @@ class VectorAudit(Result):
                 f"{self.optimal_distortion:.5g} (the best found, not a proved optimum)",
             ),
             ("excess", f"{self.excess:.2%} ({low:.2%} to {high:.2%}), or {self.excess_db:.3g} dB"),
+            *([("judged by", f"distortion + {self.lam:.6g} rate")] if self.lam else []),
             ("best rescaling", f"times {self.best_scale:.3g}"),
             *(("likely cause", cause) for cause in self.causes),
             *origin_details(self.origin),
@@ -76,23 +81,34 @@ class VectorAudit(Result):
 
 
 def audit_vectors(
-    codebook: Floats, source: Source, sigma: float, tolerance: float, seed: int, progress: Progress
+    codebook: Floats,
+    source: Source,
+    sigma: float,
+    tolerance: float,
+    seed: int,
+    progress: Progress,
+    constraint: Constraint | None = None,
 ) -> VectorAudit:
     cells, dim = codebook.shape
     if cells > MAX_CELLS or np.abs(codebook).max() > 1e6 * sigma:
         raise InputError(f"a vector codebook is limited to {MAX_CELLS:,} rows and to 1e6 sigma")
     supply, given = Drawn(source, dim, seed), codebook / sigma
-    best = Trainer(supply, seed, progress=progress).at_lambda(0.0, cells).result.codebook
-    own, other = (
-        score(supply, table, np.full(len(table), 1 / len(table)), 0.0, scoring_count(cells, dim))
-        for table in (given, best)
-    )
-    ratio = own.distortion / other.distortion
+    lam = constraint.lam / sigma**2 if constraint else 0.0
+    shares = np.array(constraint.probabilities, float) if constraint else np.full(cells, 1 / cells)
+    if len(shares) != cells or not (shares.min() > 0 and abs(shares.sum() - 1) < 1e-3):
+        raise InputError("its probabilities must be positive, one for each row, and add up to 1")
+    trained = Trainer(supply, seed, progress=progress).at_lambda(lam, cells).result
+    best, count = trained.codebook, scoring_count(cells, dim)
+    even = np.full(len(best), 1 / len(best))
+    own = score(supply, given, shares, lam, count)
+    other = score(supply, best, trained.probabilities if lam else even, lam, count)
+    # Along the best curve, each bit that is saved costs lambda in distortion.
+    ratio = max(own.distortion + lam * (own.code_rate - other.code_rate), 1e-300) / other.distortion
     # The sum of the two errors holds however the two scores are correlated.
     margin = (
         normal_margin(1 - CONFIDENCE)
         * ratio
-        * sum(s.distortion_error / s.distortion for s in (own, other))
+        * sum((s.distortion_error + lam * s.rate_error) / s.distortion for s in (own, other))
     )
     scale, rescaled = _best_vector_scale(supply, given)
     passed, causes = ratio - 1 - margin <= tolerance, []
@@ -119,6 +135,7 @@ def audit_vectors(
         tuple(causes),
         tolerance,
         passed,
+        lam=constraint.lam if constraint else 0.0,
     )
 
 

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from mpmath import mp, mpf, npdf
+from scipy import stats
 
 from rdverify import InputError, audit, design, lloyd_max
 
@@ -94,3 +95,53 @@ def test_causes_at_the_extremes():
     (repeated,) = audit([0, 0, 0, 0]).causes
     assert repeated.startswith("repeated levels: 3 of 4")
     assert "the optimal ones" in audit(design(16).levels, tolerance=0).causes[0]
+
+
+EARLY = lloyd_max(np.linspace(-2, 2, 64), tol=1e-3).levels
+EQUAL_SHARES = -16 * np.diff(stats.norm.pdf(stats.norm.ppf(np.linspace(0, 1, 17))))
+
+
+@pytest.mark.parametrize(
+    ("levels", "sigma", "causes"),
+    [
+        ((EQUAL_SHARES / 128**0.5).round(6), "1/sqrt(128)", ["equally likely cells"]),
+        (EQUAL_SHARES / 128**0.5, 1, ["equally likely cells", "1/sqrt(128)"]),
+        (EARLY, "1/sqrt(128)", ["another sigma, 1", "stopped early"]),
+        (EARLY, 1, ["stopped early"]),
+        ([-0.133462, -0.039994, 0.039994, 0.133462], 1, ["which is 1/sqrt(128)"]),
+        (np.pi / 8 * np.arange(1, 16, 2), 1, ["uniform table, shifted"]),
+        (design(8, uniform=True).levels[4:], 1, ["--half"]),
+    ],
+)
+def test_each_cause_is_named_and_no_other(levels, sigma, causes):
+    found = audit(levels, sigma=sigma).causes
+    assert len(found) == len(causes), found
+    assert all(cause in text for cause, text in zip(causes, found, strict=True)), found
+
+
+def test_a_table_made_under_an_entropy_constraint_is_judged_under_it(tmp_path):
+    best, path = design(rate=1, sigma=2), tmp_path / "d.json"
+    path.write_text(best.render("json"))
+    found = audit(path)
+    assert (found.passed, found.rate) == (True, pytest.approx(1))
+    assert float(found.distortion) == pytest.approx(best.distortion)
+    assert not audit(path, entropy_coded=False).passed
+    off = audit(best.levels * 1.1, thresholds=best.thresholds, sigma=2, entropy_coded=True)
+    assert (off.passed, off.causes) == (False, ("its levels are not the centroids of their cells",))
+    assert float(off.optimal_distortion) == pytest.approx(best.distortion)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("0.5\n" * 655_360, "more numbers"),
+        ("0.5\n" * 70_000, "more levels"),
+        (("0.5 " * 4_097 + "\n") * 3, "4,097 components"),
+        (str([[0.5] * 4_097] * 2), "4,097 components"),
+    ],
+    ids=["numbers", "levels", "columns", "json"],
+)
+def test_a_file_past_a_limit_is_refused(tmp_path, text, cause):
+    (tmp_path / "table").write_text(text)
+    with pytest.raises(InputError, match=cause):
+        audit(tmp_path / "table")

@@ -83,13 +83,16 @@ def _numbers(sheet: Sheet) -> list[list[str]]:
                     else error
                 )
     kept = [[cell for k, cell in enumerate(row) if k not in labels] for row in rows]
+    for k in labels:
+        words = {row[k] for row in rows}
+        if len(words) > 1 and any(len(word) > 1 and FIGURE.fullmatch(word) for word in words):
+            raise InputError(f"its column {k + 1} names a figure: put # before that line")
     if labels[:1] == [0] and rows[0][0] and sheet.name != ALL:
         # Rows with names may be a list of figures, unless the names are alike or the values sorted.
         names = [" ".join(row[k] for k in labels) for row in rows]
         is_one_family = len({re.sub(r"\d+", "", name) for name in names}) == 1
         is_list = max(map(len, names)) < 2 or is_like_levels([row[0] for row in kept])
-        has_figure = any(len(row[0]) > 1 and FIGURE.fullmatch(row[0]) for row in rows)
-        if not is_one_family and (has_figure or not is_list):
+        if not is_one_family and not is_list:
             raise lines[0].unfit(f"and the rest may be figures; if not, pass --name {ALL}")
     return kept
 

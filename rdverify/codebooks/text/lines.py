@@ -37,7 +37,7 @@ class Line:
         if self.delimiter == "|":
             text = text.strip().removeprefix("|").removesuffix("|")
         if self.delimiter == SPACE:
-            cells = re.findall(r'"[^"]*"|\S+|(?<=\t) *(?=\t)', text)
+            cells = re.findall(r'"[^"]*"(?!\S)|\S+|(?<=\t) *(?=\t)', text)
         elif '"' not in text:
             cells = text.split(self.delimiter)
         else:

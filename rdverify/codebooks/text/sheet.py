@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby
 
-from rdverify.codebooks.candidates import AmbiguousError, Candidate, Origin, span
+from rdverify.codebooks.candidates import Candidate, Origin, span
 from rdverify.codebooks.literals import is_number
 from rdverify.codebooks.text.lines import (
     SPACE,
@@ -116,7 +116,7 @@ def _delimiter(above: list[Line], rows: list[Line], dim: int | None) -> str:
     if any(re.search(r"-0,|,0\d", row.text) or "," not in row.text for row in rows):
         return ";"
     if dim is None:
-        raise AmbiguousError(
+        raise InputError(
             "its commas may be decimal marks or separators: pass --dim 1 for decimal marks or "
             "--dim 2 for pairs, or add a header such as index,level"
         )

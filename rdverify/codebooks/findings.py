@@ -1,0 +1,99 @@
+"""What a search of files found: a row for each table, and the files that it could not read."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, fields
+from typing import Any
+
+from rdverify.codebooks.candidates import Origin, origin_keys
+from rdverify.codebooks.known import KnownGrid
+from rdverify.codebooks.scalar import ScalarAudit, percent
+from rdverify.output.document import Block, Cell, Column, Grid, Paragraph
+from rdverify.output.result import Result
+
+PASSES, FAILS, UNRECOGNISED, UNREAD = "passes", "fails", "unrecognised", "unread"
+_TITLES = ("where", "name", "size", "status", "what", "excess", "cause")
+
+
+@dataclass(frozen=True)
+class Finding:
+    """`status` is passes, fails, unrecognised or unread. An attempt at an optimum has an `audit`.
+
+    `levels` are those of the file, and `causes` say why it fails or was not read.
+    """
+
+    origin: Origin
+    status: str
+    what: str = ""
+    levels: Sequence[float] | None = None
+    size: int | None = None
+    causes: tuple[str, ...] = ()
+    known_grid: KnownGrid | None = None
+    audit: ScalarAudit | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        found: dict[str, Any] = {f.name: None for f in fields(ScalarAudit) if f.name != "origin"}
+        found |= {"size": self.size, "levels": self.levels, "causes": self.causes}
+        found["passed"] = {PASSES: True, FAILS: False}.get(self.status)
+        found["known_grid"] = self.known_grid and asdict(self.known_grid)
+        found |= self.audit.to_dict() if self.audit else {}
+        return {**origin_keys(self.origin), "status": self.status, "what": self.what, **found}
+
+    def cells(self) -> list[Cell]:
+        where = self.origin.file + f":{self.origin.line}" * (self.origin.line is not None)
+        excess = percent(float(self.audit.excess)) if self.audit else None
+        status = self.status.upper() if self.status == FAILS else self.status
+        return [
+            where,
+            self.origin.name,
+            self.size,
+            status,
+            self.what,
+            excess,
+            "; ".join(self.causes),
+        ]
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Survey(Result):
+    """`files` counts those that were searched. It fails only if one of its `tables` does."""
+
+    tables: tuple[Finding, ...]
+    files: int
+    tolerance: float
+
+    @property
+    def passed(self) -> bool:
+        return all(table.status != FAILS for table in self.tables)
+
+    @property
+    def exit_code(self) -> int:
+        return int(not self.passed)
+
+    def to_dict(self) -> dict[str, Any]:
+        tables = [table.to_dict() for table in self.tables]
+        return {
+            "tables": tables,
+            "files": self.files,
+            "tolerance": self.tolerance,
+            "passed": self.passed,
+        }
+
+    def _grid(self) -> Grid:
+        return Grid([Column(title) for title in _TITLES], [table.cells() for table in self.tables])
+
+    def _blocks(self) -> Sequence[Block]:
+        """Those that fail come last, where a terminal leaves them in view."""
+        blocks: list[Block] = []
+        for status in (UNRECOGNISED, UNREAD, PASSES, FAILS):
+            rows = [table.cells() for table in self.tables if table.status == status]
+            kept = [k for k in range(len(_TITLES)) if any(row[k] for row in rows)]
+            columns = [Column(_TITLES[k]) for k in kept]
+            blocks += [Grid(columns, [[row[k] for k in kept] for row in rows])] if rows else []
+        counts = Counter(table.status for table in self.tables)
+        parts = {"fail": FAILS, "pass": PASSES, "unrecognised": UNRECOGNISED, "unread": UNREAD}
+        tally = ", ".join(f"{counts[status]:,} {word}" for word, status in parts.items())
+        return [
+            *blocks,
+            Paragraph(f"Tables in {self.files:,} file{'s' * (self.files != 1)}: {tally}."),
+        ]

@@ -1,0 +1,207 @@
+"""What a list of numbers is meant to be, at whatever scale. All of it is in float64."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from scipy import special
+
+from rdverify.arithmetic.float64 import Floats
+from rdverify.codebooks.causes import (
+    best_scale,
+    dimension_of,
+    distortion_of,
+    equal_shares_sigma,
+    midpoints,
+    one_wrong_entry,
+    stopped_early_sigma,
+)
+from rdverify.codebooks.known import KnownGrid, is_evenly_spaced, recognise
+from rdverify.engine.density import Density
+from rdverify.scalar.newton import least_distortion
+
+MOST_LEVELS = 4_096
+_CLOSE = 1e-3  # an excess within which a table is the optimum, whatever the user tolerates
+_SAYS_LLOYD = re.compile(r"(?is)(?=.*lloyd)(?=.*(?:gauss|normal\b|N\(0))")
+_optimum = lru_cache(maxsize=256)(least_distortion)
+
+
+@dataclass(frozen=True)
+class Identity:
+    """With a `density`, it is meant as that source's optimum at `sigma`, and is audited as one.
+
+    Otherwise `fault` says whether it is off.
+    """
+
+    what: str
+    density: Density | None = None
+    sigma: str | None = None
+    half: bool = False
+    grid: KnownGrid | None = None
+    fault: str | None = None
+
+
+def identify(values: Sequence[float], densities: Sequence[Density], words: str) -> Identity | None:
+    """`words` are the table's name and the lines above it. None if it is nothing known."""
+    table = np.sort(np.array(values, np.float64))
+    reach = np.abs(table).max()
+    if not (2 <= len(table) <= MOST_LEVELS and 1e-30 < reach < 1e30 and table[0] < table[-1]):
+        return None
+    half = bool(table[0] >= 0)
+    whole = np.concatenate([-table[table > 0][::-1], table]) if half else table
+    fits = (_optimal(d, whole, half) or _thresholds(d, whole, half) for d in densities)
+    found = next(filter(None, fits), None)
+    is_usual = found and (found.sigma or "").startswith("1/")
+    if not is_usual and (dimension := _sphere_dimension(whole)):
+        return Identity(_part(half, f"Lloyd-Max, a coordinate of a unit vector of {dimension}"))
+    if found:
+        return found
+    if grid := recognise(table):
+        return _as_grid(grid)
+    return next((meant for d in densities for meant in _meant(d, whole, half, words)), None)
+
+
+def _part(half: bool, what: str) -> str:
+    return f"positive half of {what}" if half else what
+
+
+def _as_grid(grid: KnownGrid) -> Identity | None:
+    if not grid.differences:
+        return Identity(str(grid), grid=grid)
+    # Any list of small whole numbers is near some integer grid.
+    if grid.name.startswith(("INT", "Q", "MXINT")):
+        return None
+    return Identity(f"nearly {grid.name}", grid=grid, fault=f"it is {grid}")
+
+
+def _usual(sigma: float) -> str | None:
+    dimension = dimension_of(sigma)
+    return "1" if abs(sigma - 1) < 3e-3 else f"1/sqrt({dimension})" if dimension else None
+
+
+def _spelled(sigma: float) -> str:
+    return _usual(sigma) or f"{sigma:.5g}"
+
+
+def _lloyd_max(density: Density, sigma: float, half: bool, lead: str = "") -> Identity:
+    what = f"Lloyd-Max, {density.source.name}, sigma {_spelled(sigma)}"
+    return Identity(lead + _part(half, what), density, _spelled(sigma), half)
+
+
+def _fitted(table: Floats, shape: Floats) -> tuple[float, float]:
+    """The factor from the shape to the table, and the worst miss as a share of its gap."""
+    sigma = float(table @ shape / (shape @ shape))
+    misses = np.abs(table / sigma - shape) / np.gradient(shape) if sigma > 0 else [np.inf]
+    return sigma, float(np.max(misses))
+
+
+def _is_distinctive(count: int, sigma: float, miss: float) -> bool:
+    """Two or three symmetric values are optimal at some sigma, and four or five fit by chance."""
+    return count > 5 or _is_round(sigma) or (count > 3 and miss < 1e-4)
+
+
+def _is_round(sigma: float) -> bool:
+    return _usual(sigma) == "1" or (dimension_of(sigma) or 1) % 32 == 0
+
+
+def _optimal(density: Density, table: Floats, half: bool) -> Identity | None:
+    optimum = _optimum(density, len(table))
+    sigma, miss = _fitted(table, optimum.levels)
+    if miss > 0.5 + len(table) / 64:
+        return None
+    if len(table) > 2 and miss > 1e-4 and _threshold_fit(density, table)[1] < miss:
+        return None
+    unit = table / sigma
+    factor, error = best_scale(density, unit, midpoints(unit))
+    is_close = error < optimum.distortion * (1 + _CLOSE) and (len(table) > 7 or miss < 0.01)
+    if is_close and _is_distinctive(len(table), sigma / factor, miss):
+        return _lloyd_max(density, sigma / factor, half)
+    return None
+
+
+def _threshold_fit(density: Density, table: Floats) -> tuple[float, float]:
+    return _fitted(table, _optimum(density, len(table) + 1).thresholds)
+
+
+def _thresholds(density: Density, table: Floats, half: bool) -> Identity | None:
+    with_zero = [np.sort(np.append(table, 0.0))] if half and 0 not in table else []
+    for edges in (table, *with_zero):
+        sigma, miss = _threshold_fit(density, edges)
+        if miss < 0.01 and _is_distinctive(len(edges), sigma, miss):
+            what = f"thresholds of Lloyd-Max, {density.source.name}, sigma {_spelled(sigma)}"
+            return Identity(_part(half, what), sigma=_spelled(sigma), half=half)
+    return None
+
+
+def _sphere_dimension(table: Floats) -> int | None:
+    """The d for which each level is its cell's centroid, under the density (1 - x^2)^((d - 3)/2).
+
+    Such a table is near the Gaussian's optimum, and is no fault.
+    """
+    if len(table) < 4 or np.abs(table).max() >= 1 or not np.all(np.diff(table) > 0):
+        return None
+    edges = np.concatenate([[-1], midpoints(table), [1]])
+    for d in (*range(4, 32, 4), *range(32, 257, 16), 384, 512, 768, 1024):
+        a = (d - 1) / 2
+        mass = np.diff(special.betainc(a, a, (edges + 1) / 2))
+        first = -np.diff((1 - edges**2) ** a) / (2 * a * special.beta(0.5, a))
+        if np.all(np.abs(first - table * mass) < 0.02 / len(table) * np.gradient(table) * mass):
+            return d
+    return None
+
+
+def _meant(density: Density, table: Floats, half: bool, words: str) -> Iterator[Identity]:
+    """Tables that are off, but in a way that only an attempt at the optimum leads to."""
+    count, optimum = len(table), _optimum(density, len(table))
+    if count < 4 or is_evenly_spaced(table):
+        return
+    for sigma in _robust_sigmas(table, optimum.levels):
+        typo = one_wrong_entry(table / sigma, optimum.levels)
+        if typo and (count > 7 or (not half and _is_round(sigma))):
+            yield _lloyd_max(density, sigma, half, "meant as ")
+        if (
+            half
+            and count > 7
+            and one_wrong_entry(table[count // 2 :] / sigma, optimum.levels[count // 2 :])
+        ):
+            yield _lloyd_max(density, sigma, half, "meant as ")
+    for sigma in _robust_sigmas(table, edges := _optimum(density, count + 1).thresholds):
+        if count > 6 and (typo := one_wrong_entry(table / sigma, edges)):
+            what = (
+                f"meant as thresholds of Lloyd-Max, {density.source.name}, sigma {_spelled(sigma)}"
+            )
+            found, expected = (f"{value * sigma:.6g}" for value in typo)
+            yield Identity(what, fault=f"one mistyped entry: {found} should be {expected}")
+    if re.search(r"bound|thresh|edge|mid|decision", words.partition("\n")[0], re.I):
+        return
+    if table[-1] == 1 or np.all(table == np.round(table)):  # a grid for blocks, or integers
+        return
+    says_so = density.source.name == "gaussian" and _SAYS_LLOYD.match(words)
+    if (made_for := equal_shares_sigma(density, table)) and _is_distinctive(count, made_for, 1):
+        yield _lloyd_max(density, made_for, half, "meant as ")
+    made_for = stopped_early_sigma(density, table, optimum.levels)
+    if made_for and (says_so or _is_round(made_for)):
+        yield _lloyd_max(density, made_for, half, "meant as ")
+    fitted = _fitted(table, optimum.levels)[0]
+    if says_so and not half and fitted > 0 and np.allclose(table, -table[::-1], rtol=1e-3):
+        error = distortion_of(density, table / fitted, midpoints(table / fitted))
+        sigma = 1.0 if 0.5 < fitted < 2 else fitted
+        if error < 2 * optimum.distortion:
+            yield _lloyd_max(density, sigma, half, "said to be ")
+
+
+def _robust_sigmas(table: Floats, shape: Floats) -> list[float]:
+    """One wrong entry may be the largest, or may shift the others by one place."""
+    ends = (
+        table[0] / shape[0],
+        table[-1] / shape[-1],
+        table[-2] / shape[-2],
+        table[-2] / shape[-1],
+    )
+    return [
+        float(sigma)
+        for sigma in (*ends, table[-3] / shape[-3 if len(shape) > 5 else -1])
+        if sigma > 0
+    ]

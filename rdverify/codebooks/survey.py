@@ -1,0 +1,170 @@
+"""`audit_paths`: every table in some files and folders."""
+
+import os
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from rdverify.boundary import public
+from rdverify.codebooks.audit import audit
+from rdverify.codebooks.candidates import Candidate, Origin, named
+from rdverify.codebooks.findings import FAILS, PASSES, UNREAD, UNRECOGNISED, Finding, Survey
+from rdverify.codebooks.identity import Identity, identify
+from rdverify.codebooks.judging import allowed_excess
+from rdverify.codebooks.limits import MAX_BYTES
+from rdverify.codebooks.literals import exactly
+from rdverify.codebooks.plausible import could_be_a_table, values_of, worth_choosing
+from rdverify.codebooks.reading import contents_of, without_index
+from rdverify.codebooks.scalar import ScalarAudit
+from rdverify.codebooks.walking import DATA, TEXT, files_under, is_readable
+from rdverify.engine.density import Density, density_of
+from rdverify.errors import InputError
+from rdverify.files import PathLike, read_bytes
+from rdverify.model.sources import find_source
+from rdverify.output.progress import Progress, no_progress
+from rdverify.scalar.goals import float_sigma
+from rdverify.symbolic.numbers import Number
+
+# A fraction or a sign next to another entry. Most files have none, and are not parsed at all.
+_MAY_HOLD_ONE = re.compile(
+    rb"(?:\.\d+|\d\.|-\d+)\w*+[\s,;)\"]+(?:#.*|//.*|/\*.*|[\s,;\"(-]|[\w.:]+\()*+[+.]?[\dA-Z]"
+    rb"|[,\[{(]\s*-[A-Z]|(?:\d,\s*){6}|\d\.\d+\s*[*/].*,|\0"
+)
+_SAYS_SO = re.compile(r"level|centroid|code_?book|lloyd|quant", re.I)
+_LINES_ABOVE = 8
+_MOST_PARTS = 64
+_LARGEST_DATA = (
+    1_000_000  # bytes of data, past which a file in a folder must say that it is a table
+)
+
+
+@public
+def audit_paths(
+    paths: PathLike | Iterable[PathLike],
+    *,
+    source: str | None = None,
+    sigma: Number | None = None,
+    tolerance: Number = 0.001,
+    every: bool = False,
+    progress: Progress = no_progress,
+) -> Survey:
+    """Find what could be a quantizer's table in files and folders, and say what each one is.
+
+    A table fails only if it is recognisably meant as an optimum or a known grid, and is off. An
+    optimum is judged for the source and sigma that it was made for, unless these are given. Files
+    that git ignores are passed over. With `every`, arrays are listed even if they are out of order.
+    """
+    listed = [paths] if isinstance(paths, str | os.PathLike) else list(paths)
+    sources = [source] if source else ["gaussian", "laplace"]
+    if sigma is not None:
+        float_sigma(sigma)
+    judge = _Judge([density_of(find_source(s)) for s in sources], source, sigma, tolerance, every)
+    allowed, files = allowed_excess(tolerance), list(files_under([Path(p) for p in listed]))
+    found: list[Finding] = []
+    for done, file in enumerate(files):
+        progress(done, len(files), "files")
+        found += judge.file(file)
+    return Survey(tuple(found), len(files), allowed)
+
+
+@dataclass(frozen=True)
+class _Judge:
+    densities: Sequence[Density]
+    source: str | None
+    sigma: Number | None
+    tolerance: Number
+    every: bool
+
+    def file(self, path: Path) -> list[Finding]:
+        try:
+            return list(self._tables(path))
+        except InputError as error:
+            is_data = path.suffix.lower() in (*DATA, *TEXT) or not is_readable(path)
+            if is_data and not _SAYS_SO.search(path.name):
+                return []
+            return [Finding(Origin("the file", file=str(path)), UNREAD, causes=(str(error),))]
+
+    def _tables(self, path: Path) -> Iterator[Finding]:
+        is_data = path.suffix.lower() in (*DATA, *TEXT)
+        is_bulk = is_data and path.stat().st_size > _LARGEST_DATA and not _SAYS_SO.search(path.name)
+        data = read_bytes(path, MAX_BYTES) if self.every or not is_bulk else b""
+        if not (self.every or _MAY_HOLD_ONE.search(data)):
+            return
+        contents = contents_of(data, str(path))
+        if contents.design:
+            yield self._design(path, contents.design["method"])
+            return
+        lines = data.decode(errors="replace").split("\n")
+        worth = set(map(id, worth_choosing(contents.tables))) if self.every else set()
+        for table, renamed in zip(contents.tables, named(contents.tables), strict=True):
+            table, is_listed = renamed if table.name else table, id(table) in worth
+            for finding in self._table(without_index(table), lines, is_listed):
+                yield replace(finding, origin=replace(finding.origin, file=str(path)))
+
+    def _design(self, path: Path, method: str) -> Finding:
+        """A saved design says what it is. Vectors and blocks take long, so they are only listed."""
+        origin = Origin("the design", file=str(path))
+        if method not in ("Lloyd-Max", "Entropy-constrained"):
+            return Finding(origin, UNRECOGNISED, "a saved design: audit it alone")
+        result = audit(path, source=self.source, sigma=self.sigma, tolerance=self.tolerance)
+        assert isinstance(result, ScalarAudit)
+        return _audited(
+            result.origin or origin, f"{method}, {result.source}, sigma {result.sigma}", result
+        )
+
+    def _table(self, table: Candidate, lines: list[str], is_listed: bool) -> Iterator[Finding]:
+        values, origin = values_of(table), table.origin
+        is_listed = is_listed or could_be_a_table(table)
+        if len(table.rows) > 1 and len(table.rows[0]) > 1:
+            parts = table.parts if len(table.parts) <= _MOST_PARTS else ()
+            rows = [found for part in parts for found in self._table(part, lines, False)]
+            if any(row.status in (PASSES, FAILS) for row in rows):
+                yield from rows
+            elif is_listed and table.fault:
+                yield Finding(origin, UNREAD, causes=(table.fault,))
+            elif is_listed:
+                yield Finding(
+                    origin, UNRECOGNISED, f"rows of {len(table.rows[0])}", size=len(table.rows)
+                )
+            return
+        words = "\n".join(
+            [table.name, *lines[max((origin.line or 0) - _LINES_ABOVE, 0) : origin.line or 0]]
+        )
+        is_whole = values and (not table.fault or table.is_unscaled)
+        identity = (
+            identify(values, self.densities, words)
+            if is_whole and (is_listed or len(set(values)) > 6)
+            else None
+        )
+        if identity:
+            yield self._identified(table, values, identity)
+        elif is_listed and table.fault:
+            yield Finding(origin, UNREAD, causes=(table.fault,))
+        elif is_listed:
+            yield Finding(origin, UNRECOGNISED, levels=sorted(values), size=len(values))
+
+    def _identified(self, table: Candidate, values: list[float], identity: Identity) -> Finding:
+        what = identity.what + ", before its factor" * table.is_unscaled
+        if identity.density is None:
+            causes = (identity.fault,) if identity.fault else ()
+            status = FAILS if causes else PASSES
+            return Finding(
+                table.origin, status, what, sorted(values), len(values), causes, identity.grid
+            )
+        result = audit(
+            [exactly(value) for row in table.rows for value in row],
+            source=self.source or identity.density.source.name,
+            sigma=identity.sigma if self.sigma is None or table.is_unscaled else self.sigma,
+            tolerance=self.tolerance,
+            half=identity.half,
+        )
+        assert isinstance(result, ScalarAudit)
+        return _audited(table.origin, what, result)
+
+
+def _audited(origin: Origin, what: str, result: ScalarAudit) -> Finding:
+    status, levels = PASSES if result.passed else FAILS, list(result.levels)
+    return Finding(
+        origin, status, what, levels, len(levels), result.causes, None, replace(result, origin=None)
+    )
