@@ -48,6 +48,29 @@ def load_object(reference: str) -> object:
     return found
 
 
+@contextlib.contextmanager
+def with_siblings(reference: str) -> Iterator[None]:
+    """While the object that `reference` names is in use, it can import the files beside its own."""
+    place = reference.rpartition(":")[0]
+    with _first_on_path(
+        Path(os.path.realpath(place)).parent if place.endswith(".py") else Path.cwd()
+    ):
+        yield
+
+
+@contextlib.contextmanager
+def _first_on_path(folder: Path) -> Iterator[None]:
+    """The folder then goes last, where a function of the user's finds it and it shadows nothing."""
+    sys.path.insert(0, str(folder))
+    try:
+        yield
+    finally:
+        with contextlib.suppress(ValueError):
+            sys.path.remove(str(folder))
+        if str(folder) not in sys.path:
+            sys.path.append(str(folder))
+
+
 class _Redirection:
     """Standard output goes to standard error until the last of the threads inside has left."""
 
@@ -72,10 +95,9 @@ _PRINTS_AS_NOTES = _Redirection()
 
 @contextlib.contextmanager
 def _as_user_code(folder: Path, shown: str, filename: str | None) -> Iterator[None]:
-    sys.path.insert(0, str(folder))
     try:
         # Standard output belongs to our report, which may be JSON.
-        with _PRINTS_AS_NOTES:
+        with _first_on_path(folder), _PRINTS_AS_NOTES:
             yield
     except (Exception, SystemExit) as error:
         frames = traceback.extract_tb(error.__traceback__)
@@ -92,6 +114,3 @@ def _as_user_code(folder: Path, shown: str, filename: str | None) -> Iterator[No
         if not isinstance(error, InputError):
             cause = f"{type(error).__name__}: {cause}"
         raise InputError(f"{where}: {' '.join(cause.split())}") from error
-    finally:
-        with contextlib.suppress(ValueError):
-            sys.path.remove(str(folder))

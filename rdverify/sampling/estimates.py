@@ -10,12 +10,12 @@ from scipy import special
 from rdverify.sampling.quantizers import Floats
 
 
-def binomial_interval(count: ArrayLike, trials: int, alpha: float) -> tuple[Floats, Floats]:
+def binomial_interval(count: ArrayLike, trials: ArrayLike, alpha: float) -> tuple[Floats, Floats]:
     """The Clopper-Pearson interval, which misses at most `alpha` of the time."""
-    k = np.asarray(count, dtype=np.float64)
-    lower = special.betaincinv(np.maximum(k, 1), trials - k + 1, alpha / 2)
-    upper = special.betainccinv(k + 1, np.maximum(trials - k, 1), alpha / 2)
-    return np.where(k > 0, lower, 0.0), np.where(k < trials, upper, 1.0)
+    k, n = np.asarray(count, dtype=np.float64), np.asarray(trials, dtype=np.float64)
+    lower = special.betaincinv(np.maximum(k, 1), n - k + 1, alpha / 2)
+    upper = special.betainccinv(k + 1, np.maximum(n - k, 1), alpha / 2)
+    return np.where(k > 0, lower, 0.0), np.where(k < n, upper, 1.0)
 
 
 def entropy(shares: ArrayLike) -> float:

@@ -1,7 +1,7 @@
 """What a right implementation of a scheme must do, in the form that the checks need."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,7 +9,11 @@ import ml_dtypes
 import numpy as np
 
 from rdverify.sampling.quantizers import Floats
+from rdverify.testing.chances import Doubts, Rounding
 from rdverify.testing.subject import Fault, Subject
+
+# The subject, on values that are first rounded to its dtype.
+Run = Callable[[Floats], Floats]
 
 
 @dataclass(frozen=True)
@@ -17,63 +21,91 @@ class Theory:
     """For vectors of one length, at sigma = 1.
 
     `distortion` is the expected error, and a legitimate choice may move it as far as `low` or
-    `high`. `variance` bounds the variance of one vector's mean squared error. Each of `shares`
-    names a code symbol with the least and the most of its probability.
+    `high`. Longer vectors would take `short` off that range. `variance` bounds the variance of one
+    vector's mean squared error. Each of `shares` names a code symbol with the least and the most
+    of its probability.
     """
 
     distortion: float
     low: float
     high: float
     variance: float
-    shares: Sequence[tuple[str, float, float]]
+    shares: Sequence[tuple[str, float, float]] = ()
+    short: float = 0.0
 
 
 class Contract(ABC):
     """`rule` is the id of the check that holds each output against `judge`.
 
     Test vectors have up to `longest` values, and rounding is probed up to `reach` sigma.
-    On `telling_length` values, `judge` can tell a lost output from a legitimate 0.
+    On `telling_length` values, `judge` can tell a lost output from a legitimate 0. What becomes of
+    a value depends only on the `block` that it is in; None is the whole vector. `sampled` lists
+    the sampling checks, and `extras` the further checks that `probes` has inputs for.
     """
 
     title: str
     rule: str
+    sampled: Sequence[str] = ("distortion", "frequencies")
+    extras: Mapping[str, str] = {}
     sigma: float = 1.0
     adapts = True
     is_symmetric = True
     is_random = False
+    may_need_whole_blocks = False
     alphabet: int | None = None
+    block: int | None = None
     longest = 256
     telling_length = 64
     reach = 3.0
 
     @abstractmethod
-    def judge(self, x: Floats, y: Floats, eps: float) -> None:
-        """Raise `Fault` if `y` is not a right output for `x`. `eps` is the rounding to allow."""
+    def judge(self, x: Floats, y: Floats, eps: float) -> Doubts | None:
+        """Raise `Fault` if `y` is not a right output for `x`, and return what is unlikely in it.
+
+        `eps` is the rounding to allow.
+        """
+
+    def in_dtype(self, dtype: Any) -> "Contract":
+        """The contract for input of this dtype."""
+        return self
+
+    def settled(self, run: Run, length: int) -> "Contract":
+        """The contract without the choices that the subject is seen not to make at this length."""
+        return self
 
     def theory(self, length: int, eps: float) -> Theory | None:
+        """None if the expected error must come from `rounding`, for each vector that is drawn."""
         return None
+
+    def on_sample(self, run: Run, x: Floats) -> Floats:
+        """The reconstruction of a random vector, in the setting that `theory` describes."""
+        return run(x)
 
     def count(self, x: Floats, y: Floats, eps: float) -> Sequence[int]:
         """How often each code symbol of `theory` occurs in the output."""
         return ()
 
-    def clear_of_edges(self, x: Floats, eps: float) -> Floats:
-        """The input, with values moved off the points where either output is right."""
+    def admitted(self, x: Floats, eps: float) -> Floats:
+        """The input, with values moved off the points where more than one output is right."""
         return x
+
+    def probes(self, family: str) -> list[Floats]:
+        """Inputs of a family that this scheme calls for, whatever the seed."""
+        return []
 
     def slack(self, x: Floats) -> float:
         """How far rounding of kept values may move an output."""
         return 0.0
 
-    def rounding_targets(self, x: Floats) -> tuple[Floats, Floats, Floats] | None:
-        """For random rounding: each value's two outputs, and the chance of the second."""
-        return None
+    def rounding(self, x: Floats, y: Floats, eps: float) -> Rounding:
+        """Each value's two outputs and their chances, under the choices that `y` shows."""
+        raise NotImplementedError
 
     def explain(self, subject: Subject, x: Any) -> str:
         """A convention that would fit a subject that failed, seen on one long vector."""
         return ""
 
-    def choices(self, subject: Subject, dtype: Any) -> list[str]:
+    def choices(self, run: Run) -> list[str]:
         """Notes on the legitimate choices that the subject makes."""
         return []
 
@@ -84,15 +116,16 @@ def rounding_of(dtype: Any) -> float:
     return 4 * eps if eps > 1e-5 else 1e-5
 
 
-def require_close(x: Floats, y: Floats, expected: Floats, tolerance: Any, what: str) -> None:
+def require_close(
+    x: Floats, y: Floats, expected: Floats, tolerance: Any, what: str, digits: int = 7
+) -> None:
     allowed = np.broadcast_to(tolerance, y.shape)
     wrong = np.flatnonzero(~(np.abs(y - expected) <= allowed))
     if len(wrong):
         i = wrong[0]
-        raise Fault(
-            f"{what}: x[{i}] = {x[i]:.7g} became {y[i]:.7g}; expected {expected[i]:.7g} "
-            f"within {allowed[i]:.2g}"
-        )
+        within = f" within {allowed[i]:.2g}" if allowed[i] else ""
+        seen = f"x[{i}] = {x[i]:.{digits}g} became {y[i]:.{digits}g}"
+        raise Fault(f"{what}: {seen}; expected {expected[i]:.{digits}g}{within}", int(i))
 
 
 def require_no_gain(y: Floats, expected: Floats, eps: float) -> None:

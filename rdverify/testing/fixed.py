@@ -1,171 +1,171 @@
 """The contract of any scheme at fixed parameters and a fixed sigma."""
 
-import contextlib
 from collections.abc import Hashable, Sequence
-from itertools import compress, groupby
+from functools import cached_property
+from itertools import groupby
 from typing import Any
 
 import numpy as np
 import sympy as sp
 
-from rdverify.claims.sampled import sample_mean_gain
+from rdverify.engine.cases import derive_cases
 from rdverify.engine.density import density_of
-from rdverify.engine.predictions import as_float, predict
+from rdverify.engine.predictions import as_float
 from rdverify.model.catalogue import PAPER_SCHEMES, find_scheme
 from rdverify.model.scheme import Scheme
 from rdverify.model.source import Source
-from rdverify.sampling.actions import Acting, Choice, Piece, sorted_into
+from rdverify.sampling.actions import Acting, Piece
 from rdverify.sampling.quantizers import Floats
 from rdverify.symbolic.symbols import beta
+from rdverify.testing.allowances import moments_of, moved
+from rdverify.testing.chances import Doubts, Rounding
 from rdverify.testing.contract import Contract, Theory, bit_step, require_close, require_no_gain
+from rdverify.testing.pieces import TYPED, Pieces, is_rounded
 from rdverify.testing.subject import Fault, Subject
-
-# Constants typed to four digits are right.
-_TYPED = 1e-3
 
 
 class Fixed(Contract):
     """A centroid may be the source's, the cell's sample mean, or that of a cell and its mirror."""
 
-    rule = "cells"
-    adapts = False
+    rule, adapts, block = "cells", False, 1
 
     def __init__(self, scheme: Scheme, source: Source, sigma: float) -> None:
         self.title, self.sigma = scheme.title, sigma
         self._scheme, self._source = scheme, source
-        self._predicted = predict(scheme, source)
-        case = self._predicted.case
+        (case,) = derive_cases(scheme, source)
+        self._distortion = as_float(case.distortion)
         acting = Acting(scheme, lambda f: as_float(f.xreplace(scheme.values)), sigma)
-        self._edges, self._cells, self._pieces = np.array(acting.edges), acting.cells, acting.pieces
-        self._centroids = sum(choice.is_mean for choice in acting.choices)
-        self._codes = list(self._predicted.shares)
-        self._values: dict[Hashable, float] = {
-            out.code: sigma * as_float(out.value)
-            for span in case.spans
-            for out in span.outputs
-            if out.value.is_number
-        }
-        self._bits = [c.bits for c in acting.choices if c.bits is not None]
-        self.is_random = any(
-            len(span.outputs) > 1 and span.outputs[0].weight != 1 for span in case.spans
+        self._edges, self._cells = np.array(acting.edges), acting.cells
+        outputs = {out.code: out.value for span in case.spans for out in span.outputs}
+        self._values = {code: sigma * as_float(v) for code, v in outputs.items() if v.is_number}
+        self._symbols = list(dict.fromkeys(map(self._symbol, outputs)))
+        self._given = np.sort([symbol for symbol in self._symbols if isinstance(symbol, float)])
+        self._given_codes = np.array(
+            [self._symbols.index(level) for level in self._given.tolist()], np.intp
         )
-        self.reach = 1.1 * max(map(abs, [*self._values.values(), 0.0])) / sigma or 3.0
-        self.alphabet = None if self._bits else self._count_levels()
+        self._bits = [c.bits for c in acting.choices if c.bits is not None]
         self.is_symmetric = np.array_equal(self._edges, -self._edges[::-1]) and all(
             self._shape(index, 1) == self._shape(-1 - index, -1)
             for index in range(len(self._cells))
         )
+        self._pieces = Pieces(acting.pieces, self._values, self.is_symmetric)
+        self.is_random = any(len(piece.choices) > 1 for piece in self._pieces.all)
+        if any(map(is_rounded, acting.pieces)) or self.is_random:
+            self.sampled = (*self.sampled, "unbiased", *["independence"] * self.is_random)
+        self.reach = 1.1 * max(map(abs, [*self._values.values(), 0.0])) / sigma or 3.0
+        self.alphabet = None if self._bits else self._count_levels()
         # Runs of pieces whose outputs, if not given beforehand, have one code symbol.
-        runs = [(code, [*run][-1].upper) for code, run in groupby(self._pieces, self._open_code)]
+        runs = [(code, [*run][-1].upper) for code, run in groupby(acting.pieces, self._open_code)]
         self._open_codes, self._run_ends = np.array([c for c, _ in runs]), [b for _, b in runs[:-1]]
+
+    def _symbol(self, code: Hashable) -> Hashable:
+        """Given levels of one value cannot be told apart, whatever their formulas."""
+        return self._values[code] + 0.0 if isinstance(code, sp.Expr) else code
 
     def _shape(self, index: int, sign: int) -> Hashable:
         """A cell, or its mirror image. Rounding at random is taken to be symmetric."""
         pieces = self._cells[index]
         return type(self._scheme.cells[index]), frozenset(
             (*sorted([sign * a, sign * b]), sign * c.level, c.chance, c.gain, c.bits)
-            for a, b, choices in ([] if any(map(_is_rounded, pieces)) else pieces)
+            for a, b, choices in ([] if any(map(is_rounded, pieces)) else pieces)
             for c in choices
         )
 
     def _count_levels(self) -> int:
         """Cells outside the source's support count too, since test inputs may fall there."""
-        is_wide = np.diff(self._edges, prepend=-np.inf, append=np.inf) > 0
-        choices = [c for cell in compress(self._cells, is_wide) for p in cell for c in p.choices]
+        choices = [choice for piece in self._pieces.all for choice in piece.choices]
         return sum(c.is_mean for c in choices) + len({c.level for c in choices if not c.is_mean})
 
-    def _nearness(self, eps: float) -> Floats:
-        return np.asarray(np.abs(self._edges) * max(_TYPED, eps))
+    def admitted(self, x: Floats, eps: float) -> Floats:
+        if not len(self._edges):
+            return x
+        edge = self._edges[np.searchsorted((self._edges[1:] + self._edges[:-1]) / 2, x)]
+        near = max(TYPED, eps)
+        return np.where(
+            (np.abs(x - edge) <= near * np.abs(edge)) & (x != 0), edge * (1 + 3 * near), x
+        )
 
-    def clear_of_edges(self, x: Floats, eps: float) -> Floats:
-        for edge, near in zip(self._edges, self._nearness(eps), strict=True):
-            x = np.where((np.abs(x - edge) <= near) & (x != 0), edge + np.sign(edge) * 3 * near, x)
-        return x
+    def probes(self, family: str) -> list[Floats]:
+        """Values in every piece and on both sides of every end, however far out those are."""
+        ends = self._pieces.ends
+        if not len(ends) or family not in ("plain", "few", "ties", "constant", "long", "scaled"):
+            return []
+        beyond = np.maximum(np.abs(ends[[0, -1]]) / 2, self.sigma) * [-1, 1]
+        outer = ends[[0, -1]] + beyond
+        if family == "constant":
+            return [np.full(self.longest, value) for value in outer]
+        inside = (2 * ends[:-1] + ends[1:]) / 3
+        values = np.concatenate([outer, outer + beyond / 3, inside, 0.996 * ends, 1.004 * ends])
+        return [np.resize(values, max(2 * len(values) + 1, 64 * self.is_random))]
 
     def slack(self, x: Floats) -> float:
         return bit_step(x, min(self._bits)) if self._bits else 0.0
 
-    def judge(self, x: Floats, y: Floats, eps: float) -> None:
-        """A value on an edge may go to either side, and an exact 0 on one may stay 0."""
-        near = self._nearness(eps)
-        sides = [
-            np.searchsorted(self._edges + near, x),
-            np.searchsorted(self._edges - near, x, "right"),
-        ]
-        placed = (x != 0) | (y != 0) | (sides[0] == sides[1])
-        x, y, low, high = x[placed], y[placed], sides[0][placed], sides[1][placed]
-        outwards = np.where(x < 0, low, high)
-        readings = [low] if (low == high).all() else [low, high, outwards, low + high - outwards]
-        for cells in readings[1:]:
-            with contextlib.suppress(Fault):
-                return self._judge_in(cells, x, y, eps)
-        return self._judge_in(low, x, y, eps)
+    def judge(self, x: Floats, y: Floats, eps: float) -> Doubts | None:
+        """Each value on an edge may go to either side, and an exact 0 on one may stay 0."""
+        expected, tolerance = self._pieces.nearest(x, y, eps, self.slack(x), self.sigma)
+        low, high = self._pieces.places(x, max(TYPED, eps))
+        stays = (x == 0) & (y == 0) & (low < high)
+        if stays.any():  # nor is it then a part of any mean
+            expected[~stays], tolerance[~stays] = self._pieces.nearest(
+                x[~stays], y[~stays], eps, self.slack(x), self.sigma
+            )
+            expected[stays] = 0
+        require_close(x, y, expected, tolerance, "a value has the wrong level")
+        for piece in np.flatnonzero(self._pieces.is_kept):
+            inside = (low == piece) & (high == piece)
+            first = self._pieces.all[piece].choices[0]
+            require_no_gain(y[inside], first.level + first.gain * x[inside], max(TYPED, eps))
+        return self.rounding(x, y, eps).doubts(x, y) if self.is_random else None
 
-    def _judge_in(self, cells: Any, x: Floats, y: Floats, eps: float) -> None:
-        nearest, tolerance = y.copy(), np.zeros(len(x))
-        for index in np.unique(cells):
-            inside = np.flatnonzero(cells == index)
-            size = np.abs(x[inside]).max()
-            for piece, where in sorted_into(self._cells[index], x[inside]):
-                own, seen = x[at := inside[where]], y[at]
-                mirror = x[cells == len(self._edges) - index]
-                found = [v for choice in piece.choices for v in self._options(choice, own, mirror)]
-                options = np.array(np.broadcast_arrays(own, *found)[1:])
-                nearest[at] = options[np.abs(options - seen).argmin(axis=0), np.arange(len(own))]
-                tolerance[at] = np.abs(nearest[at]) * max(_TYPED, eps)
-                if (first := piece.choices[0]).bits is not None:
-                    tolerance[at] += self.slack(x) * abs(first.gain) + _TYPED * abs(first.level)
-                    require_no_gain(seen, found[0], max(_TYPED, eps))
-                elif first.is_mean or len(self._cells[index]) > 1:  # the subject computes it
-                    tolerance[at] += eps * min(self.sigma, size)
-        require_close(x, y, nearest, tolerance, "a value has the wrong level")
+    def rounding(self, x: Floats, y: Floats, eps: float) -> Rounding:
+        below, above, chance = self._pieces.coins(x)
+        near, gap = max(TYPED, eps), np.where(above > below, above - below, np.inf)
+        tolerance = near * np.maximum(np.abs(below), np.abs(above))
+        gain = np.abs(self._pieces.gains[np.searchsorted(self._pieces.ends, x), 0])
+        cells = [np.searchsorted(self._edges, x + side * near * np.abs(x)) for side in (-2, 2)]
+        is_unclear = (
+            (cells[0] != cells[1]) | (gap <= 2 * gain * self.slack(x)) | np.isin(x, self._edges)
+        )
+        return Rounding(below, above, chance, tolerance / gap + is_unclear, tolerance)
 
-    def _options(self, choice: Choice, own: Floats, mirror: Floats) -> list[Any]:
-        if not choice.is_mean:
-            return [choice.level + choice.gain * own]
-        derived = [self._values[choice.code]] if choice.code in self._values else []
-        return [*derived, own.mean(), *[np.concatenate([own, -mirror]).mean()] * self.is_symmetric]
-
-    def rounding_targets(self, x: Floats) -> tuple[Floats, Floats, Floats] | None:
-        if not any(map(_is_rounded, self._pieces)):
-            return None
-        below, above, chance = np.zeros((3, len(x)))
-        cells = np.searchsorted(self._edges, x)
-        for index, pieces in enumerate(self._cells):
-            inside = np.flatnonzero(cells == index)
-            for piece, where in sorted_into(pieces, x[inside]):
-                if pair := _rounded_between(piece, pieces):
-                    at, (low, high) = inside[where], sorted(pair, key=lambda choice: choice.level)
-                    below[at], above[at] = low.level, high.level
-                    chance[at] = high.chance + high.slope * x[at]
-        return below, above, np.clip(chance, 0, 1)
+    @cached_property
+    def _moments(self) -> Any:
+        centroids = {code: value / self.sigma for code, value in self._values.items()}
+        return moments_of(self._scheme, density_of(self._source), centroids)
 
     def theory(self, length: int, eps: float) -> Theory:
-        predicted, density = self._predicted, density_of(self._source)
-        rounded = 2 * eps * (predicted.distortion + predicted.distortion**0.5)
-        low = predicted.distortion - rounded - sample_mean_gain(self._centroids, length)
-        high = predicted.distortion + rounded
+        moments, density, distortion = self._moments, density_of(self._source), self._distortion
+        shares = dict.fromkeys(self._symbols, 0 * moments.squared)
+        for code, share in moments.shares.items():
+            if code in self._values or code in shares:
+                shares[self._symbol(code)] = shares[self._symbol(code)] + share
+        is_kept = {s: not isinstance(s, float) and s not in self._values for s in shares}
+        rounded = 2 * eps * (distortion + distortion**0.5) + moved(moments.squared)
+        # A sample mean takes up one value's share of its cell's variance, if the cell has a value.
+        gain = sum(variance * min(mass, 1 / length) for mass, variance in moments.cells)
         step = bit_step(density.tail_point([0.05 / length]), min(self._bits)) if self._bits else 0.0
-        high += (
-            step**2 / 3 * sum(p for code, p in predicted.shares.items() if code not in self._values)
-        )
+        step *= max(1.0, float(np.abs(self._pieces.gains).max()))
+        high = distortion + rounded + (TYPED / 2) ** 2 * bool(moments.cells)
+        high += step**2 / 3 * sum(p[0] for symbol, p in shares.items() if is_kept[symbol])
         edges = self._edges / self.sigma
-        moved = eps * (float(np.abs(edges) @ density.pdf(edges)) + self.is_random)
+        shifted = eps * (float(np.abs(edges) @ density.pdf(edges)) + self.is_random)
         hidden = self._kept_below(step)
-        shares = [
+        ranges = [
             (
-                self._name(code),
-                share - moved - hidden * (code not in self._values),
-                share + moved + hidden * (self._values.get(code) == 0),
+                self._name(symbol),
+                p[0] - moved(p) - shifted - hidden * is_kept[symbol],
+                p[0] + moved(p) + shifted + hidden * (symbol == 0),
             )
-            for code, share in predicted.shares.items()
+            for symbol, p in shares.items()
         ]
-        return Theory(predicted.distortion, low, high, predicted.error_variance / length, shares)
+        variance = 1.01 * max(moments.fourth - 0.99 * distortion**2, 0) / length
+        return Theory(distortion, distortion - rounded - gain, high, variance, ranges, gain)
 
     def _kept_below(self, step: float) -> float:
         """The share of values that are kept but may be rounded to 0."""
         total = 0.0
-        for a, b, (choice, *_) in self._pieces:
+        for a, b, (choice, *_) in self._pieces.all:
             if choice.bits is not None:
                 zero = -choice.level / (choice.gain or 1) / self.sigma
                 ends = np.clip(np.array([a, b]) / self.sigma, zero - step, zero + step)
@@ -173,27 +173,30 @@ class Fixed(Contract):
                 total += (high - low) * choice.chance
         return total
 
-    def _name(self, code: Hashable) -> str:
-        return f"level {self._values[code]:.4g}" if code in self._values else "kept values"
+    def _name(self, symbol: Hashable) -> str:
+        value = symbol if isinstance(symbol, float) else self._values.get(symbol)
+        return "kept values" if value is None else f"level {value:.4g}"
 
     def count(self, x: Floats, y: Floats, eps: float) -> Sequence[int]:
         """An output counts as the given level it equals, else as a centroid or a kept value."""
         cells = _places(x, self._run_ends)
         landed = cells if self._bits else _places(y, self._run_ends)
         codes = self._open_codes[landed]
-        # A sample mean or a kept value may equal another cell's level by chance.
-        is_own = (codes >= 0) & (landed == cells) & (y != 0)
-        for code, value in self._values.items():
-            if isinstance(code, sp.Expr):
-                hit = np.abs(y - value) <= max(_TYPED, eps) * abs(value) + 1e-12 * self.sigma
-                codes[hit & ~is_own] = self._codes.index(code)
-        return list(np.bincount(codes + 1, minlength=len(self._codes) + 1)[1:])
+        if len(given := self._given):
+            nearest = _places(y, list((given[1:] + given[:-1]) / 2))
+            tolerance = max(TYPED, eps) * np.abs(given) + 1e-12 * self.sigma
+            hit = np.abs(y - given[nearest]) <= tolerance[nearest]
+            # A sample mean or a kept value may equal another cell's level by chance.
+            is_own = (codes >= 0) & (landed == cells) & (y != 0)
+            codes = np.where(hit & ~is_own, self._given_codes[nearest], codes)
+        return list(np.bincount(codes + 1, minlength=len(self._symbols) + 1)[1:])
 
     def _open_code(self, piece: Piece) -> int:
         """The place of a piece's code symbol if its output is not given beforehand, else -1."""
         first = piece.choices[0]
-        is_open = (first.is_mean or first.bits is not None) and first.code in self._codes
-        return self._codes.index(first.code) if is_open else -1
+        is_known = first.code in self._values or first.code in self._symbols
+        is_open = (first.is_mean or first.bits is not None) and is_known
+        return self._symbols.index(self._symbol(first.code)) if is_open else -1
 
     def explain(self, subject: Subject, x: Any) -> str:
         y, x = subject(x), x.astype(np.float64)
@@ -202,37 +205,21 @@ class Fixed(Contract):
         if len(self._edges) == 2 and self.is_symmetric and (y == 0).any() and (y != 0).any():
             seen, stated = np.abs(x[y != 0]).min() / self.sigma, self._edges[1] / self.sigma
             if (
-                abs(seen - stated) > 2 * _TYPED * max(stated, 1)
+                abs(seen - stated) > 2 * TYPED * max(stated, 1)
                 and np.abs(x[y == 0]).max() < seen * self.sigma
             ):
                 return f"Its threshold is about {seen:.3g} sigma, not {stated:.4g} sigma."
         for name in PAPER_SCHEMES[1:] if beta in self._scheme.values else ():
             other = find_scheme(name, beta=abs(self._scheme.values[beta])).with_defaults()
             contract = Fixed(other, self._source, self.sigma)
-            clear = contract.clear_of_edges(x, 1e-5)
+            clear = contract.admitted(x, 1e-5)
             try:
                 contract.judge(clear, subject(clear), 1e-5)
             except Fault:
                 continue
             if name != self._scheme.name:
-                return (
-                    f"It fits {other.title}, with distortion {contract._predicted.distortion:.4f}."
-                )
+                return f"It fits {other.title}, with distortion {contract._distortion:.4f}."
         return ""
-
-
-def _is_rounded(piece: Piece) -> bool:
-    """Whether a value goes at random to one of two levels."""
-    return len(piece.choices) == 2 and piece.choices[0].bits is None
-
-
-def _rounded_between(piece: Piece, cell: list[Piece]) -> list[Choice]:
-    """A piece's two levels. Past the grid they are the outermost, for certain, and the next."""
-    if _is_rounded(piece):
-        return piece.choices
-    (own, *_), pairs = piece.choices, [other.choices for other in cell if _is_rounded(other)]
-    pair = next((pair for pair in pairs if own.code in [choice.code for choice in pair]), [])
-    return [choice._replace(chance=choice.code == own.code, slope=0.0) for choice in pair]
 
 
 def _places(values: Floats, edges: Sequence[float]) -> Any:

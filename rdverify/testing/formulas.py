@@ -9,8 +9,8 @@ from rdverify.boundary import public
 from rdverify.errors import InputError, unknown_name
 from rdverify.model.scheme import Scheme
 from rdverify.tables.curve import curve
+from rdverify.testing.search import search
 from rdverify.testing.strategies import betas
-from rdverify.testing.structure import search
 
 _ALWAYS = (0.0, 1e-20, 1e-8, 1e-3, 0.5, 1.0, 3.0, 6.0, 9.0, 12.0, 20.0, 30.0)
 

@@ -1,5 +1,6 @@
 """The contracts of the sparsifiers that keep a share of the vector: Top-K and Random-K."""
 
+import copy
 import math
 from collections.abc import Callable, Sequence
 from fractions import Fraction
@@ -11,16 +12,29 @@ from scipy import special
 from rdverify.engine.density import density_of
 from rdverify.model.source import Source
 from rdverify.sampling.quantizers import Floats
-from rdverify.testing.contract import Contract, Theory, bit_step, require_close, require_no_gain
+from rdverify.testing.allowances import mean_of
+from rdverify.testing.chances import Doubts
+from rdverify.testing.contract import (
+    Contract,
+    Run,
+    Theory,
+    bit_step,
+    require_close,
+    require_no_gain,
+)
 from rdverify.testing.subject import Fault, Subject
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(200)
-# With this many kept values expected, keeping none has a chance below 1e-100.
-_NEVER_BY_CHANCE = 231
+# With this many kept values, one more or less moves no expectation by much.
+_MANY = 2_000
+_UNLIKELY = 0.01
 
 
 class _Sparse(Contract):
     gain = 1.0
+    # What `settled` saw: the number kept, which with coins is a mean, and the gains that fit.
+    _kept: float | None = None
+    _gains: Sequence[float] = ()
 
     def __init__(self, title: str, ratio: Fraction, bits: int, source: Source) -> None:
         self.title, self.ratio, self._bits = title, ratio, bits
@@ -31,6 +45,16 @@ class _Sparse(Contract):
         """K by floor, ceiling or at least 1, of the exact product or of the float one."""
         products = (self.ratio * length, Fraction(float(self.ratio) * length))
         return math.floor(min(products)), min(max(math.ceil(max(products)), 1), length)
+
+    def _counts(self, length: int) -> tuple[float, float]:
+        return self.counts_allowed(length) if self._kept is None else (self._kept, self._kept)
+
+    def _telling(self, length: int) -> Floats | None:
+        """A vector that shows what K is at this length, if that matters and can be seen."""
+        x, (least, most) = np.linspace(1, 2, length), self.counts_allowed(length)
+        return (
+            x if least < most and min(least, length - most) < _MANY and self.slack(x) < 1 else None
+        )
 
     def slack(self, x: Floats) -> float:
         return bit_step(x, self._bits)
@@ -46,14 +70,14 @@ class _Sparse(Contract):
 
     def _share(self, length: int) -> list[tuple[str, float, float]]:
         """A kept value below the step of its grid may come out as 0."""
-        least, most = (count / length for count in self.counts_allowed(length))
+        least, most = (count / length for count in self._counts(length))
         visible = 2 * float(self._density.tail(np.array([self._step(length)]))[0])
         return [("kept values", least * visible if self.is_random else min(least, visible), most)]
 
-    def choices(self, subject: Subject, dtype: Any) -> list[str]:
+    def choices(self, run: Run) -> list[str]:
         lengths = [d for d in range(1, self.longest) if (self.ratio * d).denominator > 1]
         picked = [*lengths[:1], *lengths[len(lengths) // 2 :: max(1, len(lengths) // 14)]]
-        kept = {d: np.count_nonzero(subject(np.linspace(1, 2, d).astype(dtype))) for d in picked}
+        kept = {d: np.count_nonzero(run(np.linspace(1, 2, d))) for d in picked}
         rules: dict[str, Callable[[Fraction], int]] = {
             "the floor": math.floor,
             "the ceiling": math.ceil,
@@ -70,6 +94,14 @@ class LargestK(_Sparse):
     """Exactly the K largest magnitudes are kept, whichever of a tie."""
 
     rule = "largest-k"
+    sampled = ("distortion", "frequencies", "finite-length")
+
+    def settled(self, run: Run, length: int) -> Contract:
+        found = copy.copy(self)
+        x = self._telling(length)
+        if x is not None and (kept := np.count_nonzero(run(x))) in self.counts_allowed(length):
+            found._kept = int(kept)
+        return found
 
     def judge(self, x: Floats, y: Floats, eps: float) -> None:
         size, kept = np.abs(x), y != 0
@@ -87,11 +119,11 @@ class LargestK(_Sparse):
             raise Fault(f"it kept magnitude {size[kept].min():.7g} but dropped {dropped.max():.7g}")
 
     def theory(self, length: int, eps: float) -> Theory:
-        least, most = self.counts_allowed(length)
-        (high, variance), (low, _) = (self._order_statistics(k, length) for k in (least, most))
-        nearest = self._order_statistics(round(self.ratio * length), length)[0]
-        high += self._rounding_error(length, eps)
-        return Theory(nearest, low * (1 - eps), high, variance, self._share(length))
+        least, most = map(int, self._counts(length))
+        (high, variance), (low, other) = (self._order_statistics(k, length) for k in (least, most))
+        nearest = high if round(self.ratio * length) <= least else low
+        bounds = low * (1 - eps), high + self._rounding_error(length, eps)
+        return Theory(nearest, *bounds, max(variance, other), self._share(length), high - low)
 
     def _order_statistics(self, k: int, d: int) -> tuple[float, float]:
         """The mean error, and the Efron-Stein bound on its variance.
@@ -125,6 +157,7 @@ class RandomK(_Sparse):
     """K positions at random, or each by a coin; times 1 / ratio (or d / K) if it is unbiased."""
 
     rule, is_random = "kept-values", True
+    sampled = ("distortion", "frequencies", "unbiased", "kept-count", "independence")
 
     def __init__(
         self, title: str, ratio: Fraction, bits: int, source: Source, unbiased: bool
@@ -133,30 +166,64 @@ class RandomK(_Sparse):
         self.is_unbiased, self.gain = unbiased, float(1 / ratio) if unbiased else 1.0
         self.telling_length = 32 * self.longest
 
-    def judge(self, x: Floats, y: Floats, eps: float) -> None:
+    def _gains_allowed(self, length: int) -> list[float]:
+        counts = self.counts_allowed(length) if self.is_unbiased else ()
+        return [self.gain, *(length / k for k in counts if k)]
+
+    def judge(self, x: Floats, y: Floats, eps: float) -> Doubts | None:
         least, most = self.counts_allowed(len(x))
-        gains = [self.gain, *(len(x) / k for k in (least, most) if k and self.is_unbiased)]
-        gain = min(gains, key=lambda g: np.abs(y - g * x)[y != 0].sum())
+        gain = min(self._gains_allowed(len(x)), key=lambda g: np.abs(y - g * x)[y != 0].sum())
         tolerance = gain * (self.slack(x) + eps * np.abs(x))
         require_close(x, y, np.where(y != 0, gain * x, 0), tolerance, "a kept value is wrong")
         require_no_gain(y, gain * x, eps)
-        visible = np.count_nonzero(np.abs(x) > self.slack(x))
-        if not y.any() and visible * least / len(x) > _NEVER_BY_CHANCE:
-            raise Fault(f"it kept none of {len(x):,} values; expected about {least}")
+        # These tails bound those of K positions too, where they are this small.
+        kept, visible = np.count_nonzero(y), np.count_nonzero(np.abs(x) > self.slack(x))
+        few = special.bdtr(min(kept, visible), visible, least / len(x)) if visible else 1
+        many = special.bdtrc(kept - 1, len(x), float(self.ratio)) if kept > most else 1
+        if min(few, many) > _UNLIKELY:
+            return None
+        return Doubts.overall(
+            f"it kept {kept or 'none'} of {len(x):,} values; expected about {most}"
+        )
+
+    def settled(self, run: Run, length: int) -> Contract:
+        if (x := self._telling(length)) is None:
+            return self
+        found, allowed = copy.copy(self), self.counts_allowed(length)
+        below = special.bdtr(np.array([allowed[0], allowed[1]]), length, float(self.ratio))
+        fewer = special.bdtr(allowed[0] - 1, length, float(self.ratio)) if allowed[0] else 0
+        # Coins would keep the same number in all these calls with a chance below 1e-130.
+        likeliest = min(max(below[0] - fewer, below[1] - below[0]), 1 - 1e-9)
+        calls = math.ceil(300 / -math.log(likeliest))
+        if calls > 10_000:
+            return self
+        counts, output = set(), np.zeros(length)
+        for _ in range(calls):
+            y = run(x)
+            counts.add(int(np.count_nonzero(y)))
+            output = y if y.any() else output
+        if not counts <= set(allowed):
+            found._kept = float(self.ratio * length)
+        elif len(counts) == 1:
+            found._kept = counts.pop()
+        near, at = self.slack(x) + 0.04, output != 0
+        gains = self._gains_allowed(length)
+        found._gains = [g for g in gains if (np.abs(output / g - x)[at] <= 2 * near).all()]
+        return found
 
     def theory(self, length: int, eps: float) -> Theory:
         def error(share: float, gain: float, power: int = 2) -> float:
             return 1 - share + share * (gain - 1) ** power
 
-        shares = [k / length for k in self.counts_allowed(length)]
-        errors = [error(share, self.gain) for share in shares]
-        errors += [error(share, 1 / share) for share in shares if share and self.is_unbiased]
-        expected = error(float(self.ratio), self.gain)
-        reach = self._density.tail_point([1e-30])[0] * (_NODES + 1) / 2
-        kurtosis = float(reach[-1] * (_WEIGHTS @ (reach**4 * self._density.pdf(reach))))
-        variance = (1.01 * kurtosis * error(float(self.ratio), self.gain, 4) - expected**2) / length
-        high = max(errors) * (1 + eps) + self._rounding_error(length, eps)
-        return Theory(expected, min(errors) * (1 - eps), high, variance, self._share(length))
+        gains = self._gains or self._gains_allowed(length)
+        ways = [(k / length, gain) for k in self._counts(length) for gain in gains]
+        low, high = (pick(error(*way) for way in ways) for pick in (min, max))
+        expected = min(max(error(float(self.ratio), self.gain), low), high)
+        kurtosis = mean_of(lambda size: size**4, self._density)
+        variance = max(1.01 * kurtosis * error(*way, 4) - error(*way) ** 2 for way in ways) / length
+        rounded = self._rounding_error(length, eps) * (max(gains) / self.gain) ** 2
+        bounds = low * (1 - 2 * eps), high * (1 + 2 * eps) + rounded
+        return Theory(expected, *bounds, variance, self._share(length), high - low)
 
     def explain(self, subject: Subject, x: Any) -> str:
         y, x = subject(x), x.astype(np.float64)

@@ -2,10 +2,8 @@
 
 import contextlib
 import queue
-import random
-import sys
 import threading
-from collections.abc import Iterator
+import time
 from typing import Any
 
 import numpy as np
@@ -17,44 +15,74 @@ from rdverify.turns import aside
 
 
 class Fault(Exception):
-    """The subject did something wrong on this input."""
+    """The subject did something wrong on this input, at `place` if one value shows it."""
+
+    def __init__(self, message: str, place: int | None = None) -> None:
+        super().__init__(message)
+        self.place = place
+
+
+class Refusal(Fault):
+    """The subject raised an exception."""
 
 
 class Hung(BaseException):
     """The subject did not return. This passes through Hypothesis, which would call it again."""
 
-    def __init__(self, given: Any) -> None:
-        self.given = given
+    def __init__(self, given: Any, seconds: float) -> None:
+        self.given, self.seconds = given, seconds
 
 
 class Subject:
-    """Runs the quantizer on a thread of its own, which can be left behind if it hangs."""
+    """Runs the quantizer on a thread of its own, which can be left behind if it hangs.
+
+    With `row`, it is given a matrix with rows of that length, where -1 stands for a single row.
+    """
 
     def __init__(self, quantize: Quantizer, timeout: float) -> None:
         self._quantize, self.timeout = quantize, timeout
         self._requests: queue.SimpleQueue[Any] = queue.SimpleQueue()
         self._replies: queue.SimpleQueue[tuple[bool, Any]] = queue.SimpleQueue()
         self._worker: threading.Thread | None = None
-        self.has_hung = False
+        self.row: int | None = None
+        self.hang: Hung | None = None
 
     def __call__(self, x: Any) -> Floats:
         return self.in_place(x.copy())
 
+    def strided(self, x: Any) -> Floats:
+        """The reconstruction of a view of `x`, with other values between its own in memory."""
+        spaced = np.repeat(x, 2)
+        spaced[1::2] = (-0.375 * x[::-1].astype(np.float64)).astype(x.dtype)
+        return self.in_place(spaced[::2])
+
     def in_place(self, x: Any) -> Floats:
         """The reconstruction of `x` itself, which the subject may then have changed."""
+        given = x if self.row is None else x.reshape((1, -1) if self.row < 0 else (-1, self.row))
+        # Any new dtype or shape may have to be compiled. A slow call hangs if it is slow twice.
+        began = time.monotonic()
+        try:
+            return self._answer(given, 10 * self.timeout + 5).ravel()
+        finally:
+            if time.monotonic() - began > self.timeout:
+                self._answer(given.copy(), self.timeout)
+
+    def _answer(self, x: Any, seconds: float) -> Floats:
+        if self.hang is not None:
+            raise self.hang
         if self._worker is None:
             self._worker = threading.Thread(target=self._serve, daemon=True)
             self._worker.start()
         self._requests.put(x)
         try:
             with aside():  # the subject may itself call rdverify
-                returned, value = self._replies.get(timeout=self.timeout)
+                returned, value = self._replies.get(timeout=seconds)
         except queue.Empty:
-            self.has_hung = True
+            self.hang = Hung(x.ravel(), seconds)
             interrupt(self._worker.ident or 0, SystemExit)
-            raise Hung(x) from None
+            raise self.hang from None
         if not returned:
-            raise Fault(f"it raised {type(value).__name__}: {' '.join(str(value).split())[:200]}")
+            raise Refusal(f"it raised {type(value).__name__}: {' '.join(str(value).split())[:200]}")
         return _as_output(value, x.shape)
 
     def close(self) -> None:
@@ -82,21 +110,3 @@ def _as_output(value: Any, shape: tuple[int, ...]) -> Floats:
     if output.shape != shape:
         raise Fault(f"it returned shape {output.shape}; expected {shape}")
     return output
-
-
-@contextlib.contextmanager
-def seeded_globals(seed: int) -> Iterator[None]:
-    """Seed the global generators that a subject may use, and put them back afterwards."""
-    legacy: Any = np.random.mtrand._rand
-    states = random.getstate(), legacy.get_state()
-    torch = sys.modules.get("torch")
-    with torch.random.fork_rng(devices=[]) if torch else contextlib.nullcontext():
-        random.seed(seed)
-        legacy.seed(seed % 2**32)
-        if torch:
-            torch.default_generator.manual_seed(seed)
-        try:
-            yield
-        finally:
-            random.setstate(states[0])
-            legacy.set_state(states[1])

@@ -81,7 +81,7 @@ def test_false_alarms_stay_under_the_stated_rate():
 
 
 def test_a_hang_is_a_finding():
-    report = check_quantizer(lambda u: time.sleep(5), "scaled-sign", timeout=0.2)
+    report = check_quantizer(lambda u: time.sleep(0.5), "scaled-sign", timeout=0.2)
     assert [check.verdict for check in report.checks[:2]] == ["refuted", "undecided"]
     assert "did not return" in report.checks[0].evidence
 

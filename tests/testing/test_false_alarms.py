@@ -8,7 +8,8 @@ import pytest
 
 from rdverify import InputError
 from rdverify.sampling import estimates
-from rdverify.testing import check_quantizer, statistics
+from rdverify.testing import check_quantizer, coins, independence, statistics
+from tests.testing.subjects import RIGHT
 
 SAMPLED = ["distortion", "frequencies", "finite-length"]
 SMALL = {"samples": 1 << 13, "dtype": "float64"}
@@ -31,8 +32,10 @@ def spent(monkeypatch):
         chances.append(alpha)
         return estimates.mean_is_within(values, low, high, variance, alpha)
 
-    monkeypatch.setattr(statistics, "binomial_interval", binomial_interval)
-    monkeypatch.setattr(statistics, "mean_is_within", mean_is_within)
+    for module in (statistics, coins):
+        monkeypatch.setattr(module, "binomial_interval", binomial_interval)
+    for module in (statistics, independence):
+        monkeypatch.setattr(module, "mean_is_within", mean_is_within)
     return chances
 
 
@@ -47,7 +50,13 @@ def test_the_comparisons_of_a_run_spend_the_stated_rate_and_no_more(spent):
 def test_a_check_of_many_shares_splits_its_part_over_them(spent):
     check_quantizer(np.zeros_like, "random-k", ratio=0.25, only="unbiased", **SMALL)
     check_quantizer(np.sign, "terngrad", only="unbiased", **SMALL)
-    assert spent == pytest.approx([1e-6 / 4, 1e-6], rel=1e-12)
+    assert spent == pytest.approx([1e-6 / 5, 1e-6 / 3], rel=1e-12)
+
+
+def test_independence_splits_its_part_over_the_lags(spent):
+    subject, scheme, parameters = RIGHT["qsgd"]
+    check_quantizer(subject, scheme, only="independence", **SMALL, **parameters)
+    assert math.fsum(spent) == pytest.approx(1e-6 / 4, rel=1e-12)
 
 
 @pytest.mark.parametrize("rate", [0, 1, -0.1, 0.9e-100, math.nan])

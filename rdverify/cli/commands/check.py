@@ -6,19 +6,23 @@ from typing import Annotated, Any
 import typer
 
 from rdverify.cli import options
-from rdverify.errors import InputError
+from rdverify.cli.formats import FORMAT_HELP, FormatOptions
 from rdverify.output.progress import progress_bar
+
+_AS_HELP = (
+    f"{options.SCHEME_HELP} Also natural and min-max. {FORMAT_HELP} With --block all, the vector "
+    "has one scale. Left out, it is worked out, and --bits is all that is stored for each value."
+)
 
 
 @options.with_groups
 def check(
     *,
+    context: typer.Context,
     subject: Annotated[
         str, typer.Argument(metavar="FILE.py:NAME", help="The quantizer; also module:NAME.")
     ],
-    scheme: Annotated[
-        str | None, typer.Option("--as", metavar="SCHEME", help=options.SCHEME_HELP)
-    ] = None,
+    scheme: Annotated[str | None, typer.Option("--as", metavar="SCHEME", help=_AS_HELP)] = None,
     beta: Annotated[
         str | None,
         typer.Option("--beta", "--scale", metavar="V", help="The threshold or scale, in sigma."),
@@ -29,6 +33,7 @@ def check(
     source: options.SourceOption = "gaussian",
     sigma: options.SigmaOption = None,
     given: options.SchemeOptions,
+    formats: FormatOptions,
     dtype: Annotated[
         list[str] | None,
         typer.Option(metavar="TYPE", help="float64 and float32 (the default), float16, bfloat16."),
@@ -52,19 +57,21 @@ def check(
 ) -> None:
     """Test a quantizer implementation. The file is run as your own code."""
     from rdverify import testing
-    from rdverify.usercode import load_object
+    from rdverify.usercode import load_object, with_siblings
 
-    if scheme is None and not given.is_inline:
-        raise InputError("say what the subject implements, as in --as scaled-sign")
-    parameters = given.parameters(beta=beta, ratio=ratio)
+    name = None if scheme == "custom" and formats.grid is not None else scheme
+    is_stated = name is not None or given.is_inline or formats.grid is not None
+    chosen = formats.one_scheme(name, given) if is_stated else None
+    parameters = formats.parameters(given, beta=beta, ratio=ratio)
+    source, sigma = formats.setting(context, source, sigma)
     if dtype:
         parameters["dtype"] = [name.strip() for listed in dtype for name in listed.split(",")]
     quantize: Any = load_object(subject)
     quantize = testing.from_factory(quantize) if factory else quantize
-    with progress_bar() as progress, contextlib.redirect_stdout(sys.stderr):
+    with progress_bar() as progress, contextlib.redirect_stdout(sys.stderr), with_siblings(subject):
         report = testing.check_quantizer(
             testing.from_torch(quantize) if torch else quantize,
-            given.scheme(scheme),
+            chosen,
             seed=seed,
             only=only or (),
             progress=progress,

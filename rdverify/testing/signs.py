@@ -1,18 +1,15 @@
-"""The contracts of schemes that take their scale from the vector they are given."""
+"""The contract of scaled-sign, which takes its scale from the vector it is given."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-import sympy as sp
 
-from rdverify.engine.moments import integrate
-from rdverify.engine.predictions import as_float
+from rdverify.engine.density import density_of
 from rdverify.model.source import Source
 from rdverify.sampling.quantizers import Floats
-from rdverify.symbolic.region import Region
-from rdverify.symbolic.symbols import x as value
-from rdverify.testing.contract import Contract, Theory, require_close
+from rdverify.testing.allowances import mean_of
+from rdverify.testing.contract import Contract, Run, Theory, require_close
 from rdverify.testing.subject import Subject
 
 
@@ -20,13 +17,12 @@ class ScaledSign(Contract):
     """The signs times ||x||_1 / d. A zero may become either level, or stay 0."""
 
     title, rule, alphabet = "scaled-sign", "scale", 2
+    sampled = ("distortion", "frequencies", "finite-length")
 
     def __init__(self, source: Source) -> None:
-        def moment(polynomial: sp.Expr) -> float:
-            return as_float(2 * integrate(polynomial, sp.S.Zero, sp.oo, source, Region()))
-
-        self._mean = moment(value)
-        self._fourth = moment((value - sp.Rational(self._mean)) ** 4)
+        density = density_of(source)
+        self._mean = 2 * float(density.tail(np.zeros(1), 1)[0])
+        self._fourth = mean_of(lambda size: (size - self._mean) ** 4, density)
 
     def judge(self, x: Floats, y: Floats, eps: float) -> None:
         scale = np.abs(x).mean()
@@ -64,38 +60,6 @@ class ScaledSign(Contract):
         fits = (name for name, scale in conventions.items() if np.allclose(y, scale, 0.01, 0))
         return next((f"Its scale is {name}." for name in fits), "")
 
-    def choices(self, subject: Subject, dtype: Any) -> list[str]:
-        sign = np.sign(subject(np.array([0, 1], dtype))[0])
+    def choices(self, run: Run) -> list[str]:
+        sign = np.sign(run(np.array([0.0, 1.0]))[0])
         return [f"a zero becomes {['0, a third symbol', '+scale', '-scale'][int(sign)]}"]
-
-
-class ScaledRounding(Contract):
-    """Stochastic rounding to `levels` steps of a scale that is a norm of the vector."""
-
-    rule, is_random = "neighbours", True
-
-    def __init__(self, title: str, levels: int, norm: Callable[[Floats], float]) -> None:
-        self.title, self._levels, self._norm = title, levels, norm
-        self.alphabet = 2 * levels + 1
-
-    def rounding_targets(self, x: Floats) -> tuple[Floats, Floats, Floats]:
-        return _bracket(x, self._norm(x) * np.linspace(-1, 1, 2 * self._levels + 1))
-
-    def judge(self, x: Floats, y: Floats, eps: float) -> None:
-        # A value on a grid point may, by rounding, be seen on either side of it.
-        nudge = eps * np.abs(x)
-        grid = self._norm(x) * np.linspace(-1, 1, 2 * self._levels + 1)
-        options = np.array([*_bracket(x - nudge, grid)[:2], *_bracket(x + nudge, grid)[:2]])
-        nearest = options[np.abs(options - y).argmin(axis=0), np.arange(len(x))]
-        require_close(x, y, nearest, eps * grid[-1], "a value is not at a level next to it")
-
-
-def _bracket(x: Floats, grid: Floats) -> tuple[Floats, Floats, Floats]:
-    """The grid points around each value, and its place between them, from 0 to 1 or beyond."""
-    upper = np.clip(np.searchsorted(grid, x), 1, len(grid) - 1)
-    below, above = grid[upper - 1], grid[upper]
-    return (
-        below,
-        above,
-        np.divide(x - below, above - below, out=np.zeros(len(x)), where=above > below),
-    )

@@ -1,0 +1,98 @@
+"""Holding an output against a recipe: for each block, the reading that fits it best."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import ml_dtypes
+import numpy as np
+
+from rdverify.sampling.quantizers import Floats
+from rdverify.testing.formats.readings import (
+    Reading,
+    in_blocks,
+    is_power_of_two,
+    readings,
+    tensor_scale,
+)
+from rdverify.testing.formats.recipe import Recipe
+
+_SINGLE_EPS = float(np.finfo(np.float32).eps)
+# A scale, its reciprocal, a product and the tensor's scale each round once or twice.
+ULPS = 4 * _SINGLE_EPS
+
+
+class Fit(NamedTuple):
+    """For each value: the right output nearest to the one seen, how far off that may be, the value
+    in units of its scale and how well that is known, and what turns a level into an output."""
+
+    expected: Floats
+    tolerance: Floats
+    scaled: Floats
+    blur: Floats
+    scale: Floats
+    offset: Floats
+
+    def misses(self, y: Floats) -> Any:
+        return ~(np.abs(y - self.expected) <= self.tolerance)
+
+
+@dataclass(frozen=True)
+class Fitter:
+    """`slop` is the relative error of the subject's arithmetic, wherever that cannot be exact."""
+
+    recipe: Recipe
+    dtype: Any
+    slop: float
+    may_be_exact: bool = True
+
+    def fit(self, x: Floats, y: Floats) -> Fit:
+        tensor, block = tensor_scale(self.recipe, x), self.recipe.block
+        with np.errstate(all="ignore"):
+            parts = zip(in_blocks(x, block), in_blocks(y, block), strict=True)
+            found = [self._best(blocks, seen, tensor) for blocks, seen in parts]
+        return Fit(*np.hstack([part.reshape(len(part), -1) for part in found]))
+
+    def _best(self, blocks: Floats, seen: Floats, tensor: float) -> Floats:
+        ways = readings(self.recipe, blocks, tensor, self.slop)
+        best = self._under(next(ways), blocks, seen)
+        wrong = Fit(*best).misses(seen).sum(axis=1)
+        while len(rows := np.flatnonzero(wrong)) and (reading := next(ways, None)):
+            own = Reading(*(field[rows] if np.ndim(field) else field for field in reading))
+            other = self._under(own, blocks[rows], seen[rows])
+            # A block that fits no reading is reported under the format's own.
+            fits = ~Fit(*other).misses(seen[rows]).any(axis=1)
+            best[:, rows[fits]], wrong[rows[fits]] = other[:, fits], 0
+        return best
+
+    def _under(self, reading: Reading, blocks: Floats, seen: Floats) -> Floats:
+        recipe, grid = self.recipe, self.recipe.grid
+        divisor = np.where(reading.divisor == 0, np.inf, reading.divisor)
+        u = (np.clip(blocks, -reading.limit, reading.limit) - reading.shift) / divisor
+        is_inexact = ~(self._is_exact_rule & is_power_of_two(divisor))
+        # On an even grid, codes are often made positive before they are rounded.
+        added = ULPS * max(grid.high, -grid.low) * (grid.table is None)
+        blur = is_inexact * (self.slop * np.abs(u) + added + 2 * reading.noise / np.abs(divisor))
+        low, high = (grid.rounded(u + s * blur, recipe.rounding, s > 0) for s in (-1, 1))
+        level = np.nan_to_num((seen - reading.offset) / reading.scale, posinf=0, neginf=0)
+        part = np.clip(grid.rounded(level, "nearest"), low, high) * reading.scale
+        expected = part + reading.offset
+        least = float(ml_dtypes.finfo(self.dtype).smallest_subnormal)
+        stored = np.abs(expected - expected.astype(self.dtype).astype(np.float64))
+        computed = self.slop * np.abs(part) + reading.noise + least * (part != 0)
+        tolerance = np.where(is_inexact, computed, stored)
+        fields = expected, tolerance, u, blur, reading.scale, reading.offset
+        return np.array(np.broadcast_arrays(*fields))
+
+    @property
+    def _is_exact_rule(self) -> bool:
+        """Whether nothing is rounded on the way to a level, if the scale is a power of two."""
+        recipe = self.recipe
+        is_plain = recipe.scaling is None or (recipe.is_stepped and recipe.scaling != "min-max")
+        is_fixed = recipe.tensor is not None and bool(is_power_of_two(recipe.tensor))
+        return self.may_be_exact and recipe.grid.is_exact and is_plain and is_fixed
+
+
+def slop_of(dtype: Any) -> float:
+    """A float64 subject may compute in float32, and a narrow one in its own type."""
+    eps = float(ml_dtypes.finfo(dtype).eps)
+    return 3 * eps if eps > _SINGLE_EPS else ULPS

@@ -1,0 +1,1 @@
+"""Working out what a subject is, from what it does."""

@@ -1,0 +1,141 @@
+"""The gradient schemes that a subject may be, with their parameters read off its outputs."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from rdverify.sampling.estimates import binomial_interval
+from rdverify.sampling.quantizers import Floats
+from rdverify.testing.contract import bit_step
+from rdverify.testing.identify.identity import Identity
+from rdverify.testing.identify.layout import even_steps, outputs, shortest
+from rdverify.testing.identify.witness import Witness
+
+_LONG = 1 << 18
+
+
+def thresholded(witness: Witness) -> Iterator[Identity]:
+    """The schemes without chance."""
+    yield Identity("scaled-sign", {})
+    x = witness.normal(_LONG)
+    y = witness(x)
+    kept, values = y != 0, np.unique(y)
+    if len(values) == 2:
+        beta = _between(x[y == values[0]].max(), x[y == values[1]].min(), witness)
+        yield Identity("asymmetric-binary", {"beta": beta})
+    if kept.all() or not kept.any():
+        return
+    beta = _between(np.abs(x[~kept]).max(), np.abs(x[kept]).min(), witness)
+    if len(values) == 3:
+        yield from (Identity(name, {"beta": beta}) for name in ("ternary", "ternary-threshold"))
+    elif (bits := _kept_bits(x, y, 1.0)) is not None:
+        count = np.count_nonzero(kept)
+        yield Identity(
+            "topk", {"ratio": _share((count - 1) / len(x), (count + 1) / len(x)), **bits}
+        )
+        yield Identity("topk", {"beta": beta, **bits})
+
+
+def _between(dropped: float, kept: float, witness: Witness) -> float:
+    """A threshold in units of sigma. A dense sweep narrows it down, if it is a fixed one."""
+    near = abs(kept - dropped) + witness.trial.eps * abs(kept)
+    x = witness.rounded(np.linspace(dropped - near, kept + near, 4_096))
+    y = witness(x)
+    if len(changes := np.flatnonzero(y != y[0])):
+        dropped, kept = x[changes[0] - 1], x[changes[0]]
+    middle, spread = (kept + dropped) / 2 / witness.sigma, abs(kept - dropped) / witness.sigma
+    return 0 if abs(middle) <= spread else shortest(middle, spread + 1e-6 * abs(middle))
+
+
+def _kept_bits(x: Floats, y: Floats, gain: float) -> dict[str, Any] | None:
+    """The option for the rounding of kept values. None if the zeros may be rounding too."""
+    kept = y != 0
+    error = np.abs(y / gain - x)[kept]
+    if (error <= np.abs(x[kept]) / 100).all():
+        return {}
+    for bits in range(8, 2, -1):
+        if error.max() <= bit_step(x, bits):
+            is_sparse = np.abs(x[~kept]).max(initial=0) > 1.5 * error.max()
+            return ({} if bits == 8 else {"bits": bits}) if is_sparse else None
+    return None
+
+
+def _share(low: float, high: float) -> float | str:
+    """The simplest decimal or fraction in a range."""
+    middle = (low + high) / 2
+    decimal = shortest(middle, (high - low) / 2)
+    fractions = (Fraction(middle).limit_denominator(n) for n in (16, 256))
+    simple = [f for f in (*fractions, Fraction(1, max(1, round(1 / middle)))) if low <= f <= high]
+    is_long = float(f"{decimal:.2g}") != decimal
+    return str(simple[0]) if simple and is_long else decimal
+
+
+def sampled(witness: Witness) -> Iterator[Identity]:
+    """The schemes with chance that have no buckets."""
+    x = witness.normal(_LONG)
+    y = witness(x)
+    if not np.isfinite(y).all() or not (kept := y != 0).any():
+        return
+    gain = float(np.median(y[kept] / x[kept]))
+    if len(np.unique(y)) > 6 and (bits := _kept_bits(x, y, gain)) is not None and not kept.all():
+        counts = [np.count_nonzero(witness(np.sign(x) * witness.sigma)) for _ in range(64)]
+        low, high = (counts[0] - 1) / len(x), (counts[0] + 1) / len(x)
+        if np.ptp(counts):
+            low, high = map(float, binomial_interval(sum(counts), 64 * len(x), 1e-6))
+        is_scaled = abs(gain * high - 1) < abs(gain - 1)
+        if is_scaled and low <= 1 / gain <= high:
+            low, high = (1 - 1e-6) / gain, (1 + 1e-6) / gain
+        if 0 < low < 1:
+            yield Identity(
+                "random-k",
+                {"ratio": _share(low, high), **({"unbiased": 1} if is_scaled else {}), **bits},
+            )
+    yield Identity("natural", {})
+    levels = outputs(witness, [], None, 64 * witness.sigma)
+    for least, most, _ in even_steps(levels):
+        if least == -most and most <= 128 and levels[-1] < 32 * witness.sigma:
+            beta = shortest(levels[-1] / witness.sigma, 1e-6 * levels[-1] / witness.sigma)
+            yield _rounding(most, {"beta": beta})
+
+
+def bucketed(witness: Witness, block: int | None) -> Iterator[Identity]:
+    """QSGD and TernGrad. Two outputs of one value differ by one step of its bucket's grid."""
+    x = witness.normal(block or 4_096)
+    x[0] = witness.rounded(np.array([12 * witness.sigma]))[0]  # so that any clipping shows
+    own, ys = x[:block], np.array([witness(x)[:block] for _ in range(32)])
+    if not len(gaps := np.ptp(ys, axis=0)[np.ptp(ys, axis=0) > 0]):
+        return
+    step, top = float(np.median(gaps)), float(np.abs(ys).max())
+    where = {} if block is None else {"block": block}
+    clip = {}
+    if top < 0.99 * own[0] and own.std() > 0:
+        ratios = (top / own.std(ddof=ddof) for ddof in (0, 1))
+        tolerance = witness.trial.eps / 5
+        clip = {
+            "clip": min((shortest(r, tolerance * r) for r in ratios), key=lambda c: len(repr(c)))
+        }
+    if 0 < (levels := round(top / step)) < 1 << 20:
+        scaling = {"scaling": "absmax"} if levels > 1 else {}
+        yield _rounding(levels, where | scaling | clip)
+    if 0 < (levels := round(float(np.linalg.norm(own)) / step)) < 1 << 20:
+        yield Identity("qsgd", {"levels": levels, **where})
+
+
+def _rounding(levels: int, options: dict[str, Any]) -> Identity:
+    return (
+        Identity("qsgd", {"levels": levels, **options})
+        if levels > 1
+        else Identity("terngrad", options)
+    )
+
+
+def min_max(witness: Witness, block: int | None) -> Iterator[Identity]:
+    count = len(outputs(witness, [-1.0, 1.0], block, 1.0))
+    options: dict[str, Any] = {} if block is None else {"block": block}
+    options |= {"rounding": "stochastic"} if witness.is_random else {}
+    if 2 <= count <= 1 << 16:
+        options = {"bits": round(np.log2(count)), **options}
+        yield Identity("min-max", options)
+        yield Identity("min-max", options | {"zero_point": 1})

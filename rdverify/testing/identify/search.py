@@ -1,0 +1,70 @@
+"""Trying each candidate on a subject's outputs until one fits."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from rdverify.errors import InputError
+from rdverify.testing.catalogue import contract_for
+from rdverify.testing.formats.contract import Scaled
+from rdverify.testing.identify import formats, gradients
+from rdverify.testing.identify.identity import Identity, name_of
+from rdverify.testing.identify.layout import block_sizes
+from rdverify.testing.identify.witness import Witness
+from rdverify.testing.settings import Settings
+from rdverify.testing.trial import Trial
+
+TIES = ("nearest-even", "nearest-away", "nearest")
+
+
+def identify(trial: Trial, settings: Settings) -> Identity | None:
+    """What the subject is on ordinary inputs. Its faults on others are for the checks to find."""
+    witness = Witness(trial, settings)
+    x = witness.normal(1 << 14)
+    y = witness(x)
+    if np.allclose(y, x, rtol=2.0**-22, atol=0) or not np.nan_to_num(y).any():
+        return None
+    return next((found for found in _candidates(witness) if _fits(witness, found)), None)
+
+
+def _candidates(witness: Witness) -> Iterator[Identity]:
+    yield from (gradients.sampled if witness.is_random else gradients.thresholded)(witness)
+    blocks = block_sizes(witness)
+    for block in blocks if witness.is_random else ():
+        yield from gradients.bucketed(witness, block)
+    yield from _fitting(witness, formats.named(blocks))
+    for block in blocks:
+        yield from gradients.min_max(witness, block)
+    yield from _fitting(witness, formats.casts(witness))
+    for block in blocks:
+        yield from _fitting(witness, formats.blocked(witness, block))
+
+
+def _fits(witness: Witness, found: Identity) -> bool:
+    try:
+        contract = contract_for(found.name, witness.source, witness.sigma, dict(found.options))
+    except InputError:
+        return False
+    return witness.fits(contract, witness.ordinary(contract.block))
+
+
+def _fitting(witness: Witness, candidates: Iterable[formats.Candidate]) -> Iterator[Identity]:
+    """Recipes are tried as numbers, which is quick. One that fits gets its ties and a name."""
+    for recipe, grid in candidates:
+        usual, recipe = (
+            recipe.rounding,
+            replace(recipe, rounding="stochastic" if witness.is_random else "nearest"),
+        )
+        contract = Scaled("", recipe, witness.source, witness.sigma).in_dtype(witness.trial.dtype)
+        if not witness.fits(contract, witness.ordinary(recipe.block)):
+            continue
+        if "midpoints" in contract.extras:
+            points = contract.probes("midpoints")
+            ties = [t for t in (usual, *TIES) if witness.fits(contract.varied(rounding=t), points)]
+            if not ties and "," in grid and recipe.scaling is None:
+                continue  # its levels were read off it, and its thresholds are not their midpoints
+            recipe = replace(recipe, rounding=ties[0] if ties else usual)
+        elif not witness.is_random:
+            recipe = replace(recipe, rounding=usual)
+        yield name_of(recipe, grid)

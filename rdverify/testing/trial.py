@@ -1,0 +1,72 @@
+"""A subject with its contract, in one dtype."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from rdverify.sampling.quantizers import Floats
+from rdverify.testing.chances import DOUBT_CHANCE
+from rdverify.testing.contract import Contract, rounding_of
+from rdverify.testing.subject import Fault, Subject
+
+# A sum of more float32 values than this may be off by more than the usual rounding.
+_LONG = 4_096
+# The part of the false-alarm rate that one doubt may spend. A run has under 1e10 of them.
+_NEGLIGIBLE = 1e-22
+
+
+@dataclass(frozen=True)
+class Trial:
+    """The subject takes only lengths that are a multiple of `multiple`."""
+
+    subject: Subject
+    contract: Contract
+    dtype: Any
+    multiple: int = 1
+    false_alarm: float = 1e-6
+
+    @cached_property
+    def eps(self) -> float:
+        return rounding_of(self.dtype)
+
+    def prepared(self, x: Any, scale: float | None = None) -> Any:
+        """Values in units of sigma, or of `scale`, as an input."""
+        usual = 1.0 if self.contract.adapts else self.contract.sigma
+        return self.admitted(wide(x) * (usual if scale is None else scale))
+
+    def admitted(self, x: Any) -> Any:
+        """The nearest input that the contract and the subject both take."""
+        padded = np.concatenate([wide(x), np.zeros(-len(x) % self.multiple)])
+        return self.contract.admitted(padded, self.eps).astype(self.dtype)
+
+    def run(self, x: Floats) -> Floats:
+        """The output for values that are only rounded to the dtype and, if need be, padded."""
+        if missing := -len(x) % self.multiple:
+            return self.run(np.concatenate([x, np.zeros(missing)]))[: len(x)]
+        return self.subject.in_place(x.astype(self.dtype))
+
+    def judge(self, x: Any, call: Callable[[Any], Floats] | None = None) -> None:
+        """Raise `Fault` on a wrong output, or on one that is unlikely time after time."""
+        eps = max(self.eps, 1e-4) if len(x) > _LONG else self.eps
+        calls = math.ceil(math.log(_NEGLIGIBLE * self.false_alarm) / math.log(DOUBT_CHANCE))
+        places = None
+        for _ in range(calls):
+            doubts = self.contract.judge(wide(x), (call or self.subject)(x), eps)
+            if doubts is None:
+                return
+            places = doubts.places if places is None else np.intersect1d(places, doubts.places)
+            if not len(places):
+                return
+        assert doubts is not None
+        assert places is not None
+        place = int(places.max())
+        evidence = f"{doubts.describe(place)}, and likewise in {calls} calls in a row"
+        raise Fault(evidence, place if place >= 0 else None)
+
+
+def wide(x: Any) -> Floats:
+    return np.asarray(x, dtype=np.float64)
