@@ -1,6 +1,6 @@
-"""Expectations, and integrals that may hold the source's density, in closed form."""
+"""Expectations, and integrals that may hold the source's density."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import sympy as sp
 
@@ -9,20 +9,21 @@ from rdverify.engine.moments import integrate
 from rdverify.errors import UndecidedError
 from rdverify.model.rules import Output
 from rdverify.model.source import Source
-from rdverify.prover.guarded import Guarded
-from rdverify.prover.integrals import (
-    by_antiderivative,
-    smooth_pieces,
-    with_divergences,
-    with_jumps_shelved,
-)
+from rdverify.prover.guarded import Guarded, joined
+from rdverify.prover.integrals.conditions import Conditions, with_special_values
+from rdverify.prover.integrals.pieces import smooth_pieces, with_jumps_shelved
+from rdverify.prover.integrals.smooth import smooth_integral
+from rdverify.prover.integrals.stretch import Stretch
+from rdverify.prover.signs import Values
 from rdverify.symbolic import symbols
-from rdverify.symbolic.normal import is_zero
+from rdverify.symbolic.guards import Guard, Need, guards
+from rdverify.symbolic.numbers import substitute
 from rdverify.symbolic.region import Region
-from rdverify.symbolic.symbols import Expr, x
+from rdverify.symbolic.symbols import NOT_FINITE, Expr, log2, x
 
 X, XHAT = sp.Dummy("X", real=True), sp.Dummy("Xhat", real=True)
 _UNQUANTIZED = (Span(0, -sp.oo, sp.oo, (Output(sp.S.One, sp.nan, None),)),)
+_NOTHING = sp.Dummy("nothing", positive=True)  # the density outside its support
 
 
 class density(sp.Function):  # type: ignore[misc]
@@ -45,18 +46,30 @@ def spell_density(formula: Expr, source: Source, sigma: Expr) -> Expr:
 
 
 def expectation(
-    f: Expr, spans: Sequence[Span] | None, source: Source, region: Region, sigma: Expr
-) -> Expr:
-    """The mean of a function of `X` and `XHAT`. With no `spans` there is no quantizer."""
-    total, u = sp.S.Zero, sp.Dummy("u", real=True)
-    for span in spans or _UNQUANTIZED:
-        for out in span.outputs:
-            weight, value = out.weight.xreplace({x: u}), out.value.xreplace({x: u})
-            integrand = weight * f.xreplace({X: sigma * u, XHAT: sigma * value})
-            for a, b, piece in smooth_pieces(integrand, u, span.lower, span.upper, region):
-                smooth, jumps = with_jumps_shelved(piece, region)
-                total += _against_density(smooth, u, a, b, source, region).xreplace(jumps)
-    return total
+    f: Expr,
+    spans: Sequence[Span] | None,
+    source: Source,
+    region: Region,
+    sigma: Expr,
+    needs: Sequence[Guard] = (),
+) -> Guarded:
+    """The mean of a function of `X` and `XHAT`, which `needs` may hold too.
+
+    With no `spans` there is no quantizer.
+    """
+    u = sp.Dummy("u", real=True)
+
+    def work(values: Values, where: Region) -> Guarded:
+        total, integrator = sp.S.Zero, _Integrator(u, source, sigma, values, where)
+        for span in spans or _UNQUANTIZED:
+            for out in span.outputs:
+                weight, value = out.weight.xreplace({x: u}), out.value.xreplace({x: u})
+                at = {X: sigma * u, XHAT: sigma * value}
+                own = [(guard.xreplace(at), need) for guard, need in needs]
+                total += integrator.of(weight * f.xreplace(at), own, span.lower, span.upper, True)
+        return integrator.guarded(total)
+
+    return _for_all_values(work, sp.Tuple(f).free_symbols - {X, XHAT}, region)
 
 
 def definite_integral(
@@ -67,32 +80,132 @@ def definite_integral(
     source: Source,
     region: Region,
     sigma: Expr = symbols.sigma,
+    needs: Sequence[Guard] = (),
 ) -> Guarded:
+    """`needs` are the guards in the variable that the integrand had as it was written."""
     scale, u = sigma if f.has(symbols.sigma, density) else sp.S.One, sp.Dummy("u", real=True)
-    lower, upper = (end if end.is_infinite else end / scale for end in (lower, upper))
-    direction = region.order(upper, lower)
-    if direction == 0:
-        return Guarded(sp.S.Zero)
-    start, stop = (lower, upper) if direction > 0 else (upper, lower)
-    total, marker = sp.S.Zero, density(scale * u)
-    for a, b, piece in smooth_pieces(f.xreplace({variable: scale * u}), u, start, stop, region):
-        smooth, jumps = with_jumps_shelved(piece, region)
-        plain = smooth.xreplace({marker: sp.S.Zero})
-        weighted = smooth.xreplace({marker: sp.S.One}) - plain
-        if (
-            plain.has(density)
-            or weighted.has(density)
-            or not is_zero(plain + weighted * marker - smooth)
-        ):
-            raise UndecidedError("p(x) can be integrated only as a factor, at the variable itself")
-        total += _against_density(weighted, u, a, b, source, region).xreplace(jumps)
-        total += scale * by_antiderivative(plain, u, a, b, region).xreplace(jumps)
-    return with_divergences(direction * total)
+    at = {variable: scale * u}
+    ends = [end if end.is_infinite else end / scale for end in (lower, upper)]
+    own = [(guard.xreplace(at), need) for guard, need in needs]
+
+    def work(values: Values, where: Region) -> Guarded:
+        a, b = (substitute(end, values) for end in ends)
+        if sp.Tuple(a, b).has(sp.nan, sp.zoo, sp.I):
+            raise UndecidedError("an end of an integral is undefined")
+        if not (direction := where.order(b, a)):
+            return Guarded(sp.S.Zero)
+        integrator = _Integrator(u, source, sigma, values, where)
+        start, stop = (a, b)[::direction]
+        found = integrator.of(scale * f.xreplace(at), own, start, stop, False)
+        return integrator.guarded(direction * found)
+
+    return _for_all_values(work, sp.Tuple(f, lower, upper).free_symbols - {variable}, region)
 
 
-def _against_density(
-    f: Expr, u: sp.Symbol, a: Expr, b: Expr, source: Source, region: Region
-) -> Expr:
-    shelved = sp.Dummy(real=True)  # the user's own symbol may be called x too
-    polynomial = f.xreplace({x: shelved, u: x})
-    return integrate(polynomial, a, b, source, region).xreplace({shelved: x}) if f != 0 else f
+def _for_all_values(
+    work: Callable[[Values, Region], Guarded], free: set[sp.Symbol], region: Region
+) -> Guarded:
+    """Cases in the variable of an outer integral must stay inside the formula."""
+    if any(symbol.is_Dummy for symbol in free):
+        return joined(region.cases(lambda part: with_special_values(work, part)), region)
+    return with_special_values(work, region)
+
+
+class _Integrator:
+    """Integrals in u, with some parameters fixed, and the guards that they gather."""
+
+    def __init__(
+        self, u: sp.Symbol, source: Source, sigma: Expr, values: Values, region: Region
+    ) -> None:
+        self._u, self._source, self._values, self._region = u, source, values, region
+        self._sigma, self._needs = substitute(sigma, values), list[Guard]()
+
+    def guarded(self, value: Expr) -> Guarded:
+        """A doubt comes first, since the other guards may rest on what it doubts."""
+        needs = sorted(dict.fromkeys(self._needs), key=lambda pair: pair[1] is not Need.GENERIC)
+        exact = {guard for guard, need in needs if need is Need.CONVERGENT}
+        kept = (n for n in needs if not (n[1] is Need.GENERIC and {n[0], -n[0]} & exact))
+        return Guarded(value, tuple(kept))
+
+    def of(self, f: Expr, needs: Sequence[Guard], a: Expr, b: Expr, weighted: bool) -> Expr:
+        """With `weighted`, against the density of the standard source."""
+        u, region, total = self._u, self._region, sp.S.Zero
+        a, b = (substitute(end, self._values) for end in (a, b))
+        needs = [*needs, *(() if f.has(sp.Piecewise) else (n for n in guards(f) if n[0].has(u)))]
+        parts = sp.Tuple(*(substitute(g, self._values) for g in (f, *(g for g, _ in needs))))
+        for low, high, piece in smooth_pieces(parts, u, a, b, region):
+            (smooth, *tests), jumps = with_jumps_shelved(piece, region)
+            stretch = Stretch(u, low, high, Conditions(region))
+            own = [(test, need) for test, (_, need) in zip(tests, needs, strict=True)]
+            total += self._of_smooth(smooth, own, stretch, weighted).xreplace(jumps)
+            self._needs += [(g.xreplace(jumps), need) for g, need in stretch.conditions.needs]
+        return total
+
+    def _of_smooth(self, f: Expr, needs: list[Guard], stretch: Stretch, weighted: bool) -> Expr:
+        u, marker = self._u, density(self._sigma * self._u)
+        if not weighted and f.has(marker) and not (rest := sp.expand_mul(f / marker)).has(density):
+            f, weighted = rest / self._sigma, True
+            if any(guard.has(density) or guard.has(u) for guard, _ in needs):
+                f, weighted = f * self._sigma * marker, False
+        if weighted and f.is_polynomial(u) and not any(guard.has(u) for guard, _ in needs):
+            for guard, need in needs:
+                stretch.conditions.require(guard, need)
+            return self._moments(f, stretch)
+        total = sp.S.Zero
+        for within, weight in self._supports(stretch) if weighted else [(stretch, sp.S.One)]:
+            for part, (own, *tests) in self._spelled(sp.Tuple(f, *(g for g, _ in needs)), within):
+                there = [(test, need) for test, (_, need) in zip(tests, needs, strict=True)]
+                own, there = _outside_the_support(own, there)
+                for guard, need in (pair for pair in there if not pair[0].has(u)):
+                    part.conditions.require(guard, need)
+                total += smooth_integral(own * weight, there, part)
+        return total
+
+    def _moments(self, f: Expr, stretch: Stretch) -> Expr:
+        shelved = sp.Dummy(real=True)  # the user's own symbol may be called x too
+        polynomial = f.xreplace({x: shelved, self._u: x})
+        if f == 0:
+            return f
+        found = integrate(polynomial, stretch.lower, stretch.upper, self._source, self._region)
+        return found.xreplace({shelved: x})
+
+    def _supports(self, stretch: Stretch) -> Iterator[tuple[Stretch, Expr]]:
+        order, a, b = self._region.order, stretch.lower, stretch.upper
+        for piece in self._source.pieces:
+            if order(a, piece.upper) < 0 < order(b, piece.lower):
+                low = a if order(a, piece.lower) > 0 else piece.lower
+                high = b if order(b, piece.upper) < 0 else piece.upper
+                own = piece.density.xreplace({x: self._u})
+                yield Stretch(self._u, low, high, stretch.conditions), own
+
+    def _spelled(self, parts: sp.Tuple, stretch: Stretch) -> Iterator[tuple[Stretch, sp.Tuple]]:
+        """The parts of the stretch on which each density has one formula, with that put in."""
+        inner = (g for g in sp.postorder_traversal(parts) if isinstance(g, density))
+        if (named := next((g for g in inner if g.has(self._u)), None)) is None:
+            yield stretch, parts
+            return
+        point, pieces, stretches = named.args[0] / self._sigma, self._source.pieces, [stretch]
+        edges = {end for p in pieces for end in (p.lower, p.upper) if not end.is_infinite}
+        for edge in sp.ordered(edges):
+            stretches = [half for part in stretches for half in part.cut(point - edge)]
+        for part in stretches:
+            sides = {edge: part.sign(point - edge) for edge in edges} | {-sp.oo: 1, sp.oo: -1}
+            if not all(sides.values()):
+                raise UndecidedError("it is not found where the density here changes its form")
+            own = [p.density for p in pieces if (sides[p.lower], sides[p.upper]) == (1, -1)]
+            value = own[0].xreplace({x: point}) / self._sigma if own else _NOTHING
+            yield from self._spelled(parts.xreplace({named: value}), part)
+
+
+def _outside_the_support(f: Expr, needs: list[Guard]) -> tuple[Expr, list[Guard]]:
+    """Where a density is 0, so is its product with its logarithm."""
+    if not sp.Tuple(f, *(guard for guard, _ in needs)).has(_NOTHING):
+        return f, needs
+    logarithms = {g: sp.Dummy() for g in f.atoms(sp.log, log2) if g.has(_NOTHING)}
+    value = f.xreplace(logarithms).xreplace({_NOTHING: sp.S.Zero})
+    arguments = {g.args[0] for g in logarithms}
+    kept = [(g.xreplace({_NOTHING: sp.S.Zero}), need) for g, need in needs if g not in arguments]
+    is_broken = any(g.has(*NOT_FINITE) or (g == 0 and 0 not in need.signs) for g, need in kept)
+    if is_broken or value.has(*NOT_FINITE, *logarithms.values()):
+        raise UndecidedError("an integrand is undefined where the density is 0")
+    return value, kept
