@@ -13,6 +13,7 @@ from rdverify.arithmetic.program import UnsupportedError
 from rdverify.claims.claim import Claim, Effort
 from rdverify.claims.evidence import sentence
 from rdverify.claims.verdict import Outcome, Verdict
+from rdverify.claims.with_integrals import decide_with_integrals
 from rdverify.engine.operators import worked_out
 from rdverify.errors import InputError, UndecidedError
 from rdverify.prover.chart import Work
@@ -85,7 +86,12 @@ class FormulaClaim(Claim):
                 span = region.range(sigma)
                 for end in (values.get(sigma, span.lower), span.upper):
                     g.check_sigma(end)
-            found = self._decide([f.at(values) if values else f for f in formulas], region, work)
+            found = decide_with_integrals(
+                lambda sides, where: self._decide(sides, where, work),
+                [f.at(values) if values else f for f in formulas],
+                region,
+                None if hasattr(self, "variable") else getattr(self, "relation", "="),
+            )
             remarks = {g.remark for g in enclosed if g.remark}
             return replace(found, evidence=" ".join([found.evidence, *sorted(remarks)]))
 

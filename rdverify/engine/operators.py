@@ -57,11 +57,11 @@ def _integral(f: sp.Integral, region: Region) -> Guarded:
         {variable: bound}
     )
     parts = [_closed(part, region) for part in (integrand, lower, upper)]
-    if any(guard.has(bound) for guard, _ in parts[0].needs):
-        raise UndecidedError("a kink or a pole of the variable cannot be integrated")
     values = [part.value for part in parts]
-    on = partial(definite_integral, values[0], bound, values[1], values[2], GAUSSIAN)
-    found = joined(region.cases(on), region)
     own = [] if sp.Tuple(*values).has(sp.Piecewise) else guards(*values)
-    needs = [*(n for part in parts for n in part.needs), *own, *found.needs]
+    needs = [*(n for part in parts for n in part.needs), *own]
+    inside = [need for need in needs if need[0].has(bound)]
+    on = partial(definite_integral, values[0], bound, values[1], values[2], GAUSSIAN, needs=inside)
+    found = joined(region.cases(on), region)
+    needs += found.needs
     return Guarded(found.value, tuple(need for need in needs if not need[0].has(bound)))

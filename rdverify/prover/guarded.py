@@ -118,7 +118,7 @@ class Guarded:
         if not broken and (there.value in INFINITE or not there.value.has(*NOT_FINITE)):
             return there
         is_end = (point, side) in region.stated.range(variable).closed_ends()
-        for need in (Need.FINITE, *[Need.SMOOTH] * (not is_end)):
+        for need in (Need.FINITE, Need.CONVERGENT, *[Need.SMOOTH] * (not is_end)):
             if need in broken:
                 raise Violation(at, undefined=need)
         doubts = [Need.SHOWN_SMOOTH] * (Need.SMOOTH in broken)  # from one side it may exist

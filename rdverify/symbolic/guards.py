@@ -21,16 +21,19 @@ class Need(Enum):
     SMOOTH = "it takes a derivative at a kink or a jump"
     SHOWN_SMOOTH = "a derivative may not exist"
     APART = "two code symbols may have one level, and the rate is then not its entropy"
+    CONVERGENT = "an integral diverges"
+    SHOWN_CONVERGENT = "an integral is not shown to converge to its closed form"
+    GENERIC = "the closed form of an integral may not hold"
 
     @property
     def is_a_doubt(self) -> bool:
         """Whether its failing leaves a claim undecided, and not undefined."""
-        return self in (Need.SHOWN_SMOOTH, Need.APART)
+        return self in (Need.SHOWN_SMOOTH, Need.APART, Need.SHOWN_CONVERGENT, Need.GENERIC)
 
     @property
     def signs(self) -> tuple[int, ...]:
         """The signs that its guard may have."""
-        if self in (Need.POSITIVE, Need.INSIDE):
+        if self in (Need.POSITIVE, Need.INSIDE, Need.CONVERGENT, Need.SHOWN_CONVERGENT):
             return (1,)
         return (0, 1) if self in (Need.NONNEGATIVE, Need.WITHIN) else (-1, 1)
 

@@ -1,5 +1,6 @@
 """Expectations, variances and probabilities."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import sympy as sp
@@ -12,6 +13,7 @@ from rdverify.latex.scan.tokens import LatexError
 from rdverify.output.formulas import as_text
 from rdverify.prover.guarded import is_finite_zero
 from rdverify.prover.integrals import event
+from rdverify.symbolic.guards import Guard
 from rdverify.symbolic.numbers import substitute
 from rdverify.symbolic.symbols import Expr, sigma, symbol
 
@@ -39,17 +41,20 @@ def moment(meaning: Scope, kind: str, bracket: Bracket) -> Expr:
         condition = f" | {meaning.echoed(content.items[cut:])}" if content.items[cut:] else ""
         return symbol(f"{kind}[{what}{condition}]")
 
+    known = len(meaning.needs)
+    given = event(meaning.comparisons(content.items[cut:]))
+    needs = meaning.guards_in(X, XHAT, since=known)
     f = (
         event(meaning.comparisons(content.items[:cut]))
         if kind == "Pr"
         else meaning.of(content.items[0].sides[0])
     )
-    return average(meaning, kind, f, event(meaning.comparisons(content.items[cut:])), bracket)
+    needs += meaning.guards_in(X, XHAT, since=known, where=given)
+    return average(meaning, kind, f, given, bracket, needs)
 
 
-def average(meaning: Scope, kind: str, f: Expr, given: Expr, node: Node) -> Expr:
-    for variable in (X, XHAT):
-        meaning.forbid_guards_in(variable)
+def average(meaning: Scope, kind: str, f: Expr, given: Expr, node: Node, needs: Sequence[Guard] = ()) -> Expr:
+    needs = [*needs, *meaning.guards_in(X, XHAT)]
     stated = {*dict(meaning.domain.ranges), *meaning.bound.values(), X, XHAT}
     strays = [s for s in sp.Tuple(f, given).free_symbols - stated if str(s)[0].isupper()]
     written = (getattr(part, "text", "") for part in node.walk())
@@ -66,7 +71,9 @@ def average(meaning: Scope, kind: str, f: Expr, given: Expr, node: Node) -> Expr
     _check_no_other_density(meaning, node)
 
     def mean(g: Expr) -> Expr:
-        return meaning.quantities.mean(g * given).xreplace(meaning.values)
+        found = meaning.quantities.mean(g * given, needs)
+        meaning.needs.extend((guard.xreplace(meaning.values), n) for guard, n in found.needs)
+        return found.value.xreplace(meaning.values)
 
     share = 1 if given == 1 else meaning.raised(mean(sp.S.One), sp.S.NegativeOne, node)
     return mean(f**2) * share - (mean(f) * share) ** 2 if kind == "Var" else mean(f) * share

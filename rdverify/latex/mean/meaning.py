@@ -166,6 +166,7 @@ class Meaning(Scope):
         variable = symbol(node.variable) if self.echo else sp.Dummy(node.variable, real=True)
         inside, over = self.binding(**{node.variable: variable}), node.limits.below
         integrand, lower, upper = inside.of(node.integrand), -sp.oo, sp.oo
+        needs = self.guards_in(variable)
         if node.limits.above is not None or not isinstance(over, List):
             lower, upper = (self.of_script(end, node) for end in (over, node.limits.above))
         elif [
@@ -175,15 +176,18 @@ class Meaning(Scope):
                 return written_down(
                     f"integral({{}} d{node.variable}, {inside.echoed(over.items)})", integrand
                 )
-            integrand *= event(inside.comparisons(over.items))
+            self.needs.extend(needs)
+            within = event(replace(inside, needs=(tests := [])).comparisons(over.items))
+            integrand, needs = integrand * within, self.guards_in(variable, where=within)
+            self.needs.extend(tests)
+            needs += self.guards_in(variable)
         if self.echo:
             return written_down(
                 f"integral({{}} d{node.variable}, {{}}, {{}})", integrand, lower, upper
             )
-        self.forbid_guards_in(variable)
         own = self.quantities
         return self.take(
-            definite_integral(integrand, variable, lower, upper, own.source, own.region, own.sigma)
+            definite_integral(integrand, variable, lower, upper, own.source, own.region, own.sigma, needs)
         )
 
     def _cases(self, node: syntax.Cases) -> Expr:

@@ -1,6 +1,7 @@
 """What a scheme gives meaning to: D, R, the levels, the probabilities, and expectations."""
 
 import re
+from collections.abc import Sequence
 from itertools import combinations
 
 import sympy as sp
@@ -15,7 +16,7 @@ from rdverify.model.source import Source
 from rdverify.prover.guarded import Guarded
 from rdverify.symbolic import symbols
 from rdverify.symbolic.assumptions import region_of
-from rdverify.symbolic.guards import Need
+from rdverify.symbolic.guards import Guard, Need
 from rdverify.symbolic.region import Range, Region
 from rdverify.symbolic.symbols import Expr, sigma
 
@@ -115,16 +116,18 @@ class Quantities:
         gaps = dict.fromkeys((levels[a] - levels[b]).as_content_primitive()[1] for a, b in pairs)
         return Guarded(self._case().rate, tuple((g, Need.APART) for g in gaps if not g.is_nonzero))
 
-    def mean(self, f: Expr) -> Expr:
+    def mean(self, f: Expr, needs: Sequence[Guard] = ()) -> Guarded:
+        """`needs` are the guards in X and its reconstruction that `f` had as it was written."""
         if isinstance(self.scheme, FormatScheme):
+            if any(guard.has(XHAT) for guard, _ in needs) or (needs and f.has(XHAT)):
+                raise UndecidedError("a format's mean cannot hold a logarithm, root or denominator")
             if f.has(XHAT):
-                return self.scheme.mean(f, self.source, self.sigma)
-            return expectation(f, None, self.source, self.region, self.sigma)
-        if self.scheme and f in ((X - XHAT) ** 2, (XHAT - X) ** 2):
-            return _quantity("D", self._case())
-        return expectation(
-            f, self._case().spans if self.scheme else None, self.source, self.region, self.sigma
-        )
+                return Guarded(self.scheme.mean(f, self.source, self.sigma))
+            return expectation(f, None, self.source, self.region, self.sigma, needs)
+        if self.scheme and f in ((X - XHAT) ** 2, (XHAT - X) ** 2) and not needs:
+            return Guarded(_quantity("D", self._case()))
+        spans = self._case().spans if self.scheme else None
+        return expectation(f, spans, self.source, self.region, self.sigma, needs)
 
 
 def _quantity(name: str, case: Case) -> Expr:

@@ -183,8 +183,10 @@ class Reading:
     def mean_square(self, left: Guarded, right: Guarded, part: Region) -> Guarded:
         if any(guard.has(X, XHAT) for guard, _ in (*left.needs, *right.needs)):
             raise UndecidedError("a logarithm, root or denominator of X cannot be averaged")
-        value = self._meaning(part).quantities.mean((left.value - right.value) ** 2)
-        return Guarded(value.xreplace(self._values), (*left.needs, *right.needs))
+        found = self._meaning(part).quantities.mean((left.value - right.value) ** 2)
+        if found.needs:
+            raise UndecidedError("the mean square of the difference is not shown to exist")
+        return Guarded(found.value.xreplace(self._values), (*left.needs, *right.needs))
 
     @staticmethod
     def printed(node: Sum) -> str | None:

@@ -126,11 +126,11 @@ class Scope(ABC):
             definition.body
         )
 
-    def forbid_guards_in(self, variable: sp.Symbol) -> None:
-        if any(guard.has(variable) for guard, _ in self.needs):
-            raise UndecidedError(
-                "a logarithm, root or denominator of the variable cannot be integrated"
-            )
+    def guards_in(self, *variables: sp.Symbol, since: int = 0, where: Expr = sp.S.One) -> list[Guard]:
+        """Hands an integral the needs in its variables, which count only `where` an event is 1."""
+        own = [pair for pair in self.needs[since:] if pair[0].has(*variables)]
+        self.needs[since:] = [pair for pair in self.needs[since:] if pair not in own]
+        return [(where * guard + 1 - where, need) for guard, need in own]
 
     def comparisons(self, chains: Sequence[syntax.Chain]) -> list[tuple[Expr, str, Expr]]:
         found = []

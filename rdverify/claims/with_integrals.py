@@ -1,0 +1,114 @@
+"""Verdicts on formulas whose integrals may diverge, or are known only by their enclosures."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+import sympy as sp
+
+from rdverify.arithmetic.balls import enclose
+from rdverify.claims.evidence import DOMAIN_CHECK, describe_domain, describe_point
+from rdverify.claims.verdict import Outcome, Verdict
+from rdverify.errors import UndecidedError
+from rdverify.prover.guarded import Guarded
+from rdverify.prover.integrals.enclosed import NO_ENCLOSURE, Quadrature
+from rdverify.prover.signs import Violation, sample_points
+from rdverify.symbolic.guards import Need
+from rdverify.symbolic.region import Region
+from rdverify.symbolic.symbols import INFINITE
+
+Decide = Callable[[list[Guarded], Region], Outcome]
+
+QUADRATURE = "rigorous quadrature"
+_POINTS = 12
+_FEWEST_POINTS = 4
+_FEWEST_DIGITS = 15
+
+
+def decide_with_integrals(
+    decide: Decide, formulas: list[Guarded], region: Region, relation: str | None
+) -> Outcome:
+    """`relation` is what the claim says at each point; None if it is not of that kind."""
+    integrals = _quadratures(formulas)
+    if any(integral.free_symbols for integral in integrals):
+        if relation is None:
+            raise UndecidedError("an integral with no closed form holds a symbol: fix its value")
+        return _at_points(decide, formulas, region, relation)
+    outcome = decide(formulas, region)
+    if outcome.verdict == Verdict.REFUTED and Need.CONVERGENT.value in outcome.evidence:
+        return _of_divergence(outcome, decide, formulas, region, relation)
+    if integrals and outcome.verdict == Verdict.SUPPORTED:
+        evidence = (
+            f"The sides agree within enclosures of {_digits(integrals)} digits. An integral has no "
+            "closed form that was confirmed, and no enclosure proves an equality."
+        )
+        return Outcome(Verdict.SUPPORTED, QUADRATURE, evidence)
+    if integrals and outcome.verdict != Verdict.UNDECIDED:
+        return replace(outcome, evidence=f"{outcome.evidence} Arb's quadrature encloses an integral.")
+    return outcome
+
+
+def _quadratures(formulas: Sequence[Guarded]) -> set[Quadrature]:
+    parts = (part for f in formulas for part in (f.value, *(guard for guard, _ in f.needs)))
+    return set(sp.Tuple(*parts).atoms(Quadrature))
+
+
+def _digits(integrals: set[Quadrature]) -> int:
+    """Of the widest enclosure: significant ones, or decimal places where it holds 0."""
+    balls = (enclose(integral, 256) for integral in integrals)
+    bits = min((b + b.contains(0)).rel_accuracy_bits() for b in balls)
+    if (digits := min(bits, 200) * 3 // 10) < _FEWEST_DIGITS:
+        raise UndecidedError("an integral has no closed form, and its enclosure is too wide")
+    return int(digits)
+
+
+def _of_divergence(
+    outcome: Outcome, decide: Decide, formulas: list[Guarded], region: Region, relation: str | None
+) -> Outcome:
+    """A divergent integral is no finite number, but a reader may mean it to be infinite."""
+    has_infinity = any(f.value in INFINITE for f in formulas)
+    if relation in (("<", ">") if has_infinity else ("=",)):
+        return outcome
+    rates = [g for f in formulas for g, need in f.needs if need is Need.CONVERGENT]
+    if relation and all(rate.free_symbols and not rate.has(sp.Piecewise) for rate in rates):
+        for point in sample_points(region, set().union(*(f.symbols for f in formulas)), _POINTS):
+            there = decide([f.at(point) for f in formulas], region.at(point))
+            if there.verdict == Verdict.REFUTED and there.method != DOMAIN_CHECK:
+                return _placed(there, Violation(point).shown())
+    where = describe_point(outcome.counterexample or {}).replace("By enclosure", "As it stands")
+    evidence = f"{where}, {Need.CONVERGENT.value}, and is not taken to be infinite."
+    return Outcome(Verdict.UNDECIDED, DOMAIN_CHECK, evidence)
+
+
+def _at_points(decide: Decide, formulas: list[Guarded], region: Region, relation: str) -> Outcome:
+    variables = set().union(*(f.symbols for f in formulas))
+    held, unenclosed = 0, None
+    for point in sample_points(region, variables, _POINTS):
+        shown = Violation(point).shown()
+        there = [f.at(point) for f in formulas]
+        try:
+            if not all(enclose(integral, 96).is_finite() for integral in _quadratures(there)):
+                unenclosed = unenclosed or shown
+                continue
+            outcome = decide_with_integrals(decide, there, region.at(point), relation)
+        except UndecidedError:
+            continue
+        if outcome.verdict == Verdict.REFUTED:
+            # An identity is taken wherever it is defined, in a symbol with no stated range.
+            is_stated = all(v.is_positive or v in dict(region.ranges) for v in variables)
+            if outcome.method != DOMAIN_CHECK or is_stated or relation != "=":
+                return _placed(outcome, shown)
+        held += outcome.verdict in (Verdict.PROVED, Verdict.SUPPORTED)
+    if unenclosed:
+        raise UndecidedError(f"{describe_point(unenclosed)}, {NO_ENCLOSURE}")
+    if held < _FEWEST_POINTS:
+        raise UndecidedError("an integral has no closed form, and too few points could be decided")
+    evidence = (
+        "An integral has no closed form that was confirmed. By enclosure, the claim held at "
+        f"{held} points{describe_domain(region, variables)}, and failed at none."
+    )
+    return Outcome(Verdict.SUPPORTED, QUADRATURE, evidence)
+
+
+def _placed(outcome: Outcome, shown: dict[str, str]) -> Outcome:
+    evidence = outcome.evidence.replace(describe_point({}), describe_point(shown), 1)
+    return replace(outcome, evidence=evidence, counterexample=shown, details={})
