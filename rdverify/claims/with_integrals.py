@@ -1,11 +1,13 @@
 """Verdicts on formulas whose integrals may diverge, or are known only by their enclosures."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import sympy as sp
 
 from rdverify.arithmetic.balls import enclose
+from rdverify.arithmetic.precision import working_precision
 from rdverify.claims.evidence import DOMAIN_CHECK, describe_domain, describe_point
 from rdverify.claims.verdict import Outcome, Verdict
 from rdverify.errors import UndecidedError
@@ -43,7 +45,9 @@ def decide_with_integrals(
         )
         return Outcome(Verdict.SUPPORTED, QUADRATURE, evidence)
     if integrals and outcome.verdict != Verdict.UNDECIDED:
-        return replace(outcome, evidence=f"{outcome.evidence} Arb's quadrature encloses an integral.")
+        return replace(
+            outcome, evidence=f"{outcome.evidence} Arb's quadrature encloses an integral."
+        )
     return outcome
 
 
@@ -55,7 +59,8 @@ def _quadratures(formulas: Sequence[Guarded]) -> set[Quadrature]:
 def _digits(integrals: set[Quadrature]) -> int:
     """Of the widest enclosure: significant ones, or decimal places where it holds 0."""
     balls = (enclose(integral, 256) for integral in integrals)
-    bits = min((b + b.contains(0)).rel_accuracy_bits() for b in balls)
+    with working_precision(256):
+        bits = min((b + int(b.contains(0))).rel_accuracy_bits() for b in balls)
     if (digits := min(bits, 200) * 3 // 10) < _FEWEST_DIGITS:
         raise UndecidedError("an integral has no closed form, and its enclosure is too wide")
     return int(digits)
@@ -69,11 +74,12 @@ def _of_divergence(
     if relation in (("<", ">") if has_infinity else ("=",)):
         return outcome
     rates = [g for f in formulas for g, need in f.needs if need is Need.CONVERGENT]
-    if relation and all(rate.free_symbols and not rate.has(sp.Piecewise) for rate in rates):
+    if relation and all(rate.free_symbols for rate in rates):
         for point in sample_points(region, set().union(*(f.symbols for f in formulas)), _POINTS):
-            there = decide([f.at(point) for f in formulas], region.at(point))
-            if there.verdict == Verdict.REFUTED and there.method != DOMAIN_CHECK:
-                return _placed(there, Violation(point).shown())
+            with suppress(UndecidedError):
+                there = decide([f.at(point) for f in formulas], region.at(point))
+                if there.verdict == Verdict.REFUTED and there.method != DOMAIN_CHECK:
+                    return _placed(there, Violation(point).shown())
     where = describe_point(outcome.counterexample or {}).replace("By enclosure", "As it stands")
     evidence = f"{where}, {Need.CONVERGENT.value}, and is not taken to be infinite."
     return Outcome(Verdict.UNDECIDED, DOMAIN_CHECK, evidence)

@@ -1,9 +1,12 @@
 """Expectations, and integrals that may hold the source's density."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
+from functools import lru_cache
+from typing import NamedTuple
 
 import sympy as sp
 
+from rdverify.arithmetic.functions import CHOICES
 from rdverify.engine.cases import Span
 from rdverify.engine.moments import integrate
 from rdverify.errors import UndecidedError
@@ -16,14 +19,15 @@ from rdverify.prover.integrals.smooth import smooth_integral
 from rdverify.prover.integrals.stretch import Stretch
 from rdverify.prover.signs import Values
 from rdverify.symbolic import symbols
-from rdverify.symbolic.guards import Guard, Need, guards
+from rdverify.symbolic.guards import Guard, Need
 from rdverify.symbolic.numbers import substitute
-from rdverify.symbolic.region import Region
+from rdverify.symbolic.region import Range, Region
 from rdverify.symbolic.symbols import NOT_FINITE, Expr, log2, x
 
 X, XHAT = sp.Dummy("X", real=True), sp.Dummy("Xhat", real=True)
 _UNQUANTIZED = (Span(0, -sp.oo, sp.oo, (Output(sp.S.One, sp.nan, None),)),)
-_NOTHING = sp.Dummy("nothing", positive=True)  # the density outside its support
+_U = sp.Dummy("u", real=True)
+_NOTHING = sp.Dummy("nothing", nonnegative=True)  # the density outside its support
 
 
 class density(sp.Function):  # type: ignore[misc]
@@ -57,19 +61,14 @@ def expectation(
 
     With no `spans` there is no quantizer.
     """
-    u = sp.Dummy("u", real=True)
-
-    def work(values: Values, where: Region) -> Guarded:
-        total, integrator = sp.S.Zero, _Integrator(u, source, sigma, values, where)
-        for span in spans or _UNQUANTIZED:
-            for out in span.outputs:
-                weight, value = out.weight.xreplace({x: u}), out.value.xreplace({x: u})
-                at = {X: sigma * u, XHAT: sigma * value}
-                own = [(guard.xreplace(at), need) for guard, need in needs]
-                total += integrator.of(weight * f.xreplace(at), own, span.lower, span.upper, True)
-        return integrator.guarded(total)
-
-    return _for_all_values(work, sp.Tuple(f).free_symbols - {X, XHAT}, region)
+    parts = []
+    for span in spans or _UNQUANTIZED:
+        for out in span.outputs:
+            weight, value = out.weight.xreplace({x: _U}), out.value.xreplace({x: _U})
+            at = {X: sigma * _U, XHAT: sigma * value}
+            own = tuple((guard.xreplace(at), need) for guard, need in needs)
+            parts.append(_Part(weight * f.xreplace(at), own, span.lower, span.upper, True))
+    return _sum_of(tuple(parts), source, sigma, region)
 
 
 def definite_integral(
@@ -83,41 +82,40 @@ def definite_integral(
     needs: Sequence[Guard] = (),
 ) -> Guarded:
     """`needs` are the guards in the variable that the integrand had as it was written."""
-    scale, u = sigma if f.has(symbols.sigma, density) else sp.S.One, sp.Dummy("u", real=True)
-    at = {variable: scale * u}
-    ends = [end if end.is_infinite else end / scale for end in (lower, upper)]
-    own = [(guard.xreplace(at), need) for guard, need in needs]
+    scale = sigma if f.has(symbols.sigma, density) else sp.S.One
+    at = {variable: scale * _U}
+    a, b = (end if end.is_infinite else end / scale for end in (lower, upper))
+    own = tuple((guard.xreplace(at), need) for guard, need in needs)
+    return _sum_of((_Part(scale * f.xreplace(at), own, a, b, False),), source, sigma, region)
 
+
+class _Part(NamedTuple):
+    """An integral in `_U`. A weighted one is against the source, with its ends in order."""
+
+    f: Expr
+    needs: tuple[Guard, ...]
+    lower: Expr
+    upper: Expr
+    is_weighted: bool
+
+
+@lru_cache(maxsize=256)
+def _sum_of(parts: tuple[_Part, ...], source: Source, sigma: Expr, region: Region) -> Guarded:
     def work(values: Values, where: Region) -> Guarded:
-        a, b = (substitute(end, values) for end in ends)
-        if sp.Tuple(a, b).has(sp.nan, sp.zoo, sp.I):
-            raise UndecidedError("an end of an integral is undefined")
-        if not (direction := where.order(b, a)):
-            return Guarded(sp.S.Zero)
-        integrator = _Integrator(u, source, sigma, values, where)
-        start, stop = (a, b)[::direction]
-        found = integrator.of(scale * f.xreplace(at), own, start, stop, False)
-        return integrator.guarded(direction * found)
+        integrator = _Integrator(source, sigma, values, where)
+        return integrator.guarded(sp.Add(*map(integrator.of, parts)))
 
-    return _for_all_values(work, sp.Tuple(f, lower, upper).free_symbols - {variable}, region)
-
-
-def _for_all_values(
-    work: Callable[[Values, Region], Guarded], free: set[sp.Symbol], region: Region
-) -> Guarded:
-    """Cases in the variable of an outer integral must stay inside the formula."""
-    if any(symbol.is_Dummy for symbol in free):
+    free = sp.Tuple(*(g for p in parts for g in (p.f, p.lower, p.upper))).free_symbols - {_U}
+    if any(symbol.is_Dummy for symbol in free):  # cases in an outer variable stay in the formula
         return joined(region.cases(lambda part: with_special_values(work, part)), region)
     return with_special_values(work, region)
 
 
 class _Integrator:
-    """Integrals in u, with some parameters fixed, and the guards that they gather."""
+    """Integrals in `_U`, with some parameters fixed, and the guards that they gather."""
 
-    def __init__(
-        self, u: sp.Symbol, source: Source, sigma: Expr, values: Values, region: Region
-    ) -> None:
-        self._u, self._source, self._values, self._region = u, source, values, region
+    def __init__(self, source: Source, sigma: Expr, values: Values, region: Region) -> None:
+        self._source, self._values, self._region = source, values, region
         self._sigma, self._needs = substitute(sigma, values), list[Guard]()
 
     def guarded(self, value: Expr) -> Guarded:
@@ -127,27 +125,39 @@ class _Integrator:
         kept = (n for n in needs if not (n[1] is Need.GENERIC and {n[0], -n[0]} & exact))
         return Guarded(value, tuple(kept))
 
-    def of(self, f: Expr, needs: Sequence[Guard], a: Expr, b: Expr, weighted: bool) -> Expr:
-        """With `weighted`, against the density of the standard source."""
-        u, region, total = self._u, self._region, sp.S.Zero
-        a, b = (substitute(end, self._values) for end in (a, b))
-        needs = [*needs, *(() if f.has(sp.Piecewise) else (n for n in guards(f) if n[0].has(u)))]
-        parts = sp.Tuple(*(substitute(g, self._values) for g in (f, *(g for g, _ in needs))))
-        for low, high, piece in smooth_pieces(parts, u, a, b, region):
+    def of(self, part: _Part) -> Expr:
+        region, total = self._region, sp.S.Zero
+        a, b = (substitute(end, self._values) for end in (part.lower, part.upper))
+        if sp.Tuple(a, b).has(sp.nan, sp.zoo, sp.I):
+            raise UndecidedError("an end of an integral is undefined")
+        if not (direction := 1 if part.is_weighted else region.order(b, a)):
+            return total
+        both = sp.Tuple(
+            *(substitute(g, self._values) for g in (part.f, *(g for g, _ in part.needs)))
+        )
+        for low, high, piece in self._pieces(both, *(a, b)[::direction]):
             (smooth, *tests), jumps = with_jumps_shelved(piece, region)
-            stretch = Stretch(u, low, high, Conditions(region))
-            own = [(test, need) for test, (_, need) in zip(tests, needs, strict=True)]
-            total += self._of_smooth(smooth, own, stretch, weighted).xreplace(jumps)
+            stretch = Stretch(_U, low, high, Conditions(region))
+            own = [(test, need) for test, (_, need) in zip(tests, part.needs, strict=True)]
+            total += self._of_smooth(smooth, own, stretch, part.is_weighted).xreplace(jumps)
             self._needs += [(g.xreplace(jumps), need) for g, need in stretch.conditions.needs]
-        return total
+        return direction * total
+
+    def _pieces(self, parts: sp.Tuple, a: Expr, b: Expr) -> Iterator[tuple[Expr, Expr, sp.Tuple]]:
+        if not any(choice.has(density) for choice in parts.atoms(*CHOICES)):
+            yield from smooth_pieces(parts, _U, a, b, self._region)
+            return
+        whole = Stretch(_U, a, b, Conditions(self._region, self._needs))
+        for own, spelled in self._spelled(parts, whole):
+            plain = spelled.xreplace({_NOTHING: sp.S.Zero}) if spelled.has(_NOTHING) else spelled
+            yield from smooth_pieces(plain, _U, own.lower, own.upper, self._region)
 
     def _of_smooth(self, f: Expr, needs: list[Guard], stretch: Stretch, weighted: bool) -> Expr:
-        u, marker = self._u, density(self._sigma * self._u)
-        if not weighted and f.has(marker) and not (rest := sp.expand_mul(f / marker)).has(density):
-            f, weighted = rest / self._sigma, True
-            if any(guard.has(density) or guard.has(u) for guard, _ in needs):
-                f, weighted = f * self._sigma * marker, False
-        if weighted and f.is_polynomial(u) and not any(guard.has(u) for guard, _ in needs):
+        marker, is_plain = density(self._sigma * _U), not any(g.has(_U) for g, _ in needs)
+        if is_plain and not weighted and f.has(marker):
+            rest = f / marker if f.is_Mul else sp.expand_mul(f / marker)
+            f, weighted = (f, False) if rest.has(density) else (rest / self._sigma, True)
+        if is_plain and weighted and f.is_polynomial(_U):
             for guard, need in needs:
                 stretch.conditions.require(guard, need)
             return self._moments(f, stretch)
@@ -156,14 +166,14 @@ class _Integrator:
             for part, (own, *tests) in self._spelled(sp.Tuple(f, *(g for g, _ in needs)), within):
                 there = [(test, need) for test, (_, need) in zip(tests, needs, strict=True)]
                 own, there = _outside_the_support(own, there)
-                for guard, need in (pair for pair in there if not pair[0].has(u)):
+                for guard, need in (pair for pair in there if not pair[0].has(_U)):
                     part.conditions.require(guard, need)
                 total += smooth_integral(own * weight, there, part)
         return total
 
     def _moments(self, f: Expr, stretch: Stretch) -> Expr:
         shelved = sp.Dummy(real=True)  # the user's own symbol may be called x too
-        polynomial = f.xreplace({x: shelved, self._u: x})
+        polynomial = f.xreplace({x: shelved, _U: x})
         if f == 0:
             return f
         found = integrate(polynomial, stretch.lower, stretch.upper, self._source, self._region)
@@ -175,13 +185,13 @@ class _Integrator:
             if order(a, piece.upper) < 0 < order(b, piece.lower):
                 low = a if order(a, piece.lower) > 0 else piece.lower
                 high = b if order(b, piece.upper) < 0 else piece.upper
-                own = piece.density.xreplace({x: self._u})
-                yield Stretch(self._u, low, high, stretch.conditions), own
+                own = piece.density.xreplace({x: _U})
+                yield Stretch(_U, low, high, stretch.conditions), own
 
     def _spelled(self, parts: sp.Tuple, stretch: Stretch) -> Iterator[tuple[Stretch, sp.Tuple]]:
         """The parts of the stretch on which each density has one formula, with that put in."""
         inner = (g for g in sp.postorder_traversal(parts) if isinstance(g, density))
-        if (named := next((g for g in inner if g.has(self._u)), None)) is None:
+        if (named := next((g for g in inner if g.has(_U)), None)) is None:
             yield stretch, parts
             return
         point, pieces, stretches = named.args[0] / self._sigma, self._source.pieces, [stretch]
@@ -209,3 +219,11 @@ def _outside_the_support(f: Expr, needs: list[Guard]) -> tuple[Expr, list[Guard]
     if is_broken or value.has(*NOT_FINITE, *logarithms.values()):
         raise UndecidedError("an integrand is undefined where the density is 0")
     return value, kept
+
+
+def inside_integral(region: Region, variable: sp.Symbol, lower: Expr, upper: Expr) -> Region:
+    """For reading an integrand: the variable lies between ends, as far as they are constants."""
+    if sp.Tuple(lower, upper).free_symbols or sp.Tuple(lower, upper).has(sp.nan, sp.zoo, sp.I):
+        return region
+    direction = region.order(upper, lower)
+    return region.narrowed(variable, Range(*(lower, upper)[::direction])) if direction else region

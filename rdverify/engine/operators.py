@@ -6,7 +6,7 @@ import sympy as sp
 
 from rdverify.arithmetic.functions import FUNCTIONS
 from rdverify.arithmetic.program import UnsupportedError
-from rdverify.engine.expectation import definite_integral
+from rdverify.engine.expectation import definite_integral, inside_integral
 from rdverify.errors import UndecidedError
 from rdverify.model.sources.gaussian import GAUSSIAN
 from rdverify.prover.derivatives import derivative_of
@@ -56,7 +56,8 @@ def _integral(f: sp.Integral, region: Region) -> Guarded:
     integrand = (sp.Integral(f.function, *inner) if inner else f.function).xreplace(
         {variable: bound}
     )
-    parts = [_closed(part, region) for part in (integrand, lower, upper)]
+    ends = [_closed(end, region) for end in (lower, upper)]
+    parts = [_closed(integrand, inside_integral(region, bound, *(e.value for e in ends))), *ends]
     values = [part.value for part in parts]
     own = [] if sp.Tuple(*values).has(sp.Piecewise) else guards(*values)
     needs = [*(n for part in parts for n in part.needs), *own]

@@ -100,6 +100,8 @@ class Guarded:
                 raise UndecidedError("where the operand is defined depends on the other symbols")
             signs = [sign_near(f, variable, point, side)[0] for f in factors]
             sign = parts.sign * math.prod(signs[: len(parts.odd)]) * all(signs)
+            if sign not in need.signs and need in (Need.GENERIC, Need.SHOWN_CONVERGENT):
+                raise UndecidedError(f"next to {variable} = {show(point)}, {need.value}")
             if sign not in need.signs:
                 return False
         return True

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from itertools import pairwise
 from typing import TypeVar
 
@@ -275,13 +276,27 @@ class Region:
     def _sign_by_facts(self, f: Expr) -> int | None:
         box = replace(self, facts=())
         terms = f.as_coefficients_dict() if self.facts else {}
-        for fact in self.facts:
+        for fact in (form for own in self.facts for form in _forms_of(own, box)):
             for term, weight in fact.as_coefficients_dict().items():
                 if term != 1 and (ratio := sp.Rational(terms.get(term, 0), weight)):
                     sign = constant_sign(ratio)
                     if box.evident_sign(sp.expand(f - ratio * fact)) in (0, sign):
                         return sign
         return None
+
+
+@lru_cache(maxsize=1024)
+def _forms_of(fact: Expr, box: Region) -> tuple[Expr, ...]:
+    """A fact, and others that it makes positive: with no denominator, or without a magnitude."""
+    top, below = sp.together(fact).as_numer_denom()
+    sign = box.evident_sign(below) if below.free_symbols else None
+    forms = [fact, *([sp.expand(sign * top)] if sign else [])]
+    for size in sp.ordered(fact.atoms(sp.Abs)):
+        slope = forms[-1].xreplace({size: (name := sp.Dummy(real=True))}).diff(name)
+        if not slope.has(name) and box.evident_sign(slope) == -1:
+            sides = (forms[-1].xreplace({size: side * size.args[0]}) for side in (1, -1))
+            return (*forms, *map(sp.expand, sides))
+    return tuple(forms)
 
 
 def _cut(span: Range, points: list[Expr]) -> list[Range]:

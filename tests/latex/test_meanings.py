@@ -207,8 +207,8 @@ VERDICTS = r"""
     -\infty < x < \infty ;; proved
     x > \infty ;; refuted
     1 / x < \infty \text{ for } x > -1 ;; refuted
-    \int_{-1}^1 \frac{x}{x} dx = 2 ;; undecided
-    \mathbb{E}[X / X] = 1 ;; undecided
+    \int_{-1}^1 \frac{x}{x} dx = 2 ;; proved
+    \mathbb{E}[X / X] = 1 ;; proved
     X + X = 2 X ;; proved
     |X| = X ;; refuted
     \pi = 3.14 ;; proved

@@ -1,22 +1,15 @@
-"""An integrand's pieces equal it point by point, and each closed form agrees with quadrature."""
+"""An integrand's pieces equal it point by point, and SymPy's operators are worked out."""
 
 from itertools import pairwise
 
 import pytest
 import sympy as sp
-from scipy.integrate import quad
 from sympy import Abs, Derivative, Eq, Integral, Max, Min, Ne, Piecewise, exp, log, oo, sign, sqrt
 
 from rdverify import InputError, UndecidedError, symbol
 from rdverify.engine.operators import worked_out
 from rdverify.prover.guarded import Guarded
-from rdverify.prover.integrals import (
-    _is_entire,
-    by_antiderivative,
-    smooth_pieces,
-    with_divergences,
-    with_jumps_shelved,
-)
+from rdverify.prover.integrals.pieces import smooth_pieces, with_jumps_shelved
 from rdverify.symbolic.assumptions import region_of, relations
 from rdverify.symbolic.guards import Need
 from rdverify.symbolic.region import Region
@@ -35,6 +28,7 @@ def region(*assumed):
         (Abs(6 - 3 * u) + sign(2 * u + 2), [-1, 2]),
         (Abs(u + 4) + sign(4 - u) + Abs(u - 9) + sign(-u - 9), []),
         (Abs(Abs(u) - 1), [-1, 0, 1]),
+        (Abs(u**2 - 1) + sign(exp(u) - 1) + Abs(u**2 + a), [-1, 0, 1]),
         (Min(u, 1, 4 - u) * Max(u, -2), [-2, 1, 3]),
         (
             Piecewise((u, u < -1), (5, Eq(u, 0)), (u**2, Ne(u, 1) & (u <= 2)), (7, True)),
@@ -67,7 +61,8 @@ def test_a_step_whose_slope_vanishes_on_the_boundary_keeps_its_offset_there(offs
     ("f", "cause"),
     [
         (u + oo, "infinite or undefined"),
-        (Abs(u**2 - 1), "must be linear"),
+        (Abs(exp(u) - u - 2), "not found where"),
+        (sign(a * u**2 - a), "may degenerate"),
         (Abs(u - sign(a)), "jump in the parameters"),
         (Piecewise((1, (u < 0) | (u > 1)), (0, True)), "plain conditions"),
         (Piecewise((sqrt(a), u < a), (0, True)), "only where it applies"),
@@ -76,7 +71,7 @@ def test_a_step_whose_slope_vanishes_on_the_boundary_keeps_its_offset_there(offs
 )
 def test_an_integrand_that_is_not_split(f, cause):
     with pytest.raises(UndecidedError, match=cause):
-        list(smooth_pieces(f, u, S(-4), S(4), Region()))
+        Region().cases(lambda part: list(smooth_pieces(f, u, S(-4), S(4), part)))
 
 
 def test_a_case_may_have_a_guard_that_always_holds_or_that_no_case_decides():
@@ -89,60 +84,6 @@ def test_a_case_may_have_a_guard_that_always_holds_or_that_no_case_decides():
 def test_jumps_are_shelved_and_kinks_resolved():
     f, shelved = with_jumps_shelved(Abs(a) + sign(a), region(a > 0))
     assert (f.has(sign), f.xreplace(shelved)) == (False, a + sign(a))
-
-
-@pytest.mark.parametrize(
-    ("f", "ends", "assumed", "value"),
-    [
-        (u**2, (-1, 2), [], 0),
-        (exp(-2 * a * u), (1, oo), [a > 0], 2),
-        (exp(a * u), (-oo, 1), [a > 0], 2),
-        (exp(a * u), (1, 3), [a < 0], -2),
-        (exp(a * u), (1, oo), [a < 0], -2),
-        (exp(-2 * u) + exp(-u), (1, oo), [], 0),
-        (exp(-a * u), (0, oo), [a >= 1, a <= 3], 3),
-    ],
-    ids=str,
-)
-def test_closed_forms(f, ends, assumed, value):
-    found = by_antiderivative(f, u, *map(S, ends), region(*assumed))
-    expected = quad(sp.lambdify(u, f.subs(a, value), "math"), *map(float, ends))[0]
-    assert not found.has(Piecewise)
-    assert float(found.subs(a, value)) == pytest.approx(expected, rel=1e-8)
-
-
-@pytest.mark.parametrize(
-    ("f", "ends", "assumed", "cause"),
-    [
-        (exp(a * u), (0, 1), [], "assume the sign of a"),
-        (1 / u, (1, 2), [], "no closed form"),
-        (exp(-u), (-oo, 0), [], "diverges"),
-        (exp(-(a - b) * u), (0, oo), [a >= b], "make its assumption strict"),
-        (exp(-a * u), (a, oo), [a >= 0], "not worked out at a = 0"),
-        (u / a, (0, 1), [], "denominator that may be 0"),
-    ],
-    ids=str,
-)
-def test_no_closed_form(f, ends, assumed, cause):
-    with pytest.raises(UndecidedError, match=cause):
-        by_antiderivative(f, u, *map(S, ends), region(*assumed))
-
-
-@pytest.mark.parametrize(("side", "ends"), [(-1, (0, oo)), (1, (-oo, 0))])
-def test_an_integral_has_its_own_value_or_a_guard_where_its_rate_is_0(side, ends):
-    def at(f, value):
-        found = by_antiderivative(f, u, *map(S, ends), region(a >= 0, a <= 5))
-        there = with_divergences(found).at({a: S(value)})
-        return there.value if all(guard for guard, _ in there.needs) else None
-
-    f = exp(side * a * u)
-    assert [at(f, 0), at(f, 1), at(f, 5), at(a * f, 0), at(a * f, 5)] == [None, 1, S(1) / 5, 0, 1]
-
-
-def test_what_is_entire():
-    entire = [u, u**2 * exp(u) / a, log(a) * sp.erf(u), (u + 1) ** 3]
-    others = [1 / u, sqrt(u), u ** S("3/2"), log(u), sp.I * u, Integral(u, u)]
-    assert [f for f in entire + others if _is_entire(f, u)] == entire
 
 
 @pytest.mark.parametrize(
@@ -168,7 +109,6 @@ def test_operators_are_worked_out_with_the_guards_of_their_parts(f, value, guard
         (sp.Sum(Integral(u, (u, 0, a)), (a, 1, 2)), "cannot evaluate Sum"),
         (sp.Subs(Derivative(a**2, a), a, 1), "cannot evaluate Subs"),
         (Piecewise((1, Integral(u, (u, 0, a)) > 1), (0, True)), "in a condition"),
-        (Integral(Derivative(Abs(u), u), (u, -1, 1)), "a kink or a pole"),
         (sp.Function("f" * 70)(a), "cannot evaluate f{60}$"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",

@@ -53,7 +53,9 @@ def moment(meaning: Scope, kind: str, bracket: Bracket) -> Expr:
     return average(meaning, kind, f, given, bracket, needs)
 
 
-def average(meaning: Scope, kind: str, f: Expr, given: Expr, node: Node, needs: Sequence[Guard] = ()) -> Expr:
+def average(
+    meaning: Scope, kind: str, f: Expr, given: Expr, node: Node, needs: Sequence[Guard] = ()
+) -> Expr:
     needs = [*needs, *meaning.guards_in(X, XHAT)]
     stated = {*dict(meaning.domain.ranges), *meaning.bound.values(), X, XHAT}
     strays = [s for s in sp.Tuple(f, given).free_symbols - stated if str(s)[0].isupper()]

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import sympy as sp
 
-from rdverify.engine.expectation import XHAT, X, definite_integral
+from rdverify.engine.expectation import XHAT, X, definite_integral, inside_integral
 from rdverify.errors import InputError
 from rdverify.latex.mean.ambiguity import check_factor, check_neighbours, check_not_either
 from rdverify.latex.mean.calculus import bound_by
@@ -165,29 +165,41 @@ class Meaning(Scope):
     def _integral(self, node: syntax.Integral) -> Expr:
         variable = symbol(node.variable) if self.echo else sp.Dummy(node.variable, real=True)
         inside, over = self.binding(**{node.variable: variable}), node.limits.below
-        integrand, lower, upper = inside.of(node.integrand), -sp.oo, sp.oo
-        needs = self.guards_in(variable)
-        if node.limits.above is not None or not isinstance(over, List):
+        lower, upper, own = -sp.oo, sp.oo, self.quantities
+        if has_ends := node.limits.above is not None or not isinstance(over, List):
             lower, upper = (self.of_script(end, node) for end in (over, node.limits.above))
-        elif [
-            getattr(n, "text", REALS) for n in over.walk() if isinstance(n, Name | syntax.Number)
-        ] != [REALS]:
+        if not self.echo and any(isinstance(n, syntax.Integral) for n in node.integrand.walk()):
+            within = own.on(inside_integral(own.region, variable, lower, upper))
+            inside = replace(inside, quantities=within)
+        integrand, needs = inside.of(node.integrand), self.guards_in(variable)
+        if (
+            not has_ends
+            and isinstance(over, List)
+            and [
+                getattr(n, "text", REALS)
+                for n in over.walk()
+                if isinstance(n, Name | syntax.Number)
+            ]
+            != [REALS]
+        ):
             if self.echo:
                 return written_down(
                     f"integral({{}} d{node.variable}, {inside.echoed(over.items)})", integrand
                 )
             self.needs.extend(needs)
-            within = event(replace(inside, needs=(tests := [])).comparisons(over.items))
-            integrand, needs = integrand * within, self.guards_in(variable, where=within)
-            self.needs.extend(tests)
+            test = replace(inside, needs=[])
+            taken = event(test.comparisons(over.items))
+            integrand, needs = integrand * taken, self.guards_in(variable, where=taken)
+            self.needs.extend(test.needs)
             needs += self.guards_in(variable)
         if self.echo:
             return written_down(
                 f"integral({{}} d{node.variable}, {{}}, {{}})", integrand, lower, upper
             )
-        own = self.quantities
         return self.take(
-            definite_integral(integrand, variable, lower, upper, own.source, own.region, own.sigma, needs)
+            definite_integral(
+                integrand, variable, lower, upper, own.source, own.region, own.sigma, needs
+            )
         )
 
     def _cases(self, node: syntax.Cases) -> Expr:

@@ -126,7 +126,9 @@ class Scope(ABC):
             definition.body
         )
 
-    def guards_in(self, *variables: sp.Symbol, since: int = 0, where: Expr = sp.S.One) -> list[Guard]:
+    def guards_in(
+        self, *variables: sp.Symbol, since: int = 0, where: Expr = sp.S.One
+    ) -> list[Guard]:
         """Hands an integral the needs in its variables, which count only `where` an event is 1."""
         own = [pair for pair in self.needs[since:] if pair[0].has(*variables)]
         self.needs[since:] = [pair for pair in self.needs[since:] if pair not in own]

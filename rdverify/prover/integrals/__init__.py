@@ -1,4 +1,4 @@
-"""Integrals: checked closed forms, or else rigorous quadrature. docs/integrals.md has the lemmas."""
+"""Integrals: checked closed forms, or else rigorous quadrature. See docs/integrals.md."""
 
 from rdverify.prover.integrals.pieces import event
 

@@ -13,7 +13,8 @@ from rdverify.symbolic.normal import is_zero
 from rdverify.symbolic.symbols import Expr, Phi
 
 _DEEPEST = 7
-_MOST_STEPS = 150
+_MOST_STEPS = 80
+_HIGHEST_ROOT = 12
 
 
 class Proposer:
@@ -34,7 +35,7 @@ class Proposer:
 
     def of_kernel(self, f: Expr, u: sp.Symbol, depth: int = 0) -> Expr | None:
         if (f, u) not in self._known:
-            self._steps += 1
+            self._steps = self._steps + 1 if depth else 0
             if depth > _DEEPEST or self._steps > _MOST_STEPS:
                 return None
             self._known[f, u] = None  # a rule that leads back here is no use
@@ -96,14 +97,21 @@ class Proposer:
         return outside * bell + left[0] * mass
 
     def _by_substitution(self, f: Expr, u: sp.Symbol, depth: int) -> Iterator[Expr | None]:
-        w = sp.Symbol(f"w#{depth}", real=True)
         parts = (g for g in sp.preorder_traversal(f) if g.has(u) and g not in (f, u))
-        for inner in dict.fromkeys(g for g in [*parts, f] if not g.is_Mul):
+        roots = (p.base ** sp.Rational(1, p.exp.q) for p in _hard_parts(f, u) if _is_a_root(p))
+        for inner in dict.fromkeys(g for g in [*sp.ordered(roots), *parts, f] if not g.is_Mul):
+            is_line = not inner.diff(u).has(u)
+            if is_line and not any(p.args[0] == inner for p in _hard_parts(f, u)):
+                continue
+            w = sp.Symbol(
+                f"w#{depth}", real=True, positive=(_is_a_root(inner) and inner.exp.q > 1) or None
+            )
             slope = in_exponentials(inner.diff(u), u)
             rest = sp.Add(*(c * g for g, c in terms(f / slope, u).items())).subs(inner, w)
             if rest.has(u) and (inverse := _inverse(inner, u, w)) is not None:
                 rest = rest.xreplace({u: inverse})
-            is_simpler = not rest.has(u) and rest != f.xreplace({u: w})
+            allowed = len(_hard_parts(f, u)) + (is_line and not u.name.startswith("w#"))
+            is_simpler = not rest.has(u) and len(_hard_parts(rest, w)) < allowed
             if is_simpler and (found := self.of_sum(rest, w, depth)) is not None:
                 yield found.xreplace({w: inner})
 
@@ -112,9 +120,20 @@ class Proposer:
             base, exponent = factor.as_base_exp()
             if isinstance(base, sp.log | sp.atan | Phi) and exponent.is_Integer and exponent > 0:
                 outer = self.of_sum(f / factor, u, depth)
-                rest = None if outer is None else self.of_sum(outer * factor.diff(u), u, depth)
-                if rest is not None:
+                if outer is None or outer.atoms(sp.log, sp.atan) - (f / factor).atoms(sp.Function):
+                    continue  # that would trade one logarithm for another
+                if (rest := self.of_sum(outer * factor.diff(u), u, depth)) is not None:
                     yield outer * factor - rest
+
+
+def _hard_parts(f: Expr, u: sp.Symbol) -> set[Expr]:
+    """The functions and roots of u. A substitution is of use if it leaves fewer."""
+    parts = (g for g in f.atoms(sp.Function, sp.Pow) if g.has(u))
+    return {g for g in parts if not (g.is_Pow and g.exp.is_Integer)}
+
+
+def _is_a_root(f: Expr) -> bool:
+    return bool(f.is_Pow and f.exp.is_Rational and f.exp.q <= _HIGHEST_ROOT)
 
 
 def _power_of(f: Expr, u: sp.Symbol) -> tuple[Expr, Expr]:

@@ -40,6 +40,10 @@ def closed_form(f: Expr, stretch: Stretch) -> Expr | None:
     for guard, need in guards(*kernels, *kernels.values()):  # completing a square divides
         if need is Need.NONZERO and not guard.has(own.u) and (guard, need) not in given:
             own.conditions.require(guard, Need.GENERIC)
+    if value.is_infinite:  # that must not rest on a guard which may fail inside the region
+        needs = own.conditions.needs
+        if any(own.conditions.interior_sign(guard) not in need.signs for guard, need in needs):
+            return None
     rates = _rates_that_decide(kernels, own)
     for guard, need in own.conditions.needs:
         is_exact = need is Need.SHOWN_CONVERGENT and any(
@@ -77,6 +81,8 @@ def checked(
     )
     if not all(isinstance(g, _SMOOTH) for g in found.atoms(sp.Function) if g.has(u)):
         return None
+    # Where the guard fails, a proper integral still has a value, which another method must find.
+    is_improper, side_of = sp.oo in (-stretch.lower, stretch.upper), conditions.interior_sign
     for guard, need in guards(found):
         if guard.has(u):
             if stretch.sign(guard) not in set(need.signs) - {0}:
@@ -85,7 +91,7 @@ def checked(
             if is_zero(guard):
                 return None
             conditions.require(guard, Need.GENERIC)
-        elif known_sign(guard, stretch.region) in (0, -1):
+        elif (known_sign(guard, stretch.region) if is_improper else side_of(guard)) in (0, -1):
             return None
         else:
             conditions.require(guard, Need.SHOWN_CONVERGENT)

@@ -17,6 +17,7 @@ from rdverify.symbolic.roots import sign_changes
 from rdverify.symbolic.symbols import NOT_FINITE, Expr
 
 OF_INTEGRALS = (Need.GENERIC, Need.SHOWN_CONVERGENT, Need.CONVERGENT)
+JUMP = "jump"  # the name of a symbol that stands for a jump in the parameters
 
 
 def known_sign(f: Expr, region: Region) -> int | None:
@@ -37,12 +38,8 @@ def _sign_of_factor(f: Expr, region: Region) -> int | None:
         except (Split, UndecidedError):
             pass
     box = Region(region.ranges)
-    for fact in region.facts:
-        if sign := box.evident_sign(sp.factor(f / fact)):
-            return sign
-    cleared = (sp.together(fact).as_numer_denom() for fact in region.facts)
-    facts = (sp.expand(sign * top) for top, below in cleared if (sign := box.evident_sign(below)))
-    return Region(region.ranges, tuple(facts)).evident_sign(sp.expand(f))
+    signs = (box.evident_sign(sp.factor(f / fact)) for fact in region.facts)
+    return next(filter(None, signs), None) or region.evident_sign(sp.expand(f))
 
 
 def firm_sign(f: Expr, region: Region) -> int | None:
@@ -81,13 +78,15 @@ class Conditions:
         if f.has(*NOT_FINITE):
             raise UndecidedError("an integrand is infinite or undefined")
         sign = known_sign(f, self.region)
+        if sign is None and any(s.is_Dummy and s.name == JUMP for s in f.free_symbols):
+            raise UndecidedError("the form of this integral depends on a jump in the parameters")
         return (0 if is_zero(f) else self.region.sign(f)) if sign is None else sign
 
 
 def with_special_values(work: Callable[[Values, Region], Guarded], region: Region) -> Guarded:
     """An integral, worked out anew at each value of a parameter at which a guard of it is 0.
 
-    `work(values, region)` is the integral with those values put in. Where it fails, the guard stays.
+    `work(values, region)` is the integral with those values put in. If it fails, the guard stays.
     """
 
     def at(values: Values, where: Region) -> Guarded:

@@ -57,14 +57,18 @@ class _Orders:
         return 1 - Phi(-g) if g.has(_Y) and self._limit_of(g) == sp.oo else Phi(g)
 
     def limit(self, f: Expr) -> Expr:
-        value, logs = sp.S.Zero, sp.S.Zero
+        value, logs, polynomial = sp.S.Zero, sp.S.Zero, sp.S.Zero
         growing: list[_Order] = []
         for kernel, weight in terms(f, _Y).items():
-            if isinstance(kernel, sp.log) and (inner := self._exact(kernel.args[0])).exponent == 0:
-                if inner.logs == 0:  # the logarithms of several terms may cancel
-                    value += weight * sp.log(inner.weight)
-                    logs += weight * inner.power
-                    continue
+            inner = self._exact(kernel.args[0]) if isinstance(kernel, sp.log) else None
+            if inner and inner.logs == 0:  # the logarithms of several terms may cancel
+                value += weight * sp.log(inner.weight)
+                logs += weight * inner.power
+                polynomial += weight * inner.exponent
+                continue
+            if kernel != 1 and kernel.is_polynomial(_Y):
+                polynomial += weight * kernel
+                continue
             order = self._of(kernel)
             rate = order.rate()
             if (sign := known_sign(rate, self._conditions.region)) in (None, -1):
@@ -73,6 +77,8 @@ class _Orders:
                 value += weight * order.weight
             elif not is_zero(weight):
                 growing.append(order.times(_Order(weight)))
+        if not is_zero(polynomial):
+            growing.append(self._of(polynomial))
         if not is_zero(logs):
             growing.append(_Order(logs, logs=sp.S.One))
         return self._value(self._sum(growing), must_grow=True) if growing else value
@@ -117,7 +123,9 @@ class _Orders:
         if f == _Y:
             return _Order(sp.S.One, power=sp.S.One)
         if f.is_Add:
-            parts = [self._of(g).times(_Order(c)) for g, c in terms(f, _Y).items() if not is_zero(c)]
+            parts = [
+                self._of(g).times(_Order(c)) for g, c in terms(f, _Y).items() if not is_zero(c)
+            ]
             return self._sum(parts) if parts else _Order(sp.S.Zero)
         if f.is_Mul:
             first, rest = f.as_two_terms()

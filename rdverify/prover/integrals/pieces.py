@@ -8,7 +8,7 @@ import sympy as sp
 
 from rdverify.errors import UndecidedError
 from rdverify.prover.guarded import comparable
-from rdverify.prover.integrals.conditions import Conditions, firm_sign
+from rdverify.prover.integrals.conditions import JUMP, Conditions, firm_sign
 from rdverify.prover.integrals.stretch import Stretch
 from rdverify.prover.integrals.terms import in_exponentials
 from rdverify.symbolic.guards import guards
@@ -38,7 +38,7 @@ def with_jumps_shelved(f: Expr, region: Region) -> tuple[Expr, dict[sp.Symbol, E
     if f.has(_UNCOVERED):
         raise UndecidedError("the cases under an integral leave out a part of its range")
     parts = f.atoms(sp.sign, sp.Piecewise, sp.Abs, sp.Min, sp.Max)
-    names = {part: sp.Dummy(real=True) for part in parts if part.has(sp.sign, sp.Piecewise)}
+    names = {part: sp.Dummy(JUMP, real=True) for part in parts if part.has(sp.sign, sp.Piecewise)}
     return region.resolve(f.xreplace(names)), {name: part for part, name in names.items()}
 
 
@@ -117,4 +117,6 @@ def _signed_parts(
         raise UndecidedError("it is not found where an event or an absolute value changes its form")
     if stretch.conditions.needs and not (leading is not None and firm_sign(leading, region)):
         raise UndecidedError("an event or an absolute value may degenerate: assume strict signs")
-    yield from ((part.lower, part.upper, sign or 0) for part, sign in zip(parts, signs, strict=True))
+    yield from (
+        (part.lower, part.upper, sign or 0) for part, sign in zip(parts, signs, strict=True)
+    )

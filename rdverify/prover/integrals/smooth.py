@@ -64,7 +64,9 @@ def _without_closed_form(f: Expr, stretch: Stretch) -> Expr:
         scale = sp.powdenest(weight ** (-1 / exponent), force=weight.is_positive)
         ends = (end if end.is_infinite else end / scale for end in (stretch.lower, stretch.upper))
         scaled = Stretch(u, *ends, stretch.conditions)  # type: ignore[call-arg]
-        own = opened(f.xreplace({u: scale * u}), replace(scaled, conditions=Conditions(scaled.region)))
+        own = opened(
+            f.xreplace({u: scale * u}), replace(scaled, conditions=Conditions(scaled.region))
+        )
         if sp.factor_terms(own).as_independent(u, as_Add=False)[1].free_symbols == {u}:
             return scale * by_quadrature(own, scaled)
     return by_quadrature(f, stretch)

@@ -5,12 +5,13 @@ from itertools import pairwise
 
 import sympy as sp
 
+from rdverify.arithmetic.program import UnsupportedError
 from rdverify.errors import UndecidedError
 from rdverify.prover.chart import Work
 from rdverify.prover.factors import strip_known_signs
 from rdverify.prover.integrals.conditions import Conditions, firm_sign, known_sign
 from rdverify.prover.signs import Violation, prove_defined, sign_at
-from rdverify.symbolic.guards import Need
+from rdverify.symbolic.guards import Need, guards
 from rdverify.symbolic.normal import constant_sign, is_zero
 from rdverify.symbolic.numbers import substitute
 from rdverify.symbolic.region import Range, Region
@@ -138,8 +139,8 @@ class Stretch:
             return None
         span = Range(self._bound(self.lower, -1), self._bound(self.upper, 1))
         try:
-            prove_defined([(f, Need.NONZERO)], Region(((self.u, span),)), Work())
-        except (Violation, UndecidedError):
+            prove_defined([*guards(f), (f, Need.NONZERO)], Region(((self.u, span),)), Work())
+        except (Violation, UndecidedError, UnsupportedError):
             return None
         there = substitute(f, {self.u: span.inner_point()})
         return None if there.has(*NOT_FINITE) or is_zero(there) else constant_sign(there)
@@ -147,7 +148,7 @@ class Stretch:
     def _bound(self, end: Expr, side: int) -> Expr:
         """A constant that the end does not pass on that side."""
         if end.is_Symbol:
-            return (self.region.range(end).upper if side > 0 else self.region.range(end).lower)
+            return self.region.range(end).upper if side > 0 else self.region.range(end).lower
         if not end.free_symbols:
             return end
         return sp.S.Zero if known_sign(end, self.region) == -side else side * sp.oo
