@@ -80,7 +80,7 @@ def _of_divergence(
                 there = decide([f.at(point) for f in formulas], region.at(point))
                 if there.verdict == Verdict.REFUTED and there.method != DOMAIN_CHECK:
                     return _placed(there, Violation(point).shown())
-    where = describe_point(outcome.counterexample or {}).replace("By enclosure", "As it stands")
+    where = describe_point(dict(outcome.counterexample or {})).replace("By enclosure", "As it stands")
     evidence = f"{where}, {Need.CONVERGENT.value}, and is not taken to be infinite."
     return Outcome(Verdict.UNDECIDED, DOMAIN_CHECK, evidence)
 

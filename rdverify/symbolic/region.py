@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
-from itertools import pairwise
+from itertools import combinations, pairwise
 from typing import TypeVar
 
 import sympy as sp
@@ -276,7 +276,7 @@ class Region:
     def _sign_by_facts(self, f: Expr) -> int | None:
         box = replace(self, facts=())
         terms = f.as_coefficients_dict() if self.facts else {}
-        for fact in (form for own in self.facts for form in _forms_of(own, box)):
+        for fact in _implied(self.facts, box):
             for term, weight in fact.as_coefficients_dict().items():
                 if term != 1 and (ratio := sp.Rational(terms.get(term, 0), weight)):
                     sign = constant_sign(ratio)
@@ -286,6 +286,13 @@ class Region:
 
 
 @lru_cache(maxsize=1024)
+def _implied(facts: tuple[Expr, ...], box: Region) -> tuple[Expr, ...]:
+    """Formulas that the facts make positive. From c - t and c + t follows c^2 - t^2."""
+    forms = [form for fact in facts for form in _forms_of(fact, box)]
+    pairs = combinations((form for form in forms if len(sp.Add.make_args(form)) == 2), 2)
+    return (*forms, *(sp.expand(f * g) for f, g in pairs if not (f + g).is_Add and f + g != 0))
+
+
 def _forms_of(fact: Expr, box: Region) -> tuple[Expr, ...]:
     """A fact, and others that it makes positive: with no denominator, or without a magnitude."""
     top, below = sp.together(fact).as_numer_denom()

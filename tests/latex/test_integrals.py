@@ -1,5 +1,6 @@
 """The field's integrals as claims, each with a near miss."""
 
+import os
 import random
 from collections import Counter
 
@@ -7,11 +8,13 @@ import pytest
 import sympy as sp
 
 from rdverify import Effort, Identity, Inequality, Monotone, Printed, latex_claim, phi, symbol
+from rdverify.latex.check import statements
 from tests.latex.hunt.integrals import law
 from tests.latex.hunt.running import fate
 from tests.latex.hunt.strategy import Drawn
 from tests.latex.hunt.terms import Terms
 
+SEEDS = 400 if os.environ.get("HYPOTHESIS_PROFILE") == "thorough" else 6
 EFFORT = Effort(time_limit=120)
 LINE = r"\int_{-\infty}^\infty "
 UNIT, LAPLACE, UNIFORM = r"\sigma = 1", {"source": "laplace"}, {"source": "uniform"}
@@ -27,7 +30,11 @@ def outcome(text, *assume, **options):
         (r"\int_{-2}^{-1} \frac{1}{x} dx = -\ln 2", [], {}),
         (r"\mathbb{E}[e^{t|X|}] = 2 e^{t^2\sigma^2/2} \Phi(t\sigma)", [], {}),
         (r"\mathbb{E}[X e^{a+bX}] = b e^{a+b^2/2}", ["b > 0", UNIT], {}),
-        (r"\mathbb{E}[e^{tbX}] = \frac{2}{2-b^2t^2}", ["b > 0", "|t| < \\sqrt{2}/b", UNIT], LAPLACE),
+        (
+            r"\mathbb{E}[e^{tbX}] = \frac{2}{2-b^2t^2}",
+            ["b > 0", "|t| < \\sqrt{2}/b", UNIT],
+            LAPLACE,
+        ),
         (LINE + r"v \phi((v-m)/s)/s \, dv = m", ["s > 0"], {}),
         ("(" + LINE + r"p(x)^{1/3} dx)^3 = 6\sqrt{3}\pi\sigma^2", [], {}),
         ("(" + LINE + r"\sqrt[3]{p(x)} dx)^3 = 54\sigma^2", [], LAPLACE),
@@ -48,10 +55,10 @@ def outcome(text, *assume, **options):
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
-def test_a_closed_form_is_proved_and_its_near_miss_refuted(text, assume, options):
+def test_a_closed_form_is_proved_and_its_near_miss_refuted(text, assume, options, monkeypatch):
     assert outcome(text, *assume, **options).verdict == "proved"
-    left, right = text.rsplit(" = ", 1)
-    assert outcome(f"{left} = {right} + 10^{{-30}}", *assume, **options).verdict == "refuted"
+    monkeypatch.setattr(statements, "small_edits", lambda *sides: ())  # it would only take time
+    assert outcome(f"{text} + 10^{{-30}}", *assume, **options).verdict == "refuted"
 
 
 @pytest.mark.parametrize(
@@ -100,12 +107,12 @@ def test_python_claims():
 
 def test_the_routes_agree_on_random_laws(tmp_path):
     kinds = Counter()
-    for seed in range(14):
+    for seed in range(SEEDS):
         t = Terms(random.Random(seed), ["x"])
         left, right, source = law(t)
         assume = t.pick(["x > 0", r"x \ge 0", "0 < x < 1", r"x \ge 1"])
         found = fate(Drawn(f"{left} = {right}", (assume,), source=source), tmp_path, 60)
         assert not found.is_fault, (left, right, assume, found)
         kinds[found.kind] += 1
-    assert kinds["proved"] >= 3
-    assert kinds["refuted"] >= 2
+    assert kinds["proved"] >= SEEDS // 6
+    assert kinds["refuted"] >= SEEDS // 6

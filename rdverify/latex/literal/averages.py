@@ -1,7 +1,7 @@
 """Expectations, variances and probabilities, as integrals over the source."""
 
 from rdverify.latex.literal.answers import CannotTell
-from rdverify.latex.literal.formula import TWO, Formula, replaced, symbol
+from rdverify.latex.literal.formula import TWO, ZERO, Formula, node, replaced, symbol
 from rdverify.latex.literal.scope import Scope
 from rdverify.latex.parse.syntax import Factor, List
 from rdverify.latex.parse.words import EXPECTATION
@@ -12,6 +12,11 @@ MOMENTS = {
     "Var": "variance",
 }
 RANDOM = (symbol("X"), symbol("Xhat"))
+
+
+def only_where(event: Formula, f: Formula) -> Formula:
+    """0 outside the event, where `f` need not be defined."""
+    return node("cases", f, event, ZERO, node("all"))
 
 
 def moment(reader: Scope, kind: str, content: List | list[Factor]) -> Formula:
@@ -37,7 +42,7 @@ def moment(reader: Scope, kind: str, content: List | list[Factor]) -> Formula:
         if not conditions:
             return mean(reader, f, (x, y))
         event = inside.event(conditions)
-        return mean(reader, f * event, (x, y)) / mean(reader, event, (x, y))
+        return mean(reader, only_where(event, f), (x, y)) / mean(reader, event, (x, y))
 
     f = inside.event(what) if kind == "probability" else inside.sum(what[0].sides[0])
     return average(f**TWO) - average(f) ** TWO if kind == "variance" else average(f)

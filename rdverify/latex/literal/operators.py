@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from rdverify.latex.literal.answers import CannotTell
 from rdverify.latex.literal.calls import Applied
+from rdverify.latex.literal.averages import only_where
 from rdverify.latex.literal.formula import INFINITY, Formula, given, node, number, replaced, total
 from rdverify.latex.literal.names import bracket_after, name_of, run_of, stem
 from rdverify.latex.literal.point import Point
@@ -21,7 +22,7 @@ def integral(reader: Scope, written: Integral) -> Formula:
     if written.limits.above is not None:
         lower, upper = reader.script(over), reader.script(written.limits.above)
     elif isinstance(over, List) and over.items[0].relations:
-        body *= inside.event(over.items)
+        body = only_where(inside.event(over.items), body)
     return node("integral", body, lower, upper, data=(variable.data,))
 
 

@@ -64,7 +64,7 @@ def _of_quadratic_power(
     line: list[Expr], q: Expr, exponent: Expr, u: sp.Symbol, conditions: Conditions
 ) -> Expr | None:
     """A line times q^exponent, by (q' q^n)' = 2 a (2 n + 1) q^n + n d q^(n-1)."""
-    (c, b, a), slope = coefficients(q, u) or (), q.diff(u)
+    (c, b, a), slope = coefficients(q, u) or [], q.diff(u)
     d, region = sp.expand(b**2 - 4 * a * c), conditions.region
     if d == 0:
         return None

@@ -24,7 +24,7 @@ NO_ENCLOSURE = "this integral has no closed form that was confirmed, and no encl
 class Quadrature(Enclosed):
     """Its arguments are the values of `parameters` in `parts`: the integrand and the two ends."""
 
-    nargs = None
+    nargs = None  # type: ignore[assignment]
     parts: ClassVar[sp.Tuple]
     parameters: ClassVar[tuple[sp.Symbol, ...]]
 

@@ -56,8 +56,8 @@ def _half(f: Expr, u: sp.Symbol, middle: Expr, end: Expr, side: int, bits: int) 
     """The integral between `middle` and the end, which lies to its right if `side` is 1."""
     with working_precision(2 * bits):
         if not end.is_infinite and _compiled(f, u)(acb(enclose(end, ctx.prec))).is_finite():
-            ends = (enclose(point, ctx.prec) for point in (middle, end))
-            return side * _integrate(_compiled(f, u), *ends, bits)
+            a, b = (enclose(point, ctx.prec) for point in (middle, end))
+            return side * _integrate(_compiled(f, u), a, b, bits)
     # Either way, the integral is that of g over y > 1.
     if end.is_infinite:
         g = f.xreplace({u: middle + side * (_Y - 1)})

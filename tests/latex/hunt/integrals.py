@@ -101,7 +101,10 @@ def integral(random):
             *(lambda: sp.exp(-number() * z**2 + number() * z), lambda: sp.exp(-sp.Abs(line()))),
             *(lambda: 1 / line(), lambda: line() ** -2, lambda: 1 / (z**2 + number())),
             *(lambda: sp.log(line()), lambda: sp.log(z**2 + number()), lambda: sp.sqrt(line())),
-            *(lambda: (z**2 + number()) ** (_HALF * random.choice([-3, -1, 1])), lambda: z ** number()),
+            *(
+                lambda: (z**2 + number()) ** (_HALF * random.choice([-3, -1, 1])),
+                lambda: z ** number(),
+            ),
             *(lambda: sp.sqrt(number() - z**2), lambda: sp.cos(line()), lambda: sp.atan(line())),
             *(lambda: sp.Abs(z**2 - number()), lambda: sp.sign(line())),
         ]
@@ -110,7 +113,17 @@ def integral(random):
     f = sp.Mul(*(kernel() for _ in range(random.choice([1, 1, 2]))))
     f *= random.choice([1, 1, z, line(), line() ** 2, number()])
     ends = random.choice(
-        [(0, 1), (0, 1), (1, 2), (-1, 2), (0, sp.oo), (1, sp.oo), (-sp.oo, sp.oo), (0, a), (b, sp.oo)]
+        [
+            (0, 1),
+            (0, 1),
+            (1, 2),
+            (-1, 2),
+            (0, sp.oo),
+            (1, sp.oo),
+            (-sp.oo, sp.oo),
+            (0, a),
+            (b, sp.oo),
+        ]
     )
     point = {s: random.choice(_VALUES) for s in (a, b)}
     assume = [
