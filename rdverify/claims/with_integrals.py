@@ -12,6 +12,7 @@ from rdverify.claims.evidence import DOMAIN_CHECK, describe_domain, describe_poi
 from rdverify.claims.verdict import Outcome, Verdict
 from rdverify.errors import UndecidedError
 from rdverify.prover.guarded import Guarded
+from rdverify.prover.integrals.doubts import require_closed_forms
 from rdverify.prover.integrals.enclosed import NO_ENCLOSURE, Quadrature
 from rdverify.prover.signs import Violation, sample_points
 from rdverify.symbolic.guards import Need
@@ -35,7 +36,11 @@ def decide_with_integrals(
         if relation is None:
             raise UndecidedError("an integral with no closed form holds a symbol: fix its value")
         return _at_points(decide, formulas, region, relation)
+    if not all(enclose(integral, 96).is_finite() for integral in integrals):
+        raise UndecidedError(NO_ENCLOSURE)
     outcome = decide(formulas, region)
+    if outcome.verdict in (Verdict.PROVED, Verdict.SUPPORTED):
+        require_closed_forms(formulas, region)
     if outcome.verdict == Verdict.REFUTED and Need.CONVERGENT.value in outcome.evidence:
         return _of_divergence(outcome, decide, formulas, region, relation)
     if integrals and outcome.verdict == Verdict.SUPPORTED:
@@ -80,7 +85,9 @@ def _of_divergence(
                 there = decide([f.at(point) for f in formulas], region.at(point))
                 if there.verdict == Verdict.REFUTED and there.method != DOMAIN_CHECK:
                     return _placed(there, Violation(point).shown())
-    where = describe_point(dict(outcome.counterexample or {})).replace("By enclosure", "As it stands")
+    where = describe_point(dict(outcome.counterexample or {})).replace(
+        "By enclosure", "As it stands"
+    )
     evidence = f"{where}, {Need.CONVERGENT.value}, and is not taken to be infinite."
     return Outcome(Verdict.UNDECIDED, DOMAIN_CHECK, evidence)
 

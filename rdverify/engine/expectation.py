@@ -20,6 +20,7 @@ from rdverify.prover.integrals.stretch import Stretch
 from rdverify.prover.signs import Values
 from rdverify.symbolic import symbols
 from rdverify.symbolic.guards import Guard, Need
+from rdverify.symbolic.normal import is_zero
 from rdverify.symbolic.numbers import substitute
 from rdverify.symbolic.region import Range, Region
 from rdverify.symbolic.symbols import NOT_FINITE, Expr, log2, x
@@ -130,7 +131,8 @@ class _Integrator:
         a, b = (substitute(end, self._values) for end in (part.lower, part.upper))
         if sp.Tuple(a, b).has(sp.nan, sp.zoo, sp.I):
             raise UndecidedError("an end of an integral is undefined")
-        if not (direction := 1 if part.is_weighted else region.order(b, a)):
+        is_empty = a == b or (not (a.is_infinite or b.is_infinite) and is_zero(b - a))
+        if is_empty or not (direction := 1 if part.is_weighted else region.order(b, a)):
             return total
         both = sp.Tuple(
             *(substitute(g, self._values) for g in (part.f, *(g for g, _ in part.needs)))

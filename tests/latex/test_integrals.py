@@ -71,6 +71,8 @@ def test_a_closed_form_is_proved_and_its_near_miss_refuted(text, assume, options
         (r"\int_1^\infty \frac{1}{x} dx > 5", [], "undecided"),
         (r"\int_0^1 x^a dx = \frac{1}{a+1}", ["a > -1.001"], "refuted"),
         (r"\int_{-1}^1 \sqrt{x}^2 dx = 0", [], "undecided"),
+        (r"\int_0^\infty (a-b)^2 e^{-(a-b)^2 x} dx = 1", [], "undecided"),
+        (r"\int_0^1 e^{(a-b)x} dx = \frac{e^{a-b}-1}{a-b}", [], "proved"),
         (r"\mathbb{E}[\ln X] < 0", [], "undecided"),
         (r"\int_0^\infty e^{-x^3} dx \approx 0.892979511569249", [], "proved"),
         (r"\int_0^\infty e^{-x^3} dx \approx 0.892979511569248", [], "refuted"),

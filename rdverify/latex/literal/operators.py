@@ -4,8 +4,8 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from rdverify.latex.literal.answers import CannotTell
-from rdverify.latex.literal.calls import Applied
 from rdverify.latex.literal.averages import only_where
+from rdverify.latex.literal.calls import Applied
 from rdverify.latex.literal.formula import INFINITY, Formula, given, node, number, replaced, total
 from rdverify.latex.literal.names import bracket_after, name_of, run_of, stem
 from rdverify.latex.literal.point import Point
