@@ -77,6 +77,12 @@ class TensorReport:
     infinities: int = 0
 
 
+@lru_cache(maxsize=4096)
+def _predicted(scheme: Scheme, value: float | None) -> tuple[float, float]:
+    formulas = _curve_of(scheme)
+    return float(formulas.rate(value)), float(formulas.distortion(value))
+
+
 class Measurer:
     """`chunks()` is called once for each further pass over the values."""
 
@@ -169,8 +175,7 @@ class Measurer:
     def _row(
         self, scheme: Scheme, value: float | None, exact: Atoms, budget: Goal | None
     ) -> SchemeRow:
-        formulas = _curve_of(scheme)
-        predicted = float(formulas.rate(value)), float(formulas.distortion(value))
+        predicted = _predicted(scheme, value)
         if scheme == _SCALED_SIGN:
             rate, error = scaled_sign(exact)
         else:

@@ -20,24 +20,27 @@ Point = tuple[float, float]
 @compiled
 def _cell_costs(running: Any) -> tuple[Any, Any]:
     size = running.shape[1]
-    rates, errors = np.zeros((size, size)), np.zeros((size, size))
+    # The cell from cut i to cut j is at j (j - 1) / 2 + i.
+    rates, errors = np.empty(size * (size - 1) // 2), np.empty(size * (size - 1) // 2)
     for j in range(size):
+        own_rates, own_errors = rates[j * (j - 1) // 2 :], errors[j * (j - 1) // 2 :]
         for i in range(j):
             p, first = running[0, j] - running[0, i], running[1, j] - running[1, i]
-            rates[j, i] = -p * math.log2(min(p, 1.0))
-            errors[j, i] = max(running[2, j] - running[2, i] - first * first / p, 0.0)
+            own_rates[i] = p
+            own_errors[i] = max(running[2, j] - running[2, i] - first * first / p, 0.0)
+        for i in range(j):
+            own_rates[i] = -own_rates[i] * math.log2(min(own_rates[i], 1.0))
     return rates, errors
 
 
 @compiled
-def _best_cells(rates: Any, errors: Any, lam: float) -> Point:
-    size = len(rates)
+def _best_cells(rates: Any, errors: Any, size: int, lam: float) -> Point:
     least, rate, error = np.zeros(size), np.zeros(size), np.zeros(size)
     costs = np.empty(size)
     # No cost is negative, so their bits are in the same order, and integers' minimum vectorises.
     patterns = costs.view(np.int64)
     for j in range(1, size):
-        own_errors, own_rates = errors[j], rates[j]
+        own_errors, own_rates = errors[j * (j - 1) // 2 :], rates[j * (j - 1) // 2 :]
         for i in range(j):
             costs[i] = least[i] + own_errors[i] + lam * own_rates[i]
         lowest = patterns[0]
@@ -49,8 +52,8 @@ def _best_cells(rates: Any, errors: Any, lam: float) -> Point:
         best = costs[start]
         least[j], rate[j], error[j] = (
             best,
-            rate[start] + rates[j, start],
-            error[start] + errors[j, start],
+            rate[start] + own_rates[start],
+            error[start] + own_errors[start],
         )
     return rate[-1], error[-1]
 
@@ -79,7 +82,7 @@ class Frontier:
         vars(self).pop("_costs", None)
 
     def _at(self, lam: float) -> Point:
-        rate, error = _best_cells(*self._costs, lam)
+        rate, error = _best_cells(*self._costs, self._running.shape[1], lam)
         return float(rate), float(error)
 
     def _interpolated(self, target: float, axis: int) -> float:

@@ -191,10 +191,9 @@ class Atoms:
 
     def between(self, lower: Any, upper: Any) -> Floats:
         """The three sums over the groups with a mean above `lower` and at most `upper`."""
-        a, b = (
-            np.searchsorted(self.means, end, "right") for end in np.broadcast_arrays(lower, upper)
-        )
-        return np.asarray(self.running[:, np.maximum(a, b)] - self.running[:, a])
+        ends = (np.searchsorted(self.means, end, "right") for end in (lower, upper))
+        a, b = np.broadcast_arrays(*ends)
+        return np.asarray(self.running.take(np.maximum(a, b), 1) - self.running.take(a, 1))
 
 
 def gather(
@@ -220,4 +219,6 @@ def gather(
         np.maximum(sums[used, 1] / sums[used, 0], np.nextafter(lower, np.inf)), upper
     )
     running = np.concatenate([np.zeros((1, 3)), np.cumsum(sums[used], axis=0)]).T / summary.count
-    return Atoms(means, lower, upper, running, summary.peak_units / summary.rms_units)
+    return Atoms(
+        means, lower, upper, np.ascontiguousarray(running), summary.peak_units / summary.rms_units
+    )

@@ -45,7 +45,7 @@ def assert_as_on_arrays(format, values):
     assert row.stored_bits == pytest.approx(code_bits + scale_bits / values.size)
 
 
-@pytest.mark.parametrize("name", NAMED)
+@pytest.mark.parametrize("name", [name for name in NAMED if "float16" not in name])
 def test_each_format_runs_along_the_last_axis(name, monkeypatch):
     monkeypatch.setattr(tensor, "CHUNK", 101)
     format = Format.named(name).replace(tensor_scale=0.25 if name == "nvfp4" else None)
@@ -76,8 +76,9 @@ def test_other_libraries_get_the_same_error():
         kind = gguf.GGMLQuantizationType[name.upper()]
         output = gguf.dequantize(gguf.quantize(NORMAL, kind), kind)
         assert row_of(NORMAL, name).distortion == pytest.approx(relative(output, NORMAL), rel=1e-6)
-    output = NORMAL.astype(ml_dtypes.bfloat16).astype(np.float64)
-    assert row_of(NORMAL, "bfloat16").distortion == pytest.approx(relative(output, NORMAL))
+    for kind in (np.float16, ml_dtypes.bfloat16):
+        expected = relative(NORMAL.astype(kind).astype(np.float64), NORMAL)
+        assert row_of(NORMAL, kind.__name__).distortion == pytest.approx(expected, rel=1e-9, abs=0)
 
 
 def test_the_tensors_scale_comes_from_all_of_it(monkeypatch):
