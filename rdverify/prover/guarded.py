@@ -100,6 +100,8 @@ class Guarded:
                 raise UndecidedError("where the operand is defined depends on the other symbols")
             signs = [sign_near(f, variable, point, side)[0] for f in factors]
             sign = parts.sign * math.prod(signs[: len(parts.odd)]) * all(signs)
+            if sign not in need.signs and need in (Need.GENERIC, Need.SHOWN_CONVERGENT):
+                raise UndecidedError(f"next to {variable} = {show(point)}, {need.value}")
             if sign not in need.signs:
                 return False
         return True
@@ -118,7 +120,7 @@ class Guarded:
         if not broken and (there.value in INFINITE or not there.value.has(*NOT_FINITE)):
             return there
         is_end = (point, side) in region.stated.range(variable).closed_ends()
-        for need in (Need.FINITE, *[Need.SMOOTH] * (not is_end)):
+        for need in (Need.FINITE, Need.CONVERGENT, *[Need.SMOOTH] * (not is_end)):
             if need in broken:
                 raise Violation(at, undefined=need)
         doubts = [Need.SHOWN_SMOOTH] * (Need.SMOOTH in broken)  # from one side it may exist

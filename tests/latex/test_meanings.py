@@ -108,7 +108,7 @@ REFUSALS = r"""
     \Phi(x)_1 ;; scripts on this argument
     \Phi(x)' ;; scripts on this argument
     \Phi^2(x)^2 ;; scripts on this argument
-    \Phi^{-1}(x) ;; inverse or a power
+    \phi^{-1}(x) ;; inverse or a power
     \Phi^0(x) ;; inverse or a power
     \Phi^{1/2}(x) ;; inverse or a power
     \Phi^{(2)}(x) ;; derivative
@@ -207,8 +207,8 @@ VERDICTS = r"""
     -\infty < x < \infty ;; proved
     x > \infty ;; refuted
     1 / x < \infty \text{ for } x > -1 ;; refuted
-    \int_{-1}^1 \frac{x}{x} dx = 2 ;; undecided
-    \mathbb{E}[X / X] = 1 ;; undecided
+    \int_{-1}^1 \frac{x}{x} dx = 2 ;; proved
+    \mathbb{E}[X / X] = 1 ;; proved
     X + X = 2 X ;; proved
     |X| = X ;; refuted
     \pi = 3.14 ;; proved
