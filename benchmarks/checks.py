@@ -1,6 +1,10 @@
-"""The false-alarm rate and the power of `check_quantizer`."""
+"""The speed, the false-alarm rate and the power of `check_quantizer`.
+
+``python benchmarks/checks.py speed`` gives the first alone, in under a minute.
+"""
 
 import sys
+import time
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +16,7 @@ from rdverify.testing import check_quantizer
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
 from tests import practical
+from tests.testing import format_subjects
 
 SEEDS, LOOSE = 1_000, 0.05
 BETA = 0.6
@@ -62,6 +67,45 @@ def whole_run(index):
     print(timed(lambda: check_quantizer(subject, scheme, **parameters))[0], peak_megabytes())
 
 
+def table_of_256():
+    """A cast to uneven levels, given as a grid."""
+    levels = np.round(np.sinh(np.linspace(-2, 2, 256)), 6)
+    middles = (levels[1:] + levels[:-1]) / 2
+    return lambda u: levels[np.searchsorted(middles, u)], None, {"grid": levels.tolist()}
+
+
+TIMED = {
+    "ternary": lambda: (ternary(), "ternary", {"beta": BETA}),
+    "int8": lambda: (format_subjects.integers(), "int8", {}),
+    "mxfp8-e4m3": lambda: (format_subjects.mx(format_subjects.e4m3, 8), "mxfp8-e4m3", {}),
+    "e4m3": lambda: (format_subjects.e4m3, "e4m3", {}),
+    "a grid of 256 levels": table_of_256,
+}
+
+
+def own_time(name):
+    """CPU seconds of a whole default run without the subject's, and the peak memory."""
+    subject, scheme, parameters = TIMED[name]()
+    spent = []
+
+    def clocked(u):
+        start = time.thread_time()
+        output = subject(u)
+        spent.append(time.thread_time() - start)
+        return output
+
+    start = time.process_time()
+    check_quantizer(clocked, scheme, **parameters).raise_for_failure()
+    print(time.process_time() - start - sum(spent), peak_megabytes())
+
+
+def speed():
+    found = {name: fresh(__file__, name) for name in TIMED}
+    rows = [[name, own, own / found["ternary"][0], peak] for name, (own, peak) in found.items()]
+    columns = ["checked as", "CPU time without the subject (s)", "over ternary", "peak memory (MB)"]
+    report("A whole default run", columns, rows)
+
+
 def false_alarms(subject, scheme, parameters):
     only = ["distortion", "frequencies", *["finite-length"] * ("beta" not in parameters)]
     options = {"only": only, "samples": 1 << 13 if len(only) > 2 else 1 << 16, "false_alarm": LOOSE}
@@ -72,9 +116,7 @@ def false_alarms(subject, scheme, parameters):
     return sum(run.exit_code == 1 for run in runs)
 
 
-if __name__ == "__main__" and sys.argv[1:]:
-    whole_run(int(sys.argv[1]))
-elif __name__ == "__main__":
+def power_and_false_alarms():
     rows = []
     for index, (name, subject, scheme, parameters, check) in enumerate(faults()):
         runs = [
@@ -89,3 +131,15 @@ elif __name__ == "__main__":
         ["subject", "failed", "allowed"],
         rows,
     )
+
+
+if __name__ == "__main__":
+    part = sys.argv[1] if sys.argv[1:] else "all"
+    if part in TIMED:
+        own_time(part)
+    elif part.isdigit():
+        whole_run(int(part))
+    else:
+        speed()
+    if part == "all":
+        power_and_false_alarms()

@@ -35,8 +35,8 @@ def mean_of(function: Callable[[Floats], Floats], density: Density) -> float:
 
 
 def moved(values: Floats) -> float:
-    """The most that all mistyped constants together move a quantity."""
-    return float(np.abs(values - values[0]).sum())
+    """The most that all mistyped constants together, and the quadrature, move a quantity."""
+    return float(np.abs(values - values[0]).sum() + 1e-9 * abs(values[0]))
 
 
 def moments_of(scheme: Scheme, density: Density, centroids: Mapping[Hashable, float]) -> Moments:

@@ -83,6 +83,11 @@ def _strategy(family: str, dtype: Any, longest: int) -> st.SearchStrategy[_Drawn
 def _examples(family: str, dtype: Any, longest: int, seed: int) -> list[_Drawn]:
     """Drawing costs more than most subjects do, so checks share what was drawn."""
     found: list[_Drawn] = []
+
+    def keep(drawn: _Drawn) -> bool:
+        found.append(drawn)
+        return False
+
     if family in ("plain", "scaled", "ties", "constant", "zero"):
-        search(_strategy(family, dtype, longest), lambda x: bool(found.append(x)), seed, _EXAMPLES)  # type: ignore[func-returns-value]
+        search(_strategy(family, dtype, longest), keep, seed, _EXAMPLES)
     return found

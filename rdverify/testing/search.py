@@ -18,6 +18,10 @@ def search(
     strategy: st.SearchStrategy[Any], fails: Callable[[Any], bool], seed: int, examples: int
 ) -> None:
     """Call `fails` on drawn inputs and, once it is true, on ever simpler ones."""
+    if hypothesis.currently_in_test_context():
+        # Hypothesis refuses a search inside the user's own, but keeps those of two threads apart.
+        with aside(), ThreadPoolExecutor(1) as pool:
+            return pool.submit(search, strategy, fails, seed, examples).result()
 
     class FoundError(Exception):
         pass
@@ -39,16 +43,9 @@ def search(
         if fails(drawn):
             raise FoundError
 
-    def run() -> None:
-        # A random subject may not fail twice on one input; the caller has seen the failure anyway.
-        with contextlib.suppress(FoundError, hypothesis.errors.Flaky):
-            attempt()
-
-    if not hypothesis.currently_in_test_context():
-        return run()
-    # Hypothesis refuses a search inside the user's own, but keeps those of two threads apart.
-    with aside(), ThreadPoolExecutor(1) as pool:
-        return pool.submit(run).result()
+    # A random subject may not fail twice on one input; the caller has seen the failure anyway.
+    with contextlib.suppress(FoundError, hypothesis.errors.Flaky):
+        attempt()
 
 
 def cut_down(x: Any, fails: Callable[[Any], bool], place: int | None, block: int | None) -> None:

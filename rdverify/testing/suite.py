@@ -167,7 +167,8 @@ class Suite:
             return Outcome(Verdict.REFUTED, "timeout", evidence, details=details)
 
     def _notes(self, passed: bool, whole_run: bool) -> list[str]:
-        notes, seed = [], self.settings.seed
+        notes: list[str] = []
+        seed = self.settings.seed
         with contextlib.suppress(Fault, Hung), seeded_globals(seed), np.errstate(all="ignore"):
             if self.subject.hang is None:
                 notes += self.appetite.notes

@@ -31,7 +31,7 @@ def _as_contiguous(trial: Trial, x: Any) -> None:
         seen = trial.subject.strided(x)
         # A sum may be taken in another order.
         tolerance = 100 * trial.eps * np.abs(y).max()
-        if np.mean(np.abs(seen - y) > tolerance) > 0.25 and all(
+        if np.sum(np.abs(seen - y) > tolerance) > np.count_nonzero(y) / 4 and all(
             np.array_equal(trial.subject(x), y) for _ in range(_REPEATS)
         ):
             require_close(
@@ -121,7 +121,7 @@ class Measurement:
             return [self._measured()]
         source, scalar = self.experiment.source, ""
         if 1 <= self.bits <= _MOST_DESIGNED_BITS:
-            levels = math.floor(2**self.bits)
+            levels = math.floor(2**self.bits + 1e-9)
             best = design(levels, source=source.name).distortion
             scalar = f"the best scalar quantizer with {levels:,} levels has {best:.4g}, and "
         bound = f"the {source.bound_name} is {self._least:.4g}"

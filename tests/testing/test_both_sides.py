@@ -216,9 +216,7 @@ IS_THOROUGH = settings().max_examples > 100
 
 @pytest.mark.parametrize("wrong", WRONG)
 @pytest.mark.parametrize("scheme", SCHEMES if IS_THOROUGH else ["terngrad", "random-k"])
-def test_a_plainly_wrong_subject_fails_every_check_that_is_about_it(scheme, wrong, monkeypatch):
-    if not IS_THOROUGH:  # making the inputs small is what takes the time
-        monkeypatch.setattr("rdverify.testing.inputs.Family._shrink", lambda *_: None)
+def test_a_plainly_wrong_subject_fails_every_check_that_is_about_it(scheme, wrong, unexplained):
     right, parameters, only = SCHEMES[scheme]
     options = {"only": only, "dtype": "float32", "samples": 1 << 17, **parameters}
     report = check_quantizer(WRONG[wrong](right), scheme, **options)

@@ -47,7 +47,7 @@ def test_the_comparisons_of_a_run_spend_the_stated_rate_and_no_more(spent):
     assert "with probability 0.003 at most" in report.notes[-1]
 
 
-def test_a_check_of_many_shares_splits_its_part_over_them(spent):
+def test_a_check_of_many_shares_splits_its_part_over_them(spent, unexplained):
     check_quantizer(np.zeros_like, "random-k", ratio=0.25, only="unbiased", **SMALL)
     check_quantizer(np.sign, "terngrad", only="unbiased", **SMALL)
     assert spent == pytest.approx([1e-6 / 5, 1e-6 / 3], rel=1e-12)

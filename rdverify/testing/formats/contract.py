@@ -165,5 +165,5 @@ class Scaled(Contract):
                 x = self.admitted(x, 0).astype(self.dtype).astype(np.float64)
                 scales = np.abs(self.fit(x, run(x), ULPS).scale) / tensor_scale(recipe, x)
                 if scales[x != 0].min() > 0.99 * 2.0**kind.min_exponent > float(kind.smallest):
-                    return [f"the scale is kept at 2^{kind.min_exponent} or more, and so normal"]
+                    return [f"the scale is kept normal, at 2^{kind.min_exponent} or more"]
         return []

@@ -81,9 +81,11 @@ def blocked(witness: Witness, block: int | None) -> Iterator[Candidate]:
             yield Recipe(grid, block, scaling, "nearest", FLOAT32), name
         return
     grids = [(grid, name) for grid, name in known if seen <= grid.count <= 2 * seen + 2]
+    # Integers may use the one more code that two's complement has below 0.
+    ranges = [(-int(grid.high) - 1, int(grid.high)) for grid, name in grids if "int" in name]
     for low, high, _ in steps:
-        ranges = dict.fromkeys([(low, high), (-high, -low), (-high - 1, high)])
-        grids += [(Grid.integers(a, b), f"{a}:{b}:1") for a, b in ranges if a < 0 < b]
+        ranges += [(low, high), (-high, -low), (-high - 1, high)]
+    grids += [(Grid.integers(a, b), f"{a}:{b}:1") for a, b in dict.fromkeys(ranges) if a < 0 < b]
     if not steps and seen > 1 and levels[0] < 0 < levels[-1]:
         grids += _listed(levels / levels[-1])
     for is_usual, (grid, name) in product((True, False), grids):

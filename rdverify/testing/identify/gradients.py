@@ -81,7 +81,7 @@ def sampled(witness: Witness) -> Iterator[Identity]:
     gain = float(np.median(y[kept] / x[kept]))
     if len(np.unique(y)) > 6 and (bits := _kept_bits(x, y, gain)) is not None and not kept.all():
         counts = [np.count_nonzero(witness(np.sign(x) * witness.sigma)) for _ in range(64)]
-        low, high = (counts[0] - 1) / len(x), (counts[0] + 1) / len(x)
+        low, high = (float(counts[0] + side) / len(x) for side in (-1, 1))
         if np.ptp(counts):
             low, high = map(float, binomial_interval(sum(counts), 64 * len(x), 1e-6))
         is_scaled = abs(gain * high - 1) < abs(gain - 1)

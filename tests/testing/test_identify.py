@@ -1,0 +1,74 @@
+"""`check` with no scheme."""
+
+import shlex
+
+import numpy as np
+import pytest
+
+from rdverify import design
+from rdverify.testing import check_quantizer
+from tests.testing import format_subjects
+from tests.testing.identities import LINES
+
+QUICK = {"samples": 1 << 18, "dtype": "float32"}
+
+
+@pytest.mark.parametrize("line", LINES)
+def test_it_is_identified(line):
+    found = check_quantizer(LINES[line], only="shape", dtype="float32").identified
+    assert found.line == f"--as {line}"
+
+
+@pytest.mark.parametrize("line", [line for line in LINES if "--grid" in line or "--set" in line])
+def test_the_line_that_is_printed_runs(line, cli, tmp_path):
+    (tmp_path / "q.py").write_text(
+        f"from tests.testing.identities import LINES\nq = LINES[{line!r}]"
+    )
+    run = cli("check", f"{tmp_path}/q.py:q", "--only", "strided", "--as", *shlex.split(line))
+    assert run.code == 0, run
+
+
+def test_a_faulty_subject_is_identified_and_then_refuted():
+    report = check_quantizer(format_subjects.integers(guard=False), only="zero-block")
+    assert (report.identified.name, report.exit_code) == ("int8", 1)
+    assert report.to_dict()["identified"] == {"name": "int8", "options": {}, "line": "--as int8"}
+
+
+def adaptive_ternary(u):
+    """Its threshold follows the vector, as that of no scheme here does."""
+    kept = np.abs(u) > 0.7 * np.abs(u).mean()
+    return np.sign(u) * kept * (np.abs(u[kept]).mean() if kept.any() else 0)
+
+
+@pytest.mark.parametrize(("bits", "verdict"), [("log2(3)", "supported"), (1, "refuted")])
+def test_with_no_fit_the_error_is_set_beside_the_bounds(bits, verdict):
+    report = check_quantizer(adaptive_ternary, bits=bits, **QUICK)
+    assert report.to_dict()["identified"] is None
+    assert [c.id for c in report.checks if c.verdict != "supported"] == ["shannon-bound"] * (
+        bits == 1
+    )
+    assert report["shannon-bound"].verdict == verdict
+    notes = " ".join(report.notes)
+    assert "error is 0.19" in notes
+    assert f"has {design(2 if bits == 1 else 3).distortion:.4g}" in notes
+
+
+@pytest.mark.parametrize(
+    ("subject", "check", "words"),
+    [
+        (np.copy, "quantizes", "returns its input"),
+        (lambda u: u.astype(np.float32), "quantizes", "returns its input"),
+        (np.zeros_like, "quantizes", "zeros"),
+        (
+            lambda u: adaptive_ternary(u / np.abs(u).max()) + 0 / np.abs(u).max(),
+            "zero-vector",
+            "nan",
+        ),
+        (format_subjects.ignoring_strides(adaptive_ternary), "strided", "another output"),
+        (lambda u: 1 / 0, "shape", "ZeroDivisionError"),
+    ],
+)
+def test_what_needs_no_scheme_is_found(subject, check, words, unshrunk):
+    report = check_quantizer(subject, only=check, samples=1 << 16)
+    assert (report.identified, report[check].verdict) == (None, "refuted")
+    assert words in report[check].evidence
