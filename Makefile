@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test thorough mutants lint generate figures bench hunt
+.PHONY: run test thorough mutants lint generate figures bench hunt peers
 
 run: .venv/.has-core
 	@$(BIN)/rdverify verify
@@ -39,6 +39,10 @@ hunt: .venv/.has-core
 	$(BIN)/python benchmarks/hunt.py --count $(or $(COUNT),20000) --seed $(or $(SEED),0) \
 		--processes $(or $(PROCESSES),2)
 
+peers: .venv/.has-peers
+	TORCHDYNAMO_DISABLE=1 $(BIN)/pytest -q -W default tests/testing/peers.py
+
+EXTRAS_peers := [peers,test]
 EXTRAS_test := [test,cluster,examples]
 EXTRAS_lint := [lint,test]
 EXTRAS_mutants := [mutants,test]

@@ -122,7 +122,7 @@ def find_scheme(scheme: "str | Scheme | Format", /, **parameters: Number | None)
     if not isinstance(found, str):
         raise InputError(
             f"{found.name} is a format, and formats are not supported here: they work in table, "
-            "derive, measure, plot bits, plot sigma, and claims about D and R"
+            "derive, measure, check, plot bits, plot sigma, and claims about D and R"
         )
     if found == SHANNON:
         raise InputError("shannon is a bound, not a quantizer: it has no cells")

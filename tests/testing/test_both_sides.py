@@ -188,7 +188,7 @@ SCHEMES = {
     ),
     "qsgd": (
         lambda u: practical.qsgd(u, 20, 4, generator()),
-        *({"beta": 20}, f"neighbours,{STRUCTURE},unbiased"),
+        *({"beta": 20}, f"cells,{STRUCTURE},unbiased"),
     ),
     "terngrad": (compressors.bucketed(1, None), {}, f"neighbours,{STRUCTURE},unbiased"),
     "natural": (compressors.natural, {}, f"neighbours,{STRUCTURE},unbiased"),

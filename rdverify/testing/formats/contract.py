@@ -152,7 +152,7 @@ class Scaled(Contract):
         return one and replace(one, variance=one.variance * (self.block or 1) / length)
 
     def on_sample(self, run: Run, x: Floats) -> Floats:
-        """To clip the input is to saturate, which the integral assumes and a subject need not do."""
+        """To clip the input is to saturate, as the integral does and a subject need not."""
         given = np.clip(x, *self._range())
         return run(np.concatenate([given, self._anchor]))[: len(x)]
 
