@@ -9,9 +9,10 @@ from rdverify.arithmetic.program import UnsupportedError
 from rdverify.errors import UndecidedError
 from rdverify.prover.integrals.antiderivatives import Proposer
 from rdverify.prover.integrals.conditions import Conditions, firm_sign, known_sign
+from rdverify.prover.integrals.divergence import rates_that_decide
 from rdverify.prover.integrals.ends import NoLimitError, limit_at
 from rdverify.prover.integrals.stretch import Stretch
-from rdverify.prover.integrals.terms import coefficients, terms
+from rdverify.prover.integrals.terms import terms
 from rdverify.prover.integrals.whole_line import over_the_line
 from rdverify.prover.limits import limit
 from rdverify.symbolic.guards import Need, guards
@@ -40,11 +41,9 @@ def closed_form(f: Expr, stretch: Stretch) -> Expr | None:
     for guard, need in guards(*kernels, *kernels.values()):  # completing a square divides
         if need is Need.NONZERO and not guard.has(own.u) and (guard, need) not in given:
             own.conditions.require(guard, Need.GENERIC)
-    if value.is_infinite:  # that must not rest on a guard which may fail inside the region
-        needs = own.conditions.needs
-        if any(own.conditions.interior_sign(guard) not in need.signs for guard, need in needs):
-            return None
-    rates = _rates_that_decide(kernels, own)
+    if value.is_infinite and not own.conditions.hold_inside():
+        return None
+    rates = rates_that_decide(kernels, own)
     for guard, need in own.conditions.needs:
         is_exact = need is Need.SHOWN_CONVERGENT and any(
             firm_sign(sp.factor(guard / rate), own.region) == 1 for rate in rates
@@ -141,23 +140,3 @@ def _at_end(f: Expr, stretch: Stretch, end: Expr, side: int) -> Expr:
         return limit(f, u, end, side)
     except (UndecidedError, UnsupportedError):
         raise NoLimitError from None
-
-
-def _rates_that_decide(kernels: dict[Expr, Expr], stretch: Stretch) -> list[Expr]:
-    """Formulas in the parameters such that the integral diverges wherever one is not above 0."""
-    u, found = stretch.u, []
-    shapes = {k: k.as_independent(sp.exp, as_Add=False) for k in kernels}
-    if len(kernels) == 1 and (kernel := next(iter(kernels))).as_base_exp()[0] == u:
-        power = kernel.as_base_exp()[1] + 1
-        found = [power] * (stretch.lower == 0) + [-power] * (stretch.upper == sp.oo)
-    elif len({own for _, own in shapes.values()}) == 1:
-        if not all(rest.is_polynomial(u) for rest, _ in shapes.values()):
-            return []
-        kernel = max(kernels, key=lambda k: sp.degree(shapes[k][0], u))
-        own = shapes[kernel][1]
-        _, *exponent = (isinstance(own, sp.exp) and coefficients(own.args[0], u)) or [0]
-        if len([c for c in exponent if c != 0]) == 1:
-            ends = (sp.sign(end) for end in (stretch.lower, stretch.upper) if end.is_infinite)
-            found = [-exponent[-1] * side ** len(exponent) for side in ends]
-    found = [rate for rate in found if rate.free_symbols]
-    return found if found and firm_sign(kernels[kernel], stretch.region) else []

@@ -67,6 +67,10 @@ class Conditions:
         if firm_sign(guard, self.region) not in need.signs and (guard, need) not in self.needs:
             self.needs.append((guard, need))
 
+    def hold_inside(self) -> bool:
+        """Whether no guard fails in the interior. It may raise `Split`."""
+        return all(self.interior_sign(guard) in need.signs for guard, need in self.needs)
+
     def sign(self, f: Expr) -> int:
         """The sign in the interior, on which the closed form then rests. It may raise `Split`."""
         sign = self.interior_sign(f)

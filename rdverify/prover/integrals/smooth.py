@@ -8,6 +8,7 @@ import sympy as sp
 from rdverify.errors import UndecidedError
 from rdverify.prover.integrals.closed_forms import closed_form
 from rdverify.prover.integrals.conditions import Conditions, firm_sign
+from rdverify.prover.integrals.divergence import diverges
 from rdverify.prover.integrals.enclosed import by_quadrature
 from rdverify.prover.integrals.stretch import Stretch
 from rdverify.prover.integrals.terms import in_exponentials, opened
@@ -25,9 +26,9 @@ def smooth_integral(f: Expr, needs: Sequence[Guard], stretch: Stretch) -> Expr:
     for part in defined_parts([*inner, *written, *guards(spelled)], stretch):
         own = opened(spelled, part)
         value = closed_form(own, part) if own != 0 else own
-        if value is None:
+        if value is None and not diverges(own, part):
             value = _without_closed_form(own, part)
-        elif value.is_infinite:
+        elif value is None or value.is_infinite:
             stretch.conditions.needs.append((sp.S.Zero, Need.CONVERGENT))
             continue
         total += value

@@ -20,6 +20,7 @@ from rdverify.symbolic.symbols import INFINITE, NOT_FINITE, Expr
 
 # Rising points, and the sign before, between and after them; None where it is not known.
 Signs = tuple[list[Expr], list[int | None]]
+_MOST_HALF_WAVES = 32
 
 
 def square_root(f: Expr, region: Region) -> Expr:
@@ -92,6 +93,8 @@ class Stretch:
         if f.free_symbols == {u} and (zeros := sign_changes(f, u)) is not None:
             ends = pairwise([-sp.oo, *zeros, sp.oo])
             return list(zeros), [sign_at(f, {u: Range(*e).inner_point()}) or None for e in ends]
+        if isinstance(f, sp.sin | sp.cos):
+            return self._of_wave(f)
         terms = [
             term.as_independent(u, as_Add=False)
             for term in sp.Add.make_args(sp.collect(f, list(f.atoms(sp.exp))))
@@ -113,6 +116,22 @@ class Stretch:
             return [sp.expand(-slope / bend)] * (count + 1), [far] * (count + 2)
         gap = far * square_root(discriminant, self.region)
         return [sp.expand((side * gap - slope) / bend) for side in (-1, 1)], [far, -far, far]
+
+    def _of_wave(self, f: Expr) -> Signs:
+        """Of the sine or cosine of a line. The signs hold only along the stretch."""
+        u, angle = self.u, f.args[0] + sp.pi / 2 * int(isinstance(f, sp.cos))
+        slope, ends = (
+            angle.diff(u),
+            sp.Tuple(self._bound(self.lower, -1), self._bound(self.upper, 1)),
+        )
+        if slope.free_symbols or f.free_symbols != {u} or ends.has(*INFINITE):
+            return [], [None]
+        low, high = sorted(int(float(angle.xreplace({u: end}) / sp.pi)) for end in ends)
+        if high - low > _MOST_HALF_WAVES or not (direction := constant_sign(slope)):
+            return [], [None]
+        turns = range(low - 2, high + 3)[::direction]
+        zeros = [sp.expand((k * sp.pi - angle.xreplace({u: 0})) / slope) for k in turns]
+        return zeros, [None, *(direction * (1 - 2 * (k % 2)) for k in turns[:-1]), None]
 
     def _of_exponentials(self, first: tuple[Expr, Expr], second: tuple[Expr, Expr]) -> Signs:
         """Of c exp(p) + d exp(q), by logarithms."""
