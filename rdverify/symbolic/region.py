@@ -183,6 +183,8 @@ class Region:
                 known = self.evident_sign(factored / rest)
                 if known and len(rest.free_symbols) < len(f.free_symbols):
                     return known * self.sign(rest)
+        if sign is None and self.facts:  # a / b - 1 has the sign of a - b where b > 0
+            sign = self.evident_sign(sp.factor_terms(sp.together(f)))
         if sign is not None:
             return sign
         if len(f.free_symbols) > 1:

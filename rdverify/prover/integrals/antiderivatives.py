@@ -109,7 +109,7 @@ class Proposer:
             slope = in_exponentials(inner.diff(u), u)
             rest = sp.Add(*(c * g for g, c in terms(f / slope, u).items())).subs(inner, w)
             if rest.has(u) and (inverse := _inverse(inner, u, w)) is not None:
-                rest = rest.xreplace({u: inverse})
+                rest = sp.powsimp(rest.xreplace({u: inverse}), combine="exp")
             allowed = len(_hard_parts(f, u)) + (is_line and not u.name.startswith("w#"))
             is_simpler = not rest.has(u) and len(_hard_parts(rest, w)) < allowed
             if is_simpler and (found := self.of_sum(rest, w, depth)) is not None:

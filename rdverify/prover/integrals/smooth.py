@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import sympy as sp
 
+from rdverify.arithmetic.functions import Phi_inverse
 from rdverify.errors import UndecidedError
 from rdverify.prover.integrals.closed_forms import closed_form
 from rdverify.prover.integrals.conditions import Conditions, firm_sign
@@ -14,7 +15,7 @@ from rdverify.prover.integrals.stretch import Stretch
 from rdverify.prover.integrals.terms import in_exponentials, opened
 from rdverify.symbolic.guards import Guard, Need, guards
 from rdverify.symbolic.normal import is_zero
-from rdverify.symbolic.symbols import Expr
+from rdverify.symbolic.symbols import Expr, Phi, phi
 
 
 def smooth_integral(f: Expr, needs: Sequence[Guard], stretch: Stretch) -> Expr:
@@ -24,6 +25,9 @@ def smooth_integral(f: Expr, needs: Sequence[Guard], stretch: Stretch) -> Expr:
     written = [(in_exponentials(guard, u), need) for guard, need in needs]
     inner = guards(*(guard for guard, _ in written))
     for part in defined_parts([*inner, *written, *guards(spelled)], stretch):
+        if (by_quantile := _over_a_quantile(spelled, part)) is not None:
+            total += by_quantile
+            continue
         own = opened(spelled, part)
         value = closed_form(own, part) if own != 0 else own
         if value is None and not diverges(own, part):
@@ -50,6 +54,18 @@ def defined_parts(needs: Sequence[Guard], stretch: Stretch) -> list[Stretch]:
                 raise UndecidedError(f"on a part of the range of an integral, {need.value}")
             part.conditions.require(sign * weight, need)
     return parts
+
+
+def _over_a_quantile(f: Expr, stretch: Stretch) -> Expr | None:
+    """By the substitution u = Phi(w), if `f` holds the inverse. The stretch is then in (0, 1)."""
+    u, ends = stretch.u, (stretch.lower, stretch.upper)
+    quantiles = {Phi_inverse(u): u, Phi_inverse(1 - u): -u}
+    if not f.has(*quantiles):
+        return None
+    for end in (end for end in ends if end.free_symbols):
+        stretch.conditions.require(end * (1 - end), Need.GENERIC)
+    own = replace(stretch, lower=Phi_inverse(ends[0]), upper=Phi_inverse(ends[1]))
+    return smooth_integral(f.xreplace({**quantiles, u: Phi(u)}) * phi(u), (), own)
 
 
 def _without_closed_form(f: Expr, stretch: Stretch) -> Expr:
