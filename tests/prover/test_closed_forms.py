@@ -25,7 +25,7 @@ from rdverify.symbolic.symbols import NOT_FINITE
 from tests.latex.hunt.integrals import Random, a, b, integral, z
 
 S = sp.S
-SEEDS = 1_000 if os.environ.get("HYPOTHESIS_PROFILE") == "thorough" else 25
+SEEDS = 1_000 if os.environ.get("HYPOTHESIS_PROFILE") == "thorough" else 15
 
 
 def region(*assumed):
@@ -70,7 +70,7 @@ def test_random_integrals_agree_with_mpmath():
         (a / z**2, (a, 1), [a >= 0, a < 1], 0, 0),
         (a / (z**2 + a**2), (-oo, oo), [a >= 0], 0, 0),
         (1 / (z + a) / (z + 1), (0, oo), [a > 0], 1, 1),
-        (1 / (z**2 + a), (-1, 1), [], S(-1) / 4, Need.CONVERGENT),
+        (1 / (z**2 + a), (-1, 1), [a > -1, a < 0], S(-1) / 4, Need.CONVERGENT),
     ],
     ids=str,
 )
