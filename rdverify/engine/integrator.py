@@ -77,6 +77,8 @@ class _Integrator:
         is_empty = a == b or (not (a.is_infinite or b.is_infinite) and is_zero(b - a))
         if is_empty or not (direction := 1 if part.is_weighted else region.order(b, a)):
             return total
+        if any(need is Need.SMOOTH for _, need in part.needs):  # a reader may mean an impulse
+            raise UndecidedError("a derivative at a kink or a jump cannot be integrated")
         both = sp.Tuple(
             *(substitute(g, self._values) for g in (part.f, *(g for g, _ in part.needs)))
         )

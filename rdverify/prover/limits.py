@@ -82,6 +82,8 @@ def _first(
     attempts: list[tuple[int, int]],
     read: Callable[[Expansion], T],
 ) -> T | None:
+    if any(g.has(variable) for g in f.atoms(Enclosed)):
+        raise UndecidedError("a quantity with no closed form is not followed to a limit")
     program = Program([sp.S.Zero if f.is_Add and _is_short_zero(f) else f], [variable])
     for start, length in dict.fromkeys(attempts):
         tail = Tail(start, length)

@@ -82,6 +82,8 @@ def test_a_closed_form_is_proved_and_its_near_miss_refuted(text, assume, options
         (r"\int_0^1 e^{-x}/x^{0.9} \, dx < \infty", [], "proved"),
         (r"\int_0^{2\pi} |\sin(3-2x)| dx = 4", [], "proved"),
         (r"\int_{1/2}^1 \Phi^{-1}(u) du = \phi(0)", [], "proved"),
+        (r"\lim_{a \to 0^+} \int_0^1 e^{ax^2} dx = 1", [], "undecided"),
+        (LINE + r"a \phi(ax) dx = 1", [], "refuted"),
         (r"\mathbb{E}[\ln X] < 0", [], "undecided"),
         (r"\int_0^\infty e^{-x^3} dx \approx 0.892979511569249", [], "proved"),
         (r"\int_0^\infty e^{-x^3} dx \approx 0.892979511569248", [], "refuted"),

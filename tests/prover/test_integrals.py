@@ -109,6 +109,7 @@ def test_operators_are_worked_out_with_the_guards_of_their_parts(f, value, guard
         (sp.Sum(Integral(u, (u, 0, a)), (a, 1, 2)), "cannot evaluate Sum"),
         (sp.Subs(Derivative(a**2, a), a, 1), "cannot evaluate Subs"),
         (Piecewise((1, Integral(u, (u, 0, a)) > 1), (0, True)), "in a condition"),
+        (Integral(Derivative(sign(u), u), (u, -1, 1)), "a kink or a jump"),
         (sp.Function("f" * 70)(a), "cannot evaluate f{60}$"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",

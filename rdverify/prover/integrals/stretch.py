@@ -24,10 +24,14 @@ _MOST_HALF_WAVES = 32
 
 
 def square_root(f: Expr, region: Region) -> Expr:
-    """With squares of known sign taken out."""
-    return sp.sqrt(sp.factor(f)).replace(
-        sp.Abs, lambda g: sign * g if (sign := region.evident_sign(g)) else sp.Abs(g)
-    )
+    """With squares taken out. It may raise `Split` for their signs."""
+
+    def size(g: Expr) -> Expr:
+        is_plain = len(g.free_symbols) == 1 and g.is_polynomial() and not g.has(sp.Dummy)
+        sign = region.sign(g) if is_plain else region.evident_sign(g)
+        return sign * g if sign else sp.Abs(g)
+
+    return sp.sqrt(sp.factor(f)).replace(sp.Abs, size)
 
 
 @dataclass(frozen=True)
