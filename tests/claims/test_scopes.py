@@ -22,7 +22,7 @@ NONZERO = sp.Symbol("n", real=True, nonzero=True)
         (Identity("c", DECAY, Piecewise((1 / a, a > 0), (0, True)), assume=a >= 0), "proved"),
         (
             Identity("c", Integral(sqrt(x) * Integral(t * sqrt(x), (t, 0, 1)), (x, 0, 1)), "1/4"),
-            "undecided",
+            "proved",
         ),
         (Limit("c", Piecewise((sqrt(-1 - x**2), a > 0), (x, True)), x, 0, 0), "undecided"),
         (Limit("c", sign(a) + x, x, 0, sign(a)), "proved"),
