@@ -15,8 +15,7 @@ from rdverify.tensors.blocks import Cutter, block_counts, finite_part
 from rdverify.tensors.reading.tensor import Chunks
 from rdverify.tensors.streaming import Summary, native
 
-SAMPLES = 1 << 18
-_LEAST_UNIT = 2.0**-1000
+LEAST_UNIT = 2.0**-1000
 
 # The distortion over sigma^2, and the probability of each code.
 Prediction = tuple[float, Floats]
@@ -62,18 +61,6 @@ def stored_bits(quantizer: Blockwise) -> float:
     return float(quantizer.code_bits + Fraction(quantizer.scale_bits, quantizer.block or 1))
 
 
-def sampled(quantizer: Blockwise, length: int, sigma: float) -> Prediction:
-    """From fixed Gaussian samples."""
-    blocks = max(SAMPLES // length, 8)
-    values = np.random.default_rng(0).standard_normal(blocks * length)
-    power, counts = float(values @ values), np.zeros(quantizer.codes)
-    sigma = min(max(sigma, _LEAST_UNIT), 1 / _LEAST_UNIT)
-    values, ends = native(sigma * values), np.arange(blocks + 1) * length
-    scale = quantizer.fixed_scale or quantizer.least_scale(values, ends)
-    error = quantizer.tally(values, ends, scale, sigma, counts)
-    return error / power, counts / len(values)
-
-
 class BlockPass:
     """`chunks()` gives all `size` values of a tensor, in rows of `row`."""
 
@@ -83,7 +70,7 @@ class BlockPass:
     def outcomes(self, quantizers: Sequence[Blockwise]) -> list[Outcome]:
         scales = [quantizer.fixed_scale or 0.0 for quantizer in quantizers]
         errors, counts = [0.0] * len(quantizers), [np.zeros(q.codes) for q in quantizers]
-        unit = max(self._summary.unit, _LEAST_UNIT)
+        unit = max(self._summary.unit, LEAST_UNIT)
         with np.errstate(over="ignore", invalid="ignore"):
             if unfixed := {k: q for k, q in enumerate(quantizers) if q.fixed_scale is None}:
                 for k, values, ends in self._blocks(unfixed):

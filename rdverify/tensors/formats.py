@@ -1,11 +1,11 @@
 """A format on a tensor's blocks, and its Gaussian prediction."""
 
+import math
 from dataclasses import replace
 from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
-from scipy import special
 
 from rdverify.engine.density import density_of
 from rdverify.engine.formats.confirmed import obstacle
@@ -18,11 +18,14 @@ from rdverify.model.formats.words import title
 from rdverify.model.sources import find_source
 from rdverify.sampling.formats import block_scales, least_tensor_scale
 from rdverify.sampling.quantizers import Floats
-from rdverify.tensors.blockwise import Prediction, sampled
+from rdverify.tensors.blockwise import Prediction
 from rdverify.tensors.rounding import Rounder, extremes
-from rdverify.tensors.streaming import native
+from rdverify.tensors.samples import peak_scale, sampled, sampled_tensors
 
 _GAUSSIAN = find_source("gaussian")
+_PHASES = 3
+_CLIPPED = 1e-4
+_AGREEMENT = 0.005
 
 
 class AppliedFormat:
@@ -36,6 +39,7 @@ class AppliedFormat:
         is_auto = format.tensor_scale == "auto"
         self.fixed_scale = None if is_auto else float(fixed_tensor_scale(format))
         self._integral = lru_cache(maxsize=64)(self._integrate)
+        self._self_scaled = lru_cache(maxsize=64)(self._predict_self_scaled)
 
     @cached_property
     def _rounder(self) -> Rounder:
@@ -64,22 +68,35 @@ class AppliedFormat:
         return np.asarray(extremes(values, ends))[:, None]
 
     def predict(self, length: int, sigma: float, size: int) -> tuple[Prediction, bool]:
-        # The integral takes a scale that comes from the data as 1, so that scale moves sigma.
-        moved = sigma if self.fixed_scale else 1 / self._gaussian_scale(size)
+        if self.fixed_scale is None:
+            return self._self_scaled(length, size)
+        found = self._formula(length, sigma)
+        return (found, False) if found else (sampled(self, length, sigma), True)
+
+    def _predict_self_scaled(self, length: int, size: int) -> tuple[Prediction, bool]:
+        """A scale that comes from the tensor is random, and an integral holds it fixed.
+
+        So integrals serve only if they agree over an octave of the scales that clip no block.
+        """
+        if self.block:
+            first = math.ceil(_PHASES * math.log2(peak_scale(self, size, _CLIPPED)))
+            tried = [self._formula(length, 2 ** (-(first + k) / _PHASES)) for k in range(_PHASES)]
+            if len(found := [one for one in tried if one]) == _PHASES:
+                errors, shares = map(np.array, zip(*found, strict=True))
+                if np.ptp(errors) <= _AGREEMENT * errors.mean():
+                    return (float(errors.mean()), shares.mean(axis=0)), False
+        return sampled_tensors(self, length, size), True
+
+    def _formula(self, length: int, sigma: float) -> Prediction | None:
+        """It takes a scale that comes from the tensor as 1."""
         if (
             self._format.scaling in WHOLE_BLOCK
-            or not 10.0**-MAX_DECIMAL_EXPONENT <= moved <= 10.0**MAX_DECIMAL_EXPONENT
+            or not 10.0**-MAX_DECIMAL_EXPONENT <= sigma <= 10.0**MAX_DECIMAL_EXPONENT
             or (length == 1 and self._format._has_wide_scale)  # its rounding is all the error
-            or obstacle(self._format, _GAUSSIAN, moved)
+            or obstacle(self._format, _GAUSSIAN, sigma)
         ):
-            return sampled(self, length, sigma), True
-        return self._integral(length, 1.0 if self._format._has_wide_scale else moved), False
-
-    def _gaussian_scale(self, size: int) -> float:
-        """The tensor's scale at sigma 1: a cast's median, or else one that clips no block."""
-        chance = 1e-4 if self.block else 0.5
-        peak = float(-special.ndtri(-np.expm1(np.log1p(-chance) / size) / 2))
-        return self.least_scale(native(np.array([-peak, peak])), np.array([0, 2]))
+            return None
+        return self._integral(length, 1.0 if self._format._has_wide_scale else sigma)
 
     @cached_property
     def _scaling(self) -> Scaling:

@@ -12,8 +12,9 @@ from rdverify.model.formats.format import Format
 from rdverify.sampling.formats import round_to_type
 from rdverify.sampling.quantizers import Floats
 from rdverify.symbolic.numbers import exact, whole
-from rdverify.tensors.blockwise import Prediction, sampled
+from rdverify.tensors.blockwise import Prediction
 from rdverify.tensors.rounding import Rounder
+from rdverify.tensors.samples import sampled
 from rdverify.tensors.sphere import sphere_error, sphere_table
 
 NAME = "rotated"
