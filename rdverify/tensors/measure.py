@@ -2,6 +2,7 @@
 
 import fnmatch
 from collections.abc import Sequence
+from itertools import chain
 from typing import Any
 
 from rdverify.boundary import public
@@ -12,7 +13,7 @@ from rdverify.output.progress import Progress, no_progress
 from rdverify.scalar.goals import Goal
 from rdverify.symbolic.numbers import Number, exact, positive
 from rdverify.tensors.contenders import Contenders, contenders
-from rdverify.tensors.notes import notes_on
+from rdverify.tensors.notes import notes_on, notes_on_budget
 from rdverify.tensors.reading.models import read_tensors
 from rdverify.tensors.reading.tensor import Tensor, float8_named
 from rdverify.tensors.report import NOT_FINITE, Measurement, Skipped
@@ -80,13 +81,14 @@ def measure(
         for one, *own in zip(chosen.every, *rows, strict=True)
         if any(map(run.is_shown, own))
     ]
+    notes += [*notes_on(measured, chosen, flatten), *notes_on_budget(chain(totals, *rows), budget)]
     return Measurement(
         tuple(reports),
         tuple(skipped),
         {budget.kind: budget.value} if budget else None,
         verbose,
         tuple(ranked(totals, budget)),
-        (*notes, *notes_on(measured, chosen, flatten)),
+        tuple(notes),
     )
 
 

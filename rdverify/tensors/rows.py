@@ -6,7 +6,7 @@ from typing import TypeVar
 
 from rdverify.scalar.goals import Goal
 
-_SHORT_BLOCKS = 0.01
+SHORT_BLOCKS = 0.01
 
 
 @dataclass(frozen=True)
@@ -80,7 +80,7 @@ def format_meets(
     """A format spends the bits that it stores. Short blocks may take those a little over."""
     if budget is None or budget.kind != "rate":
         return meets(budget, stored, error)
-    return in_whole_blocks <= budget.value and stored <= budget.value * (1 + _SHORT_BLOCKS)
+    return in_whole_blocks <= budget.value and stored <= budget.value * (1 + SHORT_BLOCKS)
 
 
 def ranked(rows: Iterable[Ranked], budget: Goal | None) -> list[Ranked]:
