@@ -115,6 +115,8 @@ def _wanted_scales(format: Format, blocks: Floats, grid: Floats) -> tuple[Floats
         return (blocks.max(axis=1, keepdims=True) - lowest) / (grid[-1] - grid[0]), lowest
     if format.scaling == "norm":
         size = np.hypot.reduce(blocks, axis=1, keepdims=True)
+    elif blocks.shape[1] == 1:  # NumPy is slow to reduce many short rows
+        size = blocks if format.scaling == "signed-max" else np.abs(blocks)
     elif format.scaling == "signed-max":
         size = np.take_along_axis(blocks, np.abs(blocks).argmax(axis=1, keepdims=True), axis=1)
     else:

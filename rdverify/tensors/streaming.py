@@ -129,6 +129,11 @@ def summarise(chunks: Iterable[Any]) -> Summary:
     )
 
 
+def load_compiler() -> None:
+    """Numba loads most of itself at the first call of a kernel."""
+    _central_sums(native(np.zeros(1, np.float32)), 1.0)
+
+
 def _finite(values: Any) -> Any:
     return native(values[np.isfinite(values)])
 

@@ -1,5 +1,7 @@
 import importlib.util
 import re
+import subprocess
+import sys
 from pathlib import Path
 
 import gguf
@@ -131,10 +133,37 @@ def test_gaussian_data_meets_the_prediction(name, options, sigma, row, method):
 def test_the_prediction_takes_the_tensors_scale_from_gaussian_data():
     predicted = row_of(1 + NORMAL[:2] / 100, "nvfp4").predicted_distortion
     assert predicted == pytest.approx(float(table("nvfp4").rows[0].distortion), rel=0.005)
-    cast = Format("cast", range(-7, 8), tensor_scale="auto")
-    rows = [row_of(values, cast) for values in NORMAL.reshape(25, -1)]
-    measured = np.median([row.distortion for row in rows])
-    assert measured == pytest.approx(rows[0].predicted_distortion, rel=0.1)
+
+
+@pytest.mark.parametrize("size", [128, 4096])
+@pytest.mark.parametrize("top", [7, 127, 511])
+def test_a_cast_under_the_tensors_scale_clips_nothing(size, top):
+    tensors = np.random.default_rng(size).standard_normal((2**21 // size, size))
+    steps = np.abs(tensors).max(axis=1, keepdims=True) / top
+    expected = relative(np.rint(tensors / steps) * steps, tensors)
+    row = row_of(tensors[0], Format("cast", range(-top, top + 1), tensor_scale="auto"))
+    assert row.predicted_distortion == pytest.approx(expected, rel=0.03)
+
+
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [("mxfp4", {}), ("mxfp4", {"scaling": "rceil"}), ("int8", {"scale_dtype": "e4m3"})],
+)
+def test_the_prediction_averages_over_the_tensors_scale(name, options):
+    format = Format.named(name).replace(tensor_scale="auto", **options)
+    tensors = np.random.default_rng(1).standard_normal((200, 4096))
+    expected = relative(np.array([apply_format(format, one).values for one in tensors]), tensors)
+    assert row_of(tensors[0], format).predicted_distortion == pytest.approx(expected, rel=0.02)
+
+
+def test_a_format_that_short_blocks_take_over_the_budget_is_named():
+    values = NORMAL.ravel()[:4000]
+    slightly = measure(values.reshape(4, 1000), rate=4.5, schemes=["q4_0", "mxfp4"])
+    assert (slightly.totals[0].stored_bits, slightly.totals[0].meets_budget) == (4.512, True)
+    assert slightly.notes[-1].endswith("up to 1% over it on a tensor or in total: q4_0/32")
+    far = measure(values.reshape(100, 40), rate=4.5, schemes="q4_0")
+    assert (far.totals[0].meets_budget, far.notes) == (False, ())
+    assert measure(values, rate=4.5, schemes="q4_0").notes == ()
 
 
 def test_formats_join_a_ranking_by_their_stored_bits():
@@ -235,3 +264,17 @@ def test_a_grid_and_options_on_the_command_line(cli, tmp_path):
         "--set flatten=1": "not one",
     }.items():
         cli("measure", path, *words.split()).assert_refused(cause)
+
+
+def test_what_a_users_script_has_buffered_is_written(tmp_path):
+    np.save(path := tmp_path / "w.npy", HEAVY)
+    (script := tmp_path / "own.py").write_text(
+        "from rdverify import Format\n"
+        "log = open(__file__ + '.log', 'w')\n"
+        "def note(text): log.write(text)\n"
+        "note('kept')\n"
+        "own = Format('own', [-1, 0, 1], block=32)\n"
+    )
+    words = ["-m", "rdverify", "measure", path, "--scheme", f"{script}:own"]
+    subprocess.run([sys.executable, *words], check=True, capture_output=True)
+    assert Path(f"{script}.log").read_text() == "kept"

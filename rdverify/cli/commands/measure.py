@@ -1,6 +1,6 @@
-import atexit
 import contextlib
 import gc
+import importlib
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated
@@ -16,11 +16,19 @@ from rdverify.output.progress import progress_bar
 
 @contextlib.contextmanager
 def _few_collections() -> Iterator[None]:
-    """SciPy and Numba make a great many objects that last. Searching them for cycles is slow."""
+    """SciPy and Numba make a great many objects that last. Searching them for cycles is slow.
+
+    They are frozen before a user's script runs, since frozen files are not flushed at exit.
+    """
     usual = gc.get_threshold()
-    gc.set_threshold(100_000)
-    atexit.register(gc.freeze)
     try:
+        gc.set_threshold(0)
+        importlib.import_module("rdverify.tensors.measure")
+        from rdverify.tensors.streaming import load_compiler
+
+        load_compiler()
+        gc.freeze()
+        gc.set_threshold(100_000)
         yield
     finally:
         gc.set_threshold(*usual)
