@@ -18,6 +18,12 @@ CHECKS = (
     r"\[ \mathbb{E}[X \mid X > K \sigma \beta] = \sigma \frac{\phi(K \beta)}{Q(K \beta)} \]",
     r"\[ D \ge \left(0.19 - \frac{1}{100 \cdot K}\right) \sigma^2 \]",
 )
+UNMARKED = (
+    r"\[ y = (a + K b)^2 = a^2 + K b \cdot (2a + K b) = (K b + a)^2 \]",
+    r"\[ m = \int_{K t}^\infty v \phi(v) dv = [-\phi(v)]_{K t}^\infty = \phi(K t) \]",
+    r"\[ s = 10 \log_{10}(K \cdot 4^n) = 10 \log_{10} K + 20 n \log_{10} 2"
+    r" \approx 10 \log_{10} K + 6.02 n \]",
+)
 
 
 def run(count, second_route):
@@ -37,13 +43,25 @@ def run(count, second_route):
     print(seconds)
 
 
+def scan(count):
+    """With no directive: a chain, a definition and three conditions on each half page."""
+    half = HALF_PAGE + "For $n = 3$, $a > 0$ and $0 < x < 1$,\n"
+    parts = [f"{half}{UNMARKED[k % 3].replace('K', str(k + 2))}\n" for k in range(count)]
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "long.tex")
+        path.write_text("".join(parts))
+        seconds, found = timed(lambda: verify(path, scan=True))
+    assert [claim.verdict for claim in found.claims] == ["proved"] * (2 * count)
+    print(seconds)
+
+
 def row(count):
     (both,), (first,) = (fresh(__file__, count, second_route) for second_route in (1, 0))
-    return [count // 2, count, both, first, both / first]
+    return [count // 2, count, both, first, both / first, *fresh(__file__, count)]
 
 
 if __name__ == "__main__" and sys.argv[1:]:
-    run(*map(int, sys.argv[1:]))
+    (run if sys.argv[2:] else scan)(*map(int, sys.argv[1:]))
 elif __name__ == "__main__":
-    columns = ["pages", "checks", "time (s)", "without the second route (s)", "ratio"]
+    columns = ["pages", "checks", "time (s)", "without the second route (s)", "ratio", "scan (s)"]
     report("Verifying LaTeX", columns, [row(count) for count in (100, 200, 400)])

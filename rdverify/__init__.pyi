@@ -17,7 +17,7 @@ from .designs import design as design
 from .engine.derivation import derive as derive
 from .errors import InputError as InputError
 from .errors import UndecidedError as UndecidedError
-from .latex.check.document import latex_claim as latex_claim
+from .latex.check.claims import latex_claim as latex_claim
 from .model.formats.format import Format as Format
 from .model.rules import Centroid as Centroid
 from .model.rules import Kept as Kept

@@ -4,7 +4,9 @@ import math
 import os
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from rdverify.boundary import concurrent, public
 from rdverify.claims.allowance import (
@@ -14,7 +16,7 @@ from rdverify.claims.allowance import (
     seconds_for_reading,
 )
 from rdverify.claims.claim import AllOf, Claim, Effort, Unfinished
-from rdverify.claims.report import Report, picked, run_claims
+from rdverify.claims.report import Omitted, Report, UnreadError, picked, run_claims
 from rdverify.errors import InputError, OutOfTimeError, UndecidedError
 from rdverify.files import PathLike, bundled
 from rdverify.output.progress import Progress, no_progress
@@ -22,6 +24,10 @@ from rdverify.symbolic.numbers import whole
 from rdverify.timelimit import within
 from rdverify.usercode import run_file
 
+if TYPE_CHECKING:
+    from rdverify.latex.check.document import Document
+
+_DOCUMENTS = (".tex", ".ltx", ".md", ".markdown", ".qmd", ".rmd", ".ipynb")
 _PAPER = "Rate distortion comparison of a few gradient quantizers (arXiv:2108.09899)"
 _LATEX_NOTE = "In LaTeX, \\log without a base is read as base 2, unless the file defines it."
 _EXTRA_PATIENCE = 0.8
@@ -35,31 +41,60 @@ def verify(
     thorough: bool = False,
     time_limit: float = PROOF_SECONDS,
     verbose: bool = False,
+    scan: bool = False,
     progress: Progress = no_progress,
 ) -> Report:
-    """Check claims: `Claim` objects, or those in ``.py`` and ``.tex`` files; with none, the paper.
+    """Check claims: `Claim` objects, or those in files; with none, the paper.
+
+    Files are ``.py``, ``.tex``, ``.md`` or ``.ipynb``. With `scan`, formulas need no directive.
+    If a marked formula cannot be read, the `InputError` has the other verdicts as its `report`.
 
     `only` picks claims by id, with ``*`` as a wildcard. `time_limit` is in seconds for each claim.
     Without it a proof has 20, and sampling and `Computed` claims have no limit. A ``.py`` file is
     run as your own code.
     """
     effort = Effort(whole(seed, "seed", 0, 2**63), thorough, checked_limit(time_limit))
+    documents: list[Document] = []
     with reading_limit(effort.time_limit):
-        claims = [claim for subject in subjects or paper_scripts() for claim in _claims_of(subject)]
-    if not claims:
+        read = partial(_claims_of, documents=documents, scan=scan)
+        claims = [claim for subject in subjects or paper_scripts() for claim in read(subject)]
+    if scan and not documents:
+        raise InputError("a scan needs a .tex, .md or .ipynb file")
+    if not claims and not documents:
         raise InputError("there are no claims to check")
     names = [str(subject) for subject in subjects if isinstance(subject, str | os.PathLike)]
     title = (", ".join(names) or "Claims") if subjects else _PAPER
-    from_latex = any(getattr(claim, "is_latex", False) for claim in claims)
-    checked = run_claims(picked(claims, only), effort, progress)
-    return Report(title, checked, verbose or from_latex, (_LATEX_NOTE,) * from_latex)
+    from_latex = any(getattr(claim, "is_latex", False) for claim in claims) or scan
+    unread = [own for document in documents for own in document.unread]
+    checked = list(run_claims(picked(claims, only), effort, progress, unread))
+    skipped: list[Omitted] = []
+    for document in documents if scan else ():
+        from rdverify.latex.check.survey import survey
+
+        found = survey(document.unmarked, effort, progress)
+        checked, skipped = checked + found.checked, skipped + found.skipped
+    notes = (_LATEX_NOTE,) * from_latex
+    report = Report(
+        title,
+        tuple(checked),
+        verbose or from_latex,
+        notes,
+        tuple(unread),
+        tuple(skipped) if scan else None,
+    )
+    if unread:
+        raise UnreadError(report)
+    return report
 
 
 def paper_scripts() -> list[Path]:
     return sorted(bundled("derivations").glob("section_*.py"))
 
 
-def _claims_of(subject: PathLike | Claim | Iterable[Claim]) -> list[Claim]:
+def _claims_of(
+    subject: PathLike | Claim | Iterable[Claim], documents: "list[Document]", scan: bool
+) -> list[Claim]:
+    """Each document that is read is added to `documents`."""
     if isinstance(subject, Claim):
         return [subject]
     if not isinstance(subject, str | os.PathLike):
@@ -68,21 +103,25 @@ def _claims_of(subject: PathLike | Claim | Iterable[Claim]) -> list[Claim]:
             raise InputError(f"a {type(strays[0]).__name__} is not a claim")
         return claims
     suffix = Path(subject).suffix.lower()
-    if suffix not in (".py", ".tex", ".ltx"):
-        raise InputError(f"cannot verify {subject}: claims are read from .py and .tex files")
-    read = _script_claims if suffix == ".py" else _latex_claims
+    if suffix not in (".py", *_DOCUMENTS):
+        raise InputError(
+            f"cannot verify {subject}: claims are read from .py, .tex, .md and .ipynb files"
+        )
+
+    def read(path: PathLike) -> list[Claim]:
+        if suffix == ".py":
+            return _script_claims(path)
+        from rdverify.latex.check.document import read_document
+
+        documents.append(public(read_document)(path, scan))
+        return documents[-1].claims
+
     # A script may train for as long as it likes, but no one call into C or SymPy may stall a file.
     patience = (seconds_for_reading() or PROOF_SECONDS) + _EXTRA_PATIENCE
     try:
         return within(math.inf, lambda: read(subject), patience=patience)
     except (OutOfTimeError, UndecidedError) as error:
         return [Unfinished(str(subject), str(error), file=str(subject))]
-
-
-def _latex_claims(path: PathLike) -> list[Claim]:
-    from rdverify.latex.check.document import read_claims
-
-    return list(public(read_claims)(path))
 
 
 def _script_claims(path: PathLike) -> list[Claim]:

@@ -5,7 +5,7 @@ import time
 from abc import ABCMeta, abstractmethod
 from collections.abc import Callable, Sequence
 from contextvars import ContextVar
-from dataclasses import KW_ONLY, dataclass, replace
+from dataclasses import KW_ONLY, dataclass, fields, replace
 from typing import Any
 
 from rdverify import journal
@@ -45,7 +45,7 @@ class _ReadInTime(ABCMeta):
         id = arguments[0] if arguments else keywords.get("id")
         if not (getattr(cls, "reads_formulas", False) and id and isinstance(id, str)):
             return make()
-        shared = {k: keywords[k] for k in ("statement", "expect", "file", "line") if k in keywords}
+        shared = {f.name: keywords[f.name] for f in fields(Claim)[1:] if f.name in keywords}
         return read_in_time(id, make, **shared)
 
     @property
@@ -65,6 +65,8 @@ class Claim(metaclass=_ReadInTime):
     expect: str | None = None
     file: str | None = None
     line: int | None = None
+    column: int | None = None
+    cell: int | None = None
 
     reads_formulas = True
     _read_seconds = 0.0

@@ -13,9 +13,21 @@ from rdverify.claims.allowance import EXTRA_SECONDS, DefaultLimit
 from rdverify.claims.claim import RUNNING, Claim, Effort
 from rdverify.claims.verdict import Outcome, Verdict, exit_code
 from rdverify.errors import InputError, UndecidedError, unknown_name
-from rdverify.output.document import Block, Cell, Column, Entry, Grid, Heading, Paragraph, plain
+from rdverify.output.document import (
+    Block,
+    Cell,
+    Column,
+    Entry,
+    Grid,
+    Heading,
+    Paragraph,
+    Verbatim,
+    plain,
+)
+from rdverify.output.place import Place
 from rdverify.output.progress import Progress
 from rdverify.output.result import Result
+from rdverify.output.text import printable
 from rdverify.timelimit import OutOfTimeError, within
 from rdverify.turns import turn
 
@@ -52,9 +64,25 @@ class Checked:
         return Verdict.REFUTED
 
 
+@dataclass(frozen=True)
+class Omitted:
+    """A formula that has no verdict. `excerpt` is its line, with a caret below."""
+
+    place: Place
+    reason: str
+    excerpt: str = ""
+
+    def __str__(self) -> str:
+        line = printable(f"{self.place}: {self.reason}")
+        return "\n  ".join([line, *self.excerpt.splitlines()])
+
+
 @dataclass(frozen=True, repr=False)
 class Report(Result):
-    """The verdicts in the order of the claims. ``report["id"]`` is one of them."""
+    """The verdicts in the order of the claims. ``report["id"]`` is one of them.
+
+    `unread` are the marked formulas that could not be read. `skipped` is None without a scan.
+    """
 
     _NOUN = "claim"
 
@@ -62,6 +90,8 @@ class Report(Result):
     claims: tuple[Checked, ...]
     verbose: bool = False
     notes: tuple[str, ...] = ()
+    unread: tuple[Omitted, ...] = ()
+    skipped: tuple[Omitted, ...] | None = None
 
     def __getitem__(self, id: str) -> Checked:
         for checked in self.claims:
@@ -71,7 +101,7 @@ class Report(Result):
 
     @property
     def exit_code(self) -> int:
-        return exit_code(checked.standing for checked in self.claims)
+        return 2 if self.unread else exit_code(checked.standing for checked in self.claims)
 
     def to_dict(self) -> dict[str, Any]:
         counts = Counter(checked.verdict for checked in self.claims)
@@ -80,6 +110,11 @@ class Report(Result):
             "summary": {verdict.value: counts[verdict] for verdict in Verdict},
             f"{self._NOUN}s": [_as_dict(checked) for checked in self.claims],
             "notes": self.notes,
+            **{
+                key: [{**own.place._asdict(), "reason": own.reason} for own in omitted]
+                for key, omitted in (("unread", self.unread), ("skipped", self.skipped))
+                if omitted is not None and self._NOUN == "claim"
+            },
         }
 
     def _blocks(self) -> Sequence[Block]:
@@ -89,7 +124,12 @@ class Report(Result):
         findings = [c for c in self.claims if c.verdict == Verdict.REFUTED and c not in failing]
         held = [c for c in self.claims if c not in failing and c not in findings]
         count = f"{len(self.claims)} {self._NOUN}{'s' * (len(self.claims) != 1)}"
-        blocks: list[Block] = [Heading(self.title), Paragraph(f"{count}: {summary}.")]
+        sentences = [f"{count}: {summary}." if summary else f"{count}."]
+        sentences += [f"{len(self.unread)} unread."] * bool(self.unread)
+        sentences += [f"{len(self.skipped or ())} skipped."] * (self.skipped is not None)
+        blocks: list[Block] = [Heading(self.title), Paragraph(" ".join(sentences))]
+        if self.unread:
+            blocks += [Heading("Unread", 2), *(Verbatim(str(own)) for own in self.unread)]
         for title, group in (("Needs attention", failing), ("Findings", findings)):
             blocks += [Heading(title, 2), *map(_entry, group)] if group else []
         if held:
@@ -99,6 +139,8 @@ class Report(Result):
                 Heading(f"{self._NOUN.title()}s that hold", 2),
                 *(map(_entry, held) if self.verbose else [grid]),
             ]
+        if self.skipped:
+            blocks += [Heading("Skipped", 2), Verbatim("\n".join(map(str, self.skipped)))]
         return [*blocks, *map(Paragraph, self.notes)]
 
     def _grid(self) -> Grid:
@@ -117,6 +159,17 @@ class Report(Result):
         return Grid([Column(key) for key in keys], [[r[key] for key in keys] for r in records])
 
 
+class UnreadError(InputError):
+    """Some formulas could not be read. `report` has them, and the verdicts of the others."""
+
+    def __init__(self, report: Report) -> None:
+        super().__init__("\n".join(map(str, report.unread)))
+        self.report = report
+
+    def __reduce__(self) -> tuple[type, tuple[str]]:
+        return InputError, (str(self),)
+
+
 def _as_dict(checked: Checked) -> dict[str, Any]:
     claim, outcome = checked.claim, checked.outcome
     return {
@@ -128,6 +181,8 @@ def _as_dict(checked: Checked) -> dict[str, Any]:
         "evidence": outcome.evidence,
         "file": claim.file,
         "line": outcome.line or claim.line,
+        "column": outcome.column if outcome.line else claim.column,
+        "cell": claim.cell,
         "step": outcome.step,
         "counterexample": outcome.counterexample,
         "details": {label: plain(value) for label, value in outcome.details.items()},
@@ -139,7 +194,8 @@ def _entry(checked: Checked) -> Entry:
 
     def details() -> Iterator[tuple[str, Cell]]:
         if claim.file and (line := outcome.line or claim.line):
-            yield "where", f"{claim.file}:{line}"
+            column = outcome.column if outcome.line else claim.column
+            yield "where", str(Place(claim.file, line, column, claim.cell))
         if claim.statement:
             yield "claim", claim.statement
         yield "evidence", outcome.evidence
@@ -151,15 +207,26 @@ def _entry(checked: Checked) -> Entry:
     return Entry(f"{claim.id}: {outcome.verdict}{surprise}", list(details()))
 
 
-def run_claims(claims: Sequence[Claim], effort: Effort, progress: Progress) -> tuple[Checked, ...]:
-    """Check each claim. An exception or a time-out in one is never a pass."""
+def run_claims(
+    claims: Sequence[Claim], effort: Effort, progress: Progress, unread: list[Omitted] | None = None
+) -> tuple[Checked, ...]:
+    """Check each claim. An exception or a time-out in one is never a pass.
+
+    A formula of a document that turns out to be bad input joins `unread`, if that is given.
+    """
     checked, limit_all = [], not isinstance(effort.time_limit, DefaultLimit)
     for done, claim in enumerate(claims):
         progress(done, len(claims), claim.id)
         seconds = effort.time_limit if limit_all or claim.is_proof else math.inf
         # The wait for other threads comes first, so that it does not use up the limit.
         with turn() if claim.is_proof else contextlib.nullcontext():
-            checked.append(Checked(claim, _outcome(claim, effort, seconds)))
+            try:
+                checked.append(Checked(claim, _outcome(claim, effort, seconds)))
+            except InputError as error:
+                if unread is None or not (claim.file and claim.line and claim.column):
+                    raise
+                place = Place(claim.file, claim.line, claim.column, claim.cell)
+                unread.append(Omitted(place, getattr(error.__cause__, "reason", str(error))))
     return tuple(checked)
 
 

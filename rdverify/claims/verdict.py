@@ -22,7 +22,7 @@ class Outcome:
 
     `step` is the first link of a chain that fails, from 1. `counterexample` gives each symbol's
     value. `details` are further labelled lines for the report, such as the right formula.
-    `line` is where a failing step stands in its file.
+    `line` and `column` are where a failing step stands in its file.
     """
 
     verdict: Verdict
@@ -32,6 +32,7 @@ class Outcome:
     counterexample: Mapping[str, str] | None = None
     details: Mapping[str, Cell] = field(default_factory=dict)
     line: int | None = None
+    column: int | None = None
 
 
 def weakest(verdicts: Iterable[Verdict]) -> Verdict:

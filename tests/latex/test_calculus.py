@@ -116,16 +116,12 @@ def test_verdicts(text, verdict):
 
 
 REFUSALS = r"""
-    100 = 20 \text{ dB} ;; already in dB
-    10 \log 4 = 20 \text{ dB} ;; already in dB
-    \frac{\ln 10}{2} = 20 \text{ dB} ;; already in dB
-    \ln 2 = 1 \text{ bits} ;; do not give bits
-    \ln(8) \cdot \ln(2) = 3 \text{ bits} ;; do not give bits
+    \frac{\ln 10}{2} = 20 \text{ dB} ;; do not give dB
     \log_3 9 = 2 \text{ bits} ;; do not give bits
     \epsilon = \varepsilon ;; both forms
     \frac{d}{dx} x = 1 \text{ for } d > 0 ;; also a symbol
     X > 0 ;; X is random
-    x \approx x ;; followed by a decimal
+    x \approx x ;; only with a decimal
     x \ne 1 ;; not a !=
     x = x \text{ for } X > 0 ;; about parameters
 """

@@ -145,8 +145,6 @@ def test_one_small_edit_is_named(text, advice):
         (r"x_{i'} = x_i", "subscript", 4),
         (r"\epsilon = \varepsilon", "both forms", 12),
         (r"a = b \quad c", "ambiguous", 7),
-        (r"p(1-p) > 0, \quad 0 < p < 1", "condition", 19),
-        (r"2x &\ge x \text{ if } x > 0 \\ &\le 5", "end of the display", 29),
         (r"a = \foo b", r"unknown command \foo", 5),
         (r"a = (b", "never closed", 5),
         (r"a = b +", "ends too early", 7),
@@ -177,8 +175,8 @@ def test_a_huge_power_at_a_sample_point_does_not_hang():
 
 
 def read_back(latex):
-    claim = latex_claim(f"0 = {latex}")
-    return claim.reading.side(claim.statements[0].sides[1], claim.reading.region).value
+    (part,) = latex_claim(f"0 = {latex}").parts
+    return part.reading.side(part.statements[0].sides[1], part.reading.region).value
 
 
 atoms = st.sampled_from(

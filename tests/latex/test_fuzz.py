@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from rdverify import latex_claim
-from rdverify.latex.check.document import read_claims
+from rdverify.latex.check.document import read_document
 from rdverify.latex.scan import vocabulary
 from tests.fuzzing import answers_or_refuses, damaged, examples, filled, words
 
@@ -104,4 +104,4 @@ def paper(tmp_path_factory):
 @given(damaged(DOCUMENTS, SCRAPS), st.sampled_from(["utf-8", "utf-8", "utf-16", "latin-1"]))
 def test_documents(paper, text, encoding):
     paper.write_bytes(text.encode(encoding, errors="replace"))
-    answers_or_refuses(lambda: read_claims(paper))
+    answers_or_refuses(lambda: read_document(paper))

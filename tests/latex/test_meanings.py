@@ -80,8 +80,8 @@ REFUSALS = r"""
     10^{1990} \cdot 10^{1990} ;; 3,900 digits
     2^{10^{9}} ;; limit
     x' ;; prime
-    (x)_1 ;; subscript
-    x^{+} ;; value is missing
+    (x)_1 ;; square brackets
+    x^{+} ;; no value
     a(b) ;; function or a product
     a(b + 1, c) ;; function or a product
     f(a + b) ;; function or a product
@@ -94,8 +94,6 @@ REFUSALS = r"""
     a_{b_1} ;; subscript must be
     a_{b'} ;; subscript must be
     a_{(b)} ;; subscript must be
-    a_{b + 1} ;; subscript must be
-    a_{-b} ;; subscript must be
     a_{2 \cdot 3} ;; subscript must be
     \sum_{k=1}^{2} a_{2k} ;; subscript must be
     \Phi ;; argument in brackets
@@ -118,7 +116,7 @@ REFUSALS = r"""
     \log(x)^2 ;; ambiguous
     \log 2x ;; ambiguous
     \log x / 2 ;; ambiguous
-    \mathbb{E}(X)^2 ;; ambiguous
+    \mathbb{E}(2X)^2 ;; ambiguous
     \mathbb{E} X \sigma ;; ambiguous
     \mathbb{E} X / 2 ;; ambiguous
     \mathbb{E}^2 X ;; ambiguous
@@ -215,21 +213,21 @@ VERDICTS = r"""
     \pi \approx 3.15 ;; refuted
     -\pi \sigma^2 = -31.4 \times 10^{-1} \sigma^2 ;; proved
     \pi = 3.14\ldots ;; proved
-    \pi = 3.14 + 0 ;; refuted
-    \pi = 3.14 \cdot 1 ;; refuted
-    \pi = 3.14^1 ;; refuted
+    \pi = 3.14 + 0 ;; supported
+    \pi = 3.14 \cdot 1 ;; supported
+    \pi = 3.14^1 ;; supported
     \pi = 3 ;; refuted
-    \pi / 10 = 3.14 / 10^1 ;; refuted
-    10 \pi = 3.14 \cdot 10 ;; refuted
-    \pi x = 3.14 x ;; refuted
-    \pi \sigma_1 = 3.14 \sigma_1 ;; refuted
-    \pi = 3.14 = 3.14 ;; refuted
-    3.14 = \pi = \pi ;; refuted
+    \pi / 10 = 3.14 / 10^1 ;; supported
+    10 \pi = 3.14 \cdot 10 ;; supported
+    \pi x = 3.14 x ;; supported
+    \pi \sigma_1 = 3.14 \sigma_1 ;; supported
+    \pi = 3.14 = 3.14 ;; supported
+    3.14 = \pi = \pi ;; supported
     \pi = 3.14 > 3.1 ;; proved
     \pi = 3.142 > 3.1416 ;; refuted
     \pi = 3.14 > 3.141 ;; refuted
     \pi > 3.14 > 3 ;; proved
-    3 < 3.14 = \pi ;; refuted
+    3 < 3.14 = \pi ;; supported
 """
 
 
@@ -317,12 +315,12 @@ def test_the_definitions_that_a_formula_uses_are_shown(tmp_path):
 
 ILL_DEFINED = r"""
     a = 1 = 1 ;; one =
-    a < 1 ;; one =
+    a < 1 ;; an equation
     -a = 1 ;; has the form
     a + b = 1 ;; has the form
     a / b = 1 ;; has the form
     a b = 1 ;; has the form
-    a^2 = 1 ;; has the form
+    a^3 = 1 ;; has the form
     a' = 1 ;; has the form
     2 = 1 ;; has the form
     h(x) (y) = 1 ;; has the form

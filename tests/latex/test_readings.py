@@ -194,15 +194,7 @@ REFUSED = r"""
     2 \, 3^2 = 1 ;; mixed number
     2 \frac12 = 1 ;; mixed number
     x 2^2 \cdot 2 \frac12 = 1 ;; mixed number
-    6.02 = 1 \text{ dB} ;; already in dB
-    6.02 n = 1 \text{ dB} ;; already in dB
-    6 n + 2 = 1 \text{ dB} ;; already in dB
-    6.02 n + n = 1 \text{ dB} ;; already in dB
-    \ln(10) \cdot \ln 10 = 1 \text{ dB} ;; already in dB
-    \frac{\ln 3}{\exp 2} = 1 \text{ bits} ;; do not give bits
-    \frac{\ln 2}{3} = 1 \text{ bits} ;; do not give bits
-    \sqrt[3]{\ln 2} = 1 \text{ bits} ;; do not give bits
-    let L = \ln 8 :: L = 3 \text{ bits} ;; do not give bits
+    \ln(10) \cdot \ln 10 = 1 \text{ dB} ;; do not give dB
     let \epsilon_1 = 1 :: \varepsilon_1 = 1 ;; both forms
     let \epsilon = \varepsilon_0 :: \epsilon = 1 ;; both forms
     \frac{d}{d 2} x = 1 ;; number after a factor
@@ -217,7 +209,6 @@ REFUSED = r"""
     scheme ternary :: \sum_2 1 = 1 ;; write this as
     scheme ternary :: \sum_{m, k} 1 = 1 ;; write this as
     \sum_{k=-150}^{150} 1 = 1 ;; at most 300
-    \sum_{k=1}^{2} a_{k + j} = 1 ;; subscript must be
     \sum_{k=1}^{2} a_{k + 2 k} = 1 ;; subscript must be
     \sum_{k=1}^{2} a_{j k} = 1 ;; subscript must be
     let h(X) = X :: let h(Y) = 2 Y :: h(3) = 1 ;; not clear
@@ -267,10 +258,10 @@ VERDICTS = r"""
     X + X = 2 X ;; proved ;; The mean squared difference
     x = x = 2 x = 3 x ;; refuted ;; Link 2 of 3
     \pi = 3.142 > 3.1419 ;; refuted ;; Link 2 of 2: By enclosure, the left side is 3.14159
-    \pi \sigma = 3.14 (\sigma) ;; refuted ;; the left side
-    \pi \sigma^x = 3.14 \sigma^x ;; refuted ;; the left side
-    -\pi = 3.14 \cdot -1 ;; refuted ;; the left side
-    \pi \cdot 4 = 3.14 \cdot 2^2 ;; refuted ;; the left side
+    \pi \sigma = 3.14 (\sigma) ;; supported ;; taken as rounded
+    \pi \sigma^x = 3.14 \sigma^x ;; supported ;; taken as rounded
+    -\pi = 3.14 \cdot -1 ;; supported ;; taken as rounded
+    \pi \cdot 4 = 3.14 \cdot 2^2 ;; supported ;; taken as rounded
     x^T = 1 ;; undecided ;; reads ^T as a power
     assume T > 0 :: 2^T = 1 + 0 ;; refuted ;; T = 1
     x_T = 1 + 0 ;; refuted ;; x_T

@@ -3,8 +3,7 @@
 import mpmath
 import pytest
 
-from rdverify import Effort, InputError, latex_claim
-from rdverify.latex.check.document import read_claims
+from rdverify import Effort, InputError, latex_claim, verify
 
 mp = mpmath.MPContext()
 mp.dps = 40
@@ -97,7 +96,7 @@ def test_a_definition_replaces_the_function_and_has_no_inverse(tmp_path):
     def checked(text):
         path = tmp_path / "own.tex"
         path.write_text(f"% rdverify: let \\tanh(x) = 2 x\n% rdverify: check\n$${text}$$")
-        return read_claims(path)[0].check(Effort()).verdict
+        return verify(path).claims[0].verdict
 
     assert checked(r"\tanh 3 = 6") == "proved"
     with pytest.raises(InputError, match="inverse or a power"):

@@ -1,4 +1,5 @@
 import importlib
+import sys
 from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
@@ -18,7 +19,9 @@ def verify(
     *,
     files: Annotated[
         list[Path] | None,
-        typer.Argument(metavar="[FILE...]", help="Your .py or .tex files. With none, the paper."),
+        typer.Argument(
+            metavar="[FILE...]", help="Your .py, .tex, .md or .ipynb files. With none, the paper."
+        ),
     ] = None,
     claim: Annotated[
         list[str] | None, typer.Option(metavar="TEX", help="A claim in LaTeX. May be repeated.")
@@ -33,6 +36,9 @@ def verify(
     sigma: options.SigmaOption = None,
     given: options.SchemeOptions,
     formats: FormatOptions,
+    scan: Annotated[
+        bool, typer.Option("--scan", help="Try every formula, with no directive.")
+    ] = False,
     only: options.OnlyOption = None,
     thorough: Annotated[bool, typer.Option("--thorough", help="Spend more on sampling.")] = False,
     time_limit: Annotated[
@@ -50,6 +56,7 @@ def verify(
     """Check the paper's claims, or your own. A .py file is run as your own code."""
     from rdverify.claims.allowance import PROOF_SECONDS, checked_limit, reading_limit
     from rdverify.claims.claim import Claim, read_in_time
+    from rdverify.claims.report import UnreadError
 
     parameters = formats.parameters(given)
     subjects: list[Any] = list(files or ())
@@ -58,7 +65,7 @@ def verify(
         raise InputError("a scheme, source or assumption goes with --claim; a file states its own")
     seconds = PROOF_SECONDS if time_limit is None else checked_limit(time_limit)
     if claim:  # loaded now, so that no limit has to cover it
-        importlib.import_module("rdverify.latex.check.document")
+        importlib.import_module("rdverify.latex.check.claims")
 
     chosen = formats.one_scheme(scheme, given) if has_scheme else None
     law, saved_sigma = formats.setting(context, source or "gaussian", sigma)
@@ -78,14 +85,21 @@ def verify(
         for number, text in enumerate(claim or (), 1):
             id = f"claim-{number}"
             subjects.append(read_in_time(id, partial(read, id, text), statement=text[:300]))
-    with progress_bar() as progress:
-        report = rdverify.verify(
-            *subjects,
-            only=only or (),
-            seed=seed,
-            thorough=thorough,
-            time_limit=seconds,
-            verbose=verbose,
-            progress=progress,
-        )
+    try:
+        with progress_bar() as progress:
+            report = rdverify.verify(
+                *subjects,
+                only=only or (),
+                seed=seed,
+                thorough=thorough,
+                time_limit=seconds,
+                verbose=verbose,
+                scan=scan,
+                progress=progress,
+            )
+    except UnreadError as error:
+        report = error.report
+        if destination.output or destination.chosen != "text" or not sys.stdout.isatty():
+            for line in (line for own in report.unread for line in f"error: {own}".split("\n")):
+                options.note(line)
     destination.emit(report)

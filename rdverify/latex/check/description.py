@@ -30,7 +30,16 @@ def setting_of(context: Context) -> Setting:
         raise CannotTell("it knows no formats, whose values float64 quadrature confirms instead")
     definitions = {name: (latest, *latest.variants) for name, latest in context.definitions.items()}
     scheme = _described(context.scheme) if context.scheme else None
-    return Setting(scheme, context.source.name, definitions, context.assumptions, context.symbolic)
+    law = context.law.parameters if context.law and not scheme else None
+    return Setting(
+        scheme,
+        context.source.name,
+        definitions,
+        context.assumptions,
+        context.symbolic,
+        law,
+        context.slash,
+    )
 
 
 @lru_cache(maxsize=64)

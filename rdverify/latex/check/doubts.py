@@ -9,11 +9,16 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
+from rdverify.latex.check.links import Link
 from rdverify.latex.mean.ambiguity import only_before_brackets
-from rdverify.latex.mean.context import Context, name_of, nodes_used, plain_names
+from rdverify.latex.mean.context import Context, name_of, names_used, nodes_used, plain_names
+from rdverify.latex.mean.reading import Reading
 from rdverify.latex.parse.syntax import Bracket, Chain, Factor, List, Name, Node, Product
-from rdverify.latex.parse.words import INDICATOR
+from rdverify.latex.parse.words import INDICATOR, is_a_remark
+from rdverify.latex.resolve.heads import head_of, symbols_in
+from rdverify.latex.resolve.randomness import uses_the_source
 from rdverify.latex.scan import vocabulary
+from rdverify.latex.scan.directives import Directive
 from rdverify.latex.scan.tokens import Stream, Token, as_words
 from rdverify.latex.scan.vocabulary import WORDS
 
@@ -32,8 +37,13 @@ class _Sense(NamedTuple):
 
 
 _SENSES = (
-    _Sense(r"\\ast ", Doubt(r"reads \ast as a product, not a convolution", True)),
+    _Sense(
+        r"(?<!\^ )(?<!\^ \{ )\\ast ", Doubt(r"reads \ast as a product, not a convolution", True)
+    ),
     _Sense(r"\) \* \\?[A-Za-z]+ \(", Doubt("reads * as a product, not a convolution")),
+    _Sense(
+        r"^(?=.*\\%).* 1 0 0 (?![\d.]|\\%)", Doubt("reads 100 and the percent sign as two factors")
+    ),
     _Sense(r"\\doteq ", Doubt(r"reads \doteq as =")),
     _Sense(
         r"^(?!.* X ).*\\(?:\||lVert) ", Doubt("reads a norm as a magnitude of one number", True)
@@ -51,7 +61,8 @@ _LABELS = (r"\overset", r"\underset", r"\stackrel")
 # No condition: a tag such as (a), a reference, a sign for "by definition", or a reason.
 _HARMLESS = re.compile(
     r"\(?(?:[!?*]|\w?[\d.]*\w?'?|[ivx]+|\\(?:Delta|triangle|star|ast|dagger)|(?:eq\.?\s*)?\\(?:eq)?ref.*"
-    r"|(?:de?f|(?:by|using|from|see|cf)\b)[^$]*)\)?",
+    r"|(?:de?f|(?:by|using|from|see|cf)\b)[^$]*"
+    r"|as (?:claimed|required|desired|before)\.?|qed\.?)\)?",
     re.I,
 )
 _ASIDES = (r"\tag", r"\intertext", r"\shortintertext")
@@ -62,9 +73,8 @@ _CONDITION = re.compile(
 )
 
 
-def doubts_in(
-    tokens: Sequence[Token], statements: Sequence[Chain], context: Context
-) -> Iterator[Doubt]:
+def doubts_in(formula: Directive, statements: Sequence[Chain], context: Context) -> Iterator[Doubt]:
+    tokens = [*(formula.before.formula if formula.before else ()), *formula.formula]
     text = f" {' '.join(token.text for token in tokens)} "
     assumed = (n for n in nodes_used(context.assumptions, {}) if isinstance(n, Factor))
     known = {
@@ -74,13 +84,22 @@ def doubts_in(
     yield from (
         s.doubt for s in _SENSES if s.name not in context.definitions and re.search(s.pattern, text)
     )
-    if " H " in text and "log" in context.definitions and "H" not in context.definitions:
+    has_own_log = formula.redefines_log or "log" in context.definitions
+    if (
+        has_own_log
+        and "H" in names_used(statements, context.definitions)
+        and not any(name[0] == "H" for name in context.definitions)
+    ):
         yield Doubt(r"reads H in bits, whatever \log is defined as", True)
     called = only_before_brackets([*statements, *context.assumptions], context.definitions)
     for name, count in called.items() if context.scheme is None else ():
         yield Doubt(f"reads {name}(...) as a product, not as a function", count > 1)
     nodes = list(nodes_used([*statements, *context.assumptions], context.definitions))
     yield from _in_scripts(nodes, known)
+    for product in (node for node in nodes if isinstance(node, Product)):
+        letters = "".join(name if len(name := _letter(f)) == 1 else " " for f in product.factors)
+        for word in re.findall("[A-Z]{3,}", letters):
+            yield Doubt(f"reads {word} as a product, not as one name")
     stream = Stream(tokens)
     while stream:
         if (token := stream.take()).text in (*_LABELS, *_ASIDES, *vocabulary.FONTS):
@@ -108,6 +127,12 @@ def _in_scripts(nodes: Sequence[Node], known: set[str]) -> Iterator[Doubt]:
     subscripts = {
         (_letter(f), n) for f in factors for n in _letters(f.below) if _letter(f) != "sum"
     }
+    for stem, index in sorted(subscripts):
+        is_indexed = any(
+            _letter(f) == stem and f.below and index not in _letters(f.below) for f in factors
+        )
+        if index in known and is_indexed and f"{stem}_{index}" not in known:
+            yield Doubt(f"reads {stem}_{index} as a symbol of its own, whatever {index} is")
     sequences = {stem for stem, index in subscripts if index in indices}
     named = {
         (stem, index)
@@ -132,7 +157,7 @@ def _letters(root: object) -> set[str]:
 
 def _may_qualify(command: Token, words: Sequence[Token]) -> bool:
     text = as_words(words)
-    if command.text in vocabulary.FONTS and not text.startswith(("(", "by")):
+    if command.text in vocabulary.FONTS and not is_a_remark(list(words)):
         return False  # it is read, or refused
     kinds = {vocabulary.SYMBOLS.get(token.text, "?")[0] for token in words}
     if kinds & {"REL", "TO"} or _CONDITION.search(text):
@@ -142,3 +167,28 @@ def _may_qualify(command: Token, words: Sequence[Token]) -> bool:
         command.text in _LABELS and bare.lower() in (".", "d", "l")
     )
     return "intertext" not in command.text and not is_harmless
+
+
+def unrelated_names(link: Link, reading: Reading) -> Doubt | None:
+    """A name that stands on one side only and that nothing brings in may depend on the rest.
+
+    Most notation that a parser takes in another sense than its author leaves such a name.
+    """
+    context, sides = reading.context, (link.left, link.right)
+    parameters = context.scheme.parameters if context.scheme else ()
+    introduced = {*reading.stated, "sigma", *(p.name for p in parameters)}
+    introduced |= symbols_in(context.law.parameters, context) if context.law else set()
+    left, right = (reading.symbols(side) - introduced for side in sides)
+    own = [sorted(left - right), sorted(right - left)]
+    for k, side in enumerate(sides):
+        head = head_of(side)
+        is_unknown = own[1 - k] or uses_the_source([sides[1 - k]], context)
+        if own[k] and (is_unknown or (head and head[0] in own[k])):
+            return Doubt(
+                f"takes {own[k][0]} as a free variable, since it stands on one side only: "
+                "say what it is with define, let or assume"
+            )
+    head = head_of(link.left)
+    if link.defines and head and head[0] not in context.definitions:
+        return Doubt(f"takes {head[0]} in its usual sense: if this defines it anew, use define")
+    return None

@@ -6,7 +6,7 @@ from dataclasses import replace
 from rdverify.errors import InputError, unknown_name
 from rdverify.latex.mean.context import Context
 from rdverify.latex.mean.formats import scheme_or_format
-from rdverify.latex.scan.scanner import Directive
+from rdverify.latex.scan.directives import Directive
 from rdverify.model.formats.format import OPTIONS, Format
 from rdverify.model.inline import inline_scheme
 from rdverify.model.sources import find_source

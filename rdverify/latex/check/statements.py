@@ -10,130 +10,170 @@ from rdverify.claims.claim import Claim, Effort
 from rdverify.claims.evidence import DOMAIN_CHECK, sentence
 from rdverify.claims.identity import join_links
 from rdverify.claims.verdict import Outcome, Verdict, weakest
-from rdverify.errors import UndecidedError
+from rdverify.errors import InputError, UndecidedError
+from rdverify.latex.check import rounding
 from rdverify.latex.check.cross_examination import cross_examined
-from rdverify.latex.check.doubts import Doubt
-from rdverify.latex.check.links import RANDOM, Link, claims_of, links_of
+from rdverify.latex.check.doubts import Doubt, unrelated_names
+from rdverify.latex.check.echo import as_read
+from rdverify.latex.check.links import RANDOM, Link, claims_of
 from rdverify.latex.check.mending import small_edits
+from rdverify.latex.check.parts import Part
 from rdverify.latex.mean.reading import Reading
 from rdverify.latex.mean.scope import Edit
-from rdverify.latex.parse.syntax import Chain, Sum
+from rdverify.latex.parse.syntax import Evaluation
 from rdverify.latex.scan.tokens import LatexError
 from rdverify.output.document import Cell
-from rdverify.output.formulas import as_text
 from rdverify.symbolic.region import Region
 from rdverify.timelimit import OutOfTimeError, within
 
+MEND = "one edit mends it"
 _MEND_SECONDS = 5.0
 _LEAST_SECONDS_TO_EXAMINE = 0.3
-_LONGEST_SHOWN = 2_000
+_OUT_OF_REACH = (UndecidedError, OutOfTimeError, InputError, TypeError, ValueError)
 
 
 @dataclass(frozen=True)
 class LatexClaim(Claim):
-    """The links of all the statements in a display are numbered through, from 1."""
+    """The links of all the statements in a display are numbered through, from 1.
 
-    reading: Reading
-    statements: Sequence[Chain]
-    doubts: Sequence[Doubt] = ()
+    In a document, the text may say more of a name than the directives do.
+    """
+
+    parts: Sequence[Part]
+    in_document: bool = False
     is_latex = True
 
-    def links(self) -> list[Link]:
-        return links_of(self.statements)
+    def links(self) -> list[tuple[Part, Link]]:
+        return [(part, link) for part in self.parts for link in part.links]
 
     def validate(self, seconds: float) -> None:
         """Raise now for what cannot be read. What is only out of reach gets its verdict later."""
-        for link in self.links():
+        for part, link in self.links():
+            if link.is_a_rule_of_thumb and not rounding.rounded_numbers(link):
+                raise LatexError(link.right.token, r"\approx says how close only with a decimal")
             with contextlib.suppress(UndecidedError, OutOfTimeError):
-                within(seconds, partial(claims_of, link, self.reading, self.reading.region))
+                within(seconds, partial(claims_of, link, part.reading, part.reading.region))
 
     def check(self, effort: Effort) -> Outcome:
         deadline, links, outcomes = time.monotonic() + effort.time_limit, self.links(), []
-        details = self._as_read(effort.time_limit)
-        for link in links:
-            outcome, closed_ends = self._check_link(link, self.reading.region, deadline), True
-            if outcome.method == DOMAIN_CHECK and self.reading.interior() != self.reading.region:
-                # Nobody who writes phi(beta) / beta means the scheme's end at beta = 0.
-                outcome = self._check_link(link, self.reading.interior(), deadline)
-                closed_ends = False
-            outcome = cross_examined(
-                outcome,
-                link,
-                self.reading.context,
-                self.statements,
-                closed_ends=closed_ends,
-                seconds=max(deadline - time.monotonic(), _LEAST_SECONDS_TO_EXAMINE),
-            )
-            outcomes.append(replace(outcome, line=link.right.token.line))
+        details = as_read(self.parts, effort.time_limit)
+        for part, link in links:
+            place = link.right.token.place
+            outcome = self._doubted(_judged(link, part, deadline), link, part, deadline)
+            outcomes.append(replace(outcome, line=place.line, column=place.column))
             if outcome.verdict == Verdict.REFUTED:
                 break
         outcome = join_links(outcomes, len(links))
-        line = outcome.line if outcome.step else None
-        outcome = replace(outcome, details={**details, **outcome.details}, line=line)
-        for doubt in self.doubts if outcome.verdict != Verdict.UNDECIDED else ():
-            if doubt.spoils_a_proof or outcome.verdict == Verdict.REFUTED:
-                evidence = f"{outcome.evidence} But rdverify {doubt.text}."
-                return replace(outcome, verdict=Verdict.UNDECIDED, evidence=evidence)
+        outcome = outcome if outcome.step else replace(outcome, line=None, column=None)
+        notes = dict.fromkeys(note for own in self.parts for note in own.notes)
+        evidence = " ".join([outcome.evidence, *notes])
+        outcome = replace(outcome, evidence=evidence, details={**details, **outcome.details})
         if outcome.verdict != Verdict.REFUTED or outcome.method == DOMAIN_CHECK:
             return outcome
         self.settle(outcome)
-        mend = self._mend(links[len(outcomes) - 1], deadline)
-        return replace(outcome, details={**outcome.details, **mend})
+        return replace(outcome, details={**outcome.details, **self._mend(link, part, deadline)})
 
-    def _check_link(
-        self, link: Link, region: Region, deadline: float, edit: Edit | None = None
-    ) -> Outcome:
-        found = []
-        try:
-            read = partial(claims_of, link, self.reading, region, edit)
-            claims = within(deadline - time.monotonic(), read)
-        except (UndecidedError, OutOfTimeError) as error:
-            return Outcome(Verdict.UNDECIDED, "none", sentence(str(error)))
-        for part, claim in claims:
-            found.append(claim.check_on(part, {}, deadline - time.monotonic()))
-            if found[-1].verdict == Verdict.REFUTED:
-                break
-        verdict = weakest(outcome.verdict for outcome in found)
-        decisive = [outcome for outcome in found if outcome.verdict == verdict]
-        outcome = replace(decisive[0], evidence=" ".join(o.evidence for o in decisive))
-        if claims[0][1].id == RANDOM:
-            lead = "The mean squared difference of the two random variables is compared with 0. "
-            return replace(outcome, evidence=lead + outcome.evidence, details={})
-        return outcome
+    def _doubted(self, outcome: Outcome, link: Link, part: Part, deadline: float) -> Outcome:
+        is_refuted = outcome.verdict == Verdict.REFUTED
+        doubts = [doubt for doubt in part.doubts if doubt.spoils_a_proof or is_refuted]
+        if is_refuted and self.in_document:
+            doubts += filter(None, [unrelated_names(link, part.reading)])
+        nodes = (node for side in (link.left, link.right) for node in side.walk())
+        if outcome.method == DOMAIN_CHECK and any(isinstance(n, Evaluation) for n in nodes):
+            doubts.append(Doubt("takes a bracket at its limits, and not as they are approached"))
+        for text, rival in link.rivals if is_refuted else ():
+            with contextlib.suppress(LatexError):
+                if _judged(rival, part, deadline).verdict in (Verdict.PROVED, Verdict.SUPPORTED):
+                    doubts.append(Doubt(f"finds that it holds {text}"))
+        if not doubts or outcome.verdict == Verdict.UNDECIDED:
+            return outcome
+        evidence = f"{outcome.evidence} But rdverify {doubts[0].text}."
+        return replace(outcome, verdict=Verdict.UNDECIDED, evidence=evidence)
 
-    def _as_read(self, seconds: float) -> dict[str, Cell]:
-        def side(node: Sum) -> str:
-            printed = self.reading.printed(node)
-            if printed:
-                unit = self.reading.unit(node, echo=True)
-                return printed + (f" * {as_text(unit)}" if unit != 1 else "")
-            return self.reading.echo(node)
-
-        def spelled() -> dict[str, str]:
-            texts = (
-                side(chain.sides[0])
-                + "".join(
-                    f" {r.value} {side(s)}"
-                    for r, s in zip(chain.relations, chain.sides[1:], strict=True)
-                )
-                for chain in self.statements
-            )
-            return {"read as": "; ".join(texts), **self.reading.background()}
-
-        try:
-            lines = within(seconds, spelled)
-        except (OutOfTimeError, UndecidedError, ValueError, TypeError):
-            return {}
-        return {k: v[:_LONGEST_SHOWN] + "..." * (len(v) > _LONGEST_SHOWN) for k, v in lines.items()}
-
-    def _mend(self, link: Link, deadline: float) -> dict[str, Cell]:
-        deadline = min(deadline, time.monotonic() + _MEND_SECONDS)
-        edits = small_edits(link.right, link.left, self.reading) if link.relation == "=" else ()
-        for edit, advice in edits:
+    def _mend(self, link: Link, part: Part, deadline: float) -> dict[str, Cell]:
+        deadline, reading = min(deadline, time.monotonic() + _MEND_SECONDS), part.reading
+        is_equality = link.relation == "=" or link.printed_sides()
+        for edit, advice in small_edits(link.right, link.left, reading) if is_equality else ():
             if time.monotonic() > deadline:
                 break
             with contextlib.suppress(LatexError):
-                mended = self._check_link(link, self.reading.interior(), deadline, edit)
+                mended = _decided(link, reading, reading.interior(), deadline, edit)
                 if mended.verdict == Verdict.PROVED:
-                    return {"one edit mends it": advice}
+                    return {MEND: advice}
         return {}
+
+
+def _judged(link: Link, part: Part, deadline: float) -> Outcome:
+    """Exactly, or else with its decimals taken as rounded."""
+    if link.is_a_rule_of_thumb:
+        outcome = _rule_of_thumb(link, part, deadline)
+    else:
+        outcome = _by_both_routes(link, part, deadline)
+    is_off = outcome.verdict == Verdict.REFUTED and outcome.method != DOMAIN_CHECK
+    if is_off or (link.is_a_rule_of_thumb and outcome.verdict == Verdict.UNDECIDED):
+        try:
+            search = partial(rounding.holds_if_rounded, link, part.reading)
+            if (
+                link.relation in "=~"
+                and rounding.rounded_numbers(link)
+                and (found := within(deadline - time.monotonic(), search))
+            ):
+                return Outcome(Verdict.SUPPORTED, "rounded decimals", found)
+        except _OUT_OF_REACH:
+            evidence = f"{outcome.evidence} Its decimals could not be tried as rounded."
+            return replace(outcome, verdict=Verdict.UNDECIDED, evidence=evidence)
+    return outcome
+
+
+def _rule_of_thumb(link: Link, part: Part, deadline: float) -> Outcome:
+    vague = "No values of the decimals make the sides equal, and nothing says how close they are."
+    try:
+        search = partial(rounding.coefficient_links, link, part.reading)
+        links = within(deadline - time.monotonic(), search)
+        if not links or (exact := _by_both_routes(links[0], part, deadline)).verdict != "proved":
+            return Outcome(Verdict.UNDECIDED, "none", vague)
+        found = [_by_both_routes(own, part, deadline) for own in links[1:]]
+    except _OUT_OF_REACH:
+        return Outcome(Verdict.UNDECIDED, "none", vague)
+    verdict = weakest(outcome.verdict for outcome in found)
+    shown = [outcome for outcome in found if outcome.verdict == verdict]
+    lead = "With exact values in place of the decimals, the sides are equal."
+    evidence = " ".join(
+        [lead, *[exact.evidence] * (verdict == Verdict.PROVED), *(o.evidence for o in shown)]
+    )
+    return replace(shown[0], evidence=evidence)
+
+
+def _by_both_routes(link: Link, part: Part, deadline: float) -> Outcome:
+    reading, closed_ends = part.reading, True
+    outcome = _decided(link, reading, reading.region, deadline)
+    if outcome.method == DOMAIN_CHECK and reading.interior() != reading.region:
+        # Nobody who writes phi(beta) / beta means the scheme's end at beta = 0.
+        outcome, closed_ends = _decided(link, reading, reading.interior(), deadline), False
+    seconds = max(deadline - time.monotonic(), _LEAST_SECONDS_TO_EXAMINE)
+    return cross_examined(
+        outcome, link, reading.context, part.statements, closed_ends=closed_ends, seconds=seconds
+    )
+
+
+def _decided(
+    link: Link, reading: Reading, region: Region, deadline: float, edit: Edit | None = None
+) -> Outcome:
+    found = []
+    try:
+        claims = within(
+            deadline - time.monotonic(), partial(claims_of, link, reading, region, edit)
+        )
+    except (UndecidedError, OutOfTimeError) as error:
+        return Outcome(Verdict.UNDECIDED, "none", sentence(str(error)))
+    for part, claim in claims:
+        found.append(claim.check_on(part, {}, deadline - time.monotonic()))
+        if found[-1].verdict == Verdict.REFUTED:
+            break
+    verdict = weakest(outcome.verdict for outcome in found)
+    decisive = [outcome for outcome in found if outcome.verdict == verdict]
+    outcome = replace(decisive[0], evidence=" ".join(o.evidence for o in decisive))
+    if claims[0][1].id == RANDOM:
+        lead = "The mean squared difference of the two random variables is compared with 0. "
+        return replace(outcome, evidence=lead + outcome.evidence, details={})
+    return outcome

@@ -50,10 +50,11 @@ def moment(reader: Scope, kind: str, content: List | list[Factor]) -> Formula:
 
 def mean(reader: Scope, f: Formula, variables: tuple[Formula, Formula] = RANDOM) -> Formula:
     """`variables` stand in f for the source and for its reconstruction."""
-    sigma, (x, y) = reader.named("sigma"), variables
+    (centre, sigma), (x, y) = reader.mean_and_deviation(), variables
 
     def scaled(source: Formula, output: Formula) -> Formula:
-        return replaced(f, {x: sigma * source, y: sigma * output})
+        value = sigma * source if centre.equals(0) else centre + sigma * source
+        return replaced(f, {x: value, y: sigma * output})
 
     z = symbol(f"z#{reader.depth}")
     if y.data not in f.free:

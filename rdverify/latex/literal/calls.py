@@ -97,8 +97,8 @@ def _function(
 
 
 def _source_density(reader: Scope, x: Formula) -> Formula:
-    sigma = reader.named("sigma")
-    return density(reader.setting.source, x / sigma) / sigma
+    centre, sigma = reader.mean_and_deviation()
+    return density(reader.setting.source, (x if centre.equals(0) else x - centre) / sigma) / sigma
 
 
 def _at_parameter(reader: Scope, at: Formula, *, name: str) -> Formula:

@@ -37,9 +37,20 @@ def name_of(factor: Factor, bound: Mapping[str, Formula]) -> str:
     if run := run_of(index):
         return f"{stem(factor)}_{''.join(_spelled(part, bound) for part in run)}"
     parts = [_spelled(part, bound) for part in factors_of(index)]
-    if len(parts) != len(index.terms) or not all(map(str.isdigit, parts)):
+    if len(parts) != len(index.terms):
         raise CannotTell("it cannot read a subscript")
-    return f"{stem(factor)}_{sum(t.sign * int(p) for t, p in zip(index.terms, parts, strict=True))}"
+    added: list[str] = []
+    taken, shift = added.copy(), 0
+    for term, part in zip(index.terms, parts, strict=True):
+        if part[-1].isdigit():
+            shift += term.sign * int(part)
+        else:
+            (added if term.sign > 0 else taken).append(part)
+    text = "+".join(sorted(added)) + "".join(f"-{part}" for part in sorted(taken))
+    if not text:
+        return f"{stem(factor)}_{shift}"
+    text += f"{shift:+}" if shift else ""
+    return f"{stem(factor)}_{text if len(added + taken) == 1 and not shift else f'({text})'}"
 
 
 def _spelled(factor: Factor, bound: Mapping[str, Formula]) -> str:

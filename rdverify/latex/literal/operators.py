@@ -6,12 +6,13 @@ from dataclasses import replace
 from rdverify.latex.literal.answers import CannotTell
 from rdverify.latex.literal.averages import only_where
 from rdverify.latex.literal.calls import Applied
+from rdverify.latex.literal.cuts import is_infinity
 from rdverify.latex.literal.formula import INFINITY, Formula, given, node, number, replaced, total
 from rdverify.latex.literal.names import bracket_after, name_of, run_of, stem
 from rdverify.latex.literal.point import Point
 from rdverify.latex.literal.scope import Scope
 from rdverify.latex.literal.work import settled
-from rdverify.latex.parse.syntax import Bracket, Factor, Integral, List, Operation, Sum
+from rdverify.latex.parse.syntax import Bracket, Evaluation, Factor, Integral, List, Operation, Sum
 from rdverify.latex.parse.words import INDICATOR
 
 
@@ -24,6 +25,18 @@ def integral(reader: Scope, written: Integral) -> Formula:
     elif isinstance(over, List) and over.items[0].relations:
         body = only_where(inside.event(over.items), body)
     return node("integral", body, lower, upper, data=(variable.data,))
+
+
+def evaluation(reader: Scope, written: Evaluation) -> Formula:
+    name = _variable(reader, written.variable)
+
+    def at(end: Sum) -> Formula:
+        if not is_infinity(point := reader.sum(end)):
+            return reader.binding({name: point}).sum(written.operand)
+        inside, variable = reader.with_variable(name)
+        return node("limit", inside.sum(written.operand), point, data=(variable.data, (1, -1)))
+
+    return at(written.upper) - at(written.lower) if written.lower else at(written.upper)
 
 
 def derivative(reader: Scope, factor: Factor, rest: list[Factor]) -> Applied | None:

@@ -17,7 +17,7 @@ from rdverify.latex.literal.formula import (
     total,
 )
 from rdverify.latex.literal.names import name_of, stem
-from rdverify.latex.literal.operators import OPERATORS, derivative, integral
+from rdverify.latex.literal.operators import OPERATORS, derivative, evaluation, integral
 from rdverify.latex.literal.scope import Scope
 from rdverify.latex.parse import syntax
 from rdverify.latex.parse.syntax import Factor, Node, Operation, Sum, Term
@@ -37,14 +37,19 @@ class Reader(Scope):
         found = self.product(term.parts[0][2].factors)
         for operator, sign, product in term.parts[1:]:
             if operator == "/":
-                part = self.product(product.factors)
-                found /= part if sign > 0 else -part
+                part, *others = self._values(product.factors)
+                if self.setting.slash != "factor":
+                    part, others = reduce(Formula.__mul__, others, part), []
+                found = reduce(Formula.__mul__, others, found / (part if sign > 0 else -part))
             else:
                 found = self.product(product.factors, found if sign > 0 else -found)
         return found
 
     def product(self, factors: Sequence[Factor], *before: Formula) -> Formula:
-        values, rest = list(before), list(factors)
+        return reduce(Formula.__mul__, [*before, *self._values(factors)])
+
+    def _values(self, factors: Sequence[Factor]) -> list[Formula]:
+        values, rest = [], list(factors)
         while rest:
             self.budget.spend(1)
             factor = rest.pop(0)
@@ -52,7 +57,7 @@ class Reader(Scope):
             value, taken = operator(self, factor, rest) or (self._plain(factor), 0)
             values.append(value)
             del rest[:taken]
-        return reduce(Formula.__mul__, values)
+        return values
 
     def _plain(self, factor: Factor) -> Formula:
         name = name_of(factor, self.bound) if stem(factor) else ""
@@ -78,6 +83,8 @@ class Reader(Scope):
                 return node("radical", self.sum(degree), self.sum(inner))
             case syntax.Integral():
                 return integral(self, atom)
+            case syntax.Evaluation():
+                return evaluation(self, atom)
             case syntax.Cases(rows=rows):
                 pairs = ((self.sum(v), self.event(when.items if when else ())) for v, when in rows)
                 return node("cases", *(part for pair in pairs for part in pair))

@@ -4,6 +4,7 @@ import re
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from fractions import Fraction
 from itertools import pairwise
 from typing import Self
 
@@ -11,21 +12,25 @@ from rdverify.latex.literal.answers import CannotTell
 from rdverify.latex.literal.formula import (
     INFINITY,
     PI,
+    ZERO,
     E,
     Formula,
     after,
     compared,
     given,
     node,
+    number,
     replaced,
+    sqrt,
     symbol,
 )
 from rdverify.latex.literal.quantizer import Quantizer, quantizer
 from rdverify.latex.literal.setting import Definition, Setting
 from rdverify.latex.literal.work import Budget
 from rdverify.latex.parse.syntax import Chain, Factor, List, Sum
+from rdverify.latex.parse.words import PERCENT
 
-_CONSTANTS = {"pi": PI, "e": E, "infty": INFINITY}
+_CONSTANTS = {"pi": PI, "e": E, "infty": INFINITY, PERCENT: number(Fraction(1, 100))}
 
 
 @dataclass(frozen=True)
@@ -92,6 +97,15 @@ class Scope(ABC):
             raise CannotTell("a function has the wrong number of arguments")
         inside = self.binding(dict(zip(definition.parameters, arguments, strict=True)))
         return after(arguments, inside.sum(definition.equation.sides[1]))
+
+    def mean_and_deviation(self) -> tuple[Formula, Formula]:
+        """Of the random variable."""
+        if self.setting.law is None:
+            return ZERO, self.named("sigma")
+        a, b = map(self.sum, self.setting.law)
+        if self.setting.source == "uniform":
+            return (a + b) / number(2), (b - a) / sqrt(number(12))
+        return a, sqrt(b if self.setting.source == "gaussian" else number(2) * b * b)
 
     @property
     def quantizer(self) -> Quantizer:

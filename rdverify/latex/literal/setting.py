@@ -4,7 +4,7 @@ from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol
 
-from rdverify.latex.parse.syntax import Chain
+from rdverify.latex.parse.syntax import Chain, Sum
 
 # In the formulas of a scheme: the value that is quantized, and the mean of its cell.
 INPUT, CENTROID = "x", "_centroid"
@@ -68,6 +68,7 @@ class Setting:
     """A name may have several definitions, with the latest first.
 
     With `symbolic`, a parameter with a default stays a symbol even if no formula names it.
+    `law` has the two parameters of the source as written, and `slash` is as in a convention.
     """
 
     scheme: Description | None = None
@@ -75,3 +76,5 @@ class Setting:
     definitions: Mapping[str, Sequence[Definition]] = field(default_factory=dict)
     assumptions: Sequence[Chain] = ()
     symbolic: bool = False
+    law: tuple[Sum, Sum] | None = None
+    slash: str | None = None

@@ -30,6 +30,7 @@ from rdverify.latex.literal.point import Point
 from rdverify.latex.literal.reader import Reader
 from rdverify.latex.literal.real import Real, Value, order, rational
 from rdverify.latex.parse.syntax import Number, Sum
+from rdverify.latex.parse.words import PERCENT
 
 _STEPS = ("sgn", *RELATIONS)
 _SIGNS = {"<": (-1,), "<=": (-1, 0), "=": (0,), "~": (0,), ">=": (0, 1), ">": (1,)}
@@ -205,7 +206,7 @@ def read_statement(
 
 
 def _decimal(side: Sum) -> str | None:
-    """The digits, if it is a decimal times no more than powers of 10 and of sigma."""
+    """The digits, if it is a decimal times no more than percent and powers of 10 and of sigma."""
     (first, *units), term = factors_of(side), side.terms[0]
     if len(side.terms) > 1 or any(part[:2] != ("*", 1) for part in term.parts):
         return None
@@ -216,6 +217,6 @@ def _decimal(side: Sum) -> str | None:
         is_plain = isinstance(unit.above, str | None) or not any(
             hasattr(part, "text") for part in unit.above.walk()
         )
-        if unit.below or not is_plain or not (is_ten or stem(unit) == "sigma"):
+        if unit.below or not is_plain or not (is_ten or stem(unit) in ("sigma", PERCENT)):
             return None
     return "-" * (term.sign < 0) + first.base.digits

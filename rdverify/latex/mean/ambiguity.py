@@ -1,5 +1,6 @@
 """Factors that a reader could take in two ways. Each is an error, never a guess."""
 
+import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from itertools import pairwise, product
@@ -135,7 +136,7 @@ def _check_subscript(scope: Scope, factor: Factor, name: str) -> None:
             raise LatexError(factor.token, f"how {name} depends on {index} is not known: define it")
     for other, definition in scope.definitions.items():
         own, _, index = other.partition("_")
-        if own == stem and index in names_used([definition.body], {}):
+        if own == stem and {*re.findall("[A-Za-z]+", index)} & names_used([definition.body], {}):
             raise LatexError(
                 factor.token, f"{other} names one value, not a sequence: define {stem}({index})"
             )
@@ -215,6 +216,16 @@ def check_neighbours(before: Factor, factor: Factor) -> None:
             raise LatexError(
                 factor.token, r"this may be a mixed number or a product: use + or \cdot"
             )
+
+
+def check_square(definition: Definition, use: Factor) -> None:
+    """``let a^2 = 4`` leaves the sign of a open, unless a is a deviation."""
+    power = use.above.only_sum().lone_factor() if isinstance(use.above, List) else None
+    is_even = (
+        power and not power.above and re.fullmatch(r"\d*[02468]", getattr(power.base, "digits", ""))
+    )
+    if definition.is_of_square and not is_even and not definition.name.startswith("sigma"):
+        raise LatexError(use.token, f"only the square of {definition.name} is defined")
 
 
 def check_assumption(chain: syntax.Chain, scope: Scope) -> None:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import sympy as sp
 
-from rdverify.engine.expectation import XHAT, X, density, spell_density
+from rdverify.engine.expectation import XHAT, X, spell_density
 from rdverify.latex.mean.context import names_used
 from rdverify.latex.mean.scope import Scope
 from rdverify.latex.parse.syntax import Bracket, Node
@@ -90,9 +90,9 @@ def _check_no_other_density(meaning: Scope, use: Node) -> None:
         ):
             continue
         for point in map(sp.Rational, ("-1/3", "5/7")):
-            gap = replace(meaning, needs=[], bound={}).defined(definition, [point], use) - density(
-                point
-            )
+            gap = replace(meaning, needs=[], bound={}).defined(
+                definition, [point], use
+            ) - meaning.density_at(point, use)
             there = substitute(
                 spell_density(gap, own.source, own.sigma), {sigma: sp.Rational(3, 2)}
             )

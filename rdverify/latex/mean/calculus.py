@@ -80,7 +80,7 @@ def derivative(
             meaning, lambda scope, at: operand_in(scope.binding(**{name: at})), variable, orders[0]
         ), taken
     _check_is_free(meaning, variable, below[1], operand)
-    whole = _with_all_cases(meaning.binding(**{name: variable}), operand_in, meaning.domain)
+    whole = with_all_cases(meaning.binding(**{name: variable}), operand_in, meaning.domain)
     return meaning.take(derivative_of(whole, variable, int(orders[0]), meaning.domain)), taken
 
 
@@ -94,11 +94,11 @@ def at_a_point(
     """A derivative of a function on `span`, or on the whole line."""
     at = sp.Dummy(real=True)
     region = meaning.domain.narrowed(at, span or Range())
-    whole = _with_all_cases(meaning, lambda scope: function(scope, at), region)
+    whole = with_all_cases(meaning, lambda scope: function(scope, at), region)
     return meaning.take(derivative_of(whole, at, int(order), region).at({at: point}))
 
 
-def _with_all_cases(meaning: Scope, operand: Callable[[Scope], Expr], region: Region) -> Guarded:
+def with_all_cases(meaning: Scope, operand: Callable[[Scope], Expr], region: Region) -> Guarded:
     """A derivative must see every cut, also one that an event or a scheme makes."""
     return joined(region.cases(_reader(meaning, operand)), region)
 
@@ -210,13 +210,13 @@ def _limit(
     found = []
     for side in sides:
         if meaning.domain.range(variable).reaches(point, side):
-            found += _one_sided(meaning, rest, variable, point, side)
+            found += one_sided(meaning, rest, variable, point, side)
     if not found or not all(value == found[0] or is_zero(value - found[0]) for value in found):
         raise UndecidedError("the limit differs on the two sides, or lies outside the domain")
     return found[0], len(rest)
 
 
-def _one_sided(
+def one_sided(
     meaning: Scope, operand: Sequence[Factor], variable: sp.Symbol, point: Expr, side: int
 ) -> list[Expr]:
     """The limit, or nothing if the operand is undefined on that side."""

@@ -4,14 +4,17 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 
 from rdverify.latex.parse.syntax import Bracket, Chain, Factor, List, Name, Node, Number, Sum
-from rdverify.latex.parse.words import EXPECTATION, INDICATOR, REALS
+from rdverify.latex.parse.trees import factors_in, sum_from
+from rdverify.latex.parse.words import EXPECTATION, INDICATOR, PERCENT, REALS
 from rdverify.latex.scan.tokens import LatexError
 from rdverify.latex.scan.vocabulary import TRIGONOMETRIC
 from rdverify.model.scheme import Scheme
 from rdverify.model.source import Source
 from rdverify.model.sources.gaussian import GAUSSIAN
 
-_OPERATORS = ("sum", "lim", "partial", "infty", EXPECTATION, INDICATOR, REALS)
+_OPERATORS = ("sum", "lim", "partial", "infty", EXPECTATION, INDICATOR, REALS, PERCENT)
+CONSTANTS = ("pi", "e", "infty", PERCENT, REALS)
+LETTER_FUNCTIONS = ("phi", "varphi", "Phi", "Q", "H", "H_2", "H_b", "p", "p_X", "P", "E")
 BARE_FUNCTIONS = ("log", "ln", "exp", *TRIGONOMETRIC)  # they need no brackets
 
 
@@ -27,6 +30,7 @@ class Definition:
     body: Sum
     equation: Chain
     variants: tuple["Definition", ...] = ()
+    is_of_square: bool = False  # only its square is defined, and `body` is the root of that
 
     @property
     def is_of_capitals(self) -> bool:
@@ -45,14 +49,32 @@ class Definition:
 
 
 @dataclass(frozen=True, eq=False)
+class Law:
+    """`parameters` are as written: mean and variance, location and scale, or the two ends.
+
+    `name` is what the document calls the random variable.
+    """
+
+    source: Source
+    parameters: tuple[Sum, Sum]
+    text: str
+    name: str = "X"
+
+
+@dataclass(frozen=True, eq=False)
 class Context:
-    """With `symbolic`, a parameter with a default stays a symbol even if no formula names it."""
+    """With `symbolic`, a parameter with a default stays a symbol even if no formula names it.
+
+    `slash` says what a/bc divides by: the whole ``product``, or its first ``factor``.
+    """
 
     scheme: Scheme | None = None
     symbolic: bool = False
     source: Source = GAUSSIAN
     definitions: Mapping[str, Definition] = field(default_factory=dict)
     assumptions: tuple[Chain, ...] = ()
+    law: Law | None = None
+    slash: str | None = None
 
 
 def name_of(factor: Factor, bound: Mapping[str, object] | None = None) -> str:
@@ -76,10 +98,16 @@ def name_of(factor: Factor, bound: Mapping[str, object] | None = None) -> str:
     is_run = len(index.terms) == len(index.terms[0].parts) == 1 and index.terms[0].sign > 0
     if is_run and (len(texts) == 1 or known == texts):
         return f"{factor.base.text}_{''.join(known)}"
-    if len(factors) != len(index.terms) or not all(text.isdigit() for text in known):
+    if len(factors) != len(index.terms) or any("." in text for text in known):
         raise problem
-    total = sum(term.sign * int(text) for term, text in zip(index.terms, known, strict=True))
-    return f"{factor.base.text}_{total}"
+    signed = [(term.sign, text) for term, text in zip(index.terms, known, strict=True)]
+    total = sum(sign * int(text) for sign, text in signed if text.lstrip("-").isdigit())
+    letters = sorted((-sign, text) for sign, text in signed if not text.lstrip("-").isdigit())
+    if len({text for _, text in letters}) < len(letters):
+        raise problem
+    shift = f"{total:+}" * (total != 0 or not letters)
+    spelled = ("".join(f"{'+-'[mark > 0]}{text}" for mark, text in letters) + shift).lstrip("+")
+    return f"{factor.base.text}_{spelled if spelled.lstrip('-').isalnum() else f'({spelled})'}"
 
 
 def plain_names(arguments: List) -> tuple[str, ...]:
@@ -116,15 +144,31 @@ def names_used(roots: Iterable[Node], definitions: Mapping[str, Definition]) -> 
 
 def definition_of(chain: Chain) -> Definition:
     left = chain.sides[0]
-    factors = [f for _, _, product in left.terms[0].parts for f in product.factors]
+    factors = factors_in(left.terms[0])
+    power = factors[0].above if isinstance(factors[0].above, List) and len(factors) == 1 else None
+    if (
+        power
+        and [getattr(n, "digits", "") for n in power.walk() if isinstance(n, Name | Number)]
+        == ["2"]
+        and power.only_sum().terms[0].sign > 0
+        and len(chain.sides) == 2
+        and len(left.terms) == 1
+        and left.terms[0].sign > 0
+    ):
+        root = [
+            sum_from("A", left.token, replace(factors[0], above=None)),
+            sum_from(r"\sqrt{A}", left.token, chain.sides[1]),
+        ]
+        return replace(definition_of(replace(chain, sides=root)), is_of_square=True)
     is_plain = len(left.terms) == len(left.terms[0].parts) == 1 and left.terms[0].sign > 0
     problem = LatexError(
         left.token, r"a definition has the form name = formula, or h(\beta) = formula"
     )
     if [r.value for r in chain.relations] != ["="]:
-        raise LatexError(
-            left.token, "a definition has one =; give further steps a check of their own"
-        )
+        raise LatexError(left.token, "a definition is an equation")
+    for unit in filter(None, chain.units):
+        if unit.value == "dB":
+            raise LatexError(unit.token, "a definition takes no dB: say what the number is")
     if not is_plain or len(factors) > 2:
         raise problem
     head, *rest = factors

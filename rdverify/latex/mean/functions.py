@@ -95,8 +95,12 @@ def apply_function(
         if _MOMENTS[name] == "E" and rest[0].token.text == "(" and _is_random(meaning, rest[1:2]):
             raise LatexError(factor.token, "what this expectation covers is ambiguous: use E[...]")
         is_sum = len(rest[0].base.content.items[0].sides[0].terms) > 1
-        if _MOMENTS[name] == "E" and rest[0].above and (rest[0].token.text == "(" or is_sum):
-            raise LatexError(rest[0].token, "E(Y)^2 is ambiguous: write E[Y^2] or (E[Y])^2")
+        # Brackets around one name group nothing, so they belong to the E.
+        is_group = is_sum or (rest[0].token.text == "(" and not plain_names(rest[0].base.content))
+        if _MOMENTS[name] == "E" and rest[0].above and is_group:
+            raise LatexError(
+                rest[0].token, "E(a + Y)^2 is ambiguous: write E[(a + Y)^2] or (E[a + Y])^2"
+            )
         return _raised(meaning, moment(meaning, _MOMENTS[name], rest[0].base), factor, rest[0]), 1
     bracket, content = rest[0].base, rest[0].base.content
     if not definition and (name in _QUANTILES or _is_inverted(factor, name)):
@@ -253,6 +257,7 @@ def _built_in(
         check_called_letter(meaning, factor, name, bracket)
     if _LETTERS.get(name) is density:
         meaning.require_own_parameters(factor, ["sigma"])
+        return lambda point: meaning.density_at(point, factor)
     if name in ("H", "H_2", "H_b"):
         return lambda p, *more: _entropy(meaning, factor, p, *more)
     return _ALWAYS.get(name) or _LETTERS.get(name)

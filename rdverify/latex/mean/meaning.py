@@ -5,11 +5,17 @@ from dataclasses import replace
 
 import sympy as sp
 
-from rdverify.engine.expectation import XHAT, X, definite_integral, inside_integral
+from rdverify.engine.expectation import XHAT, definite_integral, inside_integral
 from rdverify.errors import InputError
-from rdverify.latex.mean.ambiguity import check_factor, check_neighbours, check_not_either
+from rdverify.latex.mean.ambiguity import (
+    check_factor,
+    check_neighbours,
+    check_not_either,
+    check_square,
+)
 from rdverify.latex.mean.calculus import bound_by
 from rdverify.latex.mean.context import name_of
+from rdverify.latex.mean.evaluation import evaluated
 from rdverify.latex.mean.functions import apply_function
 from rdverify.latex.mean.scope import Scope, written_down
 from rdverify.latex.parse import syntax
@@ -23,8 +29,9 @@ from rdverify.latex.parse.syntax import (
     Sum,
     Term,
 )
-from rdverify.latex.parse.words import REALS
+from rdverify.latex.parse.words import PERCENT, REALS
 from rdverify.latex.scan.tokens import LatexError
+from rdverify.latex.scan.vocabulary import OTHER_UNITS
 from rdverify.output.formulas import as_text
 from rdverify.prover.guarded import Guarded, by_cases
 from rdverify.prover.integrals import event
@@ -33,8 +40,12 @@ from rdverify.symbolic.guards import Need
 from rdverify.symbolic.numbers import exact
 from rdverify.symbolic.symbols import Expr, symbol
 
-_CONSTANTS = {"pi": sp.pi, "e": sp.E, "infty": sp.oo}
+_CONSTANTS = {"pi": sp.pi, "e": sp.E, "infty": sp.oo, PERCENT: sp.Rational(1, 100)}
 _LARGEST_BITS = 13_000
+
+
+class AmbiguousSlashError(LatexError):
+    """A convention would settle it."""
 
 
 class Meaning(Scope):
@@ -58,8 +69,12 @@ class Meaning(Scope):
         for index, (operator, sign, product) in enumerate(term.parts):
             following = term.parts[index + 1][0] if index + 1 < len(term.parts) else ""
             factors = self.product(product.factors, following)
-            if operator == "/" and len(factors) > 1:
-                raise LatexError(product.token, r"a/bc is ambiguous: write a/(bc), or use \frac")
+            if operator == "/" and len(factors) > 1 and self.slash is None:
+                raise AmbiguousSlashError(
+                    product.token, r"a/bc is ambiguous: write a/(bc), or use \frac"
+                )
+            if operator == "/" and self.slash == "factor":
+                value, factors = value * sp.Mul(*factors[1:]), factors[:1]
             if product.trails_off:
                 raise LatexError(
                     product.token, "dots can follow only a decimal that ends the equalities"
@@ -99,7 +114,12 @@ class Meaning(Scope):
 
     def _plain(self, factor: Factor, rest: Sequence[Factor]) -> Expr:
         if factor.primes or (factor.below is not None and not isinstance(factor.base, Name)):
-            raise LatexError(factor.token, "a prime or a subscript has no meaning here")
+            is_bracket = isinstance(factor.base, Bracket) and not factor.primes
+            problem = "limits are read on square brackets that no function takes, as in [F]_a^b"
+            raise LatexError(
+                factor.token,
+                problem if is_bracket else "a prime or a subscript has no meaning here",
+            )
         check_factor(self, factor, rest)
         base = self._symbol(factor) if isinstance(factor.base, Name) else self._atom(factor.base)
         exponent = sp.S.One if factor.above is None else self.of_script(factor.above, factor)
@@ -114,26 +134,37 @@ class Meaning(Scope):
         if self.echo and name not in _CONSTANTS:
             return symbol(name)
         if name in self.definitions:
+            check_square(self.definitions[name], factor)
             return self.defined(self.definitions[name], [], factor)
         if name in _CONSTANTS:
             return _CONSTANTS[name]
         if name == "X" or (name == "Xhat" and self.quantities.scheme):
             self.require_own_parameters(factor)
-            return X if name == "X" else XHAT
+            return self.random_variable(factor) if name == "X" else XHAT
         if symbol(name) in self.values:
             return self.values[symbol(name)]
         is_declared = name in (self.declared or ())
         if not is_declared and (found := self.quantities.lookup(name)) is not None:
             self.require_own_parameters(factor)
             return found.xreplace(self.values)
-        is_letter = not factor.base.is_word and name not in ("Xhat", "partial", REALS)
+        is_letter = (name in self.assumed or not factor.base.is_word) and name not in (
+            "Xhat",
+            "partial",
+            REALS,
+        )
         if is_letter and (is_declared or self.declared is None or name == "sigma"):
             return symbol(name)
         hint = "declare it with `let` or `assume`" if name != "Xhat" else "it needs a scheme"
+        if name in OTHER_UNITS:
+            raise LatexError(
+                factor.token, f"the unit {name} is not read: leave it out of both sides"
+            )
         raise LatexError(factor.token, f"unknown symbol {name}: {hint}")
 
     def _atom(self, node: Node) -> Expr:
         match node:
+            case syntax.Number() if node in self.decimals:
+                return self.decimals[node]
             case syntax.Number(digits=digits):
                 try:
                     return exact(digits, "a number")
@@ -153,6 +184,8 @@ class Meaning(Scope):
                 return self.raised(value, exponent, node)
             case syntax.Integral():
                 return self._integral(node)
+            case syntax.Evaluation():
+                return evaluated(self, node)
         assert isinstance(node, syntax.Cases)
         if self.echo:
             shown = (

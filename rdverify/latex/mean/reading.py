@@ -2,7 +2,7 @@
 
 import contextlib
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from itertools import pairwise
@@ -14,19 +14,22 @@ from rdverify.engine.derivation import domain_of
 from rdverify.engine.expectation import XHAT, X, density, spell_density
 from rdverify.errors import InputError, UndecidedError
 from rdverify.latex.mean.ambiguity import check_assumption, standing_alone
-from rdverify.latex.mean.context import Context, names_used
+from rdverify.latex.mean.context import Context, name_of, names_used
 from rdverify.latex.mean.meaning import Meaning
 from rdverify.latex.mean.quantities import Quantities
 from rdverify.latex.mean.scope import Edit
 from rdverify.latex.parse.syntax import (
     Bracket,
     Chain,
+    Factor,
     Name,
     Node,
     Product,
     Sum,
 )
+from rdverify.latex.parse.words import PERCENT
 from rdverify.latex.scan.tokens import LatexError
+from rdverify.latex.scan.vocabulary import OTHER_UNITS
 from rdverify.model.scheme import Scheme
 from rdverify.output.formulas import as_text
 from rdverify.prover.guarded import Guarded
@@ -34,6 +37,12 @@ from rdverify.symbolic.assumptions import Values, conditions_for, region_of, rel
 from rdverify.symbolic.numbers import substitute
 from rdverify.symbolic.region import Range, Region, Split
 from rdverify.symbolic.symbols import Expr, sigma
+
+_PARAMETERS = {
+    "gaussian": "with mean {} and variance {}",
+    "laplace": "with location {} and scale {}",
+    "uniform": "from {} to {}",
+}
 
 
 class Reading:
@@ -67,7 +76,7 @@ class Reading:
         self._scheme = scheme
         self.region, self._values = self._region([*assumed, *domain], self._values)
         self._own, _ = self._region(assumed, self._values)
-        self._stated = frozenset(str(s) for a in assumed for s in a.free_symbols)
+        self.stated = frozenset(str(s) for a in assumed for s in a.free_symbols)
         self._cache: dict[tuple[Sum, Region], Guarded] = {}
 
     def _assumed(self, scheme: Scheme | None) -> list[sp.Rel]:
@@ -76,6 +85,11 @@ class Reading:
         found: list[sp.Rel] = []
         for chain in self.context.assumptions:
             known = frozenset(str(s) for condition in found for s in condition.free_symbols)
+            known |= {
+                name_of(f)
+                for f in chain.walk()
+                if isinstance(f, Factor) and getattr(f.base, "is_word", False)
+            } - OTHER_UNITS
             meaning = Meaning(
                 quantities,
                 self.context.definitions,
@@ -84,6 +98,7 @@ class Reading:
                 Region(),
                 assumed=known,
                 alone=standing_alone([chain]),
+                slash=self.context.slash,
             )
             check_assumption(chain, meaning)
             not_plain = LatexError(chain.token, "an assumption must be a plain inequality")
@@ -114,7 +129,7 @@ class Reading:
         if self._scheme is None:
             return None
         names = {p.name for p in self._scheme.parameters}
-        return self._stated | names | ({"x"} if _has_density(self._chains) else set())
+        return self.stated | names | ({"x"} if _has_density(self._chains) else set())
 
     def interior(self) -> Region:
         """The domain without the ends that only the scheme, and no assumption, supplies."""
@@ -140,7 +155,12 @@ class Reading:
         ]
         assumed = meaning.echoed(self.context.assumptions)
         is_random = "X" in used - self.context.definitions.keys() or _has_density(self._chains)
-        law = f"{self.context.source.name}, with mean 0 and deviation sigma" * is_random
+        law, own = f"{self.context.source.name}, with mean 0 and deviation sigma", self.context.law
+        if own:
+            first, second = map(self.echo, own.parameters)
+            law = f"{own.source.name}, {_PARAMETERS[own.source.name].format(first, second)}"
+            law = law if own.name == "X" else f"the document's {own.name}: {law}"
+        law *= is_random or bool(self._scheme and used & {"D", "R", "Xhat", "p", "s"})
         lines = {"assuming": assumed, "with": "; ".join(definitions), "X is": law}
         return {label: text for label, text in lines.items() if text}
 
@@ -154,15 +174,24 @@ class Reading:
             self._values,
             self._declared,
             self.region,
-            assumed=self._stated,
+            assumed=self.stated,
             alone=self._alone,
             edit=edit,
+            law=None if self._scheme else self.context.law,
+            slash=self.context.slash,
         )
 
-    def side(self, node: Sum, part: Region, edit: Edit | None = None) -> Guarded:
-        if edit is None and (node, part) in self._cache:
+    def side(
+        self,
+        node: Sum,
+        part: Region,
+        edit: Edit | None = None,
+        decimals: Mapping[Node, Expr] | None = None,
+    ) -> Guarded:
+        is_plain = edit is None and not decimals
+        if is_plain and (node, part) in self._cache:
             return self._cache[node, part]
-        meaning = self._meaning(part, edit)
+        meaning = replace(self._meaning(part, edit), decimals=decimals or {})
 
         def finished(f: Expr) -> Expr:
             return substitute(
@@ -172,9 +201,14 @@ class Reading:
         with _errors_at(node):
             value = finished(meaning.of(node))
             found = Guarded(value, tuple(dict.fromkeys((finished(g), n) for g, n in meaning.needs)))
-        if edit is None:
+        if is_plain:
             self._cache[node, part] = found
         return found
+
+    def symbols(self, node: Sum) -> set[str]:
+        """The free symbols of a side."""
+        found = self.region.cases(lambda part: self.side(node, part))
+        return {str(s) for _, formula in found for s in formula.symbols if not s.is_Dummy}
 
     def echo(self, node: Sum) -> str:
         """How a side was read, with nothing worked out."""
@@ -189,18 +223,23 @@ class Reading:
         return Guarded(found.value.xreplace(self._values), (*left.needs, *right.needs))
 
     @staticmethod
-    def printed(node: Sum) -> str | None:
-        """The digits of a side that is a decimal, perhaps times powers of 10 and of sigma."""
+    def printed(node: Sum, whole: bool = False) -> str | None:
+        """The digits of a side that is a decimal, in percent or times powers of 10 or sigma."""
         (term, *others) = node.terms
         first, *rest = (f for _, _, product in term.parts for f in product.factors)
         digits = getattr(first.base, "digits", "")
-        if others or "." not in digits or first.above or any(p[:2] != ("*", 1) for p in term.parts):
+        if (
+            others
+            or not ("." in digits or (digits and whole))
+            or first.above
+            or any(p[:2] != ("*", 1) for p in term.parts)
+        ):
             return None
         for factor in rest:
             is_ten = getattr(factor.base, "digits", "") == "10" and factor.above is not None
             names = [n.text for n in factor.walk() if isinstance(n, Name)]
             if (
-                names != ([] if is_ten else ["sigma"])
+                names not in ([[]] if is_ten else [["sigma"], [PERCENT]])
                 or factor.below
                 or not (is_ten or isinstance(factor.base, Name))
             ):

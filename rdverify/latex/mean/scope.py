@@ -8,8 +8,9 @@ from typing import Self
 
 import sympy as sp
 
+from rdverify.engine.expectation import X, density, spell_density
 from rdverify.errors import InputError, UndecidedError
-from rdverify.latex.mean.context import Definition, names_used
+from rdverify.latex.mean.context import Definition, Law, names_used
 from rdverify.latex.mean.quantities import Quantities
 from rdverify.latex.parse import syntax
 from rdverify.latex.parse.syntax import Factor, List, Node, Sum
@@ -35,6 +36,7 @@ class Scope(ABC):
     `needs` collects what must hold for the formula, as written, to be defined. `edit` makes one
     small change while reading, to see whether it mends a false step. With `echo`, names, integrals
     and expectations are not worked out but written down, to show how the formula was read.
+    `decimals` gives some numbers another value.
     """
 
     quantities: Quantities
@@ -49,6 +51,9 @@ class Scope(ABC):
     edit: Edit | None = None
     echo: bool = False
     open_definitions: tuple[str, ...] = ()
+    law: Law | None = None
+    slash: str | None = None
+    decimals: Mapping[Node, Expr] = field(default_factory=dict)
 
     def binding(self, **names: Expr) -> Self:
         return replace(self, bound={**self.bound, **names})
@@ -72,7 +77,11 @@ class Scope(ABC):
 
     def of_script(self, script: List | str | None, owner: Node) -> Expr:
         if not isinstance(script, List):
-            raise LatexError(owner.token, "a value is missing in a subscript or superscript here")
+            is_integral = isinstance(owner, syntax.Integral)
+            problem = (
+                "an integral has two limits or none" if is_integral else "this script is no value"
+            )
+            raise LatexError(owner.token, problem)
         return self.of(script.only_sum())
 
     def raised(self, base: Expr, exponent: Expr, node: Node) -> Expr:
@@ -102,6 +111,28 @@ class Scope(ABC):
                     f"{name} is an argument or an integration variable here, and this does "
                     rf"not follow it: write D(\beta) or R(\beta), or the formula itself",
                 )
+
+    def random_variable(self, use: Node) -> Expr:
+        """X under the document's law, from the source that has mean 0 and deviation sigma."""
+        mean, deviation = self._moments(use)
+        return mean + deviation / self.quantities.sigma * X if self.law else X
+
+    def density_at(self, point: Expr, use: Node) -> Expr:
+        mean, deviation = self._moments(use)
+        if self.law is None:
+            return density(point)
+        return spell_density(density(point - mean), self.quantities.source, deviation)
+
+    def _moments(self, use: Node) -> tuple[Expr, Expr]:
+        if self.law is None or self.echo:
+            return sp.S.Zero, self.quantities.sigma
+        self.require_own_parameters(use, names_used(self.law.parameters, self.definitions))
+        first, second = map(replace(self, edit=None).of, self.law.parameters)
+        if self.law.source.name == "uniform":
+            return (first + second) / 2, (second - first) / sp.sqrt(12)
+        if self.law.source.name == "laplace":
+            return first, sp.sqrt(2) * second
+        return first, self.quantities.region.resolve(sp.sqrt(second))
 
     def defined(self, definition: Definition, arguments: Sequence[Expr], use: Node) -> Expr:
         name = definition.name

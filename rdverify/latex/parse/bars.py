@@ -1,10 +1,9 @@
-"""What each vertical bar of a formula is: the start or end of a magnitude, or "given"."""
+"""What each vertical bar of a formula is: the start or end of a magnitude, "given", or "at"."""
 
-from rdverify.latex.parse.lexer import MAX_DEPTH
+from rdverify.latex.parse.brackets import MAX_DEPTH, OPENS
 from rdverify.latex.parse.words import Terminal
 from rdverify.latex.scan.tokens import LatexError
 
-OPENS = {"OPEN": "CLOSE", "LBRACE": "RBRACE", "CASES": "ENDCASES"}
 ENDS_OPERAND = {
     "NUMBER",
     "NAME",
@@ -16,6 +15,7 @@ ENDS_OPERAND = {
     "ENDCASES",
     "DIFF",
     "DOTS",
+    "UNIT",
 }
 
 
@@ -38,6 +38,11 @@ def with_bars(terminals: list[Terminal]) -> list[Terminal]:
 def _settle(terminals: list[Terminal], places: list[int]) -> None:
     kinds = [terminals[place].kind for place in places]
     sizes = [terminals[place].value for place in places]
+    for k, kind in enumerate(kinds):
+        scripts = kinds[k + 1 : k + 4 : 2]
+        if kind in ("BAR", "RBAR") and (scripts[:1] == ["SUB"] or scripts == ["SUP", "SUB"]):
+            kinds[k] = "AT"
+            terminals[places[k]] = terminals[places[k]]._replace(kind="AT")
     bars = [k for k, kind in enumerate(kinds) if kind in ("BAR", "LBAR", "RBAR")]
     if len(bars) > 200:
         raise LatexError(

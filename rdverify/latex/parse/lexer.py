@@ -5,12 +5,13 @@ import re
 import unicodedata
 from itertools import accumulate
 
-from rdverify.latex.parse.words import Terminal, word_terminals
+from rdverify.latex.parse.brackets import MAX_DEPTH
+from rdverify.latex.parse.delimiters import angled_name, environment, sized
+from rdverify.latex.parse.words import Terminal, is_a_remark, word_terminals
 from rdverify.latex.scan import vocabulary
 from rdverify.latex.scan.macros import FRACTIONS
 from rdverify.latex.scan.tokens import LatexError, Stream, Token, as_words, spelled
 
-MAX_DEPTH = 40
 _WIDE_POINTS = 6
 _POINTS_IN = {"mu": 0.55, "mm": 2.85, "ex": 4.3, "em": 10, "pc": 12, "cm": 28.5, "in": 72.3}
 _SUPERSCRIPTS = dict(zip("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-", strict=True))
@@ -20,6 +21,8 @@ _BARE_WORD = re.compile(
     r"(erfc?|exp|log|ln|sgn|sign|sqrt|Var|Pr|min|max|lim|sin|cos|tan)(?=[(\[_^|{\\\w])"
 )
 _PROSE = re.compile(r"(?<![A-Za-z\\])(?:if|for|and|when|else|otherwise|bits?|nats?)(?![A-Za-z])")
+_STARS = ("*", r"\ast", r"\star")
+_BY_DEFINITION = re.compile(r"(?:\\[a-z]+\{|\\rm)*(?:de?f\.?|\\Delta|\\triangle)\}*")
 _DIGITS = frozenset("0123456789")
 
 
@@ -70,8 +73,15 @@ def _step(token: Token, stream: Stream, found: list[Terminal], depth: int) -> No
         script = _script(token, stream)
         if text == "^" and script and all(part.text == r"\prime" for part in script):
             found[-1:] = [Terminal("PRIME", "'", token)] * len(script)
+        elif (
+            text == "^" and spelled(script) in _STARS and [t.kind for t in found[-2:-1]] == ["NAME"]
+        ):
+            found[-2:] = [Terminal("WORD", f"{found[-2].value}star", found[-2].token)]
         else:
+            start = len(found)
             braced(script)
+            if text == "_" and [t.kind for t in found[start + 1 : -1]] == ["UNIT"]:
+                found[-2] = found[-2]._replace(kind="WORD")  # a label, as in SNR_dB
     elif text in _SUPERSCRIPTS:
         raised = [token]
         while stream.peek() in _SUPERSCRIPTS:
@@ -90,6 +100,10 @@ def _step(token: Token, stream: Stream, found: list[Terminal], depth: int) -> No
         braced(_script(token, stream))
     elif text == "{":
         _group(token, stream, found, depth)
+    elif text + stream.peek() == ":=":
+        found.append(Terminal("REL", "=", token.as_(text + stream.take().text)))
+    elif text == r"\langle":
+        emit("WORD", angled_name(token, stream))
     elif text in vocabulary.SYMBOLS:
         if text == "\\\\":
             _skip_row_spacing(stream)
@@ -137,7 +151,7 @@ def _script(owner: Token, stream: Stream) -> list[Token]:
     takes = (
         2
         if spelled(tokens) in FRACTIONS
-        else spelled(tokens) in (*vocabulary.FONTS, r"\sqrt", r"\hat")
+        else spelled(tokens) in (*vocabulary.FONTS, *vocabulary.ACCENTS, r"\sqrt")
     )
     for _ in range(takes if bare else 0):
         tokens += [owner.as_("{"), *stream.argument(tokens[0]), owner.as_("}")]
@@ -211,21 +225,7 @@ def _with_over_as_fraction(opening: Token, tokens: list[Token]) -> list[Token]:
 def _command(token: Token, stream: Stream, found: list[Terminal], depth: int) -> None:
     text = token.text
     if text in vocabulary.SIZES:
-        sides = {
-            "left": "LBAR",
-            "l": "LBAR",
-            "middle": "GIVEN",
-            "m": "GIVEN",
-            "right": "RBAR",
-            "r": "RBAR",
-        }
-        side = next((kind for ending, kind in sides.items() if text.endswith(ending)), None)
-        if side and stream.peek() in ("|", r"\vert", r"\|"):
-            found.append(Terminal(side, "|", stream.take()))
-        elif stream.peek() in ("|", r"\vert", r"\|"):
-            found.append(Terminal("BAR", text, stream.take()))  # it pairs with a bar of its size
-        elif text.endswith(("left", "right")):
-            stream.skip(".")
+        found += sized(token, stream)
     elif text in (*vocabulary.SPACES, r"\hspace"):
         width = _width(token, stream)
         is_wide = width >= _WIDE_POINTS or (width > 2 and _starts_a_condition(stream, found))
@@ -237,10 +237,11 @@ def _command(token: Token, stream: Stream, found: list[Terminal], depth: int) ->
         if text.endswith("intertext") and found and found[-1].kind != "ROW":
             found.append(Terminal("ROW", "row", token))
     elif text in (r"\overset", r"\underset", r"\stackrel"):
-        _, relation = stream.argument(token), stream.argument(token)
+        label, relation = stream.argument(token), stream.argument(token)
         if spelled(relation) not in vocabulary.RELATIONS:
             raise LatexError(token, f"{text} is read only as a label on a relation")
-        stream.push(relation)
+        defines = spelled(relation) == "=" and _BY_DEFINITION.fullmatch(spelled(label))
+        stream.push([token.as_(":=")] if defines else relation)
     elif text in (r"\underbrace", r"\overbrace"):
         inner = stream.argument(token)
         if stream.skip("_" if text == r"\underbrace" else "^"):
@@ -249,17 +250,18 @@ def _command(token: Token, stream: Stream, found: list[Terminal], depth: int) ->
     elif text in vocabulary.FONTS or text in vocabulary.OPERATOR_FONTS:
         stream.skip("*")
         _font(token, stream.argument(token), stream, found)
-    elif text in (r"\hat", r"\widehat", "\u0302"):
+    elif text in (*vocabulary.ACCENTS, "\u0302"):
         combines = text == "\u0302" and found
         base = [found.pop()] if combines else terminals(_script(token, stream), depth + 1)
-        if [part.kind for part in base] != ["NAME"]:
-            raise LatexError(token, "a hat goes on one letter")
-        found.append(Terminal("NAME", base[0].value + "hat", token))
+        mark = vocabulary.ACCENTS.get(text, "hat")
+        if [part.kind for part in base] not in (["NAME"], ["WORD"]):
+            raise LatexError(token, f"a {mark} goes on one letter")
+        found.append(
+            Terminal(base[0].kind if mark == "hat" else "WORD", base[0].value + mark, token)
+        )
     elif text in (r"\begin", r"\end"):
-        _environment(token, stream, found)
-    elif not (
-        text in vocabulary.IGNORED or text in vocabulary.TRANSPARENT or text + stream.peek() == ":="
-    ):
+        found += environment(token, stream, is_first=not found and not depth)
+    elif text not in vocabulary.IGNORED and text not in vocabulary.TRANSPARENT:
         raise LatexError(token, f"unknown {'command' if len(text) > 1 else 'character'} {text}")
 
 
@@ -289,8 +291,9 @@ def _is_differential(stream: Stream) -> bool:
 
 def _font(command: Token, argument: list[Token], stream: Stream, found: list[Terminal]) -> None:
     texts = [part.text for part in argument]
-    is_remark = texts[:1] == ["("] or spelled(argument[:2]) == "by"
-    if is_remark and found and found[-1].kind in ("TAB", "GAP") and stream.peek() in _ENDS_A_ROW:
+    is_apart = bool(found) and found[-1].kind in ("TAB", "GAP", "COMMA")
+    after = stream.peek(int(stream.peek() in (".", ",")))
+    if is_apart and after in _ENDS_A_ROW and is_a_remark(argument):
         if re.search(r"\b(?:dB|nats?|bits?)\b", as_words(argument)):
             raise LatexError(command, "this remark names a unit: put the unit after its value")
         return  # such as "&& \text{(by symmetry)}" at the end of a row
@@ -301,15 +304,3 @@ def _font(command: Token, argument: list[Token], stream: Stream, found: list[Ter
     if argument and argument[0].text in vocabulary.OPERATOR_FONTS:
         command, argument = argument[0], argument[1:]
     found += word_terminals(command, argument)
-
-
-def _environment(token: Token, stream: Stream, found: list[Terminal]) -> None:
-    name, opens = spelled(stream.argument(token)), token.text == r"\begin"
-    if name in ("cases", "dcases"):
-        found.append(Terminal("CASES" if opens else "ENDCASES", "", token))
-    elif name not in vocabulary.INNER_ENVIRONMENTS:
-        raise LatexError(token, f"the environment {name} is not read")
-    elif opens:
-        if stream.peek() + stream.peek(1) + stream.peek(2) in ("[t]", "[b]", "[c]"):
-            stream.optional()
-        found += [Terminal("ONE", "", token)] * (name in ("split", "multlined"))

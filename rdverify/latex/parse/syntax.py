@@ -77,6 +77,7 @@ class Sum(Node):
 class Chain(Node):
     sides: list[Sum]
     relations: list[Terminal]
+    units: tuple[Terminal | None, ...] = ()  # in a whole statement, one for each side
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,6 +114,16 @@ class Integral(Node):
 
 
 @dataclass(frozen=True, eq=False)
+class Evaluation(Node):
+    """The operand at `upper`, less that at `lower` if there is one."""
+
+    operand: Sum
+    variable: Factor
+    upper: Sum
+    lower: Sum | None
+
+
+@dataclass(frozen=True, eq=False)
 class Cases(Node):
     rows: list[tuple[Sum, List | None]]
 
@@ -144,15 +155,33 @@ def _scripted(token: Token, base: Node, scripts: list[tuple[Terminal, Any]]) -> 
     return Factor(token, base, found["SUP"], found["SUB"], primes)
 
 
+def _check_reach_of_bars(terms: list[Term]) -> None:
+    """``1 - F|_a^b`` may evaluate F or the whole sum."""
+    is_closed = True
+    for term in terms:
+        last = term.parts[-1][2].factors[-1]
+        has_limits = isinstance(last.base, Bracket) and last.below is not None
+        if has_limits and last.token.text in ("|", r"\vert", r"\rvert") and not is_closed:
+            raise LatexError(last.token, "what this bar evaluates is ambiguous: write [F]_a^b")
+        is_closed &= has_limits or isinstance(last.base, Integral)
+
+
 def _node(rule: str, c: list[Any]) -> Any:
     first = c[0] or c[1]
     token: Any = getattr(first, "token", None)
     match rule:
+        case "statement":
+            return Chain(token, c[::3], c[2::3], tuple(c[1::3]))
+        case "evaluated":
+            operand = List(token, [Chain(token, [Sum(token, [c[0]])], [])], [])
+            factor = _scripted(c[1].token, Bracket(c[1].token, operand), c[2:])
+            return Term(token, 1, [("*", 1, Product(token, [factor]))])
         case "chain":
             return Chain(token, c[::2], c[1::2])
         case "list":
             return List(token, c[::2], c[1::2])
         case "sum":
+            _check_reach_of_bars(c[1::2])
             pairs = zip(c[::2], c[1::2], strict=True)
             return Sum(token, [Term((s or term).token, _sign(s), term.parts) for s, term in pairs])
         case "term":
@@ -206,6 +235,9 @@ def parse(terminals: list[Terminal]) -> Chain:
             raise LatexError(
                 opening.token, "this integral must end with its differential, such as dx"
             ) from None
+        if any(t.kind == "UNIT" for t in terminals) and error.token.type in ("UNIT", "SIGN"):
+            unit = next(terminal for terminal in terminals if terminal.kind == "UNIT")
+            raise LatexError(unit.token, "a unit is read only at the end of a side") from None
         if not isinstance(found, Terminal):
             raise LatexError(terminals[-1].token, "the formula ends too early") from None
         problem = (

@@ -4,10 +4,13 @@ import re
 from typing import NamedTuple
 
 from rdverify.latex.scan import vocabulary
-from rdverify.latex.scan.tokens import LatexError, Token, spelled
+from rdverify.latex.scan.tokens import LatexError, Token, as_words, spelled
 
 # Names that no single letter can be mistaken for.
-EXPECTATION, REALS, INDICATOR = "Ex", "Reals", "Ind"
+EXPECTATION, REALS, INDICATOR, PERCENT = "Ex", "Reals", "Ind", "Percent"
+SPACING = {"TAB", "ROW", "GAP", "ONE"}
+_OPERATORS = {"E": EXPECTATION, "P": "Pr", "V": "Var", "1": INDICATOR}
+_ONE_WORD_REMARKS = ("respectively", "resp", "qed", "exactly", "always", "identically")
 
 
 class Terminal(NamedTuple):
@@ -16,18 +19,45 @@ class Terminal(NamedTuple):
     token: Token
 
 
+def _printed(argument: list[Token]) -> str:
+    return spelled(t for t in argument if t.text not in (*vocabulary.IGNORED, "{", "}"))
+
+
+def _unit(word: str) -> str | None:
+    return vocabulary.UNITS.get(word.strip(",.()[]").removeprefix("in"))
+
+
+def is_a_remark(argument: list[Token]) -> bool:
+    """Words that close a row and are no part of its formula, such as "(by symmetry)"."""
+    word, text = _printed(argument), as_words(argument)
+    lead = _printed(argument[: next((k for k, t in enumerate(argument) if t.text == "$"), None)])
+    if _unit(word) or lead.strip(",.") in vocabulary.CONNECTIVES:
+        return False
+    is_listed = word.strip(",.").lower() in _ONE_WORD_REMARKS
+    return is_listed or word[:1] == "(" or bool(re.search(r"[A-Za-z] [A-Za-z$(\\]|^by", text))
+
+
 def word_terminals(command: Token, argument: list[Token]) -> list[Terminal]:
-    word = spelled(t for t in argument if t.text not in (*vocabulary.IGNORED, "{", "}"))
+    word = _printed(argument)
     bare = word.strip(",.")
     if command.text in vocabulary.OPERATOR_FONTS:
-        name = {"E": EXPECTATION, "P": "Pr", "V": "Var", "R": REALS, "1": INDICATOR}.get(word)
-        if name is None:
+        font = command.text.removeprefix(r"\math")
+        if word in _OPERATORS or (word == "R" and font not in ("cal", "scr", "frak")):
+            return [Terminal("NAME", _OPERATORS.get(word, REALS), command)]
+        if font == "sf" and len(word) > 1:
+            return word_terminals(command.as_(r"\mathrm"), argument)
+        if not re.fullmatch("[A-Za-z]+", word) or font in ("bb", "bbm", "ds"):
             raise LatexError(command, f"unknown symbol {command.text}{{{word}}}")
-        return [Terminal("NAME", name, command)]
+        return [Terminal("WORD", word + font, command)]
     if bare in vocabulary.CONNECTIVES:
         return [Terminal(vocabulary.CONNECTIVES[bare], word, command)]
-    if bare in vocabulary.UNITS or not bare:
-        return [Terminal("STOP", bare or ".", command)] * bool(word)  # a unit ends its statement
+    if unit := _unit(word):
+        return [
+            Terminal("UNIT", unit, command),
+            *[Terminal("STOP", ".", command)] * (word[-1] in ",."),
+        ]
+    if not bare:
+        return [Terminal("STOP", ".", command)] * bool(word)
     if word in vocabulary.WORDS or word in ("e", "d", "E", "P", "H", "Q"):
         return [Terminal("NAME", {**vocabulary.WORDS, "E": EXPECTATION}.get(word, word), command)]
     if re.fullmatch(r"[A-Za-z](?:[A-Za-z0-9]|\\_)*", word):

@@ -1,8 +1,9 @@
 """A file's own macros. They are recorded as they come, and expanded only in checked formulas."""
 
 from collections import ChainMap
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+from rdverify.latex.scan.redefinitions import DEFINERS, GLOBAL, Effects, effects_of, target_at
 from rdverify.latex.scan.tokens import LatexError, Stream, Token, spelled
 from rdverify.latex.scan.vocabulary import SYMBOLS
 
@@ -14,9 +15,9 @@ _COMMANDS = {r"\newcommand", r"\renewcommand", r"\providecommand", r"\DeclareRob
 _DEFS = {r"\def", r"\gdef", r"\edef", r"\xdef"}
 _UNREAD = {r"\NewDocumentCommand", r"\RenewDocumentCommand", r"\DeclareDocumentCommand"}
 FRACTIONS = {r"\frac", r"\tfrac", r"\dfrac", r"\cfrac", r"\nicefrac", r"\sfrac"}
-DEFINERS = (
-    _COMMANDS | _DEFS | _UNREAD | {r"\let", r"\DeclareMathOperator", r"\DeclarePairedDelimiter"}
-)
+_ENVIRONMENTS = {r"\newenvironment", r"\renewenvironment"}
+_OTHERS = {r"\let", r"\DeclareMathOperator", r"\DeclarePairedDelimiter"}
+READ_DEFINERS = _COMMANDS | _DEFS | _UNREAD | _OTHERS | _ENVIRONMENTS
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,7 @@ class Macros:
         self._conditionals = 0
         self._is_global = False
         self._hooks: list[int] = []
+        self._effects: dict[str, Effects] = {}
 
     def get(self, name: str) -> Macro | None:
         return self._scopes.get(name)
@@ -83,8 +85,13 @@ class Macros:
         # The braces of a hook or of \ifthenelse are no group, and may or may not be run.
         in_hook = bool(self._hooks) and self.depth > self._hooks[-1]
         is_doubtful = self._conditionals > 0 or in_hook
+        self._effects.clear()
         stream.skip("*")
+        if stream.peek() in (r"\csname", r"\expandafter"):
+            self._unsettle(target_at(_ahead(stream)), command, is_global)
+            return
         name = spelled(stream.argument(command))
+        name = f"{{{name}}}" if command.text in _ENVIRONMENTS else name
         macro = self._read(command, stream)
         known = self.get(name)
         if command.text == r"\providecommand" and (known or name in BUILT_IN):
@@ -94,17 +101,55 @@ class Macros:
         # \erf may become \operatorname{erf}, and \phi \varphi, with no change of meaning.
         changes = name in BUILT_IN and name[1:] not in spelled(macro.body)
         if is_doubtful and (spelled(known.body) != spelled(macro.body) if known else changes):
-            macro = Macro(problem="its definition depends on a conditional")
-        self._scopes.maps[-1 if is_global or in_hook else 0][name] = macro
+            macro = Macro(macro.body, problem="its definition depends on a conditional")
+        for scope in self._scopes.maps[: None if is_global or in_hook else 1]:
+            scope[name] = macro
+
+    def follow_use(self, token: Token, stream: Stream, name: str = "") -> None:
+        """A command, or the environment `name`, is not run. What it may redefine cannot be used."""
+        name = name or token.text
+        if name not in self._effects:
+            self._effects[name] = effects_of(name, self._body)
+        effects = self._effects[name]
+        for target in effects.targets:
+            self._unsettle(target, token, effects.is_global)
+        if effects.takes_a_target:
+            spells = self.get(name) is not None or DEFINERS.search(name) is not None
+            target = target_at(_ahead(stream), may_be_spelled=spells)
+            self._unsettle(target, token, effects.is_global or self._is_global)
+
+    def follow_math(self, formula: list[Token]) -> None:
+        """A formula is a group, so only a global definition outlasts it."""
+        for k, token in enumerate(formula):
+            if GLOBAL.search(token.text):
+                start = k + 1 + (token.text == r"\global")
+                self._unsettle(
+                    target_at([t.text for t in formula[start : start + 40]]), token, True
+                )
+
+    def _body(self, name: str) -> list[str] | None:
+        macro = self.get(name)
+        return None if macro is None else [token.text for token in macro.body]
+
+    def _unsettle(self, name: str, cause: Token, is_global: bool) -> None:
+        known = self.get(name)
+        if known or name in BUILT_IN or name in FRACTIONS:
+            problem = f"{cause.text} on line {cause.line} may redefine it"
+            macro = replace(known or Macro(), problem=problem, frozen=False)
+            for scope in self._scopes.maps[: None if is_global else 1]:
+                scope[name] = macro
 
     def _read(self, command: Token, stream: Stream) -> Macro:
+        if command.text in _ENVIRONMENTS:
+            stream.optional(), stream.optional()
+            return Macro((*stream.argument(command), *stream.argument(command)))
         if command.text == r"\let":
             stream.skip("=")
             original = stream.argument(command)
             return self.get(spelled(original)) or Macro(tuple(original), frozen=True)
         if command.text in _UNREAD:
-            stream.argument(command), stream.argument(command)
-            return Macro(problem=f"{command.text} is not read")
+            _, body = stream.argument(command), tuple(stream.argument(command))
+            return Macro(body, problem=f"{command.text} is not read")
         if command.text == r"\DeclareMathOperator":
             wrapper = [command.as_(text) for text in (r"\operatorname", "{", "}")]
             return Macro((*wrapper[:2], *stream.argument(command), wrapper[2]))
@@ -122,10 +167,14 @@ class Macros:
             pattern += stream.take().text
         body, arguments = tuple(stream.argument(command)), len(pattern) // 2
         if pattern != "#1#2#3#4#5#6#7#8#9"[: 2 * arguments]:
-            return Macro(problem="it has delimited parameters")
+            return Macro(body, problem="it has delimited parameters")
         if command.text in (r"\edef", r"\xdef") and any(self.get(token.text) for token in body):
             return Macro(problem=f"{command.text} is not read")
         return Macro(body, arguments)
+
+
+def _ahead(stream: Stream) -> list[str]:
+    return [stream.peek(k) for k in range(40)]
 
 
 def expand(tokens: list[Token], macros: Macros) -> list[Token]:

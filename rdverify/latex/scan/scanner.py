@@ -1,24 +1,36 @@
 """Walking a document: its inputs, its macros, its directives and the formulas they point at."""
 
-import os
 import re
 from collections import deque
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Iterator
+from dataclasses import replace
 from pathlib import Path
 
 from rdverify.errors import InputError, unknown_name
 from rdverify.files import PathLike, decode, read_bytes
-from rdverify.latex.scan.macros import DEFINERS, Macros, expand
+from rdverify.latex.scan.directives import (
+    FORMULA,
+    LAW,
+    LOST,
+    VERBS,
+    Directive,
+    goes_on,
+    is_a_mention,
+    kind_of,
+)
+from rdverify.latex.scan.inputs import INPUTS, inputs_of
+from rdverify.latex.scan.macros import READ_DEFINERS, Macros, expand
+from rdverify.latex.scan.markdown import cells_of, markdown_tokens
 from rdverify.latex.scan.tokens import LatexError, Stream, Text, Token, spelled, tokenize
-from rdverify.latex.scan.vocabulary import RELATIONS, SYMBOLS, UNICODE
 
 MAX_BYTES = 5_000_000
 MAX_INPUT_DEPTH = 15
 MAX_INPUTS = 1_000
 MAX_GROUP_DEPTH = 255
+MAX_NOTEBOOK_BYTES = 200_000_000  # most of which is output
 
-VERBS = ("scheme", "source", "let", "assume", "define", "check", "reset")
+MARKDOWN = (".md", ".markdown", ".qmd", ".rmd", ".ipynb")
+LAW_SIGNS = (r"\sim", "\N{TILDE OPERATOR}")
 _DIRECTIVE = re.compile(r"%+\s*rdverify\s*:?\s*(\S*)\s*", re.I)
 _DISPLAYS = {
     "equation",
@@ -40,41 +52,16 @@ _TRANSPARENT |= {"theorem", "lemma", "proposition", "corollary", "definition", "
 _FORMULA_THEN_COMMENT = re.compile(r"(?:(?<!\\)\$|\\[\])]|\\end\{[\w*]+\})[.,;]?[ \t]*\Z")
 # A directive passes over mentions only up to a full stop, a paragraph or a relation in the text.
 _ENDS_THE_SENTENCE = re.compile(r"[=<>]|\.\s|\n\s*\n|\\(?:sub)*section|\\item|\\par\b")
-_IMPORTS = {r"\import", r"\subimport", r"\inputfrom", r"\includefrom"}
-_INPUTS = {r"\input": ".tex", r"\include": ".tex", r"\subfile": ".tex", r"\usepackage": ".sty"}
-_INPUTS |= dict.fromkeys((r"\InputIfFileExists", *_IMPORTS), ".tex")
-_ENVIRONMENT_DEFINERS = {r"\newenvironment", r"\renewenvironment"}
 _OPENERS = (r"\begin", r"\end", r"\[", r"\]")
 
 
-@dataclass(frozen=True, eq=False)
-class Directive:
-    """`words` is the text after the verb. `formula` is expanded, and starts at `start`."""
-
-    verb: str
-    token: Token
-    words: str
-    formula: tuple[Token, ...] = ()
-    start: Token | None = None
-    environment: str = ""
-    source: str = ""
-
-
-def _is_a_mention(formula: tuple[Token, ...]) -> bool:
-    """Such as ``$p(x)$`` in a sentence. A command that is not known could be a relation."""
-    texts = [UNICODE.get(token.text, token.text) for token in formula]
-    return all(
-        SYMBOLS[text][0] not in ("REL", "TO")
-        if text in SYMBOLS
-        else text.isascii() and (text[0] != "\\" or text == r"\hat")
-        for text in texts
-    )
-
-
 class Scanner:
-    def __init__(self, path: PathLike) -> None:
-        self._main, self._macros = Path(path), Macros()
+    def __init__(self, path: PathLike, every_formula: bool = False) -> None:
+        self._main, self._macros, self._every_formula = Path(path), Macros(), every_formula
+        self._is_markdown = self._main.suffix.lower() in MARKDOWN
+        self._last_display: Directive | None = None
         self._waiting: deque[Directive] = deque()
+        self._misplaced: list[Directive] = []
         self._open: list[Path] = []
         self._bytes = self._files = 0
         self._in_preamble = self._ended = False
@@ -84,9 +71,23 @@ class Scanner:
         self._transparent = set(_TRANSPARENT)
 
     def directives(self) -> Iterator[Directive]:
-        yield from self._file(self._main)
-        if self._waiting:
-            raise LatexError(self._waiting[0].token, "no formula follows this directive")
+        try:
+            yield from self._pages() if self._is_markdown else self._file(self._main)
+        except LatexError as error:
+            problem = LatexError(error.token, f"{error.reason}; nothing after it was read")
+            yield Directive(LOST, error.token, problem=problem)
+            return
+        while self._waiting:
+            yield self._missed(self._waiting[0].token, "no formula follows this directive")
+
+    def _pages(self) -> Iterator[Directive]:
+        name, is_notebook = str(self._main), self._main.suffix.lower() == ".ipynb"
+        content = decode(read_bytes(name, MAX_NOTEBOOK_BYTES if is_notebook else MAX_BYTES), name)
+        pages = cells_of(name, content) if is_notebook else [Text(name, content)]
+        if sum(len(page.content) for page in pages) > MAX_BYTES:
+            raise InputError(f"the text of {name} passes the limit of {MAX_BYTES:,} characters")
+        for page in pages:
+            yield from self._walk(Stream(markdown_tokens(page)), self._main)
 
     def _file(self, path: Path) -> Iterator[Directive]:
         data = read_bytes(path, MAX_BYTES)
@@ -97,20 +98,28 @@ class Scanner:
                 f"of {MAX_BYTES:,} bytes or {MAX_INPUTS:,} files"
             )
         self._open.append(path.resolve())
-        stream = Stream(tokenize(Text(str(path), decode(data, str(path)))))
+        yield from self._walk(Stream(tokenize(Text(str(path), decode(data, str(path))))), path)
+        self._open.pop()
+
+    def _walk(self, stream: Stream, path: Path) -> Iterator[Directive]:
         while stream and not self._ended:
             token = self._next(stream)
             if token.is_directive:
                 yield from self._directive(token)
-            elif token.text in _INPUTS:
+            elif token.text in INPUTS and not self._is_markdown:
                 yield from self._input(token, stream, path)
             elif token.text == r"\endinput":
                 break
-            elif token.text in ("$", r"\[", r"\(", r"\begin", r"\end", r"\ensuremath"):
+            elif token.text in ("$", r"\[", r"\(", r"\ensuremath") or (
+                token.text in (r"\begin", r"\end") and stream.peek() == "{"
+            ):
                 yield from self._math(token, stream)
+            elif self._waiting and self._macros.holds_math(token.text):
+                yield self._missed(
+                    token, f"{token.text} hides a formula, which a directive cannot point at"
+                )
             else:
                 self._bookkeeping(token, stream)
-        self._open.pop()
 
     def _next(self, stream: Stream) -> Token:
         """The next token, through a shorthand such as ``\\be`` for ``\\begin{equation}``."""
@@ -123,11 +132,8 @@ class Scanner:
         return token
 
     def _bookkeeping(self, token: Token, stream: Stream) -> None:
-        if token.text in DEFINERS:
+        if token.text in READ_DEFINERS:
             self._macros.define(token, stream)
-        elif token.text in _ENVIRONMENT_DEFINERS:
-            stream.skip("*"), stream.argument(token), stream.optional(), stream.optional()
-            stream.argument(token), stream.argument(token)
         elif token.text in ("{", r"\begingroup"):
             self._enter(token)
         elif token.text in ("}", r"\endgroup"):
@@ -135,10 +141,6 @@ class Scanner:
         elif token.text == r"\newtheorem":
             stream.skip("*")
             self._transparent.add(spelled(stream.argument(token)))
-        elif self._waiting and self._macros.holds_math(token.text):
-            raise LatexError(
-                token, f"{token.text} hides a formula, which a directive cannot point at"
-            )
         elif token.text == r"\documentclass":
             self._in_preamble = True
         elif token.text == r"\iffalse":
@@ -150,6 +152,8 @@ class Scanner:
             if depth:
                 raise LatexError(token, r"this \iffalse is never closed")
         else:
+            if token.text[0] == "\\":
+                self._macros.follow_use(token, stream)
             self._macros.follow_conditionals(token, stream)
 
     def _enter(self, token: Token) -> None:
@@ -162,50 +166,39 @@ class Scanner:
         assert match is not None
         verb, words = match[1].lower(), re.split(r"(?<!\\)%", token.text[match.end() :])[0].strip()
         if verb not in VERBS:
-            raise LatexError(token, str(unknown_name("directive", verb, VERBS)))
+            problem = LatexError(token, str(unknown_name("directive", verb, VERBS)))
+            yield Directive(LOST, token, problem=problem)
+            return
         if verb in ("check", "define"):
             last = self._unchecked
             is_on_this_line = last and last.file is token.file and last.line == token.line
             if is_on_this_line and _FORMULA_THEN_COMMENT.search(
                 token.file.content, token.offset - token.column + 1, token.offset
             ):
-                raise LatexError(token, "a directive goes before its formula, on a line of its own")
-            self._waiting.append(Directive(verb, token, words))
+                reason = "a directive goes before its formula, on a line of its own"
+                yield Directive(verb, token, words, problem=LatexError(token, reason))
+            else:
+                self._waiting.append(Directive(verb, token, words))
             return
-        formula = []
+        found = Directive(verb, token, words, start=token)
         if verb in ("let", "assume"):
             own = tokenize(token.file, token.offset + match.end(), token.offset + len(token.text))
-            formula = expand([part for part in own if part.text != "$"], self._macros)
-        yield Directive(verb, token, words, tuple(formula), token)
+            found = replace(found, formula=tuple(part for part in own if part.text != "$"))
+        yield self._expanded(found, follow=False)
 
     def _input(self, token: Token, stream: Stream, parent: Path) -> Iterator[Directive]:
-        stream.skip("*"), stream.optional()
-        prefix = spelled(stream.argument(token)).rstrip("/") + "/" if token.text in _IMPORTS else ""
-        first = stream.take() if stream else token
-        rest = token.file.content[first.offset : first.offset + 500]
-        match = re.match(r"\{([^}\n]*)\}|([^\s{}%\\]+)", rest)
-        while match and stream and stream.peek_offset() < first.offset + match.end():
-            stream.take()
-        names = (match[1] or match[2] or "") if match else ""
-        for name in names.split(",") if token.text == r"\usepackage" else [names]:
-            suffix, name = _INPUTS[token.text], prefix + name.strip().strip('"')
-            tries = [
-                folder / f"{name}{end}"
-                for folder in (self._main.parent, parent.parent)
-                for end in (suffix, "")
-            ]
-            found = next(
-                (path for path in tries[:: 1 + (suffix == ".sty")] if os.path.isfile(path)), None
-            )
-            if found is None:
-                # The preamble's inputs may come from the TeX installation, and hold no claims.
-                if suffix == ".sty" or self._in_preamble or "IfFileExists" in token.text:
-                    continue
-                raise LatexError(token, f"cannot find the input {name!r}")
+        try:
+            inputs = list(inputs_of(token, stream, self._main, parent, self._in_preamble))
+        except LatexError as problem:
+            if not self._every_formula:
+                raise
+            inputs = []
+            yield Directive(FORMULA, token, problem=problem)
+        for found in inputs:
             if found.resolve() in self._open or len(self._open) > MAX_INPUT_DEPTH:
                 raise LatexError(
                     token,
-                    f"{name} inputs itself, or inputs pass the limit of {MAX_INPUT_DEPTH} deep",
+                    f"{found.stem} inputs itself, or passes the limit of {MAX_INPUT_DEPTH} deep",
                 )
             yield from self._file(found)
 
@@ -217,7 +210,7 @@ class Scanner:
             name = spelled(stream.argument(token))
             environment = name.rstrip("*")
             if token.text == r"\end" or environment not in _DISPLAYS:
-                self._environment(token, environment)
+                yield from self._environment(token, environment, stream)
                 return
             if environment in ("alignat", "IEEEeqnarray", "empheq"):
                 stream.optional()
@@ -230,44 +223,82 @@ class Scanner:
                 closing.append(stream.take().text)
             is_inline = closing in (["$"], [r"\)"])
             formula, last = self._until(closing, token, stream)
-        if self._waiting:
-            yield from self._pointed_at(token, formula, environment, is_inline)
-        elif any(
-            UNICODE.get(t.text, t.text) in RELATIONS or self._macros.get(t.text) for t in formula
-        ):
+        while self._misplaced:
+            yield self._misplaced.pop(0)
+        self._macros.follow_math(formula)
+        formula = self._after_definitions(formula) if self._is_markdown else formula
+        if not formula and self._is_markdown:
+            return
+        found = Directive(FORMULA, token, "", tuple(formula), token, environment, "", is_inline)
+        is_law = any(self._is_or_holds(part, LAW_SIGNS) for part in formula)
+        if is_law or (is_inline and spelled(formula) == "X"):
+            yield replace(self._expanded(found), verb=LAW)
+        if self._waiting and not (is_law and is_inline):
+            yield from self._pointed_at(self._expanded(found))
+        elif any(kind_of(part) == "REL" or self._macros.get(part.text) for part in formula):
             self._unchecked = last
+            yield from [self._expanded(found)] if self._every_formula else ()
+        if not is_inline:
+            self._last_display = found
 
-    def _pointed_at(
-        self, start: Token, formula: list[Token], environment: str, is_inline: bool
-    ) -> Iterator[Directive]:
-        expanded, first = tuple(expand(formula, self._macros)), self._passed_over
+    def _is_or_holds(self, token: Token, texts: Collection[str]) -> bool:
+        macro = self._macros.get(token.text) if token.text[0] == "\\" else None
+        return token.text in texts or bool(macro and any(t.text in texts for t in macro.body))
+
+    def _after_definitions(self, formula: list[Token]) -> list[Token]:
+        """In Markdown, macros are defined inside a formula, for the whole page."""
+        stream, rest = Stream(formula), []
+        while stream:
+            if (token := stream.take()).text in READ_DEFINERS:
+                self._macros.define(token.as_(token.text.replace(r"\new", r"\renew")), stream)
+            else:
+                rest.append(token)
+        return rest
+
+    def _expanded(self, found: Directive, follow: bool = True) -> Directive:
+        raw, file = found.formula, found.token.file
+        source = file.content[raw[0].offset : raw[-1].offset + len(raw[-1].text)] if raw else ""
+        found = replace(found, source=source, redefines_log=self._macros.get(r"\log") is not None)
+        try:
+            found = replace(found, formula=tuple(expand(list(raw), self._macros)))
+        except LatexError as problem:
+            return replace(found, problem=problem)
+        if follow and self._last_display and not found.is_inline and goes_on(found.formula):
+            return replace(found, before=self._expanded(self._last_display, follow=False))
+        return found
+
+    def _pointed_at(self, found: Directive) -> Iterator[Directive]:
+        start, first = found.token, self._passed_over
         if first and (
             first.file is not start.file
             or _ENDS_THE_SENTENCE.search(start.file.content, first.offset, start.offset)
         ):
-            raise LatexError(first, "this formula states nothing: it has no =, < or >")
-        if is_inline and _is_a_mention(expanded):
+            yield self._missed(first, "this formula states nothing: it has no =, < or >")
+            yield from self._pointed_at(found) if self._waiting else ()
+        elif found.is_inline and not found.problem and is_a_mention(found.formula):
             self._passed_over = first or start
-            return
-        end = formula[-1].offset + len(formula[-1].text) if formula else 0
-        source = start.file.content[formula[0].offset : end] if formula else ""
-        waiting, self._passed_over = self._waiting.popleft(), None
-        yield replace(
-            waiting, formula=expanded, start=start, environment=environment, source=source
-        )
+        else:
+            waiting, self._passed_over = self._waiting.popleft(), None
+            yield replace(found, verb=waiting.verb, token=waiting.token, words=waiting.words)
 
-    def _environment(self, token: Token, name: str) -> None:
+    def _missed(self, token: Token, reason: str) -> Directive:
+        """The directive that waits longest gets no formula."""
+        waiting, self._passed_over = self._waiting.popleft(), None
+        return replace(waiting, problem=LatexError(token, reason))
+
+    def _environment(self, token: Token, name: str, stream: Stream) -> Iterator[Directive]:
         if name == "document":
             self._in_preamble = False
             self._ended = token.text == r"\end" and len(self._open) == 1
         if token.text == r"\end":
             self._macros.leave()
-        elif self._waiting and name not in self._transparent:
-            raise LatexError(
+            return
+        while self._waiting and name not in self._transparent:
+            yield self._missed(
                 token, f"{name} is no display that can be read: move the directive into it"
             )
-        else:
-            self._enter(token)
+        self._enter(token)
+        self._macros.follow_use(token, stream, f"{{{name}}}")
 
     def _until(
         self, closing: list[str], opening: Token, stream: Stream
@@ -278,10 +309,10 @@ class Scanner:
         while stream:
             token = self._next(stream)
             if token.is_directive:
-                raise LatexError(
-                    token,
-                    f"a directive goes before its formula, which opens on line {opening.line}",
-                )
+                reason = f"a directive goes before its formula, which opens on line {opening.line}"
+                verb = "check" if re.match(r"\W+rdverify\W+check", token.text, re.I) else LOST
+                self._misplaced.append(Directive(verb, token, problem=LatexError(token, reason)))
+                continue
             follows = all(stream.peek(k) == text for k, text in enumerate(closing[1:]))
             if token.text == closing[0] and follows and (depth <= 0 or token.text != "$"):
                 for _ in closing[1:]:

@@ -2,6 +2,7 @@
 
 import bisect
 import re
+import textwrap
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
@@ -10,6 +11,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from rdverify.errors import InputError
+from rdverify.output.place import Place
 from rdverify.output.text import printable
 
 DIRECTIVE = "%"
@@ -18,7 +20,7 @@ _TOKEN = re.compile(
     r"|\\(?:verb\*?|lstinline)(?P<mark>[^A-Za-z*\s{\[])[^\n]*?(?P=mark)"
     r"|\\(?:url|href|lstinline)\{[^}\n]*\})"
     r"|(?P<directive>%+[ \t]*(?i:rdverify)"
-    r"(?:[ \t]*:|[ \t]+(?=(?:check|define|let|assume|scheme|source)\b))[^\n]*)"
+    r"(?:[ \t]*:|[ \t]+(?=(?:check|define|let|assume|scheme|source|convention)\b))[^\n]*)"
     r"|(?P<comment>%[^\n]*)|\\[A-Za-z@]+|\\.|.",
     re.S,
 )
@@ -27,8 +29,11 @@ _CONTEXT = 60
 
 @dataclass(frozen=True, eq=False)
 class Text:
+    """A file, or with `cell` one cell of a notebook, counted from 1."""
+
     name: str
     content: str = field(repr=False)  # the parser prints each token, which must not cost a file
+    cell: int | None = None
 
     @cached_property
     def line_starts(self) -> list[int]:
@@ -54,6 +59,10 @@ class Token(NamedTuple):
     def is_directive(self) -> bool:
         return self.text.startswith(DIRECTIVE)
 
+    @property
+    def place(self) -> Place:
+        return Place(self.file.name, self.line, self.column, self.file.cell)
+
     def as_(self, text: str) -> "Token":
         return Token(text, self.file, self.offset)
 
@@ -70,10 +79,11 @@ class LatexError(InputError):
         before, after = (
             printable(part.replace("\t", " ")) for part in (before, after.partition("\n")[0])
         )
+        self.token, self.reason = token, printable(message)
+        self.excerpt = f"{before}{after}\n{' ' * len(before)}^"
         super().__init__(
             f"{printable(token.file.name)}, line {token.line}, column {token.column}: "
-            f"{printable(message)}\n"
-            f"  {before}{after}\n  {' ' * len(before)}^"
+            f"{self.reason}\n{textwrap.indent(self.excerpt, '  ')}"
         )
 
 

@@ -83,6 +83,7 @@ WORDS |= {f"{arc}{name}": f"ar{name}" for arc in ("a", "arc") for name in ("sinh
 CONNECTIVES = {
     "and": "COMMA",
     **dict.fromkeys(("for", "if", "when", "at", "forall", "forany", "forevery"), "FOR"),
+    **dict.fromkeys(("foreach", "whenever", "where", "with", "provided", "providedthat"), "FOR"),
 }
 CONNECTIVES |= {"otherwise": "OTHERWISE", "else": "OTHERWISE"}
 
@@ -96,7 +97,13 @@ FONTS = {
     r"\mathit",
     r"\textnormal",
 }
+FONTS |= {r"\textmd", r"\textit", r"\textsf", r"\textsc", r"\texttt", r"\mathtt", r"\hbox"}
+# A marked letter is a name of its own, which only a definition or an assumption brings in.
+ACCENTS = {r"\bar": "bar", r"\overline": "bar", r"\tilde": "tilde", r"\widetilde": "tilde"}
+ACCENTS |= {r"\hat": "hat", r"\widehat": "hat", r"\check": "check", r"\underline": "under"}
+DEFINING = (":=", r"\coloneqq", r"\triangleq", r"\equiv", r"\doteq")
 OPERATOR_FONTS = {r"\mathbb", r"\mathbf", r"\mathsf", r"\mathcal", r"\mathbbm", r"\mathds"}
+OPERATOR_FONTS |= {r"\mathscr", r"\mathfrak"}
 SIZES = {r"\left", r"\right", r"\middle", r"\mleft", r"\mright"}
 SIZES |= {
     f"\\{size}{side}" for size in ("big", "Big", "bigg", "Bigg") for side in ("", "l", "r", "m")
@@ -175,10 +182,20 @@ UNICODE |= {
 UNICODE |= {"′": "'", "…": r"\ldots", "∂": r"\partial"}
 # These print differently but are read alike, so one check must not use both.
 VARIANTS = ("epsilon", "theta", "rho")
-UNITS = {"bit", "bits", "dB", "bits/sample", "bit/sample", "bitspersample", "bitspercomponent"}
+_COUNTED = ("sample", "component", "symbol", "dimension", "coordinate", "value", "weight")
+UNITS = {"dB": "dB", "db": "dB", "decibels": "dB"} | {
+    f"{unit}{plural}{rate}": f"{unit}s"
+    for unit in ("bit", "nat")
+    for plural in ("", "s")
+    for rate in ("", *(per + of for per in ("/", "per") for of in _COUNTED))
+}
 SYMBOLS |= {
     r"\in": ("REL", "in"),
+    ":=": ("REL", "="),
+    r"\%": ("NAME", "Percent"),
     r"\|": ("BAR", "|"),
     r"\lVert": ("LBAR", "|"),
     r"\rVert": ("RBAR", "|"),
 }
+OTHER_UNITS = {"Hz", "kHz", "MHz", "GHz", "V", "mV", "W", "mW", "dBm", "dBFS", "LSB", "ms", "s"}
+OTHER_UNITS |= {"bytes", "byte", "kB", "MB", "GB", "bps", "kbps", "rad", "Np"}

@@ -29,6 +29,40 @@ INTEGRALS = [
     (r"\int_0^1 \int_0^{w} U \, dz \, dw", "U/2"),
     (r"\int_{-1}^1 " + cases(r"u & z > 0", r"v & \text{otherwise}") + " dz", "u + V"),
 ]
+INTEGRALS += [
+    (r"\left[z^2\right]_{z=v}^{u}", "U^2 - V^2"),
+    (r"\left. \left|z\right| \right|_{z=v}^{u}", r"\int_{v}^{u} dz \, " + SGN + "(z)"),
+    (r"\left[\ln z\right]_{z=1}^{u}", r"\ln(u)"),
+    (r"\left[U \cdot e^{-z}\right]_{z=v}^{\infty}", r"-U \cdot e^{-V}"),
+    (r"\left[\frac{z}{z}\right]_{z=u}", "1"),
+    (r"\left. \frac{d}{dz} \left|z - V\right| \right|_{z=u}", SGN + "(u - V)"),
+    (r"\int U \cdot z^2 p(z) dz", r"U \cdot \sigma^2"),
+    (r"\int \left|z - V\right| dz", r"\frac{[z - V] \cdot \left|z - V\right|}{2}"),
+    (r"\int e^{U \cdot z} dz", r"\frac{e^{U \cdot z}}{u} + C"),
+]
+# A law with constant U and V, and its mean and variance.
+LAWS = [
+    (r"\mathcal{N}(u, v)", "U", "V"),
+    (r"\mathrm{Laplace}(u, v)", "U", r"2 \cdot V^2"),
+    (r"\mathcal{U}[u, u + V]", "[u + V/2]", "[V^2/12]"),
+]
+# With its mean for U and its variance for V.
+OF_LAWS = [
+    (r"\mathbb{E}[X]", "u"),
+    (r"\mathbb{E}[X^2]", "U^2 + V"),
+    (r"\mathbb{E}[(X - U)^3]", "0"),
+    (r"\Pr(X > u)", r"\frac{1}{2}"),
+    (r"\Pr(X > 0)", r"\frac{1}{2}"),
+    (r"\int_{-\infty}^{u} p(z) dz", r"\frac{1}{2}"),
+    (r"p(u + 1)", r"p(u - 1)"),
+]
+WITH_UNITS = [
+    r"10 \log_{10}(U \cdot 4^x) \approx 6.02 x + 3.01",
+    r"\ln(U \cdot 2^x) \approx 0.693 x + 0.69",
+    r"U \approx 3.01 \text{ dB}",
+    r"\ln(u) = 1 \text{ bit}",
+    r"U / 3 \approx 66.7\%",
+]
 EXPECTATIONS = [
     (r"\mathbb{E}[(X - U)^2]", r"\sigma^2 + U^2"),
     (r"\operatorname{Var}[U \cdot X + V]", r"U^2 \sigma^2"),

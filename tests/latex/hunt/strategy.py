@@ -7,9 +7,9 @@ from pathlib import Path
 
 from hypothesis import strategies as st
 
-from rdverify import latex_claim
-from rdverify.latex.check.document import read_claims
-from tests.latex.hunt import operators
+from rdverify import InputError, latex_claim
+from rdverify.latex.check.document import read_document
+from tests.latex.hunt import integrals, operators
 from tests.latex.hunt.terms import (
     BINARY,
     HIDDEN_ZEROS,
@@ -54,7 +54,10 @@ class Drawn:
             return latex_claim(self.text, self.scheme, assume=self.assume, source=self.source)
         path = Path(folder, "drawn.tex")
         path.write_text("\n".join(self._document()))
-        return read_claims(path)[0]
+        document = read_document(path)
+        for unread in document.unread:
+            raise InputError(str(unread))
+        return document.claims[0]
 
     def command(self):
         """For a shell, to check it again."""
@@ -168,9 +171,27 @@ def _integral(t):
     return _of_law(t, operators.INTEGRALS, t.leaf(), t.place())
 
 
+def _closed_form(t):
+    left, right, source = integrals.law(t)
+    return _stated(t, left, "=", right, source=source)
+
+
 def _expectation(t):
     found = _of_law(t, operators.EXPECTATIONS, t.leaf(), t.place())
     return replace(found, assume=(*found.assume, *[r"\sigma = 2"] * t.chance(60)))
+
+
+def _under_a_law(t):
+    own = t.leaf(), t.pick(PLAIN)
+    law, mean, variance = (filled(text, *own) for text in t.pick(operators.LAWS))
+    left, right = (filled(side, mean, variance) for side in t.pick(operators.OF_LAWS))
+    found = _stated(t, left, "=", right)
+    return replace(found, assume=(rf"X \sim {law}", *found.assume))
+
+
+def _with_units(t):
+    value = t.pick(["2", f"2 + {t.pick(HIDDEN_ZEROS + TINY)}", t.constant()])
+    return Drawn(filled(t.pick(operators.WITH_UNITS), value))
 
 
 def _derivative(t):
@@ -256,4 +277,8 @@ def _with_lets(t):
 
 _KINDS = [_identity] * 12 + [_inequality] * 8 + [_guess] * 8 + [_chain, _decimal]
 _KINDS += [_integral, _expectation, _derivative, _with_lets] * 3 + [_limit, _of_scheme] * 2
-_KINDS += [_operator_on_anything] * 7 + [_sign_of_a_constant] * 2
+_KINDS += (
+    [_operator_on_anything] * 7
+    + [_sign_of_a_constant, _under_a_law] * 2
+    + [_with_units, _closed_form]
+)

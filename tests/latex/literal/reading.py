@@ -20,8 +20,8 @@ from rdverify.model.sources import find_source
 
 
 def chain(text):
-    (statement,) = lay_out(terminals(list(tokenize(Text("test", text)))), False).statements
-    return parse(statement)
+    (statement,) = lay_out(terminals(list(tokenize(Text("test", text)))), False)
+    return parse(statement.terminals)
 
 
 def context(assume=(), let=(), scheme=None, source="gaussian"):

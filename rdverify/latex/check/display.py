@@ -1,0 +1,151 @@
+"""From the tokens of a formula to its statements, each with what it is claimed under."""
+
+import re
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from rdverify.latex.mean.context import CONSTANTS, Context, name_of
+from rdverify.latex.parse.layout import Statement, lay_out
+from rdverify.latex.parse.lexer import terminals
+from rdverify.latex.parse.names import leading_name, with_names
+from rdverify.latex.parse.syntax import Bracket, Chain, Factor, Name, Node, Operation, parse
+from rdverify.latex.parse.trees import letters_in
+from rdverify.latex.parse.words import Terminal
+from rdverify.latex.resolve.integrals import with_evaluations
+from rdverify.latex.scan.directives import Directive
+from rdverify.latex.scan.tokens import LatexError
+
+
+@dataclass(frozen=True)
+class Row:
+    """A statement and its conditions. One that `restarts` may instead go on from the one before."""
+
+    chain: Chain
+    conditions: tuple[Chain, ...] = ()
+    restarts: bool = False
+
+
+def rows_of(
+    formula: Directive, context: Context, names: Collection[str], is_claim: bool = False
+) -> list[Row]:
+    """`names` are those of several letters. Conditions on the last row alone hold for all."""
+    statements = _laid_out(formula, names)
+    if formula.before and statements:
+        _join(_laid_out(formula.before, names), statements[0], formula)
+    if not statements:
+        raise LatexError(formula.start or formula.token, "the formula is empty")
+    fixed = {*context.definitions, *(name for c in context.assumptions for name in letters_in(c))}
+
+    def read(part: list[Terminal]) -> Chain:
+        return with_evaluations(parse(part), fixed)
+
+    lines: list[list[Row]] = []
+    for statement in statements:
+        chain = read(statement.terminals)
+        if not chain.relations:
+            raise LatexError(chain.token, "this formula states nothing: it has no =, < or >")
+        conditions = tuple(_stated([read(part) for part in statement.conditions]))
+        if is_claim and statement.trails and _is_a_condition(chain, context):
+            last = lines[-1][-1]
+            lines[-1][-1] = replace(last, conditions=(*last.conditions, chain, *conditions))
+        else:
+            lines += [] if statement.trails else [[]]
+            lines[-1].append(Row(chain, conditions, statement.restarts))
+    shared = [tuple(c for row in line for c in row.conditions) for line in lines]
+    shared = shared if any(shared[:-1]) else [shared[-1]] * len(lines)
+    return [
+        replace(row, conditions=own)
+        for line, own in zip(lines, shared, strict=True)
+        for row in line
+    ]
+
+
+def _laid_out(formula: Directive, names: Collection[str]) -> list[Statement]:
+    if formula.problem:
+        raise formula.problem
+    found = terminals(list(formula.formula))
+    head = leading_name(found)
+    others = {t.value for t in found[len(head) :] if t.kind == "NAME"}
+    is_a_word = len(head) > 2 and (others.isdisjoint(head) or (head.isupper() and {*head} - others))
+    found = with_names(found, {*names, *[head] * bool(is_a_word)})
+    return lay_out(found, formula.environment == "multline")
+
+
+def _join(before: Sequence[Statement], statement: Statement, formula: Directive) -> None:
+    """A display that starts with a relation goes on from the last side of the one before."""
+    if len(before) != 1:
+        raise LatexError(
+            statement.terminals[0].token, "it is not clear which statement this continues"
+        )
+    own, last = before[0].terminals, parse(before[0].terminals).relations[-1:]
+    start = next((k + 1 for k, terminal in enumerate(own) if last and terminal is last[0]), 0)
+    statement.terminals[:0] = own[start:]
+    statement.conditions += before[0].conditions
+
+
+def _stated(conditions: Sequence[Chain]) -> Iterator[Chain]:
+    """Without the bare symbol of "for all x"."""
+    for k, chain in enumerate(conditions):
+        if not chain.relations and _is_a_symbol(chain.sides[0].lone_factor()):
+            if any(later.relations for later in conditions[k + 1 :]):
+                raise LatexError(
+                    chain.token, "these bounds may hold for both symbols: give each its own"
+                )
+            continue
+        if k and (any(isinstance(n, Bracket) for n in chain.walk()) or not _is_plain(chain)):
+            raise LatexError(chain.token, "this may be a further condition or a claim: use assume")
+        for unit in (unit for unit in chain.units if unit and unit.value == "dB"):
+            raise LatexError(unit.token, "a condition takes no dB: say what the number is")
+        yield chain
+
+
+def _is_a_symbol(factor: Factor | None) -> bool:
+    return bool(factor and _is_variable(factor.base) and not factor.above and not factor.primes)
+
+
+def _is_plain(chain: Chain) -> bool:
+    """A bound on a symbol, or a linear one."""
+    return any(_is_a_symbol(side.lone_factor()) for side in chain.sides) or not any(
+        getattr(node, "above", None) or isinstance(node, Operation) for node in chain.walk()
+    )
+
+
+def _is_a_condition(chain: Chain, context: Context) -> bool:
+    """Of a statement that shares its row with the one before. What may be either is refused."""
+    lone = [side.lone_factor() for side in chain.sides]
+    is_equation = any(relation.value in "=~" for relation in chain.relations)
+    named = [
+        f for f, side in zip(lone, chain.sides, strict=True) if any(map(_is_variable, side.walk()))
+    ]
+    if (
+        named
+        and not is_equation
+        and all(f and _is_a_symbol(f) and _is_free(f, context) for f in named)
+    ):
+        return True
+    names = [getattr(factor.base, "text", "D") for factor in lone if factor]
+    fixes_a_symbol = len(names) == len(lone) and any(n not in ("D", "R", "p", "s") for n in names)
+    if not is_equation or fixes_a_symbol:
+        raise LatexError(
+            chain.token, r"this may be a claim or a condition: put \text{for} before a condition"
+        )
+    return False
+
+
+def bounds_a_symbol(chain: Chain, context: Context) -> bool:
+    """Such as the ``beta >= 0`` of "For $beta >= 0$, ...": one free symbol against numbers."""
+    named = [side for side in chain.sides if any(_is_variable(node) for node in side.walk())]
+    lone = named[0].lone_factor() if len(named) == 1 else None
+    if lone is None or not isinstance(lone.base, Name) or lone.primes:
+        return False
+    return (not lone.above or name_of(lone) == "sigma") and _is_free(lone, context)
+
+
+def _is_free(factor: Factor, context: Context) -> bool:
+    name = name_of(factor)
+    is_derived = context.scheme and re.fullmatch(r"[DR]|[ps]_\d+|Xhat", name)
+    return not is_derived and name not in context.definitions
+
+
+def _is_variable(node: Node) -> bool:
+    return isinstance(node, Name) and node.text not in CONSTANTS

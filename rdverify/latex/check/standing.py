@@ -1,0 +1,209 @@
+"""What is in force at each place of a document, from the directives and the text before it."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+
+from rdverify.errors import InputError, unknown_name
+from rdverify.latex.check.display import rows_of
+from rdverify.latex.check.scheme_line import with_scheme
+from rdverify.latex.mean.context import Context, Definition, definition_of
+from rdverify.latex.parse.lexer import terminals
+from rdverify.latex.parse.names import leading_name
+from rdverify.latex.parse.syntax import Chain
+from rdverify.latex.parse.trees import chain_from
+from rdverify.latex.resolve.heads import first_link
+from rdverify.latex.resolve.integrals import ANTIDERIVATIVE, with_limits
+from rdverify.latex.resolve.laws import declared_in
+from rdverify.latex.resolve.randomness import Laws
+from rdverify.latex.scan.directives import LAW, LOST, Directive, kind_of
+from rdverify.latex.scan.scanner import LAW_SIGNS
+from rdverify.latex.scan.tokens import LatexError, Token
+from rdverify.model.scheme import Scheme
+from rdverify.model.sources import find_source
+
+CONVENTIONS = {"log": ("2", "e", "10"), "slash": ("product", "factor")}
+_ANY_NAME = ""
+
+
+@dataclass(frozen=True)
+class Standing:
+    """`names` are those of several letters.
+
+    `lost` has, for each name whose definition is unread, where that stands. The empty name stands
+    for all. `lost_assumption` is where an assumption is unread, which only makes a claim stronger.
+    """
+
+    context: Context = field(default_factory=Context)
+    laws: Laws = field(default_factory=Laws)
+    names: frozenset[str] = frozenset()
+    lost: Mapping[str, Token] = field(default_factory=dict)
+    lost_assumption: Token | None = None
+
+    def with_definitions(self, definitions: Sequence[Definition]) -> "Standing":
+        known = dict(self.context.definitions)
+        for item in definitions:
+            known[item.name] = item.after(known.get(item.name))
+        names = self.names | {
+            stem for d in definitions if _is_spelled_out(d, stem := d.name.partition("_")[0])
+        }
+        return replace(self, context=replace(self.context, definitions=known), names=names)
+
+    def with_later(self, later: Sequence[Definition]) -> "Standing":
+        """As in "D = h(beta), where h is ...", a name with no definition yet takes the next."""
+        found = dict(self.context.definitions)
+        for item in later:
+            if item.name not in found:
+                found |= _unshadowing({item.name: item}, self.context.scheme)
+            elif item.is_of_capitals:
+                found[item.name] = found[item.name].after(item)
+        return replace(self, context=replace(self.context, definitions=found))
+
+    def after(self, directive: Directive) -> "Standing":
+        """For any directive but a check or a definition."""
+        if directive.verb == LAW:
+            return replace(self, laws=self.laws.after_text(declared_in(directive.formula)))
+        if directive.problem:
+            raise directive.problem
+        try:
+            return self._steered(directive)
+        except LatexError:
+            raise
+        except InputError as error:
+            raise LatexError(directive.token, str(error)) from None
+
+    def without(self, directive: Directive) -> "Standing":
+        """After a directive that could not be read."""
+        is_law = any(token.text in LAW_SIGNS for token in directive.formula)
+        if directive.verb == "assume" and not is_law:
+            return replace(self, lost_assumption=directive.token)
+        name = _first_name(directive) if directive.verb in ("let", "define") else _ANY_NAME
+        return replace(self, lost={**self.lost, name: directive.token})
+
+    def require_known(self, used: set[str], at: Token) -> None:
+        used = used | {_ANY_NAME, *["sigma"] * bool(used & {"X", "p"})}
+        used |= (
+            {"sigma", *(p.name for p in self.context.scheme.parameters)}
+            if self.context.scheme
+            else set()
+        )
+        for name in sorted(used & self.lost.keys()):
+            raise LatexError(at, f"this depends on the unread directive at {self.lost[name].place}")
+
+    def _steered(self, directive: Directive) -> "Standing":
+        """A new scheme drops the last one's assumptions, and definitions of its own names."""
+        context = self.context
+        match directive.verb:
+            case "scheme":
+                if context.scheme:
+                    kept = _unshadowing(context.definitions, context.scheme)
+                    context = replace(context, assumptions=(), definitions=kept)
+                laws = self.laws.after_source() if "--source" in directive.words else self.laws
+                return replace(self, context=with_scheme(context, directive), laws=laws)
+            case "source":
+                context = replace(context, source=find_source(directive.words.lower()))
+                return replace(self, context=context, laws=self.laws.after_source())
+            case "assume":
+                return self.assuming(directive)
+            case "convention":
+                return self._with_conventions(directive)
+        return Standing() if directive.verb == "reset" else self
+
+    def assuming(self, directive: Directive) -> "Standing":
+        for sign in (token for token in directive.formula if token.text in LAW_SIGNS):
+            declared = declared_in(directive.formula)
+            for problem in [own.problem for own in declared.values()] or [r"write X \sim N(0, 1)"]:
+                if problem:
+                    raise LatexError(sign, problem)
+            if any(kind_of(token) == "REL" for token in directive.formula):
+                raise LatexError(sign, "give a law a directive of its own")
+            return replace(self, laws=self.laws.after_directive(declared))
+        head = _leading_name(directive)
+        names = self.names | {head} if len(head) > 2 and head.isupper() else self.names
+        rows = rows_of(directive, self.context, names)
+        added = [chain for row in rows for chain in (row.chain, *row.conditions)]
+        for unit in (
+            unit for chain in added for unit in chain.units if unit and unit.value == "dB"
+        ):
+            raise LatexError(unit.token, "an assumption takes no dB: say what the number is")
+        context = replace(self.context, assumptions=(*self.context.assumptions, *added))
+        return replace(self, context=context, names=names)
+
+    def _with_conventions(self, directive: Directive) -> "Standing":
+        words, found = re.split(r"[\s,=]+", directive.words.replace("\\", "").lower()), self
+        for key, value in zip(words[::2], [*words[1::2], ""], strict=False):
+            if key not in CONVENTIONS:
+                raise unknown_name("convention", key, CONVENTIONS)
+            if value not in CONVENTIONS[key]:
+                raise InputError(f"the convention {key} is one of {', '.join(CONVENTIONS[key])}")
+            found = found.with_convention(key, value, directive.token)
+        return found
+
+    def with_convention(self, key: str, value: str, at: Token) -> "Standing":
+        if key == "slash":
+            return replace(self, context=replace(self.context, slash=value))
+        if value == "2":
+            others = {k: d for k, d in self.context.definitions.items() if k != "log"}
+            return replace(self, context=replace(self.context, definitions=others))
+        other = r"\ln" if value == "e" else r"\log_{10}"
+        return self.with_definitions([definition_of(chain_from(rf"\log(u) = {other}(u)", at))])
+
+
+def defining_chains(directive: Directive, standing: Standing) -> list[Chain]:
+    rows = rows_of(directive, standing.context, standing.names)
+    for condition in (condition for row in rows for condition in row.conditions):
+        raise LatexError(condition.token, "a definition takes no condition: use cases, or assume")
+    return [row.chain for row in rows]
+
+
+def definition_from(chain: Chain) -> Definition:
+    whole, reading = with_limits(first_link(chain))
+    if reading == ANTIDERIVATIVE:
+        raise LatexError(chain.token, "an antiderivative defines no function: give it limits")
+    return definition_of(whole)
+
+
+def long_names(section: Sequence[Directive]) -> frozenset[str]:
+    heads = (_leading_name(d) for d in section if d.verb in ("let", "define"))
+    return frozenset(filter(None, heads))
+
+
+def sections(directives: Sequence[Directive]) -> Iterator[Sequence[Directive]]:
+    starts = [k for k, d in enumerate(directives) if k and d.verb in ("scheme", "reset")]
+    return (directives[a:b] for a, b in zip([0, *starts], [*starts, len(directives)], strict=True))
+
+
+def _leading_name(directive: Directive) -> str:
+    with suppress(LatexError):
+        return leading_name(terminals(list(directive.formula)))
+    return ""
+
+
+def _first_name(directive: Directive) -> str:
+    """The one name that an unread definition is of, if that much can be told."""
+    marks = [k for k, token in enumerate(directive.formula) if kind_of(token) == "REL"]
+    is_single = marks and not any(
+        t.text in ("\\\\", r"\quad", ",") for t in directive.formula[marks[0] : marks[-1]]
+    )
+    with suppress(LatexError):
+        if is_single and directive.verb != LOST:
+            left = terminals(list(directive.formula[: marks[0] + 1]))
+            first = next(t for t in left if t.kind not in ("TAB", "GAP", "ONE"))
+            if first.kind in ("NAME", "WORD"):
+                return leading_name(left) or first.value
+    return _ANY_NAME
+
+
+def _is_spelled_out(definition: Definition, stem: str) -> bool:
+    """Whether the name is written as bare letters."""
+    return len(stem) > 1 and definition.equation.token.text == stem[0]
+
+
+def _unshadowing(
+    definitions: Mapping[str, Definition], scheme: Scheme | None
+) -> dict[str, Definition]:
+    """Without those that would take a name to which the scheme gives a meaning."""
+    own = ["D|R|[ps]_[0-9]+", *(p.name for p in scheme.parameters)] if scheme else []
+    taken = "|".join(["sigma", *own])
+    return {name: d for name, d in definitions.items() if not re.fullmatch(taken, name)}

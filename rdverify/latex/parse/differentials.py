@@ -1,0 +1,100 @@
+"""Where each integral ends."""
+
+from rdverify.latex.parse.brackets import levels_of
+from rdverify.latex.parse.words import Terminal
+from rdverify.latex.scan.tokens import LatexError
+from rdverify.latex.scan.vocabulary import WORDS
+
+_ENDS_A_TERM = ("SIGN", "REL", "COMMA", "GIVEN", "UNIT", "TAB", "ROW")
+
+
+def with_differentials(terminals: list[Terminal]) -> list[Terminal]:
+    """After an integral sign, ``d x`` closes it. One that is written earlier moves to the end."""
+    found = _marked(terminals)
+    for k in reversed(range(len(found))):
+        if found[k].kind == "INT":
+            _close(found, k)
+    return found
+
+
+def _marked(terminals: list[Terminal]) -> list[Terminal]:
+    found: list[Terminal] = []
+    open_integrals = skip = 0
+    for k, terminal in enumerate(terminals):
+        if skip:
+            skip -= 1
+        elif open_integrals and terminal.kind == "NAME" and found[-1][:2] == ("NAME", "d"):
+            kinds = [t.kind for t in terminals[k + 1 : k + 5]]
+            is_indexed = kinds[:2] == ["SUB", "LBRACE"] and kinds[3:] == ["RBRACE"]
+            name = f"{terminal.value}_{terminals[k + 3].value}" if is_indexed else terminal.value
+            found[-1], skip = Terminal("DIFF", name, found[-1].token), 4 * is_indexed
+            open_integrals -= 1
+            if terminal.value in WORDS or kinds[skip : skip + 1] in (["PRIME"], ["SUP"], ["SUB"]):
+                raise _not_plain(found[-1])
+        else:
+            open_integrals += terminal.kind == "INT"
+            found.append(terminal)
+    return found
+
+
+def _not_plain(differential: Terminal) -> LatexError:
+    return LatexError(differential.token, "a differential is read only of one plain variable")
+
+
+def _close(found: list[Terminal], sign: int) -> None:
+    levels, start = levels_of(found), sign + 1
+    level = levels[sign]
+
+    def after_group(opening: int) -> int:
+        ends = (k for k in range(opening, len(found)) if found[k].kind == "RBRACE")
+        return next(k for k in ends if levels[k] == levels[opening]) + 1
+
+    while start < len(found) and found[start].kind in ("SUB", "SUP"):
+        start = after_group(start + 1)
+    open_integrals = 1
+    for at in range(start, len(found)):
+        open_integrals += (found[at].kind == "INT") - (found[at].kind == "DIFF")
+        if not open_integrals:
+            break
+    else:
+        return
+    differential, one = found[at], Terminal("NUMBER", "1", found[at].token)
+    end = next((k for k in range(at + 1, len(found)) if _ends(found, levels, k, level)), len(found))
+    if found[start].kind == "FRAC" and at + 2 == after_group(start + 1):
+        end = after_group(at + 2)  # as in dx / x, after which the integral ends
+        found[at:end] = [*[one] * (at == start + 2), *found[at + 1 : end], differential]
+    elif at == start:
+        _refuse_later_terms(found[end:], [k - level for k in levels[end:]], differential)
+        found[at:end] = [*(found[at + 1 : end] or [one]), differential]
+    elif [t[:2] for t in found[at + 1 : at + 2]] == [("OPEN", "(")]:
+        raise _not_plain(differential)
+    elif _mentions(found[at + 1 : end], differential):
+        raise LatexError(
+            differential.token,
+            f"{differential.value} stands after its differential: put that last, or use brackets",
+        )
+
+
+def _ends(found: list[Terminal], levels: list[int], k: int, level: int) -> bool:
+    is_closing = found[k].kind in ("CLOSE", "RBRACE", "ENDCASES")
+    is_a_sign = found[k].kind == "SIGN" and found[k - 1].kind in ("TIMES", "SLASH")
+    return levels[k] == level and (is_closing or (found[k].kind in _ENDS_A_TERM and not is_a_sign))
+
+
+def _mentions(terminals: list[Terminal], differential: Terminal) -> bool:
+    """Before any further integral or evaluation, which may bind the variable again."""
+    stem = differential.value.partition("_")[0]
+    if any(t.kind in ("INT", "SUB") for t in terminals):
+        return False
+    return any(t[:2] == ("NAME", stem) for t in terminals)
+
+
+def _refuse_later_terms(rest: list[Terminal], levels: list[int], differential: Terminal) -> None:
+    """``\\int dx f + g`` may or may not cover g, unless g is another integral."""
+    ends = (k for k in range(1, len(rest)) if _ends(rest, levels, k, 0))
+    term = rest[: next(ends, len(rest))]
+    if term and term[0].kind == "SIGN" and not any(t.kind == "INT" for t in term):
+        raise LatexError(
+            term[0].token,
+            f"this term may be a part of the integral: put d{differential.value} last",
+        )

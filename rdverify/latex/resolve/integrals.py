@@ -1,0 +1,188 @@
+"""Brackets with limits, and integrals without."""
+
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
+from itertools import pairwise
+
+from rdverify.latex.mean.context import CONSTANTS, LETTER_FUNCTIONS, name_of
+from rdverify.latex.parse.syntax import (
+    Bracket,
+    Chain,
+    Evaluation,
+    Factor,
+    Integral,
+    List,
+    Name,
+    Node,
+    Product,
+    Sum,
+    Term,
+)
+from rdverify.latex.parse.trees import (
+    as_list,
+    changed,
+    factors_in,
+    in_brackets,
+    letters_in,
+    sum_from,
+)
+from rdverify.latex.parse.words import EXPECTATION, INDICATOR
+from rdverify.latex.scan.tokens import LatexError
+from rdverify.latex.scan.vocabulary import WORDS
+
+ANTIDERIVATIVE = (
+    "An integral without limits is an antiderivative here, so each side is differentiated."
+)
+WHOLE_LINE = "An integral without limits is taken over the whole line."
+_FUNCTIONS = {*WORDS.values(), EXPECTATION, INDICATOR}
+
+
+def with_evaluations(chain: Chain, fixed: Collection[str]) -> Chain:
+    """``[F]_a^b`` and ``F|_{x=a}`` with their variable, which is none of the `fixed` names."""
+    products = (node.factors for node in chain.walk() if isinstance(node, Product))
+    arguments = {b for own in products for a, b in pairwise(own) if _text(a) in _FUNCTIONS}
+
+    def evaluated(node: Node) -> Node | None:
+        if not (isinstance(node, Factor) and isinstance(node.base, Bracket)) or node in arguments:
+            return None
+        if not isinstance(node.below, List) or node.primes or node.base.token.text == "(":
+            return None
+        operand = changed(node.base.content.only_sum(), evaluated)
+        (named, lower), (also, upper) = _end(node.below, node), _end(node.above or node.below, node)
+        if named is None and (node.above is None or _is_a_symbol(operand, fixed)):
+            raise LatexError(
+                node.token, "say what this bracket is evaluated at, as in [F]_{x=0}^{1}"
+            )
+        variable = named or also or _variable(node, chain, fixed)
+        if also and name_of(also) != name_of(variable):
+            raise LatexError(also.token, "the two limits of this bracket name two variables")
+        ends = (upper, None if node.above is None else lower)
+        return Factor(node.token, Evaluation(node.token, operand, variable, *ends))
+
+    return changed(chain, evaluated)
+
+
+def _text(factor: Factor) -> str:
+    return factor.base.text if isinstance(factor.base, Name) else ""
+
+
+def _is_a_symbol(operand: Sum, fixed: Collection[str]) -> bool:
+    """``[x]_0^1`` is also how a clipped value is written."""
+    lone = operand.lone_factor()
+    return bool(lone and _text(lone) and not lone.above and _text(lone) not in fixed)
+
+
+def _end(script: List | str, owner: Node) -> tuple[Factor | None, Sum]:
+    """The variable, if the limit names it, and its value."""
+    if isinstance(script, List) and len(script.items) == 1:
+        *named, value = script.items[0].sides
+        lone = (
+            named[0].lone_factor()
+            if [r.value for r in script.items[0].relations] == ["="]
+            else None
+        )
+        if not named or (lone and _text(lone) and not lone.above and named[0].terms[0].sign > 0):
+            return lone, value
+    raise LatexError(
+        owner.token, "a limit of a bracket is one value, or one equation such as x = 0"
+    )
+
+
+def _variable(bracket: Factor, chain: Chain, fixed: Collection[str]) -> Factor:
+    inside = {name_of(f): f for f in _free(bracket.base)}
+    integrated = {node.variable for node in chain.walk() if isinstance(node, Integral)}
+    outside = {name_of(f) for f in _free(chain, passing=Bracket)}
+    for names in (inside.keys() & integrated, inside.keys() - outside - {*fixed, "sigma"}):
+        if len(names) == 1:
+            return replace(inside[names.pop()], above=None, primes=0)
+    raise LatexError(bracket.token, "name the variable of this bracket, as in [F]_{x=0}^{1}")
+
+
+def _free(root: Node, passing: type | None = None) -> Iterator[Factor]:
+    """The letters that are no function, index or variable of an integral. With `passing`, none
+    from a bracket that has limits.
+    """
+    hidden: set[Node] = set()
+    for node in root.walk():
+        if isinstance(node, Integral):
+            own = (n for n in node.integrand.walk() if isinstance(n, Factor) and _text(n))
+            hidden |= {f for f in own if _text(f) == node.variable.partition("_")[0]}
+        elif isinstance(node, Product):
+            pairs = pairwise(node.factors)
+            called = (a for a, b in pairs if isinstance(b.base, Bracket) and b.below is None)
+            hidden |= {f for f in called if _text(f) in (*LETTER_FUNCTIONS, *"fgFG")}
+        elif isinstance(node, Factor) and isinstance(node.below, List):
+            if _text(node):
+                hidden |= {*node.below.walk()}
+            elif passing and isinstance(node.base, passing):
+                hidden |= {*node.base.walk()}
+        is_letter = isinstance(node, Factor) and _text(node) not in ("", *_FUNCTIONS, *CONSTANTS)
+        if is_letter and node not in hidden:
+            assert isinstance(node, Factor)
+            yield node
+
+
+def with_limits(chain: Chain) -> tuple[Chain, str]:
+    """With no integral that lacks limits, and a sentence on how they were read."""
+    bare = [node for node in chain.walk() if isinstance(node, Integral) and _is_bare(node)]
+    if not bare:
+        return chain, ""
+    free = {name_of(factor): factor for factor in _free(chain)}
+    variables = {node.variable for node in bare}
+    if variables.isdisjoint(free) and "C" not in free:
+        line = as_list(sum_from(r"\mathbb{R}", bare[0].token))
+
+        def over_the_line(node: Node) -> Node | None:
+            return next((replace(i.limits, below=line) for i in bare if node is i.limits), None)
+
+        return changed(chain, over_the_line), WHOLE_LINE
+    if (
+        len(variables) > 1
+        or variables.isdisjoint(free)
+        or {r.value for r in chain.relations} != {"="}
+    ):
+        raise LatexError(bare[0].token, "antiderivatives are read in equations, in one variable")
+    variable = replace(free[variables.pop()], above=None, primes=0)
+    sides = [_differentiated(side, variable, bare) for side in chain.sides]
+    return replace(chain, sides=sides), ANTIDERIVATIVE
+
+
+def _is_bare(integral: Integral) -> bool:
+    return integral.limits.below is None and integral.limits.above is None
+
+
+def _differentiated(side: Sum, variable: Factor, bare: Sequence[Node]) -> Sum:
+    terms: list[Term] = []
+    for term in side.terms:
+        integrals = [node for node in term.walk() if node in bare]
+        if not integrals:
+            inner = Sum(term.token, [replace(term, sign=1)])
+            if letters_in(inner) <= {"C", "c", *CONSTANTS} - {name_of(variable)}:
+                continue  # the constant of integration
+            derivative = sum_from(r"\frac{\mathrm{d}}{\mathrm{d} B} A", term.token, inner, variable)
+            terms.append(replace(derivative.terms[0], sign=term.sign))
+            continue
+        divisors = [f for mark, _, product in term.parts if mark == "/" for f in product.factors]
+        own = [f for f in factors_in(term) if f.base is integrals[0] and f not in divisors]
+        beside = [f for f in factors_in(term) if f not in own]
+        is_scaled = all(
+            _text(f) not in (*_FUNCTIONS, *LETTER_FUNCTIONS)
+            and name_of(variable) not in map(name_of, _free(f))
+            for f in beside
+        )
+        if len(integrals) > 1 or not own or own[0].above or not is_scaled:
+            raise LatexError(
+                integrals[0].token, "an antiderivative is read only as a term, times a constant"
+            )
+        assert isinstance(integrals[0], Integral)
+        integrand = Factor(term.token, in_brackets(integrals[0].integrand))
+        parts = [
+            (mark, sign, replace(product, factors=others))
+            for mark, sign, product in term.parts
+            if (others := [f for f in product.factors if f not in own])
+        ]
+        sign = term.sign * next(
+            s if len(p.factors) == 1 else 1 for _, s, p in term.parts if own[0] in p.factors
+        )
+        terms.append(Term(term.token, sign, [("*", 1, Product(term.token, [integrand])), *parts]))
+    return Sum(side.token, terms) if terms else sum_from("0", side.token)

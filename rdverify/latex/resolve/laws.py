@@ -1,0 +1,183 @@
+"""The law that a document gives a random variable, in symbols or in words."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from rdverify.latex.mean.context import Law
+from rdverify.latex.parse.layout import lay_out
+from rdverify.latex.parse.lexer import terminals
+from rdverify.latex.parse.syntax import Bracket, Chain, Number, Sum, parse
+from rdverify.latex.parse.trees import chain_from, factors_in, letters_in, shape_of, sum_from
+from rdverify.latex.scan import vocabulary
+from rdverify.latex.scan.scanner import LAW_SIGNS
+from rdverify.latex.scan.tokens import LatexError, Token, as_words, spelled
+from rdverify.model.sources import find_source
+
+_FAMILIES = {
+    **dict.fromkeys(("n", "normal", "gaussian", "gauss", "norm"), "gaussian"),
+    **dict.fromkeys(("l", "lap", "laplace", "laplacian"), "laplace"),
+    **dict.fromkeys(("u", "unif", "uniform", "uni"), "uniform"),
+}
+_UNNAMED = re.compile(r"[pfPF](?:_\w+)?")  # X ~ p(x) gives no law
+_BLANK = {*vocabulary.FONTS, *vocabulary.OPERATOR_FONTS, *vocabulary.SIZES, *vocabulary.IGNORED}
+_BLANK |= {"{", "}", "&", r"\rm", r"\cal"}
+_IN_WORDS = (
+    r"(?P<family>gaussian|normal(?!i[sz])|laplac|uniform|exponential|bernoulli|binomial|poisson|"
+    r"cauchy|student|gamma|beta|rayleigh|logistic|chi-square|rademacher|log-?normal|sub-?gaussian|"
+    r"generali[sz]ed.gaussian|half-?normal|truncated|triangular|geometric|pareto)"
+)
+_REST = r"(?:(?!\.\s|\n\s*\n).)"
+_AFTER = re.compile(
+    rf"(?:\$|\\\))\s+(?:now\s+)?(?:is|be|has|have|follows?|denotes?|(?:is\s+)?(?:drawn|distributed))\b"
+    rf"(?:[^.$;]|\.\w){{0,50}}?\b{_IN_WORDS}{_REST}{{0,120}}",
+    re.I | re.S,
+)
+_BEFORE = re.compile(
+    rf"(?:[\w-]+\s+){{0,2}}\b{_IN_WORDS}\w*(?:\s+[\w-]+){{0,2}}?\s+(?:variable|source|signal|input|r\.v\.)\s*\Z",
+    re.I,
+)
+_OFF_CENTRE = re.compile(
+    r"(?<!zero.)\b(?:mean|location|expectation|cent(?:er|r)ed (?:at|on))\s+"
+    r"(?!zero|(?:\$|\\\()?0\b(?!\.))"
+    r"|\b(?:on|over|in|between)\s+(?:the\s+\w+\s+)?(?:\$|\\\()(?!\W*(?:left)?[\[(]\s*-)",
+    re.I,
+)
+
+
+@dataclass(frozen=True)
+class Declared:
+    """With no `law`, it is known only by its `family`, or `problem` says why it cannot be used.
+
+    It `is_plain` if it says no more than the name of a source does.
+    """
+
+    token: Token
+    text: str
+    family: str = ""
+    law: Law | None = None
+    is_centred: bool = False
+    is_plain: bool = False
+    problem: str = ""
+
+    def agrees_with(self, other: "Declared") -> bool:
+        if self.law and other.law:
+            pairs = zip(self.law.parameters, other.law.parameters, strict=True)
+            return self.family == other.family and all(shape_of(a) == shape_of(b) for a, b in pairs)
+        return self.family == other.family and not (self.problem or other.problem)
+
+
+def declared_in(formula: Sequence[Token]) -> dict[str, Declared]:
+    """By name, from such as ``X, Y \\sim N(0, 1)``, or from the sentence around a lone X."""
+    cuts = [k for k, token in enumerate(formula) if token.text in LAW_SIGNS]
+    if not cuts:
+        return _in_words(formula[0]) if spelled(formula) == "X" else {}
+    found: dict[str, Declared] = {}
+    for cut in cuts:
+        before = spelled(t for t in formula[:cut] if t.text not in _BLANK)
+        before = re.sub(r"\\(?:overset|stackrel)[\w.]*$|\\(?:q?quad|\\)", " ", before).rstrip()
+        names = re.search(r"(?:^|[ ,;(]|E_)((?:\\?[A-Za-z]+,)*\\?[A-Za-z]+)$", before)
+        if names and (declared := _after_the_sign(formula[cut], formula[cut + 1 :])):
+            found |= dict.fromkeys(names[1].replace("\\", "").split(","), declared)
+    return found
+
+
+def _after_the_sign(sign: Token, tokens: Sequence[Token]) -> Declared | None:
+    texts = [token.text for token in tokens]
+    start = next((k for k, text in enumerate(texts) if text in "(["), len(texts))
+    word = spelled(t for t in tokens[:start] if t.text not in _BLANK)
+    if _UNNAMED.fullmatch(word):
+        return None
+    depth, end = 0, len(texts)
+    for k in range(start, len(texts)):
+        depth += (texts[k] in "([") - (texts[k] in ")]")
+        if not depth:
+            end = k
+            break
+    after = [text for text in texts[end + 1 :] if text not in _BLANK]
+    text = " ".join(as_words(tokens[: end + 1]).split()).lstrip("} ")
+    family = _FAMILIES.get(word.lower().replace("\\", ""))
+    if (
+        family is None
+        or end == len(texts)
+        or after[:1] not in ([], [","], ["."], [";"], [r"\quad"], ["\\\\"])
+    ):
+        return Declared(sign, text, problem="only normal, Laplace and uniform laws are read")
+    try:
+        law = Law(find_source(family), _parameters(family, sign, tokens[start + 1 : end]), text)
+    except LatexError as error:
+        return Declared(sign, text, family, problem=error.reason)
+    is_centred = _is_centred(law)
+    is_plain = family == "gaussian" and is_centred and _is(law.parameters[1], r"\sigma^2")
+    return Declared(sign, text, family, law, is_centred, is_plain)
+
+
+def _parameters(family: str, sign: Token, tokens: Sequence[Token]) -> tuple[Sum, Sum]:
+    wrapped = [sign.as_("("), *tokens, sign.as_(")")]
+    (statement,) = lay_out(terminals(wrapped), False)
+    bracket = factors_in(parse(statement.terminals).sides[0].terms[0])[0].base
+    items = bracket.content.items if isinstance(bracket, Bracket) else []
+    given = [item.sides[0] for item in items]
+    given = [sum_from("0", sign), *given] if family == "laplace" and len(given) == 1 else given
+    if len(given) != 2 or any(item.relations for item in items):
+        raise LatexError(sign, "the law takes two plain values")
+    if family == "gaussian" and _is(given[1], r"\sigma"):
+        raise LatexError(sign, r"\sigma may be the deviation or the variance: write \sigma^2")
+    if {"I", "Sigma", "X", "Xhat"} & (letters_in(given[0]) | letters_in(given[1])):
+        raise LatexError(sign, "only the law of one number is read")
+    return given[0], given[1]
+
+
+def _is(side: Sum, latex: str) -> bool:
+    return shape_of(side) == shape_of(sum_from(latex, side.token))
+
+
+def _is_centred(law: Law) -> bool:
+    first, second = law.parameters
+    if law.source.name != "uniform":
+        return _is(first, "0")
+    if len(first.terms) > 1 or first.terms[0].sign > 0:
+        return False
+    mirrored = Sum(first.token, [replace(first.terms[0], sign=1)])
+    return shape_of(mirrored) == shape_of(second)
+
+
+def _in_words(letter: Token) -> dict[str, Declared]:
+    content, offset = letter.file.content, letter.offset
+    before = content[max(offset - 100, 0) : offset].removesuffix("$").removesuffix(r"\(")
+    after = re.compile(rf"{_REST}{{0,120}}", re.S).match(content, offset + 1)
+    found = _AFTER.match(content, offset + 1) or _BEFORE.search(before)
+    if found is None or after is None:
+        return {}
+    text = " ".join((found[0] if found.re is _AFTER else found[0] + "$X" + after[0]).split())
+    family = _FAMILIES.get(found["family"].lower().replace("laplac", "laplace"), found["family"])
+    is_plain = not re.search(
+        r"standard (?:n|g|l)|unit|scale|\b(?:on|over)\b|variance\s+(?!\$\\sigma\^\{?2\}?\$)",
+        text,
+        re.I,
+    )
+    shown = text.lstrip("$\\) ")[:60]
+    return {
+        "X": Declared(letter, f'"{shown}"', family, None, not _OFF_CENTRE.search(text), is_plain)
+    }
+
+
+def conditions_of(law: Law, has_scheme: bool) -> list[Chain]:
+    """What makes it a law. A scheme is in units of sigma, which is then its deviation."""
+    first, second = law.parameters
+    at, lone = second.token, second.lone_factor()
+    if law.source.name == "uniform":
+        proper, deviation = chain_from("A < B", at, first, second), r"\frac{A}{\sqrt{3}}"
+    elif law.source.name == "laplace":
+        proper, deviation = chain_from("A > 0", at, second), r"\sqrt{2} \cdot A"
+    else:
+        is_square = (
+            lone
+            and lone.above
+            and not isinstance(lone.above, str)
+            and _is(lone.above.only_sum(), "2")
+        )
+        root = replace(lone, above=None) if lone and is_square else second
+        is_number = lone and isinstance(lone.base, Number)
+        proper, deviation = chain_from("A > 0", at, second if is_number else root), r"\sqrt{A}"
+    return [proper, *[chain_from(rf"\sigma = {deviation}", at, second)] * has_scheme]

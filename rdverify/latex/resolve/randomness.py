@@ -1,0 +1,160 @@
+"""Which name in a formula is the random variable, and under which law."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
+
+from rdverify.latex.mean.context import Context, Definition, names_used, nodes_used
+from rdverify.latex.parse.syntax import Bracket, Chain, Factor, Integral, Name, Node, Product
+from rdverify.latex.parse.trees import changed
+from rdverify.latex.parse.words import EXPECTATION
+from rdverify.latex.resolve.laws import Declared, conditions_of
+from rdverify.latex.scan.tokens import LatexError
+
+_AVERAGES = (EXPECTATION, "E", "P", "Pr", "Var")
+
+
+@dataclass(frozen=True)
+class Laws:
+    """By name, what directives have `chosen` and what the text has `told` since.
+
+    With `has_source`, a directive has named the source of X. A name is `disputed` if the text
+    gives it two laws in one paragraph.
+    """
+
+    chosen: Mapping[str, Declared] = field(default_factory=dict)
+    told: Mapping[str, Declared] = field(default_factory=dict)
+    has_source: bool = False
+    disputed: frozenset[str] = frozenset()
+
+    def after_directive(self, declared: Mapping[str, Declared]) -> "Laws":
+        told = {name: own for name, own in self.told.items() if name not in declared}
+        return replace(self, chosen={**self.chosen, **declared}, told=told)
+
+    def after_source(self) -> "Laws":
+        chosen, told = (
+            {k: v for k, v in own.items() if k != "X"} for own in (self.chosen, self.told)
+        )
+        return replace(self, chosen=chosen, told=told, has_source=True)
+
+    def after_text(self, declared: Mapping[str, Declared]) -> "Laws":
+        told, disputed = dict(self.told), set(self.disputed)
+        for name, new in declared.items():
+            old = told.get(name)
+            is_close = (
+                old
+                and old.token.file is new.token.file
+                and "\n\n" not in new.token.file.content[old.token.offset : new.token.offset]
+            )
+            if old and old.law and not new.law and is_close and new.agrees_with(old):
+                continue  # words that repeat the symbols
+            is_disputed = old and is_close and (name in disputed or not new.agrees_with(old))
+            disputed = disputed | {name} if is_disputed else disputed - {name}
+            told[name] = new
+        return replace(self, told=told, disputed=frozenset(disputed))
+
+
+@dataclass(frozen=True)
+class Randomness:
+    """The chains and their context, with the random variable called X. `declared` gave its law.
+
+    `doubt` says why a counterexample may not be one.
+    """
+
+    chains: Sequence[Chain]
+    context: Context
+    declared: Declared | None = None
+    doubt: str = ""
+
+
+def uses_the_source(chains: Sequence[Node], context: Context) -> bool:
+    own = names_used(chains, context.definitions) - context.definitions.keys()
+    called = {_text(a) for a, b in _pairs(chains, context) if isinstance(b.base, Bracket)}
+    derived = {"D", "R", "p", "s", "Xhat"} if context.scheme else set()
+    return bool(own & {"X", *derived}) or "p" in own & called
+
+
+def with_law(chains: Sequence[Chain], context: Context, laws: Laws) -> Randomness:
+    name, at = _random_name(chains, context, laws), chains[0].token
+    if name != "X":
+        chains, context = _renamed(chains, context, name)
+    elif not uses_the_source(chains, context):
+        return Randomness(chains, context)
+    chosen, told = laws.chosen.get(name), laws.told.get(name)
+    is_settled = chosen or (name == "X" and (laws.has_source or not (told and told.law)))
+    declared, doubt = chosen if is_settled else told, ""
+    if told and is_settled:
+        is_same = told.family == context.source.name and told.is_centred and not told.problem
+        if not (told.agrees_with(chosen) if chosen else is_same):
+            raise LatexError(
+                at,
+                f"line {told.token.line} gives {name} the law {told.text}, and "
+                f"{chosen.text if chosen else context.source.name} is in force: "
+                rf"say which after that line, with source or with assume {name} \sim ...",
+            )
+        if not (chosen or told.is_plain or "sigma" in names_used(context.assumptions, {})):
+            doubt = (
+                f"leaves sigma free, where line {told.token.line} gives {name} the law {told.text}"
+            )
+    if declared is None:
+        return Randomness(chains, context, told, doubt)
+    if declared.law is None or (context.scheme and not declared.is_centred):
+        problem = declared.problem or "a scheme needs a law with mean 0"
+        raise LatexError(
+            at, f"line {declared.token.line} gives {name} the law {declared.text}: {problem}"
+        )
+    if not is_settled and name in laws.disputed:
+        doubt = f"takes the last of the laws that the text gives {name}"
+    law = replace(declared.law, name=name)
+    context = replace(context, source=law.source)
+    if not declared.is_plain or name != "X":
+        added = conditions_of(law, bool(context.scheme) and not declared.is_plain)
+        context = replace(context, law=law, assumptions=(*context.assumptions, *added))
+    return Randomness(chains, context, declared, doubt)
+
+
+def _text(factor: Factor) -> str:
+    return factor.base.text if isinstance(factor.base, Name) else ""
+
+
+def _pairs(roots: Sequence[Node], context: Context) -> list[tuple[Factor, Factor]]:
+    nodes = nodes_used(roots, context.definitions)
+    return [pair for node in nodes if isinstance(node, Product) for pair in pairwise(node.factors)]
+
+
+def _random_name(chains: Sequence[Chain], context: Context, laws: Laws) -> str:
+    """A name that has a law is random where it is averaged, unless the user gives it a range."""
+    averaged = [b for a, b in _pairs(chains, context) if _text(a) in _AVERAGES]
+    fixed = {*context.definitions, *names_used(context.assumptions, {})}
+    with_laws = {*laws.chosen, *laws.told.keys() - fixed} - {"X"}
+    names = sorted(names_used(averaged, context.definitions) & with_laws)
+    if names and (
+        len(names) > 1 or context.scheme or "X" in names_used(chains, context.definitions)
+    ):
+        raise LatexError(
+            averaged[0].token,
+            f"only one random variable is read at a time, and {names[-1]} has a law too",
+        )
+    return names[0] if names else "X"
+
+
+def _renamed(chains: Sequence[Chain], context: Context, name: str) -> tuple[list[Chain], Context]:
+    def renamed(node: Node) -> Node | None:
+        if isinstance(node, Integral) and node.variable == name:
+            return replace(node, limits=changed(node.limits, renamed))
+        if isinstance(node, Factor) and _text(node) == name and node.below is not None:
+            raise LatexError(
+                node.token, "only one random variable is read, and this may be another"
+            )
+        return Name(node.token, "X") if isinstance(node, Name) and node.text == name else None
+
+    def rewritten(definition: Definition) -> Definition:
+        if name in definition.parameters or definition.name.partition("_")[0] not in used:
+            return definition
+        body = changed(definition.body, renamed)
+        equation = replace(definition.equation, sides=[definition.equation.sides[0], body])
+        return replace(definition, body=body, equation=equation)
+
+    used = names_used(chains, context.definitions)
+    definitions = {key: rewritten(own) for key, own in context.definitions.items()}
+    return [changed(chain, renamed) for chain in chains], replace(context, definitions=definitions)

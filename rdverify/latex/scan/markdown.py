@@ -1,0 +1,105 @@
+"""The formulas and directives of Markdown and of notebooks, as the tokens that LaTeX would have."""
+
+import json
+import re
+from collections.abc import Iterator
+
+from markdown_it import MarkdownIt
+
+from rdverify.errors import InputError
+from rdverify.latex.scan.tokens import Text, Token, tokenize
+
+_QUOTE = re.compile(r"[ \t]*>")
+_IN_PARAGRAPH = r"(?:\\.|(?!\n[ \t]*\n)[^\\$`])"
+# The rule for one dollar is Pandoc's: no space just inside it, and no digit after the closing one.
+_PIECE = re.compile(
+    r"<!--(?P<comment>.*?)(?:-->|\Z)"
+    r"|\$`(?P<quoted>[^`]+)`\$"
+    r"|(?<!`)(?P<ticks>`+)(?!`)(?:(?!\n[ \t]*\n).){1,2000}?(?<!`)(?P=ticks)(?!`)"
+    r"|<(?P<tag>code|pre|script|style)\b.*?(?:</(?P=tag)>|\Z)"
+    r"|\$\$(?P<display>(?:(?!<!--).){1,20000}?)\$\$"
+    r"|(?P<environment>\\begin\{(?P<name>[a-z]+\*?)\}.{0,20000}?\\end\{(?P=name)\})"
+    r"|\\\[(?P<bracketed>.{1,20000}?)\\\]|\\\((?P<round>.{1,2000}?)\\\)"
+    r"|(?P<macro>^\\(?:(?:re)?newcommand|def|DeclareMathOperator)\b[^\n]*)"
+    rf"|\$(?P<inline>(?!\s){_IN_PARAGRAPH}{{1,2000}})(?<!\s)\$(?!\d)"
+    rf"|\$(?P<spaced>(?![\d.,]+[kKM]?[\s,.;)]+[A-Za-z]{{2}}){_IN_PARAGRAPH}{{1,2000}})\$(?![\d$])"
+    r"|\\.",
+    re.S | re.M,
+)
+_DIRECTIVE = re.compile(r"^\s*rdverify\b(?:(?!\n\s*rdverify\b).)*", re.S | re.M | re.I)
+_DISPLAYS = ("display", "bracketed")
+
+
+def cells_of(name: str, content: str) -> list[Text]:
+    """The Markdown cells of a notebook."""
+    try:
+        cells = json.loads(content)["cells"]
+        sources = {
+            number: "".join(cell["source"])
+            for number, cell in enumerate(cells, 1)
+            if cell["cell_type"] == "markdown"
+        }
+    except (ValueError, KeyError, TypeError, RecursionError) as error:
+        cause = f"it has no {error}" if isinstance(error, KeyError) else error
+        raise InputError(f"{name} is no notebook of format 4: {cause}") from None
+    return [Text(name, re.sub("\r\n?", "\n", text), number) for number, text in sources.items()]
+
+
+def markdown_tokens(file: Text) -> Iterator[Token]:
+    visible, fences = _without_code(file)
+    masked, position = Text(file.name, visible, file.cell), 0
+    for start, end in [*fences, (len(visible), len(visible))]:
+        for piece in _PIECE.finditer(visible, position, start):
+            yield from _piece(piece, masked)
+        yield from _formula(masked, start, end, is_display=True) if end > start else ()
+        position = end
+
+
+def _without_code(file: Text) -> tuple[str, list[tuple[int, int]]]:
+    """The text with blanks for code and the marks of quotations, and where math fences are."""
+    lines, fences = file.content.split("\n"), []
+    starts = [*file.line_starts, len(file.content)]
+    blocks = MarkdownIt("commonmark").disable("inline").parse(file.content)
+    dollars = counted = 0
+    for block in (block for block in blocks if block.map):
+        first, last = block.map or (0, 0)
+        dollars += sum(line.count("$$") for line in lines[counted:first])
+        counted = max(counted, first)
+        # Markdown takes a row of a display that starts with > or is indented for its own syntax.
+        if dollars % 2:
+            continue
+        if block.type == "blockquote_open":
+            lines[first:last] = [_unquoted(line) for line in lines[first:last]]
+        elif block.type == "fence" and re.fullmatch(r"\{?math\}?", block.info.strip()):
+            end = first + 1 + block.content.count("\n")
+            fences.append((starts[first + 1], starts[min(end, len(lines))]))
+            for k in (first, *range(end, last)):
+                lines[k] = " " * len(lines[k])
+        elif block.type in ("fence", "code_block"):
+            lines[first:last] = [" " * len(line) for line in lines[first:last]]
+    return "\n".join(lines), fences
+
+
+def _unquoted(line: str) -> str:
+    return line.replace(">", " ", 1) if _QUOTE.match(line) else line
+
+
+def _piece(piece: re.Match[str], file: Text) -> Iterator[Token]:
+    kind = piece.lastgroup or ""
+    if kind == "comment":
+        start = piece.start(kind)
+        for found in _DIRECTIVE.finditer(piece[kind]):
+            words = found[0].replace("\n", " ").rstrip()
+            yield Token("%" + words, file, start + found.start() - 1)
+    elif kind in ("environment", "macro"):
+        yield from tokenize(file, *piece.span())
+    elif kind == "spaced" and not re.search(r"[\\=^_<>]", piece[kind]):
+        return  # prices, or prose between two of them
+    elif kind not in ("", "ticks", "tag"):
+        yield from _formula(file, *piece.span(kind), is_display=kind in _DISPLAYS)
+
+
+def _formula(file: Text, start: int, end: int, is_display: bool) -> Iterator[Token]:
+    yield Token(r"\[" if is_display else r"\(", file, max(start - 1, 0))
+    yield from tokenize(file, start, end)
+    yield Token(r"\]" if is_display else r"\)", file, end)
