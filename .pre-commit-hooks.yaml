@@ -4,3 +4,4 @@
   entry: rdverify audit --scan
   language: python
   require_serial: true
+  types: [text]

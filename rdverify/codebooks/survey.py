@@ -62,9 +62,10 @@ def audit_paths(
     judge = _Judge([density_of(find_source(s)) for s in sources], source, sigma, tolerance, every)
     allowed, files = allowed_excess(tolerance), list(files_under([Path(p) for p in listed]))
     found: list[Finding] = []
+    given = set(map(Path, listed))
     for done, file in enumerate(files):
         progress(done, len(files), "files")
-        found += judge.file(file)
+        found += judge.file(file, file in given)
     return Survey(tuple(found), len(files), allowed)
 
 
@@ -76,20 +77,20 @@ class _Judge:
     tolerance: Number
     every: bool
 
-    def file(self, path: Path) -> list[Finding]:
+    def file(self, path: Path, is_given: bool) -> list[Finding]:
         try:
-            return list(self._tables(path))
+            return list(self._tables(path, is_given))
         except InputError as error:
             is_data = path.suffix.lower() in (*DATA, *TEXT) or not is_readable(path)
-            if is_data and not _SAYS_SO.search(path.name):
+            if is_data and not (is_given or _SAYS_SO.search(path.name)):
                 return []
             return [Finding(Origin("the file", file=str(path)), UNREAD, causes=(str(error),))]
 
-    def _tables(self, path: Path) -> Iterator[Finding]:
+    def _tables(self, path: Path, is_given: bool) -> Iterator[Finding]:
         is_data = path.suffix.lower() in (*DATA, *TEXT)
         is_bulk = is_data and path.stat().st_size > _LARGEST_DATA and not _SAYS_SO.search(path.name)
-        data = read_bytes(path, MAX_BYTES) if self.every or not is_bulk else b""
-        if not (self.every or _MAY_HOLD_ONE.search(data)):
+        data = read_bytes(path, MAX_BYTES) if is_given or not is_bulk else b""
+        if not (self.every or (is_given and is_data) or _MAY_HOLD_ONE.search(data)):
             return
         contents = contents_of(data, str(path))
         if contents.design:

@@ -1,3 +1,5 @@
+import json
+
 import numpy as np
 import pytest
 from mpmath import mp, mpf, npdf
@@ -145,3 +147,13 @@ def test_a_file_past_a_limit_is_refused(tmp_path, text, cause):
     (tmp_path / "table").write_text(text)
     with pytest.raises(InputError, match=cause):
         audit(tmp_path / "table")
+
+
+@pytest.mark.parametrize(("gain", "passes"), [(1, True), (1.2, False)])
+def test_entropy_coded_vectors_are_judged_at_their_lambda(tmp_path, gain, passes):
+    best = design(3, lam=0.5)
+    saved = {"format_version": 1, "method": "CLG", "lambda": 0.5}
+    saved["codebook"] = [[gain * level] for level in best.levels]
+    saved["probabilities"] = list(best.probabilities)
+    (tmp_path / "v.json").write_text(json.dumps(saved))
+    assert audit(tmp_path / "v.json").passed == passes

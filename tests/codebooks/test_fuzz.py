@@ -62,6 +62,13 @@ def test_text(path, texts, data, name, dim):
     answers_or_refuses(lambda: read_codebook(path, name, dim))
 
 
+@examples(8)
+@given(damaged(PROGRAMS, SCRAPS), words("c py rs m go kt f90 yaml toml"))
+def test_source_code(path, text, suffix):
+    path.with_suffix(f".{suffix}").write_bytes(text.encode())
+    answers_or_refuses(lambda: read_codebook(path.with_suffix(f".{suffix}")))
+
+
 @examples(4)
 @given(
     damaged(

@@ -94,6 +94,9 @@ def test_what_cannot_be_read_is_listed_and_fails_nothing(cli, tmp_path):
     assert (done.code, [status for status, _ in causes]) == (0, ["unread", "unread"])
     assert "'TOP'" in causes[0][1]
     assert "line 4" in causes[1][1]
+    (tmp_path / "b.csv").write_text("1\nnan")
+    assert len(audit_paths(tmp_path).tables) == 2
+    assert [table.status for table in audit_paths(tmp_path / "b.csv").tables] == ["unread"]
 
 
 def test_what_git_ignores_is_not_searched(tmp_path):
