@@ -1,4 +1,5 @@
 import json
+import os
 
 import numpy as np
 import pytest
@@ -149,6 +150,7 @@ def test_a_file_past_a_limit_is_refused(tmp_path, text, cause):
         audit(tmp_path / "table")
 
 
+@pytest.mark.skipif(os.environ.get("HYPOTHESIS_PROFILE") != "thorough", reason="it trains a rival")
 @pytest.mark.parametrize(("gain", "passes"), [(1, True), (1.2, False)])
 def test_entropy_coded_vectors_are_judged_at_their_lambda(tmp_path, gain, passes):
     best = design(3, lam=0.5)
