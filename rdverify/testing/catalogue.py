@@ -18,8 +18,9 @@ from rdverify.testing.contract import Contract
 from rdverify.testing.fixed import Fixed
 from rdverify.testing.formats.contract import Scaled
 from rdverify.testing.formats.recipe import Recipe
+from rdverify.testing.random_k import RandomK
 from rdverify.testing.signs import ScaledSign
-from rdverify.testing.sparse import LargestK, RandomK
+from rdverify.testing.sparse import LargestK
 
 # The name of a format that is given by its grid.
 CUSTOM = "custom"

@@ -12,7 +12,7 @@ from rdverify.claims.verdict import Outcome, Verdict
 from rdverify.sampling.estimates import binomial_interval
 from rdverify.testing.chances import Rounding
 from rdverify.testing.independence import dependence
-from rdverify.testing.sparse import RandomK
+from rdverify.testing.random_k import RandomK
 from rdverify.testing.statistics import sampled_outcome
 from rdverify.testing.subject import Fault
 from rdverify.testing.trial import Trial, wide

@@ -1,4 +1,4 @@
-"""The contracts of the sparsifiers that keep a share of the vector: Top-K and Random-K."""
+"""What the sparsifiers that keep a share of the vector have in common, and Top-K."""
 
 import copy
 import math
@@ -12,8 +12,6 @@ from scipy import special
 from rdverify.engine.density import density_of
 from rdverify.model.source import Source
 from rdverify.sampling.quantizers import Floats
-from rdverify.testing.allowances import mean_of
-from rdverify.testing.chances import Doubts
 from rdverify.testing.contract import (
     Contract,
     Run,
@@ -27,10 +25,9 @@ from rdverify.testing.subject import Fault, Subject
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(200)
 # With this many kept values, one more or less moves no expectation by much.
 _MANY = 2_000
-_UNLIKELY = 0.01
 
 
-class _Sparse(Contract):
+class Sparse(Contract):
     gain = 1.0
     # What `settled` saw: the number kept, which with coins is a mean, and the gains that fit.
     _kept: float | None = None
@@ -90,7 +87,7 @@ class _Sparse(Contract):
         return [f"K is ratio * d taken to {name}" for name in fitting if kept][:1]
 
 
-class LargestK(_Sparse):
+class LargestK(Sparse):
     """Exactly the K largest magnitudes are kept, whichever of a tie."""
 
     rule = "largest-k"
@@ -150,85 +147,4 @@ class LargestK(_Sparse):
             return "It keeps the largest signed values, not the largest magnitudes."
         if abs(kept.mean() - self.ratio) > 2 / len(x):
             return f"It keeps a share of about {kept.mean():.3g}, not {float(self.ratio):g}."
-        return ""
-
-
-class RandomK(_Sparse):
-    """K positions at random, or each by a coin; times 1 / ratio (or d / K) if it is unbiased."""
-
-    rule, is_random = "kept-values", True
-    sampled = ("distortion", "frequencies", "unbiased", "kept-count", "independence")
-
-    def __init__(
-        self, title: str, ratio: Fraction, bits: int, source: Source, unbiased: bool
-    ) -> None:
-        super().__init__(title, ratio, bits, source)
-        self.is_unbiased, self.gain = unbiased, float(1 / ratio) if unbiased else 1.0
-        self.telling_length = 32 * self.longest
-
-    def _gains_allowed(self, length: int) -> list[float]:
-        counts = self.counts_allowed(length) if self.is_unbiased else ()
-        return [self.gain, *(length / k for k in counts if k)]
-
-    def judge(self, x: Floats, y: Floats, eps: float) -> Doubts | None:
-        least, most = self.counts_allowed(len(x))
-        gain = min(self._gains_allowed(len(x)), key=lambda g: np.abs(y - g * x)[y != 0].sum())
-        tolerance = gain * (self.slack(x) + eps * np.abs(x))
-        require_close(x, y, np.where(y != 0, gain * x, 0), tolerance, "a kept value is wrong")
-        require_no_gain(y, gain * x, eps)
-        # These tails bound those of K positions too, where they are this small.
-        kept, visible = np.count_nonzero(y), np.count_nonzero(np.abs(x) > self.slack(x))
-        few = special.bdtr(min(kept, visible), visible, least / len(x)) if visible else 1
-        many = special.bdtrc(kept - 1, len(x), float(self.ratio)) if kept > most else 1
-        if min(few, many) > _UNLIKELY:
-            return None
-        return Doubts.overall(
-            f"it kept {kept or 'none'} of {len(x):,} values; expected about {most}"
-        )
-
-    def settled(self, run: Run, length: int) -> Contract:
-        if (x := self._telling(length)) is None:
-            return self
-        found, allowed = copy.copy(self), self.counts_allowed(length)
-        below = special.bdtr(np.array([allowed[0], allowed[1]]), length, float(self.ratio))
-        fewer = special.bdtr(allowed[0] - 1, length, float(self.ratio)) if allowed[0] else 0
-        # Coins would keep the same number in all these calls with a chance below 1e-130.
-        likeliest = min(max(below[0] - fewer, below[1] - below[0]), 1 - 1e-9)
-        calls = math.ceil(300 / -math.log(likeliest))
-        if calls > 10_000:
-            return self
-        counts, output = set(), np.zeros(length)
-        for _ in range(calls):
-            y = run(x)
-            counts.add(int(np.count_nonzero(y)))
-            output = y if y.any() else output
-        if not counts <= set(allowed):
-            found._kept = float(self.ratio * length)
-        elif len(counts) == 1:
-            found._kept = counts.pop()
-        near, at = self.slack(x) + 0.04, output != 0
-        gains = self._gains_allowed(length)
-        found._gains = [g for g in gains if (np.abs(output / g - x)[at] <= 2 * near).all()]
-        return found
-
-    def theory(self, length: int, eps: float) -> Theory:
-        def error(share: float, gain: float, power: int = 2) -> float:
-            return 1 - share + share * (gain - 1) ** power
-
-        gains = self._gains or self._gains_allowed(length)
-        ways = [(k / length, gain) for k in self._counts(length) for gain in gains]
-        low, high = (pick(error(*way) for way in ways) for pick in (min, max))
-        expected = min(max(error(float(self.ratio), self.gain), low), high)
-        kurtosis = mean_of(lambda size: size**4, self._density)
-        variance = max(1.01 * kurtosis * error(*way, 4) - error(*way) ** 2 for way in ways) / length
-        rounded = self._rounding_error(length, eps) * (max(gains) / self.gain) ** 2
-        bounds = low * (1 - 2 * eps), high * (1 + 2 * eps) + rounded
-        return Theory(expected, *bounds, variance, self._share(length), high - low)
-
-    def explain(self, subject: Subject, x: Any) -> str:
-        y, x = subject(x), x.astype(np.float64)
-        gain = float(np.median(y[y != 0] / x[y != 0])) if y.any() else self.gain
-        if abs(gain / self.gain - 1) > 0.05:
-            other = "unbiased=0" if self.is_unbiased else "unbiased=1"
-            return f"Kept values are multiplied by about {gain:.3g}; for that, set {other}."
         return ""

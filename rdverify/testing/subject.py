@@ -61,13 +61,14 @@ class Subject:
         given = x if self.row is None else x.reshape((1, -1) if self.row < 0 else (-1, self.row))
         # Any new dtype or shape may have to be compiled. A slow call hangs if it is slow twice.
         began = time.monotonic()
-        try:
-            return self._answer(given, 10 * self.timeout + 5).ravel()
-        finally:
-            if time.monotonic() - began > self.timeout:
-                self._answer(given.copy(), self.timeout)
+        returned, value = self._answer(given, 10 * self.timeout + 5)
+        if time.monotonic() - began > self.timeout:
+            self._answer(given.copy(), self.timeout)
+        if not returned:
+            raise Refusal(f"it raised {type(value).__name__}: {' '.join(str(value).split())[:200]}")
+        return _as_output(value, given.shape).ravel()
 
-    def _answer(self, x: Any, seconds: float) -> Floats:
+    def _answer(self, x: Any, seconds: float) -> tuple[bool, Any]:
         if self.hang is not None:
             raise self.hang
         if self._worker is None:
@@ -76,14 +77,11 @@ class Subject:
         self._requests.put(x)
         try:
             with aside():  # the subject may itself call rdverify
-                returned, value = self._replies.get(timeout=seconds)
+                return self._replies.get(timeout=seconds)
         except queue.Empty:
             self.hang = Hung(x.ravel(), seconds)
             interrupt(self._worker.ident or 0, SystemExit)
             raise self.hang from None
-        if not returned:
-            raise Refusal(f"it raised {type(value).__name__}: {' '.join(str(value).split())[:200]}")
-        return _as_output(value, x.shape)
 
     def close(self) -> None:
         if self._worker is not None:

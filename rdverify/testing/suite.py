@@ -19,9 +19,9 @@ from rdverify.testing.contract import Contract
 from rdverify.testing.formats.contract import Scaled
 from rdverify.testing.generators import reseeded_by, seeded_globals
 from rdverify.testing.identify.conventions import convention_of
+from rdverify.testing.random_k import RandomK
 from rdverify.testing.search import as_code
 from rdverify.testing.settings import Settings
-from rdverify.testing.sparse import RandomK
 from rdverify.testing.statistics import SHORT_LENGTH, Experiment
 from rdverify.testing.structure import Property, check_property, properties
 from rdverify.testing.subject import Fault, Hung, Subject

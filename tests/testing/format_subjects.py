@@ -93,6 +93,10 @@ FAULTY = {
         mx(exponent=lambda m: np.floor(np.log2(np.maximum(m, np.float32(1e-38))))),
         *("mxfp4", "scale-jumps", "frexp"),
     ),
+    "the code for -2": (
+        mx(lambda u: np.clip(np.rint(64 * u), -128, 127) / 64, 0),
+        *("mxint8", "scale-jumps", "also uses the level -2"),
+    ),
     "ties": (ties_away, "e2m1", "midpoints", "--rounding nearest-away"),
     "ties in blocks": (mx(ties_away), "mxfp4", "midpoints", "--rounding nearest-away"),
     "a lost sticky bit": (no_sticky_bit, "e2m1", "midpoints", "sticky"),

@@ -6,7 +6,7 @@ import numpy as np
 from tests import practical
 from tests.testing import format_subjects as formats
 from tests.testing.compressors import bucketed, clipped_terngrad, min_max, natural
-from tests.testing.subjects import BETA, generator, largest_tenth, norm, tenth, ternary
+from tests.testing.subjects import BETA, generator, largest_tenth, norm, tenth, ternary, to_integers
 
 
 def per_tensor_e4m3(u):
@@ -33,6 +33,9 @@ LINES = {
     "custom --grid=-8:7:1 --tensor-scale 0.3": lambda u: np.clip(np.rint(u / 0.3), -8, 7) * 0.3,
     "scaled-sign": practical.scaled_sign,
     "topk --ratio 0.1": largest_tenth,
+    "topk --ratio 0.01 --bits 4": lambda u: to_integers(
+        practical.topk_largest(u, len(u) // 100), 4
+    ),
     "topk --beta 1.25": lambda u: practical.topk_by_threshold(u, 1.25),
     f"ternary --beta {BETA}": ternary,
     "ternary-threshold --beta 1": lambda u: practical.ternary_threshold(u, 1),

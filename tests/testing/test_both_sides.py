@@ -17,6 +17,7 @@ from rdverify.sampling.formats import apply_format
 from rdverify.testing import check_quantizer, strategies
 from tests import practical
 from tests.testing import compressors, format_subjects
+from tests.testing.effort import IS_THOROUGH
 from tests.testing.subjects import BETA, generator, keep, largest_tenth, norm, tenth, ternary
 
 FEW = settings(max_examples=max(2, settings().max_examples // 10))
@@ -211,7 +212,6 @@ WRONG = {
     "identity": lambda right: np.copy,
     "negation": lambda right: lambda u: -right(u),
 }
-IS_THOROUGH = settings().max_examples > 100
 
 
 @pytest.mark.parametrize("wrong", WRONG)

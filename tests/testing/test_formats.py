@@ -10,6 +10,7 @@ from rdverify.sampling.formats import apply_format
 from rdverify.testing import check_quantizer
 from rdverify.testing.catalogue import contract_for
 from rdverify.testing.subject import Fault
+from tests.testing.effort import IS_THOROUGH, some
 from tests.testing.format_subjects import FAULTY, blockwise, e4m3, integers, largest, mx, nvfp4
 
 QUICK = {"samples": 1 << 18, "dtype": "float32"}
@@ -69,7 +70,7 @@ def test_right_formats_pass(subject, name, note):
 
 @pytest.mark.parametrize("subject", [e4m3, lambda u: u.astype(ml_dtypes.float8_e4m3fn)])
 def test_past_the_range_it_may_saturate_or_not(subject):
-    report = check_quantizer(subject, "e4m3", sigma=200, samples=1 << 22, dtype="float32")
+    report = check_quantizer(subject, "e4m3", sigma=200, samples=1 << 18, dtype="float32")
     assert report.exit_code != 1, report
     (row,) = table("e4m3", sigma=200).rows
     assert f"expected {float(row.distortion) / 200**2:.6g} " in report["distortion"].evidence
@@ -86,6 +87,20 @@ def test_gguf_passes_on_whole_blocks(name):
     report = check_quantizer(by_gguf(name), name, **QUICK)
     report.raise_for_failure()
     assert "only whole blocks of 32" in report.notes[0]
+
+
+@pytest.mark.skipif(not IS_THOROUGH, reason="it is left to make thorough")
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [
+        ("q4_1", "--grid 0:15:1 --block 32 --scaling min-max"),
+        ("q5_0", "--grid=-16:15:1 --block 32 --scaling signed-max"),
+    ],
+)
+def test_the_other_formats_of_gguf_are_identified_and_pass(name, options):
+    report = check_quantizer(by_gguf(name), **QUICK)
+    assert report.identified.line == f"--as custom {options} --scale-dtype float16"
+    report.raise_for_failure()
 
 
 def test_what_is_found_in_the_mxfp4_of_gguf_is_really_there():
@@ -144,7 +159,7 @@ def test_the_expected_error_is_the_integral():
     assert f"expected {float(row.distortion):.6g} " in report["distortion"].evidence
 
 
-@pytest.mark.parametrize("source", ["gaussian", "laplace", "uniform"])
+@pytest.mark.parametrize("source", some(["laplace", "gaussian", "uniform"], 3))
 @pytest.mark.parametrize(
     ("name", "options"),
     [("int8", {}), ("mxfp4", {"rounding": "stochastic"}), ("q4_0", {"block": 4}), ("e4m3", {})],

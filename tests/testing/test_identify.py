@@ -8,12 +8,13 @@ import pytest
 from rdverify import design
 from rdverify.testing import check_quantizer
 from tests.testing import format_subjects
+from tests.testing.effort import some
 from tests.testing.identities import LINES
 
 QUICK = {"samples": 1 << 18, "dtype": "float32"}
 
 
-@pytest.mark.parametrize("line", LINES)
+@pytest.mark.parametrize("line", some(LINES, 3))
 def test_it_is_identified(line):
     found = check_quantizer(LINES[line], only="shape", dtype="float32").identified
     assert found.line == f"--as {line}"

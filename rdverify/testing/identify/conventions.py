@@ -1,6 +1,8 @@
 """What a subject does instead of the format that it failed as."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -73,14 +75,24 @@ def _near_misses(witness: Witness, contract: Scaled, inputs: list[Floats]) -> It
 def _scale_misses(witness: Witness, contract: Scaled, values: Floats) -> Iterator[str]:
     """What the largest magnitudes of all the wrong blocks have in common."""
     recipe, (x, y) = contract.recipe, witness.answer(contract, values)
-    misses = contract.fit(x, y, witness.trial.eps).misses(y)
-    sizes = np.abs(in_blocks(x, recipe.block)[0]).max(axis=1)
-    is_wrong = in_blocks(misses, recipe.block)[0].any(axis=1)
-    if not is_wrong.any():
+
+    def wrong_blocks(**changes: Any) -> Any:
+        misses = contract.varied(**changes).fit(x, y, witness.trial.eps).misses(y)
+        return in_blocks(misses, recipe.block)[0].any(axis=1)
+
+    sizes, grid = np.abs(in_blocks(x, recipe.block)[0]).max(axis=1), recipe.grid
+    if not (is_wrong := wrong_blocks()).any():
         return
+    wider = replace(grid, low=grid.low - grid.step, count=grid.count + 1)
+    if grid.table is None and not wrong_blocks(grid=wider, full_scale=recipe.target).any():
+        yield f"It also uses the level {wider.low:g}, which --grid can add to the format."
     if recipe.is_power:
         steps = np.log2(sizes[is_wrong] / recipe.ceiling / (recipe.tensor or 1))
-        if np.abs(steps - steps.round()).max() < 0.05:
+        others = (wrong_blocks(full_scale=recipe.target * factor) for factor in (0.5, 2))
+        if (
+            np.abs(steps - steps.round()).max() < 0.05
+            and not (is_wrong & next(others) & next(others)).any()
+        ):
             yield (
                 "Its scale is off only next to a jump. A logarithm in floating point gives that, "
                 "since it rounds to a whole number there; frexp does not."

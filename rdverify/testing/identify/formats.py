@@ -84,13 +84,17 @@ def blocked(witness: Witness, block: int | None) -> Iterator[Candidate]:
     # Integers may use the one more code that two's complement has below 0.
     ranges = [(-int(grid.high) - 1, int(grid.high)) for grid, name in grids if "int" in name]
     for low, high, _ in steps:
-        ranges += [(low, high), (-high, -low), (-high - 1, high)]
+        ranges += [*sorted([(low, high), (-high, -low)]), (-high - 1, high)]
     grids += [(Grid.integers(a, b), f"{a}:{b}:1") for a, b in dict.fromkeys(ranges) if a < 0 < b]
     if not steps and seen > 1 and levels[0] < 0 < levels[-1]:
         grids += _listed(levels / levels[-1])
     for is_usual, (grid, name) in product((True, False), grids):
         for recipe in _rules(grid, block, is_usual, [1 / step for *_, step in steps]):
             yield recipe, name
+
+
+def spanned(witness: Witness, block: int | None) -> Iterator[Candidate]:
+    """Min-max, with each wide type for the scale."""
     if 2 <= (count := len(outputs(witness, [-1.0, 1.0], block, 1.0))) <= MAX_LEVELS:
         for kind, tensor in _STORED[:3]:
             recipe = Recipe(Grid.integers(0, count - 1), block, "min-max", "nearest", kind, tensor)

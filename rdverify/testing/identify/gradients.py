@@ -30,7 +30,8 @@ def thresholded(witness: Witness) -> Iterator[Identity]:
     beta = _between(np.abs(x[~kept]).max(), np.abs(x[kept]).min(), witness)
     if len(values) == 3:
         yield from (Identity(name, {"beta": beta}) for name in ("ternary", "ternary-threshold"))
-    elif (bits := _kept_bits(x, y, 1.0)) is not None:
+        return
+    for bits in _kept_bits(x, y, 1.0):
         count = np.count_nonzero(kept)
         yield Identity(
             "topk", {"ratio": _share((count - 1) / len(x), (count + 1) / len(x)), **bits}
@@ -49,17 +50,14 @@ def _between(dropped: float, kept: float, witness: Witness) -> float:
     return 0 if abs(middle) <= spread else shortest(middle, spread + 1e-6 * abs(middle))
 
 
-def _kept_bits(x: Floats, y: Floats, gain: float) -> dict[str, Any] | None:
-    """The option for the rounding of kept values. None if the zeros may be rounding too."""
+def _kept_bits(x: Floats, y: Floats, gain: float) -> list[dict[str, Any]]:
+    """The options that allow the rounding of kept values, unless the zeros may be that too."""
     kept = y != 0
-    error = np.abs(y / gain - x)[kept]
-    if (error <= np.abs(x[kept]) / 100).all():
-        return {}
-    for bits in range(8, 2, -1):
-        if error.max() <= bit_step(x, bits):
-            is_sparse = np.abs(x[~kept]).max(initial=0) > 1.5 * error.max()
-            return ({} if bits == 8 else {"bits": bits}) if is_sparse else None
-    return None
+    error = float(np.abs(y / gain - x)[kept].max())
+    if np.abs(x[~kept]).max(initial=0) <= 1.5 * error:
+        return []
+    enough = (bits for bits in range(8, 2, -1) if error <= bit_step(x, bits))
+    return [{} if bits == 8 else {"bits": bits} for bits in enough]
 
 
 def _share(low: float, high: float) -> float | str:
@@ -76,28 +74,30 @@ def sampled(witness: Witness) -> Iterator[Identity]:
     """The schemes with chance that have no buckets."""
     x = witness.normal(_LONG)
     y = witness(x)
-    if not np.isfinite(y).all() or not (kept := y != 0).any():
+    if not np.isfinite(y).all() or not y.any():
         return
-    gain = float(np.median(y[kept] / x[kept]))
-    if len(np.unique(y)) > 6 and (bits := _kept_bits(x, y, gain)) is not None and not kept.all():
-        counts = [np.count_nonzero(witness(np.sign(x) * witness.sigma)) for _ in range(64)]
-        low, high = (float(counts[0] + side) / len(x) for side in (-1, 1))
-        if np.ptp(counts):
-            low, high = map(float, binomial_interval(sum(counts), 64 * len(x), 1e-6))
-        is_scaled = abs(gain * high - 1) < abs(gain - 1)
-        if is_scaled and low <= 1 / gain <= high:
-            low, high = (1 - 1e-6) / gain, (1 + 1e-6) / gain
-        if 0 < low < 1:
-            yield Identity(
-                "random-k",
-                {"ratio": _share(low, high), **({"unbiased": 1} if is_scaled else {}), **bits},
-            )
+    yield from _random_k(witness, x, y) if len(np.unique(y)) > 6 else ()
     yield Identity("natural", {})
     levels = outputs(witness, [], None, 64 * witness.sigma)
     for least, most, _ in even_steps(levels):
         if least == -most and most <= 128 and levels[-1] < 32 * witness.sigma:
             beta = shortest(levels[-1] / witness.sigma, 1e-6 * levels[-1] / witness.sigma)
             yield _rounding(most, {"beta": beta})
+
+
+def _random_k(witness: Witness, x: Floats, y: Floats) -> Iterator[Identity]:
+    gain = float(np.median(y[y != 0] / x[y != 0]))
+    if not (roundings := _kept_bits(x, y, gain)):
+        return
+    counts = [int(np.count_nonzero(witness(np.sign(x) * witness.sigma))) for _ in range(64)]
+    low, high = (counts[0] - 1) / len(x), (counts[0] + 1) / len(x)
+    if len(set(counts)) > 1:
+        low, high = map(float, binomial_interval(sum(counts), 64 * len(x), 1e-6))
+    scaled = {"unbiased": 1} if abs(gain * high - 1) < abs(gain - 1) else {}
+    if scaled and roundings[0] == {} and low <= 1 / gain <= high:  # the gain tells it better
+        low, high = (1 - 1e-6) / gain, (1 + 1e-6) / gain
+    for bits in roundings if 0 < low < 1 else ():
+        yield Identity("random-k", {"ratio": _share(low, high), **scaled, **bits})
 
 
 def bucketed(witness: Witness, block: int | None) -> Iterator[Identity]:

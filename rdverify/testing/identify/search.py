@@ -39,6 +39,7 @@ def _candidates(witness: Witness) -> Iterator[Identity]:
     yield from _fitting(witness, formats.casts(witness))
     for block in blocks:
         yield from _fitting(witness, formats.blocked(witness, block))
+        yield from _fitting(witness, formats.spanned(witness, block))
 
 
 def _fits(witness: Witness, found: Identity) -> bool:
