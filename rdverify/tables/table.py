@@ -78,8 +78,8 @@ def table(
     with_cells = [one for one in schemes if isinstance(one, str | Scheme)]
     if with_cells and len(schemes) == len(sigmas) == 1:
         return tabulate(with_cells[0], sigmas[0], options)
-    if name and not with_cells:
-        raise InputError(f"a format has no free parameter, so it takes no {name}")
+    if (name or all_roots) and not with_cells:
+        raise InputError(f"a format has no free parameter, so it takes no {name or 'all_roots'}")
     from rdverify.tables.formats.compare import compare as compare_schemes
 
     return compare_schemes(schemes, sigmas, density, digits, options, tabulate, progress)
