@@ -95,12 +95,15 @@ def _numbers(sheet: Sheet) -> list[list[str]]:
 
 
 def column(sheet: Sheet, cells: Cells, name: str = "") -> Candidate:
-    """Sorted runs between blank lines or comments may each be a table."""
+    """Runs between blank lines or comments may each be a table, or a figure beside one."""
     runs = groupby(range(len(cells)), lambda k: sheet.rows[k].number - k)
     blocks = [list(run) for _, run in runs]
     parts = [cells[block[0] : block[-1] + 1] for block in blocks]
     is_spaced = all(len(part) == 1 for part in parts)
-    if len(parts) > 1 and not is_spaced and all(map(is_sorted, parts)) and not is_sorted(cells):
+    has_whole_part = any(len(part) > 1 and shapes.is_mirrored(part) for part in parts)
+    is_apart = has_whole_part or len(parts[0]) == 1 or len(parts[-1]) == 1
+    is_one = is_sorted(cells) and (shapes.is_mirrored(cells) or not is_apart)
+    if len(parts) > 1 and not is_spaced and not is_one:
         readings = [
             sheet.only(sheet.rows[block[0] : block[-1] + 1]).levels("a column", part, str(n))
             for n, (block, part) in enumerate(zip(blocks, parts, strict=True), 1)
@@ -128,7 +131,8 @@ def _ragged(sheet: Sheet, rows: Sequence[Cells]) -> Candidate:
     if not sheet.name and not is_indexed and is_closed:
         if (is_wrapped or is_filled) and is_sorted(flat):
             return whole
-        if is_wrapped and sheet.dim == 1 and not any(map(is_like_levels, rows)):
+        is_split = sheet.rows[-1].number - sheet.rows[0].number >= len(rows)
+        if is_wrapped and sheet.dim == 1 and not (is_split or any(map(is_like_levels, rows))):
             return whole
     odd = next(x for x, row in zip(sheet.rows, rows, strict=True) if len(row) != len(rows[0]))
     doubt = f"line {odd.number} is not as long as line {sheet.rows[0].number}"
@@ -146,16 +150,18 @@ def _matrix(sheet: Sheet, rows: Sequence[Cells]) -> Candidate:
     readings = [whole, *each, *(_each_row(sheet, rows) if len(rows) <= width else [])]
     if sheet.name and sheet.name != REST:
         return settled(sheet, "", readings)
-    if sheet.dim == 1 and is_sorted(flat):
+    has_codes = any(shapes.are_codes_beside(cells, flat) for cells in columns.values())
+    if sheet.dim == 1 and is_sorted(flat) and not (has_codes and width == 2):
         return whole
     may_have_more = sheet.dim != width and not is_sorted(flat)
     if may_have_more and (found := _indexed(sheet, rows) or _weighted(sheet, rows)):
         return found
     signed = [cells for cells in columns.values() if shapes.has_both_signs(cells)]
-    ordered = len(rows) > 2 and any(map(is_sorted, signed))
+    ordered = len(rows) > 2 and any(map(is_sorted, columns.values()))
     is_indexed = shapes.counts_in_order(rows[0]) or shapes.counts_rows(columns[1])
-    is_weighted = any(map(shapes.is_weights, columns.values()))
-    if sheet.dim == 1 and not (ordered or is_indexed or is_weighted):
+    is_weighted = any(map(shapes.is_weights, [*columns.values(), *rows]))
+    has_codes = has_codes and len(rows) >= width
+    if sheet.dim == 1 and not (ordered or is_indexed or is_weighted or has_codes):
         return whole
     are_lists = is_sorted(flat) or (width > 2 and all(map(is_sorted, rows)))
     are_paired = shapes.rise_together(signed) and len(rows) >= width

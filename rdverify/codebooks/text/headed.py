@@ -12,7 +12,16 @@ from rdverify.codebooks.text.lines import SPACE
 from rdverify.codebooks.text.lists import ALL, named_rows, settled
 from rdverify.codebooks.text.shapes import Cells
 from rdverify.codebooks.text.sheet import Sheet
-from rdverify.codebooks.text.words import COORDINATE, FIGURE, INDEX, LEVELS, bare_title
+from rdverify.codebooks.text.words import (
+    COORDINATE,
+    EDGE,
+    FIGURE,
+    INDEX,
+    LEVELS,
+    SUMMARY,
+    bare_title,
+    is_known_title,
+)
 from rdverify.errors import InputError
 
 _TITLE_OR_HEADER = "the line above its numbers may be a header or a title"
@@ -29,6 +38,8 @@ def headed_table(sheet: Sheet, header: Header) -> Candidate:
     flat = [cell for row in sheet.rows for cell in row.cells]
     is_one_list = len(flat) > 1 and all(map(is_number, flat)) and shapes.is_sorted(flat)
     levels = [k for k, title in enumerate(titles) if LEVELS.fullmatch(bare_title(title))]
+    # Levels and their edges interleave, so they too are in order.
+    is_one_list = is_one_list and not (levels and any(map(EDGE.fullmatch, titles)))
     if sheet.delimiter == SPACE and titles[0] and is_one_list:
         if len(sheet.rows) == 1 and all(map(COORDINATE.fullmatch, titles)):
             return bare_table(sheet)
@@ -45,6 +56,9 @@ def headed_table(sheet: Sheet, header: Header) -> Candidate:
         is_certain = header.is_certain and not is_phrase
         if len(levels) == 1 and (is_certain or columns.is_the_only_signed(levels[0])):
             found = columns.one(levels[0])
+            if rivals := [*map(columns.one, columns.coded_by(levels[0]))]:
+                doubt = f"its column {titles[levels[0]]!r} may hold the codes of the levels"
+                return settled(sheet, doubt, [found, *rivals])
             columns.refuse_stacked(levels[0])
             return found
     if not header.is_certain and (not levels or sheet.dim or sheet.name):
@@ -87,6 +101,26 @@ class _Columns:
         signed = [n for n in self.numeric if shapes.has_both_signs(self.cells[n])]
         return signed == [k] and shapes.is_sorted(self.cells[k])
 
+    def coded_by(self, k: int) -> list[int]:
+        """Columns of unknown meaning, for which the whole numbers of `k` may be codes."""
+        return [
+            n
+            for n in self.numeric
+            if not (is_known_title(self.titles[n]) and not COORDINATE.fullmatch(self.titles[n]))
+            and shapes.are_codes_beside(self.cells[k], self.cells[n])
+            and not shapes.is_weights(self.cells[n])
+        ]
+
+    def _refuse_a_summary(self) -> None:
+        """A last row that is named for a figure, or that adds up the weights above it."""
+        *labels, last = self.cells[0]
+        is_named = len(labels) > 1 and SUMMARY.fullmatch(last) and len(labels[0] + last) > 2
+        is_named = is_named and not any(len(x) > 1 and SUMMARY.fullmatch(x) for x in labels)
+        weights = (self.cells[n] for n in self.numeric if len(labels) > 1)
+        is_sum = any(shapes.is_weights(c[:-1]) and shapes.floats(c[-1:]) == [1] for c in weights)
+        if is_named or is_sum:
+            raise self.sheet.rows[-1].unfit("may be a summary; if it is, put # before it")
+
     def _whole(self, k: int) -> Cells:
         for row, cell in zip(self.sheet.rows, self.cells[k], strict=True):
             if not is_number(cell):
@@ -103,6 +137,10 @@ class _Columns:
         for row in rows:
             if INDEX.fullmatch(self.titles[0]) and rows[0].pattern[0] != row.pattern[0]:
                 raise row.unfit()
+        if self.sheet.name != self.names[k]:
+            self._refuse_a_summary()
+        if "sign" in map(str.lower, self.titles) and min(shapes.floats(cells)) >= 0:
+            raise InputError("its signs are in a column of their own: join them to the values")
         found = self.sheet.levels(f"the column {self.names[k]!r}", cells, self.names[k])
         return found.passing_over(*self._others([k]))
 
@@ -132,6 +170,10 @@ class _Columns:
             return found
         is_one_family = len({re.sub(r"\d+", "", title) for title in titles}) == 1
         are_coordinates = all(map(COORDINATE.fullmatch, titles))
+        if len(sheet.rows) > 1:  # x and y are also the usual names of thresholds and levels
+            numeric = [self.cells[k] for k in kept if k in self.numeric]
+            is_paired = titles == ["x", "y"] and shapes.rise_together(numeric)
+            are_coordinates = are_coordinates and sheet.dim != 1 and not is_paired
         each = [self.one(k) for k in kept if k in self.numeric]
         is_whole = sheet.name == ALL or sheet.dim == len(kept) or are_coordinates
         if is_whole or len(sheet.rows) == 1:

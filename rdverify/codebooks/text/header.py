@@ -39,6 +39,8 @@ def find_header(sheet: Sheet) -> tuple[Header, Sheet] | None:
                 found = _fitted(sheet, Line(comment.number, comment.text, delimiter))
                 if found and all(map(is_known_title, found.titles)):
                     return found, sheet
+                if found and LEVELS.fullmatch(found.titles[0]):
+                    return found, sheet
     return None
 
 

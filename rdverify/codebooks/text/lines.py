@@ -14,9 +14,13 @@ _DELIMITERS = "\t;|&, "
 _COMMENT = re.compile(r"(?:^\s*|\s)(?:#(?![,;\t]|N/A|[A-Z/0]+[!?])|//)|^\s*%|\s%(?= ?[^\W\d])")
 # A spreadsheet's hint, a rule, a Markdown fence, or the frame of a LaTeX table.
 _FRAME = re.compile(
-    r'"?sep=."?|(?=.*[-=─━]{2}|.*-.*\|)[\s|:=+─-╿-]{3,}|```\w*|[\s,;|&]*'
-    r"|\\(?:begin|end)\{\w+\*?\}.*|\\(?:centering|itemsep.*|label\{[^{}]*\})",
+    r'"?sep=."?|(?=.*[-=─━═]{2}|.*-.*\|)[\s|:=+─-╿-]{3,}|```\w*|[\s,;|&]*'
+    r"|\\(?:centering|itemsep.*|label\{[^{}]*\})",
     re.I,
+)
+# With its arguments, three braces deep. A row may follow on the same line.
+_ENVIRONMENT = re.compile(
+    r"\\(?:begin|end)\{\w+\*?\}(?:\s*\[[!a-zA-Z]*\]|\s*\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\})*"
 )
 _LATEX_RULE = re.compile(r"\\(?:hline|(?:top|mid|bottom)rule|cline\{[\d-]+\})|\\\\(?=\s*(?:\\|$))")
 _WRAPPED = re.compile(r"\$([^$]*)\$|\*\*(.*)\*\*|`(.*)`|\\(?:textbf|num|text)\{(.*)\}|'(.*)'")
@@ -78,7 +82,7 @@ def lines_of(text: str) -> tuple[list[Line], list[Line]]:
             comments.append(Line(number, line[mark.end() :]))
             line = line[: mark.start()]
         if "\\" in line:
-            line = _LATEX_RULE.sub("", line)
+            line = _LATEX_RULE.sub("", _ENVIRONMENT.sub("", line))
         if not _FRAME.fullmatch(line.strip()):
             lines.append(Line(number, line))
     return lines, comments

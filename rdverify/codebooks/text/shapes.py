@@ -47,6 +47,12 @@ def counts_in_order(cells: Cells) -> bool:
     return any(all(c == str(k) for k, c in enumerate(cells, start)) for start in (0, 1))
 
 
+def are_codes_beside(cells: Cells, others: Cells) -> bool:
+    """Whole numbers with no point, beside fractions, may be codes or counts."""
+    is_whole = all(cell.lstrip("+-").isdecimal() for cell in cells)
+    return is_whole and not all(value.is_integer() for value in floats(others))
+
+
 def is_weights(cells: Cells) -> bool:
     values = floats(cells)
     return min(values) >= 0 and max(values) < 1 and math.isclose(sum(values), 1, abs_tol=0.011)

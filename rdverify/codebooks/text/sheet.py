@@ -15,12 +15,13 @@ from rdverify.codebooks.text.lines import (
     is_aligned_by_tabs,
     lines_of,
 )
-from rdverify.codebooks.text.shapes import Cells, counts_in_order
-from rdverify.codebooks.text.words import LEVELS, TOTAL, bare_title, is_known_title, is_note
+from rdverify.codebooks.text.shapes import Cells, counts_in_order, is_sorted
+from rdverify.codebooks.text.words import FIGURE, LEVELS, TOTAL, bare_title, is_known_title, is_note
 from rdverify.errors import InputError
 
 _ENUMERATED = re.compile(r"\s*(\D*?)(\d+)[\])]?\s*[:=]\s*(\S+?)[,;]?\s*")
 _RUN = re.compile(r"(?:\d[\d.]*[\s,;|&$]+[+-]?\.?){2}\d")
+_KEYED = re.compile(r"\s*(\w+)\s*[:=]\s*([+-]?[\d.]+)(,?)\s*")
 _MOST_NOTES = 500
 
 
@@ -129,6 +130,19 @@ def _is_a_total(line: Line, first: Line) -> bool:
     return bool(TOTAL.fullmatch(label)) and (first.pattern[0] or label.lower()[0] in "ts")
 
 
+def _continues(note: Line, rows: list[Line]) -> bool:
+    """Whether the number of a note like ``codebook = -1.5,`` may be one of the list beside it."""
+    keyed = _KEYED.fullmatch(note.text)
+    if not (keyed and is_number(keyed[2])) or FIGURE.fullmatch(keyed[1]):
+        return False
+    cells = [cell for row in rows for cell in row.cells if is_number(cell)]
+    is_above = note.number < rows[0].number
+    if is_above and keyed[3] and rows[0].text.rstrip().endswith(","):
+        return True
+    joined = [keyed[2], *cells] if is_above else [*cells, keyed[2]]
+    return not keyed[2].isdecimal() and is_sorted(joined)
+
+
 def _refuse_rows_among_notes(sheet: Sheet) -> None:
     """A line next to the table that has the form of a row may be one, with a word in its place."""
     first, last = sheet.rows[0], sheet.rows[-1]
@@ -137,7 +151,7 @@ def _refuse_rows_among_notes(sheet: Sheet) -> None:
         *((x, last) for x in sheet.below[:1]),
     ]:
         is_alike = line.pattern == row.pattern and any(row.pattern)
-        if is_alike and not _is_a_total(line, first):
+        if (is_alike and not _is_a_total(line, first)) or _continues(line, sheet.rows):
             raise line.unfit("may be a row or a note; if it is a note, put # before it")
         if line.text.strip() == '""':
             raise InputError(f"line {line.number} is an empty cell: fill it in, or remove it")

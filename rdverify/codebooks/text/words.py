@@ -17,6 +17,8 @@ FIGURE = re.compile(rf"{_FIGURES}|[bdklmnr]", re.I)
 INDEX = re.compile(r"|#|[ijkmn]|no\.?|nr\.?|id|idx|index|cell|code|bin|row|unnamed: 0", re.I)
 COORDINATE = re.compile(r"[xyzw]|(?:x|c|v|d|dim|col|column|coord)?[ _]?\d+", re.I)
 TOTAL = re.compile(r"(?:total|sum|mean|average)s?:?", re.I)
+EDGE = re.compile(r"lower|upper|(?:threshold|edge)s?|boundar(?:y|ies)", re.I)
+SUMMARY = re.compile(rf"{TOTAL.pattern}|{_FIGURES}|min(?:imum)?|max(?:imum)?|median|loss|D", re.I)
 UNIT = re.compile(
     r"|[-–—%]|[(\[<]\D*[)\]>]|[mµk]?V|volts?|dB|bits?|sigma|σ|(?:b?float|u?int)\d*|[fi]\d\d", re.I
 )

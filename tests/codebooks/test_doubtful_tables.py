@@ -1,0 +1,72 @@
+"""Tables with a second reading are refused, and an option or a header gives the right one."""
+
+from fractions import Fraction
+
+import pytest
+
+from rdverify import InputError, table
+from rdverify.codebooks.reading import read_codebook
+
+LEVELS = [[Fraction(cell)] for cell in ("-1.5", "-0.4", "0.4", "1.5")]
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(text, name=None, dim=None):
+        (tmp_path / "table.txt").write_text(text, encoding="utf-8")
+        return read_codebook(tmp_path / "table.txt", name, dim).rows
+
+    return read
+
+
+@pytest.mark.parametrize("dim", [None, 1])
+@pytest.mark.parametrize(
+    ("text", "name"),
+    [
+        ("level,output\n-2,-1.5\n-1,-0.4\n0,0.4\n1,1.5", "output"),
+        ("-2 -1.5\n-1 -0.4\n0 0.4\n1 1.5", "2"),
+        ("x,y\n-1,-1.5\n0,-0.4\n1,0.4\n9,1.5", "y"),
+        ("# levels\n-1.5\n-0.4\n0.4\n1.5\n# probabilities\n0.2\n0.3\n0.3\n0.2", "1"),
+        ("-1.5\n-0.4\n0.4\n1.5\n\n9.3", "1"),
+        ("-1.5 -0.4 0.4 1.5\n0.2 0.3 0.3 0.2", "line1"),
+        ("# level change\n-1.5 0.2\n-0.4 -0.1\n0.4 0.3\n1.5 -0.2", "level"),
+    ],
+)
+def test_a_second_reading_is_asked_about(read, text, name, dim):
+    with pytest.raises(InputError, match="--name"):
+        read(text, None, dim)
+    assert read(text, name, dim) == LEVELS
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("codebook = -1.5,\n-0.4,\n0.4,\n1.5", "line 1 may be a row or a note"),
+        ("-1.5\n-0.4\n0.4\nmax = 1.5", "line 4 may be a row or a note"),
+        ("name,level\na,-1.5\nb,0.1\nc,1.5\nd,2\nmean,0.5", "line 6 may be a summary"),
+        ("level,p\n-1.5,0.5\n1.5,0.5\n0,1", "line 4 may be a summary"),
+        ("0.2\n0.7\n1.3\n\n9.3", "one table or several"),
+        ("sign,value\n-,1.2\n+,0\n+,1.3", "signs are in a column"),
+    ],
+)
+def test_no_level_is_lost_or_gained_at_the_edge(read, text, cause):
+    with pytest.raises(InputError, match=cause):
+        read(text)
+
+
+@pytest.mark.parametrize("dim", [None, 1])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "\\begin{tabular}{@{}p{2cm}@{}} -1.5 \\\\\n-0.4 \\\\\n0.4 \\\\\n1.5 \\end{tabular}",
+        "# level, threshold\n-1.5 -1\n-0.4 0\n0.4 1\n1.5 9",
+        "╒══════╕\n│ -1.5 │\n│ -0.4 │\n│ 0.4 │\n│ 1.5 │\n╘══════╛",
+    ],
+)
+def test_the_levels_are_read_whole(read, text, dim):
+    assert read(text, None, dim) == LEVELS
+
+
+def test_a_format_has_no_roots_to_list():
+    with pytest.raises(InputError, match="takes no all_roots"):
+        table("nf4", all_roots=True)
