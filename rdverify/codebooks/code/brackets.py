@@ -7,7 +7,14 @@ from dataclasses import replace
 from fractions import Fraction
 
 from rdverify.codebooks.candidates import Candidate, with_its_rows
-from rdverify.codebooks.code.found import CONSTRUCTOR, ELIDED, IN_A_FORMULA, KEEPS_VALUES, Place
+from rdverify.codebooks.code.found import (
+    CHANGES_VALUES,
+    CONSTRUCTOR,
+    ELIDED,
+    IN_A_FORMULA,
+    KEEPS_VALUES,
+    Place,
+)
 from rdverify.codebooks.code.runs import run_in, with_macro_tables, without_macro_arguments
 from rdverify.codebooks.code.statements import (
     ASSIGNS,
@@ -19,7 +26,7 @@ from rdverify.codebooks.code.statements import (
     text_of,
     value_of,
 )
-from rdverify.codebooks.code.tokens import Group, Item, Token, groups_of
+from rdverify.codebooks.code.tokens import PASTED, Group, Item, Token, groups_of
 
 _KEYS = (":", "=>", "->", "to")
 _CONTROL = {"if", "else", "for", "while", "switch", "match", "when", "catch", "do", "try", "loop"}
@@ -31,11 +38,12 @@ _LONGEST_HEAD = 60
 
 def bracket_arrays(text: str, language: str) -> list[Candidate]:
     root = groups_of(text, language)
-    return list(_Reader(Names(root, language)).inside(root, Place()))
+    return list(_Reader(Names(root, language), language).inside(root, Place()))
 
 
 class _Reader:
-    def __init__(self, names: Names) -> None:
+    def __init__(self, names: Names, language: str) -> None:
+        self.brackets_join = language in ("matlab", "julia", PASTED)
         self.changes, self.constants = names.changes, names.constants
         self.is_script = names.is_script  # where a constant's entries may change
 
@@ -159,6 +167,10 @@ class _Reader:
             lines = group.line, group.last_line or group.line
             yield place.with_fault(fault).table(run.rows, lines, is_call)
         if not run or run.fault:
+            joins = callee == "c" if group.text == "(" else group.text == "[" and self.brackets_join
+            is_joined = joins and any(item.text not in ",;[(" for item in group.items)
+            if is_joined or (group.text == "(" and CHANGES_VALUES.fullmatch(callee)):
+                place = place.with_fault(ELIDED if "..." in text_of(group.items) else IN_A_FORMULA)
             for table in self.inside(group, place):
                 is_whole = table.name == place.name and not table.fault
                 fault = self._size_fault(sizes, table.rows) if is_whole else table.fault

@@ -19,6 +19,10 @@ KEEPS_VALUES = re.compile(
     r"|cpu|detach|numpy|flatten|ravel|(?:un)?squeeze|T|iter|collect|unwrap|sort(?:ed)?|requires_grad_",
     re.I,
 )
+CHANGES_VALUES = re.compile(
+    r"concat\w*|cat|[hv](?:stack|cat)|append|insert|pad|chain|map|cumsum|diff|exp\w*|log\w*|sqrt|square|tanh?"
+    r"|sin|cos|abs|negative|multiply|divide|add|subtract|mul|div|pow\w*|clip|clamp|ppf|deg2rad"
+)
 IN_A_FORMULA = "it is part of a formula: list the values themselves"
 MISSING_COMMA = "a comma is missing between two of its numbers"
 ELIDED = "it is printed with '...', so values are missing: save it with np.save"

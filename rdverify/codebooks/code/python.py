@@ -1,7 +1,6 @@
 """The tables in Python source, from its syntax tree."""
 
 import ast
-import re
 import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -10,6 +9,7 @@ from fractions import Fraction
 from rdverify.codebooks.candidates import Candidate, with_its_rows
 from rdverify.codebooks.code.arithmetic import Constants, NotConstantError, last_name
 from rdverify.codebooks.code.found import (
+    CHANGES_VALUES,
     CONSTRUCTOR,
     ELIDED,
     IN_A_FORMULA,
@@ -20,10 +20,6 @@ from rdverify.codebooks.code.found import (
 )
 from rdverify.codebooks.code.python_names import Changes, arm_of, constants_in, factor_of, key_text
 
-_CHANGES_VALUES = re.compile(
-    r"concat\w*|cat|[hv]stack|append|insert|pad|chain|map|cumsum|diff|exp\w*|log\w*|sqrt|square|tanh?"
-    r"|sin|cos|abs|negative|multiply|divide|add|subtract|mul|div|pow\w*|clip|clamp|ppf|deg2rad"
-)
 _METHODS = {"mul": ast.Mult(), "div": ast.Div()}
 
 
@@ -113,7 +109,7 @@ class _Reader:
             else:
                 owner = place.with_fault(None if KEEPS_VALUES.fullmatch(name) else IN_A_FORMULA)
             yield from self.visit(node.func.value, owner)
-        if _CHANGES_VALUES.fullmatch(name):
+        if CHANGES_VALUES.fullmatch(name):
             place = place.with_fault(IN_A_FORMULA)
         elif not CONSTRUCTOR.fullmatch(name):
             place = place.times(1 if place.factor == 1 else None)

@@ -5,8 +5,8 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from fractions import Fraction
 
-from rdverify.codebooks.code.arithmetic import Constants, NotConstantError
-from rdverify.codebooks.code.found import IN_A_FORMULA, Place
+from rdverify.codebooks.code.arithmetic import Constants, NotConstantError, last_name
+from rdverify.codebooks.code.found import CONSTRUCTOR, IN_A_FORMULA, KEEPS_VALUES, Place
 
 _GROWS = {"append", "extend", "insert", "pop", "remove"}
 _IN_PLACE = {"mul_": ast.Mult(), "div_": ast.Div(), "add_": ast.Add(), "sub_": ast.Sub()}
@@ -134,6 +134,9 @@ def _change(statement: ast.stmt, name: str) -> tuple[ast.operator, ast.expr] | N
             return ast.Mult(), left
         case ast.Assign(value=value) if _mentions(statement, name):
             computes = ast.BinOp | ast.UnaryOp | ast.ListComp | ast.Subscript | ast.Starred
-            if any(isinstance(node, computes) for node in ast.walk(value)):
+            nodes = list(ast.walk(value))
+            calls = (last_name(node.func) for node in nodes if isinstance(node, ast.Call))
+            keeps = all(CONSTRUCTOR.fullmatch(c) or KEEPS_VALUES.fullmatch(c) for c in calls)
+            if not keeps or any(isinstance(node, computes) for node in nodes):
                 return ast.Add(), value
     return None

@@ -44,6 +44,7 @@ PASTED = "pasted"
 _HAS_DIRECTIVES = ("c", "cpp", "glsl", "hlsl", "objective-c++", "csharp", PASTED)
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
 _DEEPEST = 100
+_OCTAL = re.compile(r"[+-]?0\d+")
 _DIRECTIVE = r"\#[ \t]*(?:if|ifdef|ifndef|elif|else|endif|include|import|pragma|undef|error)\b"
 _TOKEN = re.compile(
     rf"""(?P<directive>{_DIRECTIVE}(?:\\\n|.)*) | (?P<define>\#[ \t]*define\b) | (?P<end>\\?\n)
@@ -166,7 +167,7 @@ def groups_of(text: str, language: str) -> Group:
             while _CLOSING.get(stack[-1].text) != token:
                 stack.pop()
             _close(stack.pop(), stack[-1], line)
-        elif match["number"]:
+        elif match["number"] and not (language != PASTED and _OCTAL.fullmatch(token)):
             top.items.append(Token(token[: match.end("number") - match.start()], line, True))
         else:
             top.items.append(Token(token, line))
