@@ -3,6 +3,7 @@
 import contextlib
 import hashlib
 import importlib
+import importlib.machinery
 import os
 import sys
 import threading
@@ -15,6 +16,8 @@ from rdverify.errors import InputError, UndecidedError, as_undecided, unknown_na
 from rdverify.files import PathLike, decode, read_bytes
 
 MAX_SCRIPT_BYTES = 10_000_000
+# The folders that are on sys.path only because a script was run from them.
+_ADDED: list[str] = []
 
 
 def run_file(path: PathLike) -> ModuleType:
@@ -60,15 +63,32 @@ def with_siblings(reference: str) -> Iterator[None]:
 
 @contextlib.contextmanager
 def _first_on_path(folder: Path) -> Iterator[None]:
-    """The folder then goes last, where a function of the user's finds it and it shadows nothing."""
+    """The folder then goes behind the installed packages, where a function of the user's finds it
+    and it shadows none of them, but ahead of the folders of earlier scripts."""
+    _forget_namesakes(str(folder))
     sys.path.insert(0, str(folder))
     try:
         yield
     finally:
         with contextlib.suppress(ValueError):
             sys.path.remove(str(folder))
-        if str(folder) not in sys.path:
-            sys.path.append(str(folder))
+        if str(folder) in _ADDED or str(folder) not in sys.path:
+            _ADDED[:] = dict.fromkeys([str(folder), *_ADDED])
+            sys.path[:] = [*(entry for entry in sys.path if entry not in _ADDED), *_ADDED]
+
+
+def _forget_namesakes(folder: str) -> None:
+    """A script must get its own ``utils.py``, not the one that stood beside an earlier script."""
+    earlier = set(_ADDED) - {folder}
+    for name, module in list(sys.modules.items()) if earlier else ():
+        spec, top = getattr(module, "__spec__", None), name.partition(".")[0]
+        if not (spec and spec.has_location) or top == __name__.partition(".")[0]:
+            continue
+        depth = name.count(".") + (spec.submodule_search_locations is not None)
+        home = os.path.normpath(os.path.join(spec.origin, *[os.pardir] * (depth + 1)))
+        if home in earlier and importlib.machinery.PathFinder.find_spec(top, [folder]):
+            for stale in (name, top):
+                sys.modules.pop(stale, None)
 
 
 class _Redirection:
