@@ -44,6 +44,7 @@ class Subject:
         self._requests: queue.SimpleQueue[Any] = queue.SimpleQueue()
         self._replies: queue.SimpleQueue[tuple[bool, Any]] = queue.SimpleQueue()
         self._worker: threading.Thread | None = None
+        self._compiled: set[tuple[Any, ...]] = set()
         self.row: int | None = None
         self.hang: Hung | None = None
 
@@ -59,11 +60,13 @@ class Subject:
     def in_place(self, x: Any) -> Floats:
         """The reconstruction of `x` itself, which the subject may then have changed."""
         given = x if self.row is None else x.reshape((1, -1) if self.row < 0 else (-1, self.row))
-        # Any new dtype or shape may have to be compiled. A slow call hangs if it is slow twice.
-        began = time.monotonic()
-        returned, value = self._answer(given, 10 * self.timeout + 5)
-        if time.monotonic() - began > self.timeout:
-            self._answer(given.copy(), self.timeout)
+        # A new dtype, shape or layout may have to be compiled, and must then be quick.
+        form, began = (given.dtype, given.shape, given.strides), time.monotonic()
+        is_new = form not in self._compiled
+        self._compiled.add(form)
+        returned, value = self._answer(given, 10 * self.timeout + 5 if is_new else self.timeout)
+        if is_new and time.monotonic() - began > self.timeout:
+            self._answer(given.copy() if given.flags.c_contiguous else given, self.timeout)
         if not returned:
             raise Refusal(f"it raised {type(value).__name__}: {' '.join(str(value).split())[:200]}")
         return _as_output(value, given.shape).ravel()
