@@ -21,6 +21,10 @@ _DEFAULT_SAMPLES = (1 << 24, 1 << 26)
 # Given the inputs, only the subject's own coins are left to chance, so fewer values do.
 _PAIRED_SAMPLES = 1 << 22
 _SHORT_VECTORS = 10_000
+# How far the error may be from that of exact arithmetic before the allowed rounding hides too much.
+_FURTHEST_FROM_EXACT = 0.25
+# Rounding errors may take a few values back to where they were, but not so many.
+_MOST_UNMOVED = 64
 
 
 def sampled_outcome(verdict: Verdict, evidence: str, alpha: float) -> Outcome:
@@ -78,11 +82,29 @@ class Experiment:
 
     def distortion(self) -> Outcome:
         if self.theory is None:
-            return self._compare(*self._paired(), self.length, _LOOSEST_TOLERANCE)
+            return self._paired_distortion()
         return self._compare(self._observed[0], self.theory, self.length, _LOOSEST_TOLERANCE)
 
-    def _paired(self) -> tuple[Floats, Theory]:
-        """Where no integral holds: errors, less what each vector's own values add on average."""
+    def _paired_distortion(self) -> Outcome:
+        """16-bit arithmetic may be off by whole steps of a fine grid, and so hide any fault."""
+        errors, theory, exact = self._paired()
+        outcome = self._compare(errors, theory, self.length, _LOOSEST_TOLERANCE)
+        chance = mean_tolerance(theory.variance, len(errors), self.alpha)
+        is_far = abs(errors.mean() - exact) > _FURTHEST_FROM_EXACT * exact + chance
+        if outcome.verdict != Verdict.SUPPORTED or self.trial.dtype.itemsize > 2 or not is_far:
+            return outcome
+        evidence = (
+            f"Seen {errors.mean():.6g} sigma^2, where exact arithmetic gives {exact:.6g}. Rounding "
+            f"in {self.trial.dtype.name} could explain that, and so could a fault: check it in "
+            "float32."
+        )
+        return self._outcome(Verdict.UNDECIDED, evidence)
+
+    def _paired(self) -> tuple[Floats, Theory, float]:
+        """Where no integral holds: errors, less what each vector's own values add on average.
+
+        The last is the error of exact arithmetic, with only the output rounded to the dtype.
+        """
         generator, trial, rows = np.random.default_rng(self.seed), self.trial, []
         for k in range(max(1, (self.samples or _PAIRED_SAMPLES) // self.length)):
             given = trial.admitted(self.draw(generator, self.length))
@@ -95,10 +117,21 @@ class Experiment:
             size = np.abs(down) * (1 - p) + np.abs(up) * p
             allowed = (margin * np.abs(swing) + off * (2 * size + off)).mean()
             variance = (np.minimum(p * (1 - p) + margin, 0.25) * swing**2).mean() / len(x)
-            rows.append((seen, (down**2 + p * swing).mean(), allowed, variance))
-        errors, means, allowances, variances = np.array(rows).T
+            exact = self._exact_error(x, y) if trial.dtype.itemsize <= 2 else np.nan
+            rows.append((seen, (down**2 + p * swing).mean(), allowed, variance, exact))
+        errors, means, allowances, variances, exacts = np.array(rows).T
         mean, most = float(means.mean()), float(allowances.max())
-        return errors - means + mean, Theory(mean, mean - most, mean + most, 1.1 * variances.max())
+        theory = Theory(mean, mean - most, mean + most, 1.1 * variances.max())
+        return errors - means + mean, theory, float(exacts.mean())
+
+    def _exact_error(self, x: Floats, y: Floats) -> float:
+        trial = self.trial
+        ways = trial.contract.rounding(x, x, trial.eps)
+        down, up = (wide(level.astype(trial.dtype)) - x for level in (ways.below, ways.above))
+        moved = np.count_nonzero((down != 0) & (up != 0))
+        if moved > max(_MOST_UNMOVED, len(x) / 4) and np.array_equal(x, y):
+            raise Fault(f"it returned its input, where {moved:,} of {len(x):,} values must change")
+        return float((down**2 + ways.chance * (up**2 - down**2)).mean() / trial.contract.sigma**2)
 
     def short_distortion(self) -> Outcome:
         """On short vectors, where the finite-length value is far from the limit."""
