@@ -1,8 +1,10 @@
 """How many of a long list of cases are run."""
 
+import pytest
 from hypothesis import settings
 
 IS_THOROUGH = settings().max_examples > 100
+thorough_only = pytest.mark.skipif(not IS_THOROUGH, reason="it is left to make thorough")
 
 
 def some(cases, step):

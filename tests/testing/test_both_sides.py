@@ -17,7 +17,7 @@ from rdverify.sampling.formats import apply_format
 from rdverify.testing import check_quantizer, strategies
 from tests import practical
 from tests.testing import compressors, format_subjects
-from tests.testing.effort import IS_THOROUGH
+from tests.testing.effort import IS_THOROUGH, thorough_only
 from tests.testing.subjects import BETA, generator, keep, largest_tenth, norm, tenth, ternary
 
 FEW = settings(max_examples=max(2, settings().max_examples // 10))
@@ -80,6 +80,7 @@ def implementation(scheme, value, sigma, source, digits, side, by_sample):
     return subject
 
 
+@thorough_only
 @FEW
 @given(
     strategies.schemes(),
@@ -94,6 +95,7 @@ def test_any_fixed_scheme_passes(scheme, value, sigma, source, freedoms, run):
     assert_not_refuted(subject, scheme, run, beta=value, sigma=sigma, source=source)
 
 
+@thorough_only
 @FEW
 @given(
     st.sampled_from(["0.01", "0.1", "1/3", "0.9"]),
@@ -122,6 +124,7 @@ def test_any_sparsifier_passes(ratio, count, way, bits, length, run):
     assert_not_refuted(subject, "topk" if way == "largest" else "random-k", run, **options)
 
 
+@thorough_only
 @FEW
 @given(
     st.sampled_from(["int2", "int4", "q4_0", "q8_0", "nf4", "mxfp4", "mxint8", "nvfp4", "e5m2"]),
@@ -169,10 +172,17 @@ COMPRESSORS = [
 ]
 
 
+@thorough_only
 @FEW
 @given(st.sampled_from(COMPRESSORS), RUNS)
 def test_any_compressor_passes(case, run):
     subject, scheme, parameters = case
+    assert_not_refuted(subject, scheme, run, **parameters)
+
+
+@pytest.mark.parametrize(("subject", "scheme", "parameters"), COMPRESSORS)
+def test_each_compressor_passes_on_long_vectors(subject, scheme, parameters):
+    run = {"dtype": "float32", "only": "long-vector"}
     assert_not_refuted(subject, scheme, run, **parameters)
 
 

@@ -15,15 +15,20 @@ from rdverify.testing import (
     parametrize_checks,
 )
 from tests import practical
+from tests.testing.effort import IS_THOROUGH
 from tests.testing.subjects import BETA, FAULTY, LEVEL, RIGHT, ternary
 
 QUICK = {"samples": 1 << 20}
+# Each differs from another right subject in single outputs, and its sampling is slow.
+VARIANTS = {"optional context", "sign of zero is zero", "kept as bfloat16", "largest k by floor"}
 
 
 @pytest.mark.parametrize("name", RIGHT)
 def test_right_subjects_pass(name):
     subject, scheme, parameters = RIGHT[name]
-    check_quantizer(subject, scheme, dtype="float32", **QUICK, **parameters).raise_for_failure()
+    only = "ties,long-vector,scaling" if name in VARIANTS and not IS_THOROUGH else ()
+    report = check_quantizer(subject, scheme, dtype="float32", only=only, **QUICK, **parameters)
+    report.raise_for_failure()
 
 
 @pytest.mark.parametrize("name", FAULTY)

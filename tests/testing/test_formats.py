@@ -10,7 +10,7 @@ from rdverify.sampling.formats import apply_format
 from rdverify.testing import check_quantizer
 from rdverify.testing.catalogue import contract_for
 from rdverify.testing.subject import Fault
-from tests.testing.effort import IS_THOROUGH, some
+from tests.testing.effort import some, thorough_only
 from tests.testing.format_subjects import FAULTY, blockwise, e4m3, integers, largest, mx, nvfp4
 
 QUICK = {"samples": 1 << 18, "dtype": "float32"}
@@ -89,7 +89,7 @@ def test_gguf_passes_on_whole_blocks(name):
     assert "only whole blocks of 32" in report.notes[0]
 
 
-@pytest.mark.skipif(not IS_THOROUGH, reason="it is left to make thorough")
+@thorough_only
 @pytest.mark.parametrize(
     ("name", "options"),
     [
