@@ -151,6 +151,7 @@ LAYOUT = r"""
     \begin{align} |x| &= x && (x > 0) \\ |x| &= x \end{align} ;; refuted
     \begin{align} |x y| &= x |y| && (x > 0) \\ &= x y && (y > 0) \end{align} ;; undecided
     \begin{align} 1 &= 1 \\ &- 2 = -2 \end{align} ;; unread ;; break is ambiguous
+    \begin{split} 1 + 1 &= 2 \\ 2 + 2 &= 4 \end{split} ;; proved ;; All 2 links
     (1) \quad x = x ;; unread ;; break is ambiguous
     1 + 1 = 3 \quad \text{as required.} ;; refuted
     |x| = x \quad \text{in the positive case} ;; undecided ;; passes over

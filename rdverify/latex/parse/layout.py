@@ -124,7 +124,7 @@ def _role(piece: _Piece, before: list[Terminal], is_one: bool, is_aligned: bool)
         ):
             return _Role.GOES_ON
     elif is_whole and piece.has_relation:
-        if not is_one or "ROW" not in breaks:
+        if not is_one or "ROW" not in breaks or (starts_its_row and piece.is_aligned):
             return _Role.STATEMENT
     elif is_one and "ROW" in breaks:
         return _Role.GOES_ON
