@@ -1,5 +1,6 @@
-"""The contracts of the sparsifiers that keep a share of the vector: Top-K and Random-K."""
+"""What the sparsifiers that keep a share of the vector have in common, and Top-K."""
 
+import copy
 import math
 from collections.abc import Callable, Sequence
 from fractions import Fraction
@@ -11,16 +12,26 @@ from scipy import special
 from rdverify.engine.density import density_of
 from rdverify.model.source import Source
 from rdverify.sampling.quantizers import Floats
-from rdverify.testing.contract import Contract, Theory, bit_step, require_close, require_no_gain
+from rdverify.testing.contract import (
+    Contract,
+    Run,
+    Theory,
+    bit_step,
+    require_close,
+    require_no_gain,
+)
 from rdverify.testing.subject import Fault, Subject
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(200)
-# With this many kept values expected, keeping none has a chance below 1e-100.
-_NEVER_BY_CHANCE = 231
+# With this many kept values, one more or less moves no expectation by much.
+_MANY = 2_000
 
 
-class _Sparse(Contract):
+class Sparse(Contract):
     gain = 1.0
+    # What `settled` saw: the number kept, which with coins is a mean, and the gains that fit.
+    _kept: float | None = None
+    _gains: Sequence[float] = ()
 
     def __init__(self, title: str, ratio: Fraction, bits: int, source: Source) -> None:
         self.title, self.ratio, self._bits = title, ratio, bits
@@ -31,6 +42,16 @@ class _Sparse(Contract):
         """K by floor, ceiling or at least 1, of the exact product or of the float one."""
         products = (self.ratio * length, Fraction(float(self.ratio) * length))
         return math.floor(min(products)), min(max(math.ceil(max(products)), 1), length)
+
+    def _counts(self, length: int) -> tuple[float, float]:
+        return self.counts_allowed(length) if self._kept is None else (self._kept, self._kept)
+
+    def _telling(self, length: int) -> Floats | None:
+        """A vector that shows what K is at this length, if that matters and can be seen."""
+        x, (least, most) = np.linspace(1, 2, length), self.counts_allowed(length)
+        return (
+            x if least < most and min(least, length - most) < _MANY and self.slack(x) < 1 else None
+        )
 
     def slack(self, x: Floats) -> float:
         return bit_step(x, self._bits)
@@ -46,14 +67,14 @@ class _Sparse(Contract):
 
     def _share(self, length: int) -> list[tuple[str, float, float]]:
         """A kept value below the step of its grid may come out as 0."""
-        least, most = (count / length for count in self.counts_allowed(length))
+        least, most = (count / length for count in self._counts(length))
         visible = 2 * float(self._density.tail(np.array([self._step(length)]))[0])
         return [("kept values", least * visible if self.is_random else min(least, visible), most)]
 
-    def choices(self, subject: Subject, dtype: Any) -> list[str]:
+    def choices(self, run: Run) -> list[str]:
         lengths = [d for d in range(1, self.longest) if (self.ratio * d).denominator > 1]
         picked = [*lengths[:1], *lengths[len(lengths) // 2 :: max(1, len(lengths) // 14)]]
-        kept = {d: np.count_nonzero(subject(np.linspace(1, 2, d).astype(dtype))) for d in picked}
+        kept = {d: np.count_nonzero(run(np.linspace(1, 2, d))) for d in picked}
         rules: dict[str, Callable[[Fraction], int]] = {
             "the floor": math.floor,
             "the ceiling": math.ceil,
@@ -66,10 +87,18 @@ class _Sparse(Contract):
         return [f"K is ratio * d taken to {name}" for name in fitting if kept][:1]
 
 
-class LargestK(_Sparse):
+class LargestK(Sparse):
     """Exactly the K largest magnitudes are kept, whichever of a tie."""
 
     rule = "largest-k"
+    sampled = ("distortion", "frequencies", "finite-length")
+
+    def settled(self, run: Run, length: int) -> Contract:
+        found = copy.copy(self)
+        x = self._telling(length)
+        if x is not None and (kept := np.count_nonzero(run(x))) in self.counts_allowed(length):
+            found._kept = int(kept)
+        return found
 
     def judge(self, x: Floats, y: Floats, eps: float) -> None:
         size, kept = np.abs(x), y != 0
@@ -87,11 +116,11 @@ class LargestK(_Sparse):
             raise Fault(f"it kept magnitude {size[kept].min():.7g} but dropped {dropped.max():.7g}")
 
     def theory(self, length: int, eps: float) -> Theory:
-        least, most = self.counts_allowed(length)
-        (high, variance), (low, _) = (self._order_statistics(k, length) for k in (least, most))
-        nearest = self._order_statistics(round(self.ratio * length), length)[0]
-        high += self._rounding_error(length, eps)
-        return Theory(nearest, low * (1 - eps), high, variance, self._share(length))
+        least, most = map(int, self._counts(length))
+        (high, variance), (low, other) = (self._order_statistics(k, length) for k in (least, most))
+        nearest = high if round(self.ratio * length) <= least else low
+        bounds = low * (1 - eps), high + self._rounding_error(length, eps)
+        return Theory(nearest, *bounds, max(variance, other), self._share(length), high - low)
 
     def _order_statistics(self, k: int, d: int) -> tuple[float, float]:
         """The mean error, and the Efron-Stein bound on its variance.
@@ -118,50 +147,4 @@ class LargestK(_Sparse):
             return "It keeps the largest signed values, not the largest magnitudes."
         if abs(kept.mean() - self.ratio) > 2 / len(x):
             return f"It keeps a share of about {kept.mean():.3g}, not {float(self.ratio):g}."
-        return ""
-
-
-class RandomK(_Sparse):
-    """K positions at random, or each by a coin; times 1 / ratio (or d / K) if it is unbiased."""
-
-    rule, is_random = "kept-values", True
-
-    def __init__(
-        self, title: str, ratio: Fraction, bits: int, source: Source, unbiased: bool
-    ) -> None:
-        super().__init__(title, ratio, bits, source)
-        self.is_unbiased, self.gain = unbiased, float(1 / ratio) if unbiased else 1.0
-        self.telling_length = 32 * self.longest
-
-    def judge(self, x: Floats, y: Floats, eps: float) -> None:
-        least, most = self.counts_allowed(len(x))
-        gains = [self.gain, *(len(x) / k for k in (least, most) if k and self.is_unbiased)]
-        gain = min(gains, key=lambda g: np.abs(y - g * x)[y != 0].sum())
-        tolerance = gain * (self.slack(x) + eps * np.abs(x))
-        require_close(x, y, np.where(y != 0, gain * x, 0), tolerance, "a kept value is wrong")
-        require_no_gain(y, gain * x, eps)
-        visible = np.count_nonzero(np.abs(x) > self.slack(x))
-        if not y.any() and visible * least / len(x) > _NEVER_BY_CHANCE:
-            raise Fault(f"it kept none of {len(x):,} values; expected about {least}")
-
-    def theory(self, length: int, eps: float) -> Theory:
-        def error(share: float, gain: float, power: int = 2) -> float:
-            return 1 - share + share * (gain - 1) ** power
-
-        shares = [k / length for k in self.counts_allowed(length)]
-        errors = [error(share, self.gain) for share in shares]
-        errors += [error(share, 1 / share) for share in shares if share and self.is_unbiased]
-        expected = error(float(self.ratio), self.gain)
-        reach = self._density.tail_point([1e-30])[0] * (_NODES + 1) / 2
-        kurtosis = float(reach[-1] * (_WEIGHTS @ (reach**4 * self._density.pdf(reach))))
-        variance = (1.01 * kurtosis * error(float(self.ratio), self.gain, 4) - expected**2) / length
-        high = max(errors) * (1 + eps) + self._rounding_error(length, eps)
-        return Theory(expected, min(errors) * (1 - eps), high, variance, self._share(length))
-
-    def explain(self, subject: Subject, x: Any) -> str:
-        y, x = subject(x), x.astype(np.float64)
-        gain = float(np.median(y[y != 0] / x[y != 0])) if y.any() else self.gain
-        if abs(gain / self.gain - 1) > 0.05:
-            other = "unbiased=0" if self.is_unbiased else "unbiased=1"
-            return f"Kept values are multiplied by about {gain:.3g}; for that, set {other}."
         return ""
