@@ -30,13 +30,35 @@ def statements(path, text, **options):
         f"\\[{WRONG}\\]",
         f"It costs $5, or $6 = $3 + $3. Then ${WRONG}$.",
         f"Run `echo $a = $b`, and \\$1 = \\$2: ${WRONG}$",
-        f"```sh\n$$ 2 = 2 $$\n<!-- rdverify: check -->\n```\n${WRONG}$",
-        f"\n    $2 = 2$\n\n${WRONG}$",
+        f"\n    $$ {WRONG} $$\n\n$2 = 2$",
         f"<!-- $2 = 2$ -->\n100% of ${WRONG}$",
     ],
 )
 def test_the_formula_that_a_directive_points_at(tmp_path, formula):
     assert statements(tmp_path / "a.md", CHECK + formula) == [("refuted", WRONG)]
+
+
+@pytest.mark.parametrize(
+    "between", ["```tex\n$$1 = 2$$\n```", "\n    $1 = 2$\n", "\\\\[ 1 = 2 \\\\]", "# A"]
+)
+def test_a_directive_waits_across_nothing_that_may_be_its_formula(tmp_path, between):
+    report = report_of(tmp_path / "a.md", f"{CHECK}{between}\n$$2 = 2$$")
+    assert (report.claims, len(report.unread)) == ((), 1)
+
+
+def test_code_holds_no_directive_and_a_percent_sign_is_not_lost(tmp_path):
+    report = report_of(tmp_path / "a.md", f"```\n{CHECK}$1 = 2$\n```\n{CHECK}$$ 50 = 50% $$")
+    assert (report.claims, [own.reason for own in report.unread]) == (
+        (),
+        [r"% starts a comment: write \%"],
+    )
+
+
+@pytest.mark.parametrize(
+    "line", ["<!--- rdverify: assume x > 0 --->", "[//]: # (rdverify: assume x > 0)"]
+)
+def test_other_comments(tmp_path, line):
+    assert statements(tmp_path / "a.md", f"{line}\n\n{CHECK}$|x| = x$")[0][0] == "proved"
 
 
 def test_a_row_that_starts_with_a_relation_is_no_quotation(tmp_path):

@@ -16,7 +16,7 @@ NAMES = r"""
     let \mathcal{D}(n) = 4^{-n} :: let D = 3 :: \mathcal{D}(1) + D = 3.25 ;; proved
     let \beta^* = 2 :: \beta^* \beta = 2\beta ;; proved
     t_{k-1} + t_{k+1-2} = 2 t_{-1+k} ;; proved
-    t_{k-1} + t_k = 2 t_k ;; refuted
+    t_{k-1} - t_k = t_k - t_{k-1} ;; refuted
     let w_j = b_j - b_{j-1} :: w_{j+1} = b_{j+1} - b_j ;; unread ;; not a sequence
     let n = 2 :: x_n - x_2 = 0 ;; undecided ;; whatever n is
     \int_0^1 y_1 y_2 \, dy_1 = y_2 / 2 ;; proved
@@ -37,6 +37,18 @@ HEADS = r"""
     scheme scaled-sign :: D = \sigma^2 = \sigma \cdot \sigma ;; refuted
     y = 2x ;; undecided ;; one side only
     \mathbb{E}[X] = \mu ;; undecided ;; one side only
+    e^{a+b} = a + b = b + a ;; refuted
+    \Gamma(1/2) = \pi = 2 \cdot \frac{\pi}{2} ;; unread
+    a(b + c) = 2b = b + b ;; undecided
+    assume a > 5 :: a = 1 + 1 = 2 ;; unread ;; a condition
+    assume X \sim U(-a, a) :: \sigma^2 = \mathbb{E}[X^2] = a^2/3 ;; proved
+    f(x) = \frac12 f_{max} = \frac{1}{2\sigma} ;; undecided ;; one side only
+    2a = 4 ;; undecided ;; one side only
+    \Phi(u) + \Phi(-u) = 3 ;; refuted
+    \Phi(u) - \Phi(-u) = 1 ;; refuted
+    >For $x > 0$, :: \sqrt{x^2} = x ;; undecided ;; "x > 0" from the text
+    >For $x > 0$, :: (x + 1)^2 = x^2 - 2x + 1 ;; refuted
+    let \sigma_n^2 = N_0/2 :: 2\sigma_n^2 = N_0 ;; proved
     h(u) := u^2 - 1 = (u - 1)(u + 1) ;; proved
     h(u) \triangleq u^2 ;; unread ;; no step to check
     Q(u) := u ;; undecided ;; its usual sense
@@ -55,6 +67,10 @@ DECIMALS = r"""
     Q(6.2/2.4) = Q(2.6) ;; refuted
     2 \int_0^\infty (v - 0.7979)^2 \phi(v) dv = 1 - 2/\pi ;; supported
     2 \int_0^\infty (v - 0.7989)^2 \phi(v) dv = 1 - 2/\pi ;; refuted
+    Q(1) = 0.16 = 16\% ;; undecided ;; as rough
+    \Delta / \sqrt{12} = 0.29 \Delta ;; undecided ;; as rough
+    6.02 \cdot 16 + 1.76 = 98.20 ;; undecided ;; truncated
+    20 \log_{10} 2 = 6 \text{ dB} ;; supported
     \Pr(|X| < \sigma) \approx 68\% ;; supported
     \Pr(|X| < \sigma) \approx 69\% ;; undecided
 """
@@ -67,6 +83,10 @@ UNITS = r"""
     6.02 \cdot 8 \approx 48.2 \quad \text{(in dB)} ;; proved ;; in dB already
     4 \cdot 1.5 \approx 7.78 \text{ dB} ;; undecided ;; ratio of powers
     10 \log(3/2) \approx 1.76 \,\mathrm{dB} ;; proved ;; base 10
+    let SNR = 20 :: SNR = 20 \text{ dB} ;; undecided ;; in dB already
+    20 \log 2^n \approx 6.02 n ;; undecided ;; to base 2
+    convention slash product :: 1/2 \log(4) = 1 ;; unread ;; outside the divisor
+    convention log e :: scheme scaled-sign :: R = \log 2 ;; undecided ;; and R too
     3 \text{ dB} < 2.5 ;; unread ;; say whether
     \ln 2 = 1 \text{ bit} ;; proved ;; converted to bits
     \ln 2 \approx 0.693 \text{ bits} ;; refuted
@@ -78,7 +98,7 @@ UNITS = r"""
     convention log 10 :: \log 2 = 1 ;; refuted
     convention slash product :: 4x/2x = 2 ;; proved
     convention slash factor :: 4x/2x = 2x^2 ;; proved
-    convention slash factor :: 4x/2x = 2 ;; refuted
+    convention slash factor :: assume x > 0 :: 4x/2x = 2 ;; refuted
     4x/2x = 2 ;; unread ;; add `% rdverify: convention slash product`
     4x/2x = 2x^2 ;; unread ;; convention slash factor
     convention log 3 :: 1 + 1 = 2 ;; unread ;; one of 2, e, 10
@@ -101,6 +121,18 @@ LAWS = r"""
     >Let $X \sim N(m, \sigma^2)$. :: \mathbb{E}[X] = 0 ;; refuted
     >Let $X \sim \mathrm{Exp}(1)$. :: \mathbb{E}[X] = 0 ;; unread ;; the law \mathrm{Exp}(1)
     >Let $X \sim \mathrm{Exp}(1)$. :: 1 + 1 = 2 ;; proved
+    >\begin{equation}\label{a} X \sim U(0,1) \label{b}\end{equation} :: \mathbb{E}[X] = 1/2 ;; proved
+    >\[ \text{Let } Y, X \overset{iid}{\sim} U(0,1) \] :: \mathbb{E}[X] = 0 ;; refuted
+    \mathbb{E}[X] = 1 \quad \text{where } X \sim N(1, 4) ;; proved
+    >The source is Laplacian. :: \mathbb{E}|X| = \sigma\sqrt{2/\pi} ;; undecided ;; "Laplacian"
+    >Some take a Laplace law. Our source is Gaussian. :: \mathbb{E}[X] = 0 ;; proved
+    >Take a uniform quantizer. :: \mathbb{E}[X] = 0 ;; proved
+    >Let $X$ be a random variable with mean $\mu$. :: \mathbb{E}[X^2] = \sigma^2 ;; undecided
+    >Let $X$ be $N(1, 4)$. :: \mathbb{E}[X] = 1 ;; undecided
+    >Let $X \in \{-1, 1\}$. :: \mathbb{E}[X^2] = 1 ;; undecided
+    >Let $\ln X \sim N(0, 1)$. :: \mathbb{E}[X] = 0 ;; undecided
+    >Let $X$ have density $p(x) = e^{-x}$. :: \mathbb{E}[X] = 1 ;; undecided
+    >It has the discrete uniform law, $X \sim U(1, 6)$. :: \mathrm{Var}(X) = 35/12 ;; unread
     >Let $X \sim p(x)$. :: \mathbb{E}[X] = 0 ;; proved
     >Let $X \sim U(0, 1)$. :: source gaussian :: \mathbb{E}[X] = 0 ;; proved
     source gaussian :: >Let $X \sim U(0, 1)$. :: \mathbb{E}[X] = 0 ;; unread ;; is in force
@@ -123,6 +155,10 @@ CALCULUS = r"""
     scheme ternary :: D|_{\beta=0} = \sigma^2 (1 - 2/\pi) ;; proved
     scheme ternary :: D|_{\beta=0} = \sigma^2 ;; refuted
     scheme ternary :: D|_{\beta=-1} = \sigma^2 ;; undecided ;; outside its range
+    \frac{d}{dx}\left[x^3\right]_{x=2} = 0 ;; unread ;; what is evaluated
+    \int (2x + 2) dx = x^2 + 2x = (x + 1)^2 ;; refuted ;; Link 2
+    \int (2x + 2) dx = x^2 + 2x + K = (x + 1)^2 + C ;; proved
+    \int \frac{1}{x} dx = \ln x + C ;; undecided ;; on which interval
     \int_0^1 dx \, x^2 = 1/3 ;; proved
     \int_0^1 dx \int_0^1 dy \, x y = 1/4 ;; proved
     \int_0^1 dx \, x + 1 = 3/2 ;; unread ;; a part of the integral
@@ -141,6 +177,9 @@ LAYOUT = r"""
     |x| = \left\{ \begin{array}{ll} x, & \text{if } x > 0 \\ -x & \text{else} \end{array} \right. ;; proved
     |x| = \left\{ \begin{array}{lcl} x && x < 0 \\ -x && x \ge 0 \end{array} \right. ;; refuted
     \left( \begin{array}{c} 1 \\ 2 \end{array} \right) = 2 ;; unread ;; array is not read
+    >\[ S = 1 + 2 \] \[ + 3 \] :: = 3 + 0 ;; unread ;; which statement
+    x^2 > 1 \quad \text{for } x > 1 \text{ or } x < -1 ;; unread
+    |x| = x \; (x > 0) ;; proved
     |x| = x \quad (x > 0) ;; proved
     |x| = x, \qquad x \ge 0 ;; proved
     |x| = x \hspace{1cm} x \le 0 ;; refuted

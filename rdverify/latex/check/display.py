@@ -12,8 +12,10 @@ from rdverify.latex.parse.syntax import Bracket, Chain, Factor, Name, Node, Oper
 from rdverify.latex.parse.trees import letters_in
 from rdverify.latex.parse.words import Terminal
 from rdverify.latex.resolve.integrals import with_evaluations
-from rdverify.latex.scan.directives import Directive
-from rdverify.latex.scan.tokens import LatexError
+from rdverify.latex.resolve.laws import names_before
+from rdverify.latex.scan.directives import FORMULA, Directive, kind_of
+from rdverify.latex.scan.scanner import LAW_SIGNS
+from rdverify.latex.scan.tokens import LatexError, Token
 
 
 @dataclass(frozen=True)
@@ -63,7 +65,11 @@ def rows_of(
 def _laid_out(formula: Directive, names: Collection[str]) -> list[Statement]:
     if formula.problem:
         raise formula.problem
-    found = terminals(list(formula.formula))
+    found = terminals(
+        _without_its_law(formula.formula)
+        if formula.verb in ("check", FORMULA)
+        else list(formula.formula)
+    )
     head = leading_name(found)
     others = {t.value for t in found[len(head) :] if t.kind == "NAME"}
     is_a_word = len(head) > 2 and (others.isdisjoint(head) or (head.isupper() and {*head} - others))
@@ -71,9 +77,20 @@ def _laid_out(formula: Directive, names: Collection[str]) -> list[Statement]:
     return lay_out(found, formula.environment == "multline")
 
 
+def _without_its_law(tokens: Sequence[Token]) -> list[Token]:
+    """A closing "where X ~ N(0, 1)" has been taken up like a law in the text."""
+    signs = [k for k, token in enumerate(tokens) if token.text in LAW_SIGNS]
+    names = names_before(tokens, signs[0]) if len(signs) == 1 else []
+    start = tokens.index(names[-1]) if names else 0
+    is_a_relation = [kind_of(token) == "REL" for token in tokens]
+    is_last = start and any(is_a_relation[:start]) and not any(is_a_relation[start:])
+    return list(tokens[:start] if is_last else tokens)
+
+
 def _join(before: Sequence[Statement], statement: Statement, formula: Directive) -> None:
     """A display that starts with a relation goes on from the last side of the one before."""
-    if len(before) != 1:
+    kinds = [t.kind for t in before[0].terminals] if len(before) == 1 else []
+    if not kinds or (kinds[0] in ("SIGN", "TIMES") and "REL" not in kinds):
         raise LatexError(
             statement.terminals[0].token, "it is not clear which statement this continues"
         )

@@ -9,14 +9,10 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from rdverify.latex.check.links import Link
 from rdverify.latex.mean.ambiguity import only_before_brackets
 from rdverify.latex.mean.context import Context, name_of, names_used, nodes_used, plain_names
-from rdverify.latex.mean.reading import Reading
 from rdverify.latex.parse.syntax import Bracket, Chain, Factor, List, Name, Node, Product
 from rdverify.latex.parse.words import INDICATOR, is_a_remark
-from rdverify.latex.resolve.heads import head_of, symbols_in
-from rdverify.latex.resolve.randomness import uses_the_source
 from rdverify.latex.scan import vocabulary
 from rdverify.latex.scan.directives import Directive
 from rdverify.latex.scan.tokens import Stream, Token, as_words
@@ -43,6 +39,9 @@ _SENSES = (
     _Sense(r"\) \* \\?[A-Za-z]+ \(", Doubt("reads * as a product, not a convolution")),
     _Sense(
         r"^(?=.*\\%).* 1 0 0 (?![\d.]|\\%)", Doubt("reads 100 and the percent sign as two factors")
+    ),
+    _Sense(
+        r" [12] 0 (?:\\\S+ )?\\log [^_](?!.* d B )", Doubt(r"reads \log to base 2 here too"), "log"
     ),
     _Sense(r"\\doteq ", Doubt(r"reads \doteq as =")),
     _Sense(
@@ -87,10 +86,10 @@ def doubts_in(formula: Directive, statements: Sequence[Chain], context: Context)
     has_own_log = formula.redefines_log or "log" in context.definitions
     if (
         has_own_log
-        and "H" in names_used(statements, context.definitions)
+        and {"H", *"R" * bool(context.scheme)} & names_used(statements, context.definitions)
         and not any(name[0] == "H" for name in context.definitions)
     ):
-        yield Doubt(r"reads H in bits, whatever \log is defined as", True)
+        yield Doubt(r"reads H in bits, and R too, whatever \log is defined as", True)
     called = only_before_brackets([*statements, *context.assumptions], context.definitions)
     for name, count in called.items() if context.scheme is None else ():
         yield Doubt(f"reads {name}(...) as a product, not as a function", count > 1)
@@ -167,28 +166,3 @@ def _may_qualify(command: Token, words: Sequence[Token]) -> bool:
         command.text in _LABELS and bare.lower() in (".", "d", "l")
     )
     return "intertext" not in command.text and not is_harmless
-
-
-def unrelated_names(link: Link, reading: Reading) -> Doubt | None:
-    """A name that stands on one side only and that nothing brings in may depend on the rest.
-
-    Most notation that a parser takes in another sense than its author leaves such a name.
-    """
-    context, sides = reading.context, (link.left, link.right)
-    parameters = context.scheme.parameters if context.scheme else ()
-    introduced = {*reading.stated, "sigma", *(p.name for p in parameters)}
-    introduced |= symbols_in(context.law.parameters, context) if context.law else set()
-    left, right = (reading.symbols(side) - introduced for side in sides)
-    own = [sorted(left - right), sorted(right - left)]
-    for k, side in enumerate(sides):
-        head = head_of(side)
-        is_unknown = own[1 - k] or uses_the_source([sides[1 - k]], context)
-        if own[k] and (is_unknown or (head and head[0] in own[k])):
-            return Doubt(
-                f"takes {own[k][0]} as a free variable, since it stands on one side only: "
-                "say what it is with define, let or assume"
-            )
-    head = head_of(link.left)
-    if link.defines and head and head[0] not in context.definitions:
-        return Doubt(f"takes {head[0]} in its usual sense: if this defines it anew, use define")
-    return None

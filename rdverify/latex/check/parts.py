@@ -31,13 +31,14 @@ class Part:
     doubts: Sequence[Doubt] = ()
     notes: Sequence[str] = ()
     declared: Declared | None = None
+    formula: Directive | None = None
 
 
 def parts_of(formula: Directive, standing: Standing) -> list[Part]:
     rows = rows_of(formula, standing.context, standing.names, is_claim=True)
     found: list[Part] = []
     for (conditions, context), group in groupby(
-        _without_heads(rows, standing.context, formula), lambda item: (item[0].conditions, item[1])
+        _without_heads(rows, standing, formula), lambda item: (item[0].conditions, item[1])
     ):
         own = list(group)
         chains, notes = [row.chain for row, _, _ in own], [note for _, _, note in own]
@@ -61,13 +62,13 @@ def part_of(
     standing.require_known(
         names_used([*chains, *context.assumptions], context.definitions), chains[0].token
     )
-    resolved = [with_limits(chain) for chain in chains]
-    random = with_law([chain for chain, _ in resolved], context, standing.laws)
+    resolved = [with_limits(chain, context.definitions) for chain in chains]
+    random = with_law([chain for own, _ in resolved for chain in own], context, standing.laws)
     context, notes = random.context, [*notes, *(note for _, note in resolved)]
     check_spellings([*random.chains, *context.assumptions], context.definitions)
     doubts = [
         *doubts_in(formula, random.chains, context),
-        *[Doubt(random.doubt)] * bool(random.doubt),
+        *[Doubt(random.doubt, random.spoils_a_proof)] * bool(random.doubt),
     ]
     if WHOLE_LINE in notes and not (
         uses_the_source(chains, context) or {"phi", "varphi"} & names_used(chains, {})
@@ -78,7 +79,13 @@ def part_of(
     links = links_of(random.chains, context)
     notes = [*dict.fromkeys(filter(None, [*notes, *(link.note for link in links)]))]
     return Part(
-        Reading(context, random.chains), random.chains, links, doubts, notes, random.declared
+        Reading(context, random.chains),
+        random.chains,
+        links,
+        doubts,
+        notes,
+        random.declared,
+        formula,
     )
 
 
@@ -91,11 +98,14 @@ def definitions_in(formula: Directive, standing: Standing) -> list[Definition]:
 
 
 def _without_heads(
-    rows: Sequence[Row], context: Context, formula: Directive
+    rows: Sequence[Row], standing: Standing, formula: Directive
 ) -> Iterator[tuple[Row, Context, str]]:
     """Each row with its context and a note. A name at its head serves the rows after it."""
+    context, laws = standing.context, standing.laws
+    declared = laws.chosen.get("X") or (None if laws.has_source else laws.told.get("X"))
+    law = declared.law if declared else None
     for row in rows:
-        chain, name = row.chain, heads.fresh_name(row.chain, context)
+        chain, name = row.chain, heads.fresh_name(row.chain, replace(context, law=law))
         is_named = name and (len(chain.sides) > 2 or heads.is_defining(chain))
         if not is_named and formula.verb != "define":
             yield row, context, ""

@@ -11,7 +11,8 @@ from rdverify.arithmetic.balls import enclose
 from rdverify.latex.check.links import Link
 from rdverify.latex.mean.reading import Reading
 from rdverify.latex.parse.syntax import Node, Number, Sum
-from rdverify.latex.parse.trees import changed, in_brackets, sum_from
+from rdverify.latex.parse.trees import changed, factors_in, in_brackets, letters_in, sum_from
+from rdverify.latex.parse.words import PERCENT
 from rdverify.output.formulas import as_latex
 from rdverify.prover.guarded import Guarded, joined
 from rdverify.prover.signs import sample_points
@@ -29,36 +30,49 @@ def decimals_in(side: Sum) -> list[Number]:
     return [node for node in side.walk() if isinstance(node, Number) and "." in node.digits]
 
 
-def rounded_numbers(link: Link) -> list[Number]:
-    """The decimals of three digits or more, and all numbers that stand for an approximation."""
+def rounded_numbers(link: Link, loosely: bool = False) -> dict[Number, tuple[Expr, Expr]]:
+    """The decimals of three digits or more and the numbers of an approximation, each with the
+    values that it may stand for. `loosely` adds truncation, and a short decimal that leads a side.
+    """
     numbers = [*decimals_in(link.left), *decimals_in(link.right)]
-    long = {n for n in numbers if len(Decimal(n.digits).as_tuple().digits) >= _LEAST_DIGITS}
-    if not link.is_a_rule_of_thumb:
-        printed = {n for side in link.printed_sides()[:1] for n in decimals_in(side)}
-        return [*long | printed] if long - printed else []
-    if Reading.printed(link.right, whole=True):
-        return [*long | {next(n for n in link.right.walk() if isinstance(n, Number))}]
-    return [*long | {*(decimals_in(link.right) or decimals_in(link.left))}]
+    found = {n for n in numbers if len(Decimal(n.digits).as_tuple().digits) >= _LEAST_DIGITS}
+    printed = {n for side in link.printed_sides()[:1] for n in decimals_in(side)}
+    for side in (link.left, link.right):
+        first = factors_in(side.terms[0])[0].base
+        if isinstance(first, Number) and len(side.terms) == 1:
+            has_unit = (link.has_unit or PERCENT in letters_in(side)) and first.digits != "1"
+            is_rough = side is link.right and (has_unit or link.is_a_rule_of_thumb)
+            is_short = loosely and "." in first.digits
+            found |= (
+                {first} if is_short or (is_rough and Reading.printed(side, whole=True)) else set()
+            )
+    if link.is_a_rule_of_thumb and not Reading.printed(link.right, whole=True):
+        printed |= {*(decimals_in(link.right) or decimals_in(link.left))}
+    elif not found - printed:
+        return {}
+    return {n: _interval(n.digits, loosely or n in printed) for n in found | printed}
 
 
-def _interval(digits: str) -> tuple[Expr, Expr]:
-    """The values that are printed so, rounded or truncated. A whole number is only rounded."""
+def _interval(digits: str, may_truncate: bool) -> tuple[Expr, Expr]:
     value, unit = sp.Rational(digits), sp.Rational(1, 10 ** len(digits.partition(".")[2]))
-    return value - unit / 2, value + (unit if "." in digits else unit / 2)
+    return value - unit / 2, value + (unit if may_truncate and "." in digits else unit / 2)
 
 
-def _gap(link: Link, reading: Reading, numbers: Sequence[Number]) -> tuple[Expr, list[sp.Symbol]]:
+def _gap(
+    link: Link, reading: Reading, numbers: Mapping[Number, tuple[Expr, Expr]]
+) -> tuple[Expr, dict[sp.Symbol, tuple[Expr, Expr]]]:
     """Left less right, with a symbol for each decimal. Equal digits are one value."""
     unknown: dict[Node, Expr] = {number: symbol(number.digits) for number in numbers}
-    unknowns, region = sorted({*unknown.values()}, key=str), reading.interior()
-    for own in unknowns:
-        region = region.narrowed(own, Range(*_interval(own.name)))
+    ordered = sorted(numbers, key=lambda number: (number.digits, numbers[number][1]))
+    ranges, region = {unknown[number]: numbers[number] for number in ordered}, reading.interior()
+    for own, ends in ranges.items():
+        region = region.narrowed(own, Range(*ends))
 
     def read(part: Region) -> Guarded:
         left, right = (reading.side(s, part, decimals=unknown) for s in (link.left, link.right))
         return Guarded(left.value - right.value)
 
-    return joined(region.cases(read), region).value, unknowns
+    return joined(region.cases(read), region).value, ranges
 
 
 def _points(
@@ -76,15 +90,13 @@ def _at(f: Expr, values: Mapping[sp.Symbol, Expr]) -> Expr:
     return Region().resolve(Guarded(f).at(dict(values)).value)
 
 
-def holds_if_rounded(link: Link, reading: Reading) -> str | None:
-    """A sentence with values that print as the decimals and make the sides agree, or None."""
-    from scipy.optimize import least_squares
-
-    if not 0 < len(numbers := rounded_numbers(link)) <= _MOST_DECIMALS * 3:
+def holds_if_rounded(link: Link, reading: Reading, loosely: bool = False) -> str | None:
+    """Values that print as the decimals and make the sides agree, in words, or None."""
+    if not 0 < len(numbers := rounded_numbers(link, loosely)) <= _MOST_DECIMALS * 3:
         return None
-    gap, unknowns = _gap(link, reading, numbers)
+    gap, ranges = _gap(link, reading, numbers)
+    unknowns, ends = list(ranges), list(ranges.values())
     gaps = [_at(gap, point) for point in _points(gap, unknowns, reading)]
-    ends = [_interval(own.name) for own in unknowns]
 
     def values(shares: Sequence[float]) -> dict[sp.Symbol, Expr]:
         own = zip(unknowns, ends, shares, strict=True)
@@ -103,6 +115,8 @@ def holds_if_rounded(link: Link, reading: Reading) -> str | None:
     spread = np.max([abs(residuals(list(corner)) - here) for corner in corners], axis=0) + 1e-100
     if not gaps or not np.all(abs(here) <= 2 * len(start) * spread):
         return None
+    from scipy.optimize import least_squares
+
     best = least_squares(
         lambda t: residuals(t) / spread,
         start,
@@ -118,7 +132,7 @@ def holds_if_rounded(link: Link, reading: Reading) -> str | None:
         for name, value in values(best.x).items()
     )
     tried = f", at all {len(gaps)} points tried" * (len(gaps) > 1)
-    return f"It is not exact, but holds if the decimals are taken as rounded ({shown}){tried}."
+    return f"({shown}){tried}"
 
 
 def coefficient_links(link: Link, reading: Reading) -> list[Link] | None:
@@ -128,7 +142,8 @@ def coefficient_links(link: Link, reading: Reading) -> list[Link] | None:
     side = link.right if decimals_in(link.right) else link.left
     if not 0 < len(numbers := decimals_in(side)) <= _MOST_DECIMALS:
         return None
-    gap, unknowns = _gap(link, reading, numbers)
+    gap, ranges = _gap(link, reading, {n: _interval(n.digits, True) for n in numbers})
+    unknowns = list(ranges)
     slopes = [gap.diff(own) for own in unknowns]
     if gap.has(sp.Piecewise) or sp.Tuple(*slopes).has(*unknowns):
         return None

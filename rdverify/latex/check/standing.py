@@ -158,7 +158,7 @@ def defining_chains(directive: Directive, standing: Standing) -> list[Chain]:
 
 
 def definition_from(chain: Chain) -> Definition:
-    whole, reading = with_limits(first_link(chain))
+    (whole,), reading = with_limits(first_link(chain))
     if reading == ANTIDERIVATIVE:
         raise LatexError(chain.token, "an antiderivative defines no function: give it limits")
     return definition_of(whole)

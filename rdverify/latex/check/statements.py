@@ -13,14 +13,16 @@ from rdverify.claims.verdict import Outcome, Verdict, weakest
 from rdverify.errors import InputError, UndecidedError
 from rdverify.latex.check import rounding
 from rdverify.latex.check.cross_examination import cross_examined
-from rdverify.latex.check.doubts import Doubt, unrelated_names
+from rdverify.latex.check.doubts import Doubt
 from rdverify.latex.check.echo import as_read
 from rdverify.latex.check.links import RANDOM, Link, claims_of
 from rdverify.latex.check.mending import small_edits
 from rdverify.latex.check.parts import Part
+from rdverify.latex.check.surroundings import from_the_text
 from rdverify.latex.mean.reading import Reading
 from rdverify.latex.mean.scope import Edit
 from rdverify.latex.parse.syntax import Evaluation
+from rdverify.latex.resolve.integrals import ANTIDERIVATIVE
 from rdverify.latex.scan.tokens import LatexError
 from rdverify.output.document import Cell
 from rdverify.symbolic.region import Region
@@ -77,8 +79,12 @@ class LatexClaim(Claim):
         is_refuted = outcome.verdict == Verdict.REFUTED
         doubts = [doubt for doubt in part.doubts if doubt.spoils_a_proof or is_refuted]
         if is_refuted and self.in_document:
-            doubts += filter(None, [unrelated_names(link, part.reading)])
+            doubts += from_the_text(
+                link, part.reading, part.formula, lambda: bool(self._mend(link, part, deadline))
+            )
         nodes = (node for side in (link.left, link.right) for node in side.walk())
+        if outcome.method == DOMAIN_CHECK and ANTIDERIVATIVE in part.notes:
+            doubts.append(Doubt("does not know on which interval the antiderivative is meant"))
         if outcome.method == DOMAIN_CHECK and any(isinstance(n, Evaluation) for n in nodes):
             doubts.append(Doubt("takes a bracket at its limits, and not as they are approached"))
         for text, rival in link.rivals if is_refuted else ():
@@ -110,18 +116,21 @@ def _judged(link: Link, part: Part, deadline: float) -> Outcome:
     else:
         outcome = _by_both_routes(link, part, deadline)
     is_off = outcome.verdict == Verdict.REFUTED and outcome.method != DOMAIN_CHECK
-    if is_off or (link.is_a_rule_of_thumb and outcome.verdict == Verdict.UNDECIDED):
+    is_open = link.is_a_rule_of_thumb and outcome.verdict == Verdict.UNDECIDED
+    for loosely in (False, True) if link.relation in "=~" and (is_off or is_open) else ():
+        search = partial(rounding.holds_if_rounded, link, part.reading, loosely)
         try:
-            search = partial(rounding.holds_if_rounded, link, part.reading)
-            if (
-                link.relation in "=~"
-                and rounding.rounded_numbers(link)
-                and (found := within(deadline - time.monotonic(), search))
-            ):
-                return Outcome(Verdict.SUPPORTED, "rounded decimals", found)
+            if not rounding.rounded_numbers(link, loosely):
+                continue
+            if (found := within(deadline - time.monotonic(), search)) is None:
+                continue
+            remark = f"But it holds if its decimals are taken as truncated, or as rough {found}."
         except _OUT_OF_REACH:
-            evidence = f"{outcome.evidence} Its decimals could not be tried as rounded."
-            return replace(outcome, verdict=Verdict.UNDECIDED, evidence=evidence)
+            found, remark = None, "Its decimals could not be tried as rounded."
+        if found and not loosely:
+            evidence = f"It is not exact, but holds if the decimals are taken as rounded {found}."
+            return Outcome(Verdict.SUPPORTED, "rounded decimals", evidence)
+        return replace(outcome, verdict=Verdict.UNDECIDED, evidence=f"{outcome.evidence} {remark}")
     return outcome
 
 

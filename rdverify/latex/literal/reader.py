@@ -67,6 +67,9 @@ class Reader(Scope):
         if factor.above is None:
             return base
         exponent = self.script(factor.above)
+        own = self.setting.definitions.get(name, ()) if name not in self.bound else ()
+        if own and own[0].square and exponent.op == "number" and exponent.data % 2 == 0:
+            return self.sum(own[0].square) ** number(exponent.data / 2)
         return node("exp", exponent) if base is E else base**exponent
 
     def _atom(self, atom: Node) -> Formula:

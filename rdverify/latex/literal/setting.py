@@ -62,6 +62,9 @@ class Definition(Protocol):
     @property
     def equation(self) -> Chain: ...
 
+    @property
+    def square(self) -> Sum | None: ...
+
 
 @dataclass(frozen=True)
 class Setting:

@@ -218,14 +218,11 @@ def check_neighbours(before: Factor, factor: Factor) -> None:
             )
 
 
-def check_square(definition: Definition, use: Factor) -> None:
-    """``let a^2 = 4`` leaves the sign of a open, unless a is a deviation."""
-    power = use.above.only_sum().lone_factor() if isinstance(use.above, List) else None
-    is_even = (
-        power and not power.above and re.fullmatch(r"\d*[02468]", getattr(power.base, "digits", ""))
-    )
-    if definition.is_of_square and not is_even and not definition.name.startswith("sigma"):
-        raise LatexError(use.token, f"only the square of {definition.name} is defined")
+def check_divisor(factors: Sequence[Factor], values: int) -> None:
+    """Nobody who divides by the product 2 sigma means that in 1/2 log x too."""
+    is_a_call = len(factors) > values or any(_text(f) == "e" and f.above for f in factors[1:])
+    if values > 1 and (is_a_call or any(isinstance(f.base, syntax.Integral) for f in factors)):
+        raise LatexError(factors[0].token, r"this function may be outside the divisor: use \frac")
 
 
 def check_assumption(chain: syntax.Chain, scope: Scope) -> None:

@@ -30,7 +30,7 @@ class Definition:
     body: Sum
     equation: Chain
     variants: tuple["Definition", ...] = ()
-    is_of_square: bool = False  # only its square is defined, and `body` is the root of that
+    square: Sum | None = None  # as written, if `body` is only the root of it
 
     @property
     def is_of_capitals(self) -> bool:
@@ -142,24 +142,25 @@ def names_used(roots: Iterable[Node], definitions: Mapping[str, Definition]) -> 
     return {node.text for node in nodes_used(roots, definitions) if isinstance(node, Name)}
 
 
+def whole_power(factor: Factor) -> int | None:
+    """The power, if it is written as plain digits."""
+    power = factor.above.items[0].sides[0] if isinstance(factor.above, List) else None
+    lone = power.lone_factor() if power and power.terms[0].sign > 0 else None
+    digits = getattr(lone.base, "digits", "") if lone and not lone.above else ""
+    return int(digits) if digits.isdigit() and len(digits) < 5 else None
+
+
+def is_squared(factor: Factor) -> bool:
+    return whole_power(factor) == 2
+
+
 def definition_of(chain: Chain) -> Definition:
     left = chain.sides[0]
     factors = factors_in(left.terms[0])
-    power = factors[0].above if isinstance(factors[0].above, List) and len(factors) == 1 else None
-    if (
-        power
-        and [getattr(n, "digits", "") for n in power.walk() if isinstance(n, Name | Number)]
-        == ["2"]
-        and power.only_sum().terms[0].sign > 0
-        and len(chain.sides) == 2
-        and len(left.terms) == 1
-        and left.terms[0].sign > 0
-    ):
-        root = [
-            sum_from("A", left.token, replace(factors[0], above=None)),
-            sum_from(r"\sqrt{A}", left.token, chain.sides[1]),
-        ]
-        return replace(definition_of(replace(chain, sides=root)), is_of_square=True)
+    if is_squared(factors[0]) and left.lone_factor() and left.terms[0].sign > 0:
+        name, square = replace(factors[0], above=None), chain.sides[1]
+        sides = [sum_from("A", left.token, name), sum_from(r"\sqrt{A}", left.token, square)]
+        return replace(definition_of(replace(chain, sides=sides)), square=square)
     is_plain = len(left.terms) == len(left.terms[0].parts) == 1 and left.terms[0].sign > 0
     problem = LatexError(
         left.token, r"a definition has the form name = formula, or h(\beta) = formula"

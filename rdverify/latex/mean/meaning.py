@@ -8,13 +8,13 @@ import sympy as sp
 from rdverify.engine.expectation import XHAT, definite_integral, inside_integral
 from rdverify.errors import InputError
 from rdverify.latex.mean.ambiguity import (
+    check_divisor,
     check_factor,
     check_neighbours,
     check_not_either,
-    check_square,
 )
 from rdverify.latex.mean.calculus import bound_by
-from rdverify.latex.mean.context import name_of
+from rdverify.latex.mean.context import name_of, whole_power
 from rdverify.latex.mean.evaluation import evaluated
 from rdverify.latex.mean.functions import apply_function
 from rdverify.latex.mean.scope import Scope, written_down
@@ -73,6 +73,8 @@ class Meaning(Scope):
                 raise AmbiguousSlashError(
                     product.token, r"a/bc is ambiguous: write a/(bc), or use \frac"
                 )
+            if operator == "/" and self.slash == "product":
+                check_divisor(product.factors, len(factors))
             if operator == "/" and self.slash == "factor":
                 value, factors = value * sp.Mul(*factors[1:]), factors[:1]
             if product.trails_off:
@@ -121,6 +123,11 @@ class Meaning(Scope):
                 problem if is_bracket else "a prime or a subscript has no meaning here",
             )
         check_factor(self, factor, rest)
+        name = name_of(factor, self.bound) if isinstance(factor.base, Name) else ""
+        own, power = self.definitions.get(name), whole_power(factor) or 1
+        if own and own.square and power % 2 == 0 and name not in self.bound and not self.echo:
+            square = self.defined(replace(own, body=own.square), [], factor)
+            return self.raised(square, sp.Integer(power // 2), factor)
         base = self._symbol(factor) if isinstance(factor.base, Name) else self._atom(factor.base)
         exponent = sp.S.One if factor.above is None else self.of_script(factor.above, factor)
         exponent += self.edited(factor, "square") - self.edited(factor, "unsquare")
@@ -134,7 +141,8 @@ class Meaning(Scope):
         if self.echo and name not in _CONSTANTS:
             return symbol(name)
         if name in self.definitions:
-            check_square(self.definitions[name], factor)
+            if self.definitions[name].square and not name.startswith("sigma"):
+                raise LatexError(factor.token, f"only the square of {name} is defined")
             return self.defined(self.definitions[name], [], factor)
         if name in _CONSTANTS:
             return _CONSTANTS[name]

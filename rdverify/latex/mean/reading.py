@@ -21,7 +21,6 @@ from rdverify.latex.mean.scope import Edit
 from rdverify.latex.parse.syntax import (
     Bracket,
     Chain,
-    Factor,
     Name,
     Node,
     Product,
@@ -29,11 +28,11 @@ from rdverify.latex.parse.syntax import (
 )
 from rdverify.latex.parse.words import PERCENT
 from rdverify.latex.scan.tokens import LatexError
-from rdverify.latex.scan.vocabulary import OTHER_UNITS
 from rdverify.model.scheme import Scheme
 from rdverify.output.formulas import as_text
 from rdverify.prover.guarded import Guarded
 from rdverify.symbolic.assumptions import Values, conditions_for, region_of, relation
+from rdverify.symbolic.normal import normal_form
 from rdverify.symbolic.numbers import substitute
 from rdverify.symbolic.region import Range, Region, Split
 from rdverify.symbolic.symbols import Expr, sigma
@@ -85,11 +84,8 @@ class Reading:
         found: list[sp.Rel] = []
         for chain in self.context.assumptions:
             known = frozenset(str(s) for condition in found for s in condition.free_symbols)
-            known |= {
-                name_of(f)
-                for f in chain.walk()
-                if isinstance(f, Factor) and getattr(f.base, "is_word", False)
-            } - OTHER_UNITS
+            lone = filter(None, (side.lone_factor() for side in chain.sides))
+            known |= {name_of(f) for f in lone if getattr(f.base, "is_word", False)}
             meaning = Meaning(
                 quantities,
                 self.context.definitions,
@@ -209,6 +205,11 @@ class Reading:
         """The free symbols of a side."""
         found = self.region.cases(lambda part: self.side(node, part))
         return {str(s) for _, formula in found for s in formula.symbols if not s.is_Dummy}
+
+    def varies(self, node: Sum, names: Sequence[str]) -> bool:
+        """Whether a side may depend on one of the symbols, once what cancels is gone."""
+        found = self.region.cases(lambda part: normal_form(self.side(node, part).value))
+        return any(str(s) in names for _, value in found for s in value.free_symbols)
 
     def echo(self, node: Sum) -> str:
         """How a side was read, with nothing worked out."""

@@ -10,7 +10,7 @@ from rdverify.latex.parse.delimiters import angled_name, environment, sized
 from rdverify.latex.parse.words import Terminal, is_a_remark, word_terminals
 from rdverify.latex.scan import vocabulary
 from rdverify.latex.scan.macros import FRACTIONS
-from rdverify.latex.scan.tokens import LatexError, Stream, Token, as_words, spelled
+from rdverify.latex.scan.tokens import LOST_PERCENT, LatexError, Stream, Token, as_words, spelled
 
 _WIDE_POINTS = 6
 _POINTS_IN = {"mu": 0.55, "mm": 2.85, "ex": 4.3, "em": 10, "pc": 12, "cm": 28.5, "in": 72.3}
@@ -102,6 +102,8 @@ def _step(token: Token, stream: Stream, found: list[Terminal], depth: int) -> No
         _group(token, stream, found, depth)
     elif text + stream.peek() == ":=":
         found.append(Terminal("REL", "=", token.as_(text + stream.take().text)))
+    elif text == LOST_PERCENT:
+        raise LatexError(token, r"% starts a comment: write \%")
     elif text == r"\langle":
         emit("WORD", angled_name(token, stream))
     elif text in vocabulary.SYMBOLS:
@@ -279,8 +281,9 @@ def _width(first: Token, stream: Stream) -> float:
 
 def _starts_a_condition(stream: Stream, found: list[Terminal]) -> bool:
     """Such as the ``x > 1`` that follows a whole statement."""
-    is_letter = stream.peek().isalpha() or vocabulary.SYMBOLS.get(stream.peek(), "?")[0] == "NAME"
-    relation = vocabulary.RELATIONS.get(stream.peek(3 if stream.peek(1) == "_" else 1), "=")
+    first, after, _, later = (stream.peek(k + (stream.peek() == "(")) for k in range(4))
+    is_letter = first.isalpha() or vocabulary.SYMBOLS.get(first, "?")[0] == "NAME"
+    relation = vocabulary.RELATIONS.get(later if after == "_" else after, "=")
     return is_letter and relation not in "=~" and any(t.kind == "REL" for t in found)
 
 

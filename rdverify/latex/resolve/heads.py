@@ -11,9 +11,11 @@ from rdverify.latex.mean.context import (
     Context,
     Definition,
     definition_of,
+    is_squared,
     name_of,
     names_used,
     nodes_used,
+    plain_names,
 )
 from rdverify.latex.parse.syntax import Bracket, Chain, Factor, Name, Node, Sum
 from rdverify.latex.parse.trees import factors_in
@@ -25,12 +27,13 @@ _BUILT_IN = {*WORDS.values(), *CONSTANTS, EXPECTATION, INDICATOR, "X", "Xhat", "
 
 
 def head_of(side: Sum) -> tuple[str, bool] | None:
-    """The name that is the whole side, with any power, and whether it has arguments."""
+    """The name that is the whole side, or whose square is, and whether it has arguments."""
     (term, *others) = side.terms
     first, *rest = factors_in(term)
-    is_call = len(rest) == 1 and isinstance(rest[0].base, Bracket) and rest[0].token.text == "("
+    call = rest[0].base if len(rest) == 1 and rest[0].token.text == "(" else None
+    is_call = isinstance(call, Bracket) and bool(plain_names(call.content)) and not rest[0].above
     is_plain = not others and term.sign > 0 and len(term.parts) == 1 and (is_call or not rest)
-    if is_plain and isinstance(first.base, Name):
+    if is_plain and isinstance(first.base, Name) and (first.above is None or is_squared(first)):
         with suppress(LatexError):
             return name_of(first), is_call
     return None
@@ -43,19 +46,28 @@ def fresh_name(chain: Chain, context: Context) -> str | None:
     name, is_call = head
     stem, rest = name.partition("_")[0], chain.sides[1:]
     used = names_used(rest, context.definitions)
-    if stem in _BUILT_IN or (is_call and name in LETTER_FUNCTIONS) or name in context.definitions:
+    is_constant = used <= {*CONSTANTS, *WORDS.values()}
+    if (
+        stem in _BUILT_IN
+        or (is_call and name in (*LETTER_FUNCTIONS, "Gamma"))
+        or name in context.definitions
+    ):
         return None
-    if name == "e" and (used <= {*CONSTANTS, *WORDS.values()} or used & {"lim", "sum"}):
+    if name == "e" and (
+        is_constant or used & {"lim", "sum"} or factors_in(chain.sides[0].terms[0])[0].above
+    ):
         return None
     if context.scheme and (
         re.fullmatch(r"[DR]|[ps]_\d+|sigma", name)
         or name in (p.name for p in context.scheme.parameters)
     ):
         return None
-    tied: list[Node] = [c for c in context.assumptions if "=" in (r.value for r in c.relations)]
+    tied: list[Node] = [
+        c for c in context.assumptions if is_constant or "=" in (r.value for r in c.relations)
+    ]
     if used & {"X", "p"}:
         tied += context.law.parameters if context.law else ()
-        if name == "sigma":
+        if name == "sigma" and not context.law:
             return None
     return None if name in symbols_in([*rest, *tied], context) else name
 

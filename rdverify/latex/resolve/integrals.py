@@ -31,7 +31,7 @@ from rdverify.latex.scan.tokens import LatexError
 from rdverify.latex.scan.vocabulary import WORDS
 
 ANTIDERIVATIVE = (
-    "An integral without limits is an antiderivative here, so each side is differentiated."
+    "An integral without limits is an antiderivative here, so the sides are differentiated."
 )
 WHOLE_LINE = "An integral without limits is taken over the whole line."
 _FUNCTIONS = {*WORDS.values(), EXPECTATION, INDICATOR}
@@ -39,8 +39,9 @@ _FUNCTIONS = {*WORDS.values(), EXPECTATION, INDICATOR}
 
 def with_evaluations(chain: Chain, fixed: Collection[str]) -> Chain:
     """``[F]_a^b`` and ``F|_{x=a}`` with their variable, which is none of the `fixed` names."""
-    products = (node.factors for node in chain.walk() if isinstance(node, Product))
+    products = [node.factors for node in chain.walk() if isinstance(node, Product)]
     arguments = {b for own in products for a, b in pairwise(own) if _text(a) in _FUNCTIONS}
+    before = {factor: own[:k] for own in products for k, factor in enumerate(own[:50])}
 
     def evaluated(node: Node) -> Node | None:
         if not (isinstance(node, Factor) and isinstance(node.base, Bracket)) or node in arguments:
@@ -54,6 +55,15 @@ def with_evaluations(chain: Chain, fixed: Collection[str]) -> Chain:
                 node.token, "say what this bracket is evaluated at, as in [F]_{x=0}^{1}"
             )
         variable = named or also or _variable(node, chain, fixed)
+        stem, scaled = _text(variable), before.get(node, ())
+        if any(
+            stem in letters_in(f) and (not named or {"d", "partial", "lim", "sum"} & letters_in(f))
+            for f in scaled
+        ):
+            raise LatexError(
+                node.token,
+                rf"what is evaluated is ambiguous: write \left. ... \right|_{{{stem}=a}}",
+            )
         if also and name_of(also) != name_of(variable):
             raise LatexError(also.token, "the two limits of this bracket name two variables")
         ends = (upper, None if node.above is None else lower)
@@ -122,11 +132,11 @@ def _free(root: Node, passing: type | None = None) -> Iterator[Factor]:
             yield node
 
 
-def with_limits(chain: Chain) -> tuple[Chain, str]:
+def with_limits(chain: Chain, defined: Collection[str] = ()) -> tuple[list[Chain], str]:
     """With no integral that lacks limits, and a sentence on how they were read."""
     bare = [node for node in chain.walk() if isinstance(node, Integral) and _is_bare(node)]
     if not bare:
-        return chain, ""
+        return [chain], ""
     free = {name_of(factor): factor for factor in _free(chain)}
     variables = {node.variable for node in bare}
     if variables.isdisjoint(free) and "C" not in free:
@@ -135,7 +145,7 @@ def with_limits(chain: Chain) -> tuple[Chain, str]:
         def over_the_line(node: Node) -> Node | None:
             return next((replace(i.limits, below=line) for i in bare if node is i.limits), None)
 
-        return changed(chain, over_the_line), WHOLE_LINE
+        return [changed(chain, over_the_line)], WHOLE_LINE
     if (
         len(variables) > 1
         or variables.isdisjoint(free)
@@ -143,22 +153,37 @@ def with_limits(chain: Chain) -> tuple[Chain, str]:
     ):
         raise LatexError(bare[0].token, "antiderivatives are read in equations, in one variable")
     variable = replace(free[variables.pop()], above=None, primes=0)
-    sides = [_differentiated(side, variable, bare) for side in chain.sides]
-    return replace(chain, sides=sides), ANTIDERIVATIVE
+    varying = {*defined, name_of(variable)}
+    found = []
+    for relation, sides in zip(chain.relations, map(list, pairwise(chain.sides)), strict=True):
+        has_integral = any(node in bare for side in sides for node in side.walk())
+        if has_integral or all(_is_a_constant(side.terms[-1], varying) for side in sides):
+            sides = [_differentiated(side, variable, bare, varying) for side in sides]
+        found.append(Chain(sides[0].token, sides, [relation]))
+    return found, ANTIDERIVATIVE
+
+
+def _is_a_constant(term: Term, varying: Collection[str]) -> bool:
+    """Such as the C of an antiderivative."""
+    lone = Sum(term.token, [term]).lone_factor()
+    name = name_of(lone) if lone and _text(lone) and not lone.above else "?"
+    return name[0] in "CKck" and len(name.partition("_")[0]) == 1 and name not in varying
 
 
 def _is_bare(integral: Integral) -> bool:
     return integral.limits.below is None and integral.limits.above is None
 
 
-def _differentiated(side: Sum, variable: Factor, bare: Sequence[Node]) -> Sum:
+def _differentiated(
+    side: Sum, variable: Factor, bare: Sequence[Node], varying: Collection[str]
+) -> Sum:
     terms: list[Term] = []
     for term in side.terms:
         integrals = [node for node in term.walk() if node in bare]
         if not integrals:
             inner = Sum(term.token, [replace(term, sign=1)])
-            if letters_in(inner) <= {"C", "c", *CONSTANTS} - {name_of(variable)}:
-                continue  # the constant of integration
+            if _is_a_constant(term, varying):
+                continue
             derivative = sum_from(r"\frac{\mathrm{d}}{\mathrm{d} B} A", term.token, inner, variable)
             terms.append(replace(derivative.terms[0], sign=term.sign))
             continue

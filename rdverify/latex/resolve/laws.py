@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from rdverify.latex.mean.context import Law
@@ -11,8 +12,9 @@ from rdverify.latex.parse.syntax import Bracket, Chain, Number, Sum, parse
 from rdverify.latex.parse.trees import chain_from, factors_in, letters_in, shape_of, sum_from
 from rdverify.latex.scan import vocabulary
 from rdverify.latex.scan.scanner import LAW_SIGNS
-from rdverify.latex.scan.tokens import LatexError, Token, as_words, spelled
+from rdverify.latex.scan.tokens import LatexError, Stream, Token, as_words, spelled
 from rdverify.model.sources import find_source
+from rdverify.output.document import GREEK
 
 _FAMILIES = {
     **dict.fromkeys(("n", "normal", "gaussian", "gauss", "norm"), "gaussian"),
@@ -20,6 +22,9 @@ _FAMILIES = {
     **dict.fromkeys(("u", "unif", "uniform", "uni"), "uniform"),
 }
 _UNNAMED = re.compile(r"[pfPF](?:_\w+)?")  # X ~ p(x) gives no law
+_LETTER = rf"(?:[A-Za-z]|\\(?:{'|'.join(GREEK)}|varepsilon)) "
+_LEAD = r"(?:^|[,;:&(] |\\(?:q?quad|\\|[,;]|displaystyle) |\\text\w* \{ [^{}]*\} |_ \{ )"
+_NAMES = re.compile(rf"{_LEAD}((?:{_LETTER}, )*{_LETTER})$")
 _BLANK = {*vocabulary.FONTS, *vocabulary.OPERATOR_FONTS, *vocabulary.SIZES, *vocabulary.IGNORED}
 _BLANK |= {"{", "}", "&", r"\rm", r"\cal"}
 _IN_WORDS = (
@@ -69,16 +74,36 @@ class Declared:
 
 def declared_in(formula: Sequence[Token]) -> dict[str, Declared]:
     """By name, from such as ``X, Y \\sim N(0, 1)``, or from the sentence around a lone X."""
+    formula = _without_labels(formula)
     cuts = [k for k, token in enumerate(formula) if token.text in LAW_SIGNS]
     if not cuts:
         return _in_words(formula[0]) if spelled(formula) == "X" else {}
     found: dict[str, Declared] = {}
     for cut in cuts:
-        before = spelled(t for t in formula[:cut] if t.text not in _BLANK)
-        before = re.sub(r"\\(?:overset|stackrel)[\w.]*$|\\(?:q?quad|\\)", " ", before).rstrip()
-        names = re.search(r"(?:^|[ ,;(]|E_)((?:\\?[A-Za-z]+,)*\\?[A-Za-z]+)$", before)
+        names = names_before(formula, cut)
         if names and (declared := _after_the_sign(formula[cut], formula[cut + 1 :])):
-            found |= dict.fromkeys(names[1].replace("\\", "").split(","), declared)
+            found |= dict.fromkeys((name.text.lstrip("\\") for name in names), declared)
+    return found
+
+
+def names_before(formula: Sequence[Token], sign: int) -> list[Token]:
+    """The plain letters that a law is given to, from the last to the first."""
+    text = "".join(f"{token.text} " for token in formula[:sign])
+    text = re.sub(r"(?:\\(?:overset|stackrel) .*)?(?:(?:[{&]|\\[,;!]) )*$", "", text)
+    found = _NAMES.search(text)
+    end = text.count(" ") - text.count("\\  ")
+    return list(formula[end - found[1].count(" ") : end : 2])[::-1] if found else []
+
+
+def _without_labels(formula: Sequence[Token]) -> list[Token]:
+    stream, found = Stream(formula), []
+    while stream:
+        token = stream.take()
+        if token.text in (r"\label", r"\tag", r"\begin", r"\end") and stream.peek() == "{":
+            with suppress(LatexError):
+                stream.argument(token)
+        else:
+            found.append(token)
     return found
 
 
@@ -103,6 +128,8 @@ def _after_the_sign(sign: Token, tokens: Sequence[Token]) -> Declared | None:
         or after[:1] not in ([], [","], ["."], [";"], [r"\quad"], ["\\\\"])
     ):
         return Declared(sign, text, problem="only normal, Laplace and uniform laws are read")
+    if "discrete" in sign.file.content[max(sign.offset - 200, 0) : sign.offset].lower():
+        return Declared(sign, text, problem="the text calls it discrete")
     try:
         law = Law(find_source(family), _parameters(family, sign, tokens[start + 1 : end]), text)
     except LatexError as error:

@@ -9,9 +9,11 @@ from rdverify.latex.parse.syntax import Bracket, Chain, Factor, Integral, Name, 
 from rdverify.latex.parse.trees import changed
 from rdverify.latex.parse.words import EXPECTATION
 from rdverify.latex.resolve.laws import Declared, conditions_of
+from rdverify.latex.resolve.prose import last_talk_of_laws
 from rdverify.latex.scan.tokens import LatexError
 
 _AVERAGES = (EXPECTATION, "E", "P", "Pr", "Var")
+_SAME_SENTENCE = 30  # characters
 
 
 @dataclass(frozen=True)
@@ -58,13 +60,14 @@ class Laws:
 class Randomness:
     """The chains and their context, with the random variable called X. `declared` gave its law.
 
-    `doubt` says why a counterexample may not be one.
+    `doubt` says why a counterexample may not be one, or with `spoils_a_proof` any verdict.
     """
 
     chains: Sequence[Chain]
     context: Context
     declared: Declared | None = None
     doubt: str = ""
+    spoils_a_proof: bool = False
 
 
 def uses_the_source(chains: Sequence[Node], context: Context) -> bool:
@@ -96,21 +99,32 @@ def with_law(chains: Sequence[Chain], context: Context, laws: Laws) -> Randomnes
             doubt = (
                 f"leaves sigma free, where line {told.token.line} gives {name} the law {told.text}"
             )
+    talk = None if chosen or laws.has_source or name != "X" else last_talk_of_laws(at)
+    if talk and told and told.token.file is at.file:
+        is_news = talk.token.offset > told.token.offset + len(told.text) + _SAME_SENTENCE
+        talk = talk if is_news and talk.family != "other" else None
+    if talk and talk.family != (told.family if told else context.source.name):
+        doubt = (
+            f"takes X to be {told.text if told else context.source.name}, and line "
+            f'{talk.token.line} has "{" ".join(talk.token.text.split())}": '
+            r"say which with source, or with assume X \sim ..."
+        )
+    spoils_a_proof = doubt.startswith("takes X")
     if declared is None:
-        return Randomness(chains, context, told, doubt)
+        return Randomness(chains, context, told, doubt, spoils_a_proof)
     if declared.law is None or (context.scheme and not declared.is_centred):
         problem = declared.problem or "a scheme needs a law with mean 0"
         raise LatexError(
             at, f"line {declared.token.line} gives {name} the law {declared.text}: {problem}"
         )
-    if not is_settled and name in laws.disputed:
+    if not is_settled and name in laws.disputed and not spoils_a_proof:
         doubt = f"takes the last of the laws that the text gives {name}"
     law = replace(declared.law, name=name)
     context = replace(context, source=law.source)
     if not declared.is_plain or name != "X":
         added = conditions_of(law, bool(context.scheme) and not declared.is_plain)
         context = replace(context, law=law, assumptions=(*context.assumptions, *added))
-    return Randomness(chains, context, declared, doubt)
+    return Randomness(chains, context, declared, doubt, spoils_a_proof)
 
 
 def _text(factor: Factor) -> str:

@@ -67,14 +67,11 @@ def _in_decibels(side: Sum, unit: Terminal, context: Context) -> Conversion:
         note = "The side without a unit is taken to be in dB already."
         return Conversion(side, note, (("if that side is a ratio of powers", power),))
     note = "The side without a unit is taken as a ratio of powers, and converted to dB."
-    is_lone = _is_a_number(side)
+    letters = names_used([side], context.definitions) - context.definitions.keys()
+    is_a_ratio = letters & {"pi", "e", "sigma", "X", "D"}
     rivals = [("if that side is a ratio of amplitudes", amplitude)]
-    rivals += [("if that side is in dB already", side)] * (is_lone or _has_decimals(side, context))
+    rivals += [("if that side is in dB already", side)] * (not is_a_ratio)
     return Conversion(power, note, tuple(rivals))
-
-
-def _has_decimals(side: Sum, context: Context) -> bool:
-    return any("." in getattr(n, "digits", "") for n in nodes_used([side], context.definitions))
 
 
 def _is_a_number(side: Sum) -> bool:

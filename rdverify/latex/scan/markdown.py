@@ -7,17 +7,18 @@ from collections.abc import Iterator
 from markdown_it import MarkdownIt
 
 from rdverify.errors import InputError
-from rdverify.latex.scan.tokens import Text, Token, tokenize
+from rdverify.latex.scan.tokens import LOST_PERCENT, Text, Token, tokenize
 
 _QUOTE = re.compile(r"[ \t]*>")
-_IN_PARAGRAPH = r"(?:\\.|(?!\n[ \t]*\n)[^\\$`])"
+_IN_PARAGRAPH = r"(?:\\.|(?!\n[ \t]*\n)[^\\$`\x00])"
 # The rule for one dollar is Pandoc's: no space just inside it, and no digit after the closing one.
 _PIECE = re.compile(
-    r"<!--(?P<comment>.*?)(?:-->|\Z)"
+    r"<!--(?P<comment>.*?)(?:-*-->|\Z)|^\[[^\]\n]*\]: *(?:#|<>) *[(\"](?P<aside>[^\n]*)[)\"]"
+    r"|(?P<barrier>\x00|\\\\[\[(]|^#+ )"
     r"|\$`(?P<quoted>[^`]+)`\$"
     r"|(?<!`)(?P<ticks>`+)(?!`)(?:(?!\n[ \t]*\n).){1,2000}?(?<!`)(?P=ticks)(?!`)"
     r"|<(?P<tag>code|pre|script|style)\b.*?(?:</(?P=tag)>|\Z)"
-    r"|\$\$(?P<display>(?:(?!<!--).){1,20000}?)\$\$"
+    r"|\$\$(?P<display>(?:(?!<!--|\x00).){1,20000}?)\$\$"
     r"|(?P<environment>\\begin\{(?P<name>[a-z]+\*?)\}.{0,20000}?\\end\{(?P=name)\})"
     r"|\\\[(?P<bracketed>.{1,20000}?)\\\]|\\\((?P<round>.{1,2000}?)\\\)"
     r"|(?P<macro>^\\(?:(?:re)?newcommand|def|DeclareMathOperator)\b[^\n]*)"
@@ -26,7 +27,10 @@ _PIECE = re.compile(
     r"|\\.",
     re.S | re.M,
 )
-_DIRECTIVE = re.compile(r"^\s*rdverify\b(?:(?!\n\s*rdverify\b).)*", re.S | re.M | re.I)
+_DIRECTIVE = re.compile(r"^[\s%-]*(rdverify\b(?:(?!\n\s*rdverify\b).)*)", re.S | re.M | re.I)
+_AFTER_A_NUMBER = re.compile(r"\d(?: |\\[,;])?%")
+_CODE = "\0"  # stands for a block of code
+_BARRIER = [t for word in (r"\begin", r"\end") for t in (word, "{", "code or a heading", "}")]
 _DISPLAYS = ("display", "bracketed")
 
 
@@ -47,7 +51,7 @@ def cells_of(name: str, content: str) -> list[Text]:
 
 def markdown_tokens(file: Text) -> Iterator[Token]:
     visible, fences = _without_code(file)
-    masked, position = Text(file.name, visible, file.cell), 0
+    masked, position = Text(file.name, visible.replace(_CODE, " "), file.cell), 0
     for start, end in [*fences, (len(visible), len(visible))]:
         for piece in _PIECE.finditer(visible, position, start):
             yield from _piece(piece, masked)
@@ -75,8 +79,11 @@ def _without_code(file: Text) -> tuple[str, list[tuple[int, int]]]:
             fences.append((starts[first + 1], starts[min(end, len(lines))]))
             for k in (first, *range(end, last)):
                 lines[k] = " " * len(lines[k])
-        elif block.type in ("fence", "code_block"):
+        elif block.type == "fence" or (
+            block.type == "code_block" and not block.content.lstrip().startswith("$$")
+        ):
             lines[first:last] = [" " * len(line) for line in lines[first:last]]
+            lines[first] = lines[first][1:] + _CODE
     return "\n".join(lines), fences
 
 
@@ -86,11 +93,13 @@ def _unquoted(line: str) -> str:
 
 def _piece(piece: re.Match[str], file: Text) -> Iterator[Token]:
     kind = piece.lastgroup or ""
-    if kind == "comment":
+    if kind == "barrier":  # no directive may wait across what could be the formula meant
+        yield from (Token(text, file, piece.start()) for text in _BARRIER)
+    elif kind in ("comment", "aside"):
         start = piece.start(kind)
         for found in _DIRECTIVE.finditer(piece[kind]):
-            words = found[0].replace("\n", " ").rstrip()
-            yield Token("%" + words, file, start + found.start() - 1)
+            words = found[1].replace("\n", " ").rstrip()
+            yield Token("%" + words, file, start + found.start(1) - 1)
     elif kind in ("environment", "macro"):
         yield from tokenize(file, *piece.span())
     elif kind == "spaced" and not re.search(r"[\\=^_<>]", piece[kind]):
@@ -102,4 +111,6 @@ def _piece(piece: re.Match[str], file: Text) -> Iterator[Token]:
 def _formula(file: Text, start: int, end: int, is_display: bool) -> Iterator[Token]:
     yield Token(r"\[" if is_display else r"\(", file, max(start - 1, 0))
     yield from tokenize(file, start, end)
+    if percent := _AFTER_A_NUMBER.search(file.content, start, end):
+        yield Token(LOST_PERCENT, file, percent.end() - 1)
     yield Token(r"\]" if is_display else r"\)", file, end)

@@ -15,6 +15,7 @@ from rdverify.output.place import Place
 from rdverify.output.text import printable
 
 DIRECTIVE = "%"
+LOST_PERCENT = "0%"  # in Markdown, a comment that follows a number
 _TOKEN = re.compile(
     r"(?P<skip>\s+|\\begin\{(?P<env>verbatim\*?|Verbatim|lstlisting|minted|comment)\}.*?(?:\\end\{(?P=env)\}|\Z)"
     r"|\\(?:verb\*?|lstinline)(?P<mark>[^A-Za-z*\s{\[])[^\n]*?(?P=mark)"
