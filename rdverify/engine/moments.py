@@ -6,6 +6,8 @@ import sympy as sp
 
 from rdverify.errors import InputError, UndecidedError
 from rdverify.model.source import Piece, Source
+from rdverify.prover.integrals.antiderivatives import Proposer
+from rdverify.prover.integrals.conditions import Conditions
 from rdverify.prover.limits import limit
 from rdverify.symbolic.normal import is_zero
 from rdverify.symbolic.region import Region
@@ -53,7 +55,8 @@ def _antiderivative(piece: Piece, power: int) -> Expr:
     if power < len(piece.antiderivatives):
         found = piece.antiderivatives[power]
     else:
-        found = sp.integrate(integrand.rewrite(sp.erf), x)
+        found = Proposer(Conditions(Region())).of_sum(integrand, x)
+        found = sp.integrate(integrand.rewrite(sp.erf), x) if found is None else found
     if not is_zero(found.diff(x) - integrand):
         raise InputError(f"{found} is not an antiderivative of {integrand}")
     return found

@@ -36,11 +36,11 @@ VERDICTS = r"""
     a (x + 1) = 0 ;; undecided ;; reads a(...) as a product
     a_1 (x + 1) = a_1 + a_1 x ;; proved ;; reduces to 0
     a (x + 1) + a_1 = a_1 ;; undecided ;; reads a(...) as a product
-    let c_1 = 2 a :: a (x + 1) = c_1 ;; refuted ;; the left side
+    assume x > 0 :: let c_1 = 2 a :: a (x + 1) = c_1 ;; refuted ;; the left side
     let c_1 = 2 a :: a (x + 1) = 0 ;; undecided ;; reads a(...) as a product
-    let c = 2 a :: a (x + 1) = c ;; refuted ;; the left side
+    assume x > 0 :: let c = 2 a :: a (x + 1) = c ;; refuted ;; the left side
     let c = 2 a :: a (x + 1) = 0 ;; undecided ;; reads a(...) as a product
-    let a_1 = 2 :: a_1 (x + 1) = 0 ;; refuted ;; the left side
+    assume x > 0 :: let a_1 = 2 :: a_1 (x + 1) = 0 ;; refuted ;; the left side
     scheme ternary :: \beta (1 + 1) = \beta (2 + 0) ;; proved ;; reduces to 0
     \sum_{k=1}^{2} k + x + 1 = x + 4 ;; proved ;; reduces to 0
     k + \sum_{k=1}^{2} k = k + 3 ;; proved ;; reduces to 0

@@ -37,7 +37,7 @@ class Link:
     note: str = ""
     rivals: tuple[tuple[str, "Link"], ...] = ()  # other readings, each with its "if"
     defines: bool = False
-    has_unit: bool = False
+    is_in_decibels: bool = False
 
     def printed_sides(self) -> list[Sum]:
         """Those that are a decimal, and are judged at its precision."""
@@ -71,7 +71,7 @@ def _in_one_unit(link: Link, *units: Terminal | None, context: Context) -> Link:
     keeps_left = units[1] is None or (units[0] and link.printed_sides() == [link.left])
     unit, own = units if keeps_left else units[::-1]
     assert unit is not None
-    link = replace(link, has_unit=True)
+    link = replace(link, is_in_decibels=unit.value == "dB")
     if unit.value == "dB":
         left, right = (with_common_logarithms(side, context) for side in (link.left, link.right))
         is_changed = (left, right) != (link.left, link.right)

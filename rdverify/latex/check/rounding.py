@@ -40,7 +40,7 @@ def rounded_numbers(link: Link, loosely: bool = False) -> dict[Number, tuple[Exp
     for side in (link.left, link.right):
         first = factors_in(side.terms[0])[0].base
         if isinstance(first, Number) and len(side.terms) == 1:
-            has_unit = (link.has_unit or PERCENT in letters_in(side)) and first.digits != "1"
+            has_unit = link.is_in_decibels or PERCENT in letters_in(side)
             is_rough = side is link.right and (has_unit or link.is_a_rule_of_thumb)
             is_short = loosely and "." in first.digits
             found |= (
