@@ -10,7 +10,7 @@ from flint import arb, arb_series, ctx, fmpq
 
 from rdverify.arithmetic.functions import Enclosed, Expr
 from rdverify.arithmetic.precision import working_precision
-from rdverify.arithmetic.program import Program
+from rdverify.arithmetic.program import Program, UnsupportedError
 
 # Cancellation past this many bits (about 19,700 digits) is given up as undecided.
 MAX_EXTRA_BITS = 1 << 16
@@ -31,6 +31,11 @@ class _Balls:
 
     def root(self, u: Any) -> Any:
         return u.sqrt()
+
+    def abs(self, u: Any) -> Any:
+        if isinstance(u, arb_series):
+            raise UnsupportedError("a magnitude, min or max has no series")
+        return abs(u)
 
     def exp(self, u: Any) -> Any:
         return u.exp()

@@ -77,7 +77,7 @@ class _Float64:
     def _left_to_arb(self, u: _Approximate) -> _Approximate:
         return _Approximate(u.value * np.nan, np.nan)
 
-    sin = cos = atan = Phi_inverse = _left_to_arb
+    abs = sin = cos = atan = Phi_inverse = _left_to_arb
 
 
 _FLOAT64 = _Float64()

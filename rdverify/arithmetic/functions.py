@@ -52,6 +52,13 @@ class phi(_RealFunction):
     def spelled_out(self) -> Expr:
         return sp.exp(-(self.args[0] ** 2) / 2) / sp.sqrt(2 * sp.pi)
 
+    def _eval_evalf(self, precision: int) -> Expr:
+        # Evaluated, exp would turn each n log(r) in its argument into r^n, however large n is.
+        digits, height = precision // 3 + 2, sp.exp(-(self.args[0] ** 2) / 2, evaluate=False)
+        if self.free_symbols:
+            return super()._eval_evalf(precision)
+        return (height.evalf(digits) / sp.sqrt(2 * sp.pi).evalf(digits))._eval_evalf(precision)
+
     def _eval_is_positive(self) -> bool | None:
         return self.args[0].is_real or None
 
@@ -160,7 +167,7 @@ def _arcsine(u: Expr) -> Expr:
 
 
 # SymPy's functions that no arithmetic needs to know, in terms of those that each one does.
-DERIVED: dict[type, Callable[[Expr], Expr]] = {
+DERIVED: dict[type[Expr], Callable[[Expr], Expr]] = {
     sp.sinh: lambda u: (sp.exp(u) - sp.exp(-u)) / 2,
     sp.cosh: lambda u: (sp.exp(u) + sp.exp(-u)) / 2,
     sp.tanh: lambda u: 1 - 2 / (sp.exp(2 * u) + 1),

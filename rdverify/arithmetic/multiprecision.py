@@ -36,6 +36,9 @@ class _Mpmath:
     def root(self, u: Any) -> Any:
         return self.context.sqrt(u)
 
+    def abs(self, u: Any) -> Any:
+        return abs(u)
+
     def exp(self, u: Any) -> Any:
         return self.context.exp(u)
 

@@ -2,7 +2,7 @@
 
 import operator
 from collections.abc import Callable, Sequence
-from functools import reduce
+from functools import partial, reduce
 from typing import Any, Protocol
 
 import sympy as sp
@@ -66,7 +66,7 @@ class Program:
         for target, (name, a, b) in enumerate(self._steps, self._inputs):
             template.append(arithmetic.constant(a) if name == "constant" else None)
             if name != "constant":
-                owner = operator if name in ("add", "mul", "abs") else arithmetic
+                owner = operator if name in ("add", "mul") else arithmetic
                 if not hasattr(owner, name):
                     raise UnsupportedError(f"cannot evaluate {name} here")
                 steps.append((target, (getattr(owner, name), a, b)))
@@ -115,12 +115,21 @@ class Program:
             return self._compile(f.spelled_out())
         if isinstance(f, sp.erf | sp.erfc):
             return self._compile(in_terms_of_Phi(f))
+        if isinstance(f, sp.Max | sp.Min):
+            return reduce(partial(self._extreme, f.func), map(self._compile, f.args))
         if type(f) in DERIVED:
             return self._compile(DERIVED[type(f)](*f.args))
         raise UnsupportedError(
             f"cannot evaluate {str(f)[:60]}: formulas are made of real numbers, powers, exp, log, "
             "phi, Phi, the circular and hyperbolic functions, and their inverses"
         )
+
+    def _extreme(self, which: type, a: int, b: int) -> int:
+        """Half the sum, plus or minus half the distance."""
+        half, side = self._compile(sp.S.Half), sp.Integer(1 if which is sp.Max else -1)
+        difference = self._emit("add", a, self._emit("mul", self._compile(sp.S.NegativeOne), b))
+        distance = self._emit("mul", self._compile(side), self._emit("abs", difference))
+        return self._emit("mul", half, self._emit("add", self._emit("add", a, b), distance))
 
     def _log(self, u: Expr) -> int:
         # log(1 - tiny) keeps its digits only if the tiny part is computed by itself.

@@ -6,15 +6,22 @@ A user's formula is built before it reaches us, so the only place to mend that i
 All those judgements pass through the functions that `install` replaces. Where Arb shows no sign,
 the answer is "unknown" and SymPy leaves the formula alone. Constants that hold anything we cannot
 enclose, such as ``I`` or a Bessel function, are left to SymPy.
+
+Arb also takes floors and ceilings. And a float that SymPy rounds to a short decimal would pass for
+a typed one, as ``erf(6.0)`` would for 1.0, so there the exact result is kept.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from fractions import Fraction
 from functools import cache, lru_cache
+from typing import Any
 
 import sympy as sp
 from flint import arb
 from sympy.core import relational
 from sympy.core.cache import clear_cache
+from sympy.core.evalf import PrecisionExhausted
+from sympy.functions.elementary import integers
 from sympy.ntheory.factor_ import factor_cache
 
 from rdverify.arithmetic.balls import MAX_EXTRA_BITS, enclose, precisions, run_balls, sign_of
@@ -77,6 +84,62 @@ def _is_algebraic_zero(constant: Expr) -> bool:
     return bool(sp.minimal_polynomial(constant).is_Symbol)
 
 
+def _integer_part(constant: Expr, upwards: bool) -> int:
+    """Raises `PrecisionExhausted`, on which SymPy leaves a floor or a ceiling as it is."""
+    for ball in _balls(constant, 8 * _EXTRA_BITS):
+        with working_precision(ball.bits() + 64):
+            whole = (ball.ceil() if upwards else ball.floor()).unique_fmpz()
+            near = ball.unique_fmpz() if ball.rad() < 2**-100 else None
+        if whole is not None:
+            return int(whole)
+        if near is not None:
+            rest = sp.expand(sp.expand_log(constant, factor=True) - int(near))
+            if rest == 0 or _is_algebraic_zero(rest):
+                return int(near)
+    raise PrecisionExhausted
+
+
+def _as_typed(number: Expr) -> Fraction | None:
+    if isinstance(number, sp.Rational):
+        return Fraction(number.p, number.q)
+    is_short = isinstance(number, sp.Float) and is_typed(number)
+    return Fraction(repr(float(number))) if is_short else None
+
+
+def _keeping_small_terms(own: Callable[[Expr, Any], Any], sign: int) -> Callable[[Expr, Any], Any]:
+    """A float's sum or difference, which is exact where it would have swallowed a term."""
+
+    def operation(a: Expr, b: Any) -> Any:
+        result = own(a, b)
+        if isinstance(result, sp.Float) and is_typed(result):
+            p, q = _as_typed(a), _as_typed(sp.sympify(b))
+            if p is not None and q is not None and p + sign * q != _as_typed(result):
+                return sp.Rational(p + sign * q)
+        return result
+
+    return operation
+
+
+def _install_exact_results() -> None:
+    own_part, own_should = integers.get_integer_part, sp.Function._should_evalf.__func__
+
+    def integer_part(f: Expr, direction: int, options: Any, return_ints: bool = False) -> Any:
+        if not (return_ints and direction and _is_ours(f) and f.is_real):
+            return own_part(f, direction, options, return_ints)
+        return _integer_part(f, direction > 0), 0
+
+    def should_evalf(function: Any, argument: Expr) -> int:
+        if issubclass(function, FUNCTIONS) and argument.is_Float and is_typed(argument):
+            value = function(argument, evaluate=False).evalf()
+            if value.is_Float and is_typed(value):
+                return -1
+        return own_should(function, argument)  # type: ignore[no-any-return]
+
+    integers.get_integer_part, sp.Function._should_evalf = integer_part, classmethod(should_evalf)
+    sp.Float.__add__ = _keeping_small_terms(sp.Float.__add__, 1)
+    sp.Float.__sub__ = _keeping_small_terms(sp.Float.__sub__, -1)
+
+
 @cache
 def install() -> None:
     own_sign, own_order = sp.Expr._eval_is_extended_positive_negative, relational._n2
@@ -112,4 +175,5 @@ def install() -> None:
     # The square root of a long integer may find a composite factor, which the cache refuses.
     own_add = factor_cache.add
     factor_cache.add = lambda n, factors: own_add(n, list(filter(sp.isprime, factors)))
+    _install_exact_results()
     clear_cache()  # it may hold formulas that were simplified by the old rule

@@ -26,6 +26,7 @@ SHOWN_DIGITS = 10
 DOMAIN_CHECK = "domain check"
 PROVER = "sign prover"
 _EXPLAIN_SECONDS = 5.0
+_EXPLAIN_PIECES = 800
 
 
 def undefined(violation: Violation) -> Outcome:
@@ -109,12 +110,14 @@ def point_text(point: Point, digits: int = SHOWN_DIGITS) -> str:
 
 def describe_work(work: Work) -> str:
     """The argument of a sign proof, in a sentence."""
+    arguments = list(dict.fromkeys(work.arguments))
+    steps = f"By {'; '.join(arguments)}." if arguments else ""
     if not work.pieces:
-        return "Every factor has a known sign."
+        return steps or "Every factor has a known sign."
     ends = list(dict.fromkeys(work.ends))
     listed = "".join(f"; {end}" for end in (ends if len(ends) < 5 else [*ends[:3], "and others"]))
     count = f"{work.pieces} piece{'s' * (work.pieces > 1)}"
-    return f"Taylor models on {count} at up to {max(work.bits, 96)} bits{listed}."
+    return f"Taylor models on {count} at up to {max(work.bits, 96)} bits{listed}. {steps}".rstrip()
 
 
 def where_negative(formula: Expr, region: Region, work: Work) -> str | None:
@@ -127,7 +130,8 @@ def where_negative(formula: Expr, region: Region, work: Work) -> str | None:
             return None
         (variable,) = core.free_symbols
         span = region.range(variable)
-        return _describe_stretches(sign_chart(core, variable, span, Work()), variable, span, -1)
+        chart = sign_chart(core, variable, span, Work(most_pieces=_EXPLAIN_PIECES))
+        return _describe_stretches(chart, variable, span, -1)
 
     try:
         return within(min(_EXPLAIN_SECONDS, (work.deadline - time.monotonic()) / 2), find)

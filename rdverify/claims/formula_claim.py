@@ -19,7 +19,7 @@ from rdverify.errors import InputError, UndecidedError
 from rdverify.prover.chart import Work
 from rdverify.prover.guarded import Formula, Guarded, guarded
 from rdverify.symbolic.assumptions import Values, region_of, relations
-from rdverify.symbolic.numbers import expression
+from rdverify.symbolic.numbers import expression, substitute
 from rdverify.symbolic.region import Region
 from rdverify.symbolic.symbols import sigma
 from rdverify.timelimit import OutOfTimeError, within
@@ -80,6 +80,8 @@ class FormulaClaim(Claim):
         work = Work(deadline=time.monotonic() + seconds)
 
         def decide() -> Outcome:
+            for formula in self._formulas():
+                _check_integration_variables(formula, region, values)
             formulas = [worked_out(guarded(formula), region) for formula in self._formulas()]
             enclosed = {g for f in formulas for g in f.value.atoms(Enclosed)}
             for g in enclosed:
@@ -100,6 +102,20 @@ class FormulaClaim(Claim):
         except (UndecidedError, OutOfTimeError, UnsupportedError) as error:
             left_open = f" Left open: {work.left_open}." if work.left_open else ""
             return Outcome(Verdict.UNDECIDED, "none", f"{sentence(str(error))}{left_open}")
+
+
+def _check_integration_variables(formula: Formula, region: Region, values: Values) -> None:
+    """SymPy has simplified an integrand by its variable's sign, as |sigma| to sigma."""
+    for integral in formula.atoms(sp.Integral) if isinstance(formula, sp.Basic) else ():
+        for variable, *ends in integral.limits:
+            side = 1 if variable.is_nonnegative else -1 if variable.is_nonpositive else 0
+            for end in (side * end for end in ends if side):
+                there = substitute(expression(end, "a limit"), values)
+                if not (end.is_extended_nonnegative or region.evident_sign(there) in (0, 1)):
+                    raise UndecidedError(
+                        f"SymPy takes {variable} to be {'above' if side > 0 else 'below'} 0, but "
+                        "an integral may run past that: integrate over a plain real symbol"
+                    )
 
 
 def _implied_by_symbols(given: sp.Tuple) -> list[sp.Basic]:

@@ -42,14 +42,14 @@ def doubts_where_facts_bind(
         for guard, need in (n for f in resolved for n in f.all_needs() if weak):
             if 0 in need.signs or _holds((guard, need), wider, work):
                 continue
-            faces = [_face(fact) for fact in weak]
+            faces = [face_of(fact) for fact in weak]
             if not all(
                 at and _holds((substitute(guard, at), need), wider.at(at), work) for at in faces
             ):
                 yield guard, need
 
 
-def _face(fact: Expr) -> dict[sp.Symbol, Expr] | None:
+def face_of(fact: Expr) -> dict[sp.Symbol, Expr] | None:
     """The fact's zeros, as the value of a symbol in which it is linear."""
     for variable in sorted(fact.free_symbols, key=lambda s: (bool(s.is_positive), s.name)):
         if fact.is_polynomial(variable) and (slope := fact.diff(variable)).is_number:

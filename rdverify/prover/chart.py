@@ -6,7 +6,7 @@ Taylor models on pieces. The caller must have shown that the function is defined
 
 import math
 from collections import deque
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
 import sympy as sp
@@ -19,21 +19,26 @@ from rdverify.arithmetic.balls import (
     precisions,
     run_balls,
     sign_of,
+    taylor,
 )
+from rdverify.arithmetic.functions import without_derived
 from rdverify.arithmetic.precision import working_precision
 from rdverify.arithmetic.taylor import taylor_model
 from rdverify.errors import UndecidedError
 from rdverify.prover.landmarks import (
     closed_form_roots,
+    compositions,
     distance,
     named_points,
     next_to,
+    recognised,
     shortened,
     simplest_between,
     size,
 )
-from rdverify.prover.limits import sign_near
+from rdverify.prover.limits import inner_rate, sign_near
 from rdverify.prover.points import Exact, Point, Root, compiled, middle
+from rdverify.prover.samples import sign_at
 from rdverify.symbolic.normal import is_zero
 from rdverify.symbolic.numbers import show, substitute
 from rdverify.symbolic.region import Range
@@ -42,6 +47,9 @@ from rdverify.symbolic.symbols import Expr
 _FIRST_BITS = 96
 _MOST_EXTRA_BITS = 1 << 14
 _DEEPEST = 1_200
+_SHORT = Fraction(1, 64)
+_FEW_PIECES = 60
+_FEW_BITS = 40
 _DEPTHS_BETWEEN_GUESSES = 6
 
 
@@ -60,6 +68,8 @@ class Work:
     bits: int = 0
     ends: list[str] = field(default_factory=list)
     left_open: str = ""
+    arguments: list[str] = field(default_factory=list)  # those beyond the signs of factors
+    most_pieces: float = math.inf
     deadline: float = math.inf  # by time.monotonic
 
 
@@ -92,7 +102,62 @@ def sign_chart(
     formula: Expr, variable: sp.Symbol, span: Range, work: Work, wanted: int = 0
 ) -> Chart:
     """Chart the interior of `span`. With `wanted`, raise `WrongSign` at the first other sign."""
+    rate = inner_rate(without_derived(formula), variable)
+    if rate is not None and (chart := _in_exponential(formula, variable, rate, span, work, wanted)):
+        return chart
     return _Charter(formula, variable, work, wanted).chart(span)
+
+
+def _in_exponential(
+    formula: Expr, x: sp.Symbol, rate: Expr, span: Range, work: Work, wanted: int
+) -> Chart | None:
+    """The chart from that in t = exp(rate x), where Phi(-exp(x)) is far tamer."""
+    t = sp.Symbol(f"exp({rate * x})", positive=True)
+    g = substitute(without_derived(formula), {x: sp.log(t) / rate})
+    is_far = (
+        not e.is_infinite and abs(enclose(rate * e, 64)) > 64 for e in (span.lower, span.upper)
+    )
+    if g.has(sp.log(t)) or any(is_far):
+        return None
+    image = Range(sp.exp(rate * span.lower), sp.exp(rate * span.upper))
+
+    def back(point: Fraction) -> Fraction:
+        bits = _FIRST_BITS + size(point) + point.denominator.bit_length()
+        return fraction_of(enclose(sp.log(sp.Rational(point)) / rate, bits))
+
+    try:
+        chart = _Charter(g, t, work, wanted).chart(image)
+    except WrongSign as wrong:
+        raise WrongSign(back(wrong.point)) from None
+    zeros = []
+    for zero in chart.zeros:
+        if not isinstance(zero.point, Root):
+            zeros.append(replace(zero, point=Exact(sp.log(zero.point.exact) / rate)))
+            continue
+        # A bracket inside the first holds the same one zero, if the signs at its ends differ.
+        low, high = map(fraction_of, zero.point.isolated)
+        ends = [sp.Rational(back(p + (q - p) / 2**40)) for p, q in ((low, high), (high, low))]
+        signs = [sign_at(formula, {x: end}) for end in ends]
+        if signs != [zero.before, zero.after] or zero.before == zero.after:
+            return None
+        a, b = (enclose(end, size(Fraction(end)) + 8) for end in ends)
+        root = Root(compiled(formula, x), sp.S.Zero, a, b, rising=zero.after > 0)
+        zeros.append(replace(zero, point=root))
+    return Chart(chart.first_sign, tuple(zeros))
+
+
+def touches_zero(formula: Expr, variable: sp.Symbol, root: Root) -> bool:
+    """Whether the formula is shown to be 0 at `root`, its one turning point in that bracket."""
+    root.enclose(_FEW_BITS)
+    low, high = fraction_of(root.isolated[0]), fraction_of(root.isolated[1])
+    near = fraction_of(root.lower)
+    reach = max(abs(near), Fraction(1, 1 << _FEW_BITS)) / (1 << 12)
+    span = Range(sp.Rational(max(low, near - reach)), sp.Rational(min(high, near + reach)))
+    try:
+        chart = sign_chart(formula, variable, span, Work(most_pieces=4 * _FEW_PIECES))
+    except UndecidedError:
+        return False
+    return any(zero.before == zero.after for zero in chart.zeros)
 
 
 class _Charter:
@@ -173,6 +238,8 @@ class _Charter:
 
     def _piece(self, left: _Mark, right: _Mark, depth: int, bits: int) -> None:
         self._work.pieces += 1
+        if self._work.pieces > self._work.most_pieces:
+            raise UndecidedError("the sign needs too many pieces")
         bits = max(bits, depth + _FIRST_BITS)
         with working_precision(bits + size(left.at) + size(right.at)):
             a, b = ball_of(left.at), ball_of(right.at)
@@ -184,6 +251,9 @@ class _Charter:
             depth and depth % _DEPTHS_BETWEEN_GUESSES == 0
         ):
             if self._split_at_exact_zero(left, right, depth, bits, crossing=bool(slope)):
+                return
+            if not slope and (zero := self._zero_of_outer_function(left, right)):
+                self._zeros.append((left.at, zero))
                 return
             if left.sign * right.sign < 0 and slope:
                 root = Root(self._f, sp.S.Zero, a, b, rising=right.sign > 0)
@@ -220,6 +290,8 @@ class _Charter:
             candidates.append(sp.Rational(simplest))
         if not crossing:
             candidates += named_points(formula, variable)
+        if not crossing and right.at - left.at < _SHORT:
+            candidates += recognised(formula, variable, left.at, right.at)
         inside = Range(sp.Rational(left.at), sp.Rational(right.at))
         for point in candidates:
             if inside.surrounds(point) and crossing and self._vanishes_at(point):
@@ -229,12 +301,33 @@ class _Charter:
                 return True
         return False
 
+    def _zero_of_outer_function(self, left: _Mark, right: _Mark) -> Zero | None:
+        """The one zero of F(g(x)) on a piece where g is monotone, if that of F has a formula."""
+        for outer, inner in compositions(self._f.formula, self._f.variable):
+            F, g = compiled(outer, *outer.free_symbols), compiled(inner, self._f.variable)
+            with working_precision(_FIRST_BITS + size(left.at) + size(right.at)):
+                a, b = ball_of(left.at), ball_of(right.at)
+                direction = sign_of(taylor(g.value, a.union(b), 2)[1])
+                low, high = [run_balls(g.value, end)[0] for end in (a, b)][:: direction or 1]
+                ends = low.lower(), high.upper()
+                if not (direction and taylor(F.value, ends[0].union(ends[1]), 2)[1].is_finite()):
+                    continue
+            span = Range(*(sp.Rational(fraction_of(end)) for end in ends))
+            try:
+                zeros = sign_chart(outer, F.variable, span, Work(most_pieces=_FEW_PIECES)).zeros
+            except UndecidedError:
+                continue
+            level = zeros[0].point.exact if len(zeros) == 1 else None
+            if level is not None and low < enclose(level, 4 * _FIRST_BITS) < high:
+                self._work.ends.append(f"an expansion where {inner} = {show(level)}")
+                return Zero(Root(g, level, a, b, rising=direction > 0), left.sign, right.sign)
+        return None
+
     def _vanishes_at(self, point: Expr) -> bool:
         if point in self._refused:
             return False
-        with working_precision(400):
-            (value,) = run_balls(self._f.value, enclose(point, 400))
-        if not sign_of(value) and is_zero(substitute(self._f.formula, {self._f.variable: point})):
+        formula, at = self._f.formula, {self._f.variable: point}
+        if not sign_at(formula, at) and is_zero(substitute(formula, at)):
             return True
         self._refused.add(point)
         return False

@@ -14,6 +14,7 @@ import sympy as sp
 from flint import arb
 
 from rdverify.arithmetic.balls import sign_of, taylor
+from rdverify.arithmetic.functions import Phi_inverse
 from rdverify.arithmetic.program import Program
 from rdverify.prover.scales import (
     UNIT,
@@ -25,7 +26,9 @@ from rdverify.prover.scales import (
     outgrows,
     product,
     quotient,
+    with_power,
 )
+from rdverify.symbolic.numbers import undisguised
 from rdverify.symbolic.symbols import Expr, Phi
 
 Term = tuple[Scale, Constant]
@@ -56,6 +59,10 @@ class Expansion:
                     raise NoExpansionError  # two spellings of one scale
                 self.terms.append((scale, c))
         self.remainder = [tail.joined(loose)] if loose else []
+
+    @property
+    def is_unbounded(self) -> bool:
+        return bool(self.terms) and outgrows(self.terms[0][0], UNIT) > 0
 
     def bounds(self) -> list[Bound]:
         """One bound (none for 0) on the size of the function."""
@@ -132,31 +139,32 @@ class Tail:
         return self._power(u, Fraction(1, 2))
 
     def exp(self, u: Expansion) -> Expansion:
-        growth, power = [], Fraction(0)
+        growth, power = [], sp.S.Zero
         large = [(scale, c) for scale, c in u.terms if outgrows(scale, UNIT) > 0]
         for scale, c in large:
-            if not scale.growth and not scale.logs:
+            if scale == Scale(power=scale.power):
                 growth.append((scale.power, sp.expand(c.exact)))
-            elif scale == Scale(logs=Fraction(1)) and c.exact.is_Rational:
-                power = Fraction(c.exact.p, c.exact.q)
+            elif scale == Scale(logs=Fraction(1)):
+                power = undisguised(c.exact)
             else:
                 raise NoExpansionError
         bounded = Expansion(self, u.terms[len(large) :], u.remainder)
-        return self.term(sp.S.One, Scale(tuple(growth), power)) * self._compose(sp.exp(_T), bounded)
+        size = self.term(sp.S.One, with_power(Scale(tuple(growth)), power))
+        return size * self._compose(sp.exp(_T), bounded)
 
     def log(self, u: Expansion, less_one: Expansion | None = None) -> Expansion:
         scale, _ = u.leading()
         if scale.logs or u.sign() < 0:
             raise NoExpansionError
         terms = [(Scale(power=k), Constant.of(weight)) for k, weight in scale.growth]
-        terms.append((Scale(logs=Fraction(1)), Constant.of(sp.Rational(scale.power))))
+        terms.append((Scale(logs=Fraction(1)), Constant.of(scale.whole_power)))
         return Expansion(self, terms) + self._compose(sp.log(_T), self._unscaled(u))
 
     def phi(self, u: Expansion) -> Expansion:
         return self.exp(u * u * self.term(-sp.S.Half)) * self.term(1 / sp.sqrt(2 * sp.pi))
 
     def Phi(self, u: Expansion) -> Expansion:
-        if not u.terms or outgrows(u.terms[0][0], UNIT) <= 0:
+        if not u.is_unbounded:
             return self._compose(Phi(_T), u)
         sign = u.sign()
         small = self.inverse(u * self.term(sp.Integer(sign)))
@@ -167,6 +175,29 @@ class Tail:
         first_omitted = small * self.term(sp.factorial2(2 * self.length - 1))
         tail = self.phi(u) * (mills + Expansion(self, [], first_omitted.bounds()))
         return tail if sign < 0 else self.term(sp.S.One) + tail * self.term(-sp.S.One)
+
+    def sin(self, u: Expansion) -> Expansion:
+        return self._wave(sp.sin(_T), u)
+
+    def cos(self, u: Expansion) -> Expansion:
+        return self._wave(sp.cos(_T), u)
+
+    def atan(self, u: Expansion) -> Expansion:
+        if not u.is_unbounded:
+            return self._compose(sp.atan(_T), u)
+        return self.term(u.sign() * sp.pi / 2) + self._compose(-sp.atan(_T), self.inverse(u))
+
+    def Phi_inverse(self, u: Expansion) -> Expansion:
+        scale, c = u.leading()
+        if scale != UNIT or not 0 < c.ball < 1:
+            raise NoExpansionError
+        return self._compose(Phi_inverse(_T), u)
+
+    def _wave(self, function: Expr, u: Expansion) -> Expansion:
+        """Of a growing argument, only the bound of 1 is known."""
+        if u.is_unbounded:
+            return Expansion(self, [], [(UNIT, arb(1))])
+        return self._compose(function, u)
 
     def _unscaled(self, u: Expansion) -> Expansion:
         return u * self.term(sp.S.One, quotient(UNIT, u.leading()[0]))

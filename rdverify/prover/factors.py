@@ -30,7 +30,7 @@ def strip_known_signs(formula: Expr, region: Region) -> Factored:
     while pending:
         factor, exponent = pending.pop()
         known = region.evident_sign(factor)
-        known = _sign_by_coefficients(factor, region) if known is None else known
+        known = sign_by_coefficients(factor, region) if known is None else known
         if known is not None:
             sign *= known if exponent % 2 else abs(known)
         elif factor.is_Mul:
@@ -44,7 +44,7 @@ def strip_known_signs(formula: Expr, region: Region) -> Factored:
     return Factored(sign, tuple(odd), tuple(even))
 
 
-def _sign_by_coefficients(f: Expr, region: Region) -> int | None:
+def sign_by_coefficients(f: Expr, region: Region) -> int | None:
     """The sign of a polynomial in several symbols inside a box, if its coefficients show it.
 
     Each range is mapped to t > 0. A product with a power of the sum of the t keeps the sign, and

@@ -7,13 +7,15 @@ from typing import TypeAlias
 
 import sympy as sp
 
+from rdverify.arithmetic.functions import CHOICES, Enclosed
 from rdverify.errors import UndecidedError
 from rdverify.prover.chart import Work
 from rdverify.prover.factors import strip_known_signs
 from rdverify.prover.limits import limit, sign_near
+from rdverify.prover.several.ends import limit_at
 from rdverify.prover.signs import Values, Violation
 from rdverify.symbolic.guards import Guard, Need, guards, guards_of
-from rdverify.symbolic.normal import is_zero, settled
+from rdverify.symbolic.normal import by_the_laws, is_zero, settled
 from rdverify.symbolic.numbers import Number, as_meant, expression, show, substitute
 from rdverify.symbolic.region import Range, Region
 from rdverify.symbolic.symbols import INFINITE, NOT_FINITE, Expr
@@ -134,7 +136,7 @@ class Guarded:
 
         def limits_within(where: Region, only_own: bool) -> list[Expr]:
             return [
-                limit(own, variable, point, approach)
+                _limit_on(part, own, variable, point, approach)
                 for part, (own, actual) in where.cases(nearby)
                 for approach in (1, -1)
                 if part.range(variable).reaches(point, approach) and (own == actual or not only_own)
@@ -199,6 +201,21 @@ def comparable(a: Expr, b: Expr) -> tuple[Expr, Expr]:
     if a not in INFINITE and b not in INFINITE:
         return a, b
     return tuple(sp.sign(f) if f in INFINITE else sp.S.Zero for f in (a, b))
+
+
+def _limit_on(part: Region, f: Expr, variable: sp.Symbol, point: Expr, side: int) -> Expr:
+    """As `limit`, but it may use the signs that the other symbols have inside the region."""
+    try:
+        return limit(f, variable, point, side)
+    except UndecidedError:
+        if len(f.free_symbols) < 2 or f.has(*CHOICES, Enclosed):
+            raise
+    others = Region(part.ranges)
+
+    def sign(g: Expr) -> int | None:
+        return others.evident_sign(g) or (0 if is_zero(g) else None)
+
+    return limit_at(by_the_laws(f, split_logs=False), variable, point, side, sign)
 
 
 def _with_exponent(f: Expr, values: Values) -> Expr:

@@ -10,6 +10,7 @@ from rdverify.arithmetic.balls import enclose_at, precisions
 from rdverify.errors import UndecidedError
 from rdverify.prover.boundaries import WHERE_FACTS_BIND, boundaries, doubts_where_facts_bind
 from rdverify.prover.chart import Work
+from rdverify.prover.corners import prove_corners
 from rdverify.prover.guarded import Guarded, comparable, is_finite_zero
 from rdverify.prover.signs import Fails, Values, Violation, prove_defined, sample_points, sign_at
 from rdverify.symbolic.guards import Guard, Need
@@ -65,6 +66,8 @@ def prove_equal(left: Guarded, right: Guarded, region: Region, work: Work) -> Ag
             _on_boundary(left, right, variable, point, side, region, work, found)
         except Fails as failure:
             raise failure.on_boundary(variable, point, region) from None
+    for formula in (left, right):
+        prove_corners(formula, (left.value, right.value), region)
     return found
 
 

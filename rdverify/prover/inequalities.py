@@ -1,20 +1,31 @@
 """Deciding an inequality on a domain: the interior by the sign prover, then each boundary."""
 
+from dataclasses import replace
+
 import sympy as sp
 
 from rdverify.errors import UndecidedError
-from rdverify.prover.boundaries import WHERE_FACTS_BIND, boundaries, doubts_where_facts_bind
+from rdverify.prover.boundaries import (
+    WHERE_FACTS_BIND,
+    boundaries,
+    doubts_where_facts_bind,
+    face_of,
+)
 from rdverify.prover.chart import Work
+from rdverify.prover.corners import prove_corners
 from rdverify.prover.guarded import Guarded, comparable
 from rdverify.prover.signs import Fails, Violation, first_point, prove_defined, prove_positive
 from rdverify.symbolic.guards import Need
+from rdverify.symbolic.normal import compare
+from rdverify.symbolic.numbers import substitute
 from rdverify.symbolic.region import Region
 from rdverify.symbolic.symbols import Expr, H, log2
 
 
 def prove_greater(big: Guarded, small: Guarded, strict: bool, region: Region, work: Work) -> None:
     """Return if big > small, or big >= small, on the whole region. Else raise `Fails`."""
-    cases = region.cases(lambda part: (big.on(part), small.on(part)))
+    kinked = replace(region, keeps_kinks=True)
+    cases = kinked.cases(lambda part: (big.on(part), small.on(part)))
     variables = big.symbols | small.symbols
     for part, (a, b) in cases:
         if part.facts != region.facts:
@@ -31,8 +42,8 @@ def prove_greater(big: Guarded, small: Guarded, strict: bool, region: Region, wo
     if strict and (wider := region.without_weak_facts()) != region:
         try:
             prove_greater(big, small, True, wider, work)
-        except Fails:
-            raise UndecidedError("it may fail where an assumption holds with equality") from None
+        except (Fails, UndecidedError):
+            _prove_on_faces(big, small, region, work)
     if any(doubts_where_facts_bind([big, small], cases, work)):
         raise UndecidedError(WHERE_FACTS_BIND)
     for variable, point, side in boundaries(region, [part for part, _ in cases], variables):
@@ -46,6 +57,30 @@ def prove_greater(big: Guarded, small: Guarded, strict: bool, region: Region, wo
             prove_greater(a, b, strict, region.at({variable: point}), work)
         except Fails as failure:
             raise failure.on_boundary(variable, point, region) from None
+    for side_of_claim in (big, small):
+        prove_corners(side_of_claim, (big.value, small.value), region)
+
+
+def _prove_on_faces(big: Guarded, small: Guarded, region: Region, work: Work) -> None:
+    """big > small where an assumption in several symbols holds with equality."""
+    doubt = UndecidedError("it may fail where an assumption holds with equality")
+    for face in (face_of(fact) for fact in region.facts if fact not in region.strict_facts):
+        if face is None or big.may_jump or small.may_jump:
+            raise doubt
+        ((variable, value),) = face.items()
+        try:
+            prove_greater(big.at(face), small.at(face), True, region.on_face(variable, value), work)
+        except Fails as failure:
+            violation, span = failure.violation, region.range(variable)
+            start = first_point(region.on_face(variable, value), value.free_symbols)
+            values = violation.values = {**start, **violation.values}
+            there = values[variable] = substitute(value, values)
+            is_inside = span.surrounds(there) or any(
+                not compare(there, e) for e, _ in span.closed_ends()
+            )
+            if violation.zero or violation.undefined or not (is_inside and region.admits(values)):
+                raise doubt from None
+            raise
 
 
 def _by_logarithms(big: Expr, small: Expr, region: Region, work: Work) -> Expr:

@@ -49,7 +49,7 @@ class Root:
         self, function: Function, target: Expr, lower: arb, upper: arb, rising: bool
     ) -> None:
         self._function, self._target, self._direction = function, target, 1 if rising else -1
-        self.lower, self.upper = lower, upper
+        self.lower, self.upper = self.isolated = lower, upper
         self._guess: arb | None = None
         self._goals: dict[int, arb] = {}
         self._bits, self._latest = 0, (0, arb.nan())

@@ -22,11 +22,19 @@ class NoExpansionError(ArithmeticError):
 
 
 class Scale(NamedTuple):
-    """exp(sum of c y^k over `growth`) y^power (ln y)^logs. `growth` is sorted by falling k > 0."""
+    """exp(sum of c y^k over `growth`) y^power (ln y)^logs. `growth` is sorted by falling k > 0.
+
+    `irrational` is added to the power. It is kept apart since fractions are much faster.
+    """
 
     growth: tuple[tuple[Fraction, Expr], ...] = ()
     power: Fraction = Fraction(0)
     logs: Fraction = Fraction(0)
+    irrational: Expr = sp.S.Zero
+
+    @property
+    def whole_power(self) -> Expr:
+        return sp.Rational(self.power) + self.irrational
 
 
 UNIT = Scale()
@@ -39,7 +47,16 @@ def product(a: Scale, b: Scale, exponent: Fraction = Fraction(1)) -> Scale:
     for k, c in b.growth:
         growth[k] = sp.expand(growth.get(k, 0) + c * sp.Rational(exponent))
     kept = sorted(((k, c) for k, c in growth.items() if constant_sign(c)), key=lambda t: -t[0])
-    return Scale(tuple(kept), a.power + b.power * exponent, a.logs + b.logs * exponent)
+    found = Scale(tuple(kept), a.power + b.power * exponent, a.logs + b.logs * exponent)
+    if a.irrational == b.irrational == 0:
+        return found
+    return with_power(found, a.whole_power + b.whole_power * sp.Rational(exponent))
+
+
+def with_power(scale: Scale, power: Expr) -> Scale:
+    """A power of 0 has one spelling, since a scale is known for `UNIT` by its fields."""
+    rational, rest = (sp.expand(power) if constant_sign(power) else sp.S.Zero).as_coeff_Add()
+    return scale._replace(power=Fraction(rational.p, rational.q), irrational=rest)
 
 
 def quotient(a: Scale, b: Scale) -> Scale:
@@ -52,6 +69,8 @@ def outgrows(a: Scale, b: Scale) -> int:
     ratio = quotient(a, b)
     if ratio.growth:
         return constant_sign(ratio.growth[0][1])
+    if ratio.irrational != 0:
+        return constant_sign(ratio.whole_power)
     leading = ratio.power or ratio.logs
     return (leading > 0) - (leading < 0)
 
@@ -68,16 +87,15 @@ def largest_value(scale: Scale, start: int) -> arb:
     def falling(k: Fraction) -> arb:
         return arb(1) if k == top else zero.union(y ** ball_of(k - top))
 
-    slope = (ball_of(scale.power) + ball_of(scale.logs) * zero.union(1 / y.log())) * falling(
-        Fraction(0)
-    )
+    power = enclose(scale.whole_power, ctx.prec)
+    slope = (power + ball_of(scale.logs) * zero.union(1 / y.log())) * falling(Fraction(0))
     exponent = zero
     for k, c in scale.growth:
         slope += ball_of(k) * enclose(c, ctx.prec) * falling(k)
         exponent += enclose(c, ctx.prec) * y ** ball_of(k)
-    if not (slope < 0 or (not scale.growth and scale.power <= 0 and scale.logs <= 0)):
+    if not (slope < 0 or (not scale.growth and power <= 0 and scale.logs <= 0)):
         raise ExpansionError
-    return exponent.exp() * y ** ball_of(scale.power) * y.log() ** ball_of(scale.logs)
+    return exponent.exp() * y**power * y.log() ** ball_of(scale.logs)
 
 
 class Constant:

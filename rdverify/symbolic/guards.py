@@ -18,6 +18,7 @@ class Need(Enum):
     INSIDE = "it takes an inverse function of a number that is not inside its range"
     WITHIN = "it takes an inverse function of a number out of range"
     FINITE = "it has no finite real value"
+    ONE_LIMIT = "its limit there depends on the path"
     SMOOTH = "it takes a derivative at a kink or a jump"
     SHOWN_SMOOTH = "a derivative may not exist"
     APART = "two code symbols may have one level, and the rate is then not its entropy"

@@ -7,6 +7,7 @@ defined. The converse may fail, so a numerator that is left proves nothing.
 """
 
 from collections.abc import Callable, Sequence
+from fractions import Fraction
 from functools import lru_cache, reduce
 
 import sympy as sp
@@ -24,17 +25,23 @@ _STEEPEST = 64
 _LONGEST_BITS = 400
 _QUICK_BITS = 1_024
 _LARGEST_POWER_BITS = 2_000_000
+_SHORT_BASE_BITS = 32
 
 
 def normal_form(formula: Expr, sign: SignOracle | None = None) -> Expr:
     """An equal formula, which is literally 0 if the relations above show it to be zero."""
-    normaliser = _Normaliser(sign or _constant_oracle)
+    numerator, denominator = sp.together(by_the_laws(formula, sign)).as_numer_denom()
+    return _without_squared_sines(_expand(numerator)) / denominator
+
+
+def by_the_laws(formula: Expr, sign: SignOracle | None = None, split_logs: bool = True) -> Expr:
+    """An equal formula with the relations used up, but not yet one ratio of polynomials."""
+    normaliser = _Normaliser(sign or _constant_oracle, split_logs)
     result = normaliser.visit(formula)
     if normaliser.signs:  # a sign learnt from one logarithm must reach those met before it
         normaliser.cache.clear()
         result = normaliser.visit(formula)
-    numerator, denominator = sp.together(result).as_numer_denom()
-    return _without_squared_sines(_expand(numerator)) / denominator
+    return result
 
 
 def is_zero(formula: Expr, sign: SignOracle | None = None) -> bool:
@@ -94,7 +101,11 @@ def exact_power(base: Expr, exponent: Expr) -> Expr:
     if base != sp.E or exponent.has(sp.log):  # SymPy turns exp(n log r) into r^n
         sized = exponent if base == sp.E else base
         sizes = [r.p.bit_length() + r.q.bit_length() for r in sized.atoms(sp.Rational)]
-        largest = max((abs(r.p) // r.q for r in exponent.atoms(sp.Rational)), default=0)
+        plain = [g for g in exponent.atoms(sp.log) if g.args[0].is_Rational]
+        multiples = exponent.xreplace({g: sp.Dummy() for g in plain}).atoms(sp.Rational)
+        largest = max((abs(r.p) // r.q for r in multiples), default=0)
+        if base != sp.E and exponent.is_Rational and max([0, *sizes]) > _SHORT_BASE_BITS:
+            largest = max(largest, exponent.q)  # SymPy raises the base's factors to the numerator
         if largest * max([1, *sizes]) > _LARGEST_POWER_BITS:
             raise UndecidedError("a power is too large to compute exactly")
     return base**exponent
@@ -154,8 +165,9 @@ def _quantile(p: Expr) -> Expr:
 
 
 class _Normaliser:
-    def __init__(self, oracle: SignOracle) -> None:
-        self._oracle = oracle
+    def __init__(self, oracle: SignOracle, split_logs: bool) -> None:
+        self._oracle, self._split_logs = oracle, split_logs
+        self._ratios: dict[Expr, Expr] = {}
         self.signs: dict[Expr, int] = {}
         self.cache: dict[Expr, Expr] = {}
 
@@ -200,6 +212,8 @@ class _Normaliser:
 
     def _log(self, u: Expr) -> Expr:
         """The sum of log|f| over the factors f of u. That is log u wherever u > 0."""
+        if u.free_symbols and not self._split_logs:
+            return sp.log(u)
         factored = as_polynomial(sp.factor, u) if u.has(sp.Add) else u
         factors = [
             (f.base, f.exp) if f.is_Pow and f.exp.is_Rational else (f, sp.S.One)
@@ -214,7 +228,30 @@ class _Normaliser:
             # The product is positive, which fixes the one sign that is not known.
             negatives = sum(signs[base] == -1 for base in odd)
             signs[unknown[0]] = self.signs[unknown[0]] = (-1) ** negatives
-        return sp.Add(*(exponent * _log_size(base, signs[base]) for base, exponent in factors))
+        sizes = (self._log_of_surd(base) or _log_size(base, signs[base]) for base, _ in factors)
+        return sp.Add(
+            *(size * exponent for size, (_, exponent) in zip(sizes, factors, strict=True))
+        )
+
+    def _log_of_surd(self, s: Expr) -> Expr | None:
+        """log|s| for s = a + b sqrt(d) by an earlier one, as for powers of the golden ratio.
+
+        With s' = a - b sqrt(d), 2 log|s| = log|s s'| + log|s / s'|. The first is of a fraction.
+        """
+        a, root = s.as_coeff_Add()
+        if not (s.is_Add and root.is_number and not root.is_Add and (root**2).is_Rational):
+            return None
+        norm = abs(a**2 - root**2)
+        ratio = _expand(s**2 / norm)
+        for known, its_log in self._ratios.items():
+            share = enclose(sp.log(ratio) / sp.log(known), _QUICK_BITS)
+            k = sp.Rational(
+                Fraction(float(share.mid()) if abs(share) < 13 else 1).limit_denominator(12)
+            )
+            if _expand(ratio**k.q * known ** max(-k.p, 0) - known ** max(k.p, 0)) == 0:
+                return (_log_size(norm, 1) + k * its_log) / 2
+        self._ratios[ratio] = 2 * _log_size(s, self._sign(s)) - _log_size(norm, 1)
+        return None
 
     def _sign(self, f: Expr) -> int | None:
         return 1 if isinstance(f, sp.exp | Phi) else self.signs.get(f) or self._oracle(f)

@@ -83,12 +83,14 @@ class Region:
     Signs refer to the interior, where each fact is above 0. A symbol that is not listed ranges over
     the real line, or over the positive numbers if SymPy knows it to be positive.
     A part that `cases` cuts out is closed at its cuts, and remembers the `whole`.
+    With `keeps_kinks`, a magnitude, min or max is left as it is unless exact cuts remove it.
     """
 
     ranges: tuple[tuple[sp.Symbol, Range], ...] = ()
     facts: tuple[Expr, ...] = ()
     strict_facts: tuple[Expr, ...] = ()
     whole: "Region | None" = field(default=None, compare=False, repr=False)
+    keeps_kinks: bool = field(default=False, compare=False, repr=False)
 
     @property
     def stated(self) -> "Region":
@@ -144,6 +146,15 @@ class Region:
             if (there := fact.xreplace(values)).free_symbols:
                 region = region.given(there, fact in self.strict_facts)
         return region
+
+    def on_face(self, variable: sp.Symbol, value: Expr) -> "Region":
+        """The region of the other symbols, where this one equals a formula in them."""
+        span, face = self.range(variable), self.at({variable: value})
+        ends = ((value - span.lower, span.lower_closed), (span.upper - value, span.upper_closed))
+        for gap, is_closed in ends:
+            if gap.free_symbols and not gap.has(sp.oo, -sp.oo):
+                face = face.given(gap, strict=not is_closed)
+        return face
 
     def conditions(self) -> tuple[sp.Rel, ...]:
         """The region as inequalities."""
@@ -228,7 +239,18 @@ class Region:
         if isinstance(f, sp.Piecewise):
             return self.resolve(self.taken(f), only)
         parts = [self.resolve(part, only) for part in f.args]
-        return chosen(f.func, parts, self.sign) if isinstance(f, CHOICES) else f.func(*parts)
+        if not isinstance(f, CHOICES):
+            return f.func(*parts)
+        may_stay = self.keeps_kinks and f.func is not sp.sign and sp.Tuple(*parts).free_symbols
+        try:
+            return chosen(f.func, parts, self.sign)
+        except Split as split:
+            if not may_stay or split.parts[0].facts == self.facts:
+                raise
+        except UndecidedError:
+            if not may_stay:
+                raise
+        return f.func(*parts, evaluate=False)
 
     def cases(self, work: Callable[["Region"], T]) -> list[tuple["Region", T]]:
         """Run `work` on parts of the region small enough for every sign it asks for."""

@@ -15,7 +15,7 @@ from rdverify.arithmetic.balls import enclose, fraction_of, precisions, run_ball
 from rdverify.arithmetic.precision import working_precision
 from rdverify.errors import UndecidedError
 from rdverify.prover.branches import scanned_chart, slope_chart
-from rdverify.prover.chart import Chart, Work
+from rdverify.prover.chart import Chart, Work, touches_zero
 from rdverify.prover.points import Exact, Function, Point, Root, compiled
 from rdverify.prover.signs import Violation
 from rdverify.symbolic.normal import compare, is_zero
@@ -137,11 +137,20 @@ class Inverse:
         exact = self.curve.exact(node.point, self.quantity)
         if exact is not None:
             return compare(exact, target)
-        for bits in precisions(256, 1 << 14):
+        for attempt, bits in enumerate(precisions(256, 1 << 14)):
             with working_precision(bits):
                 if sign := sign_of(self._value(node, bits) - enclose(target, bits)):
                     return sign
+            if attempt == 3 and self._touches(node.point, target):
+                return 0
         raise UndecidedError("the budget cannot be told apart from the value at a turning point")
+
+    def _touches(self, turn: OperatingPoint, target: Expr) -> bool:
+        """A turning point may have no closed form though its value has: log2(3) bits, say."""
+        if self.unproved or turn.arc is None or not isinstance(turn.parameter, Root):
+            return False
+        gap = turn.arc.formulas[self.quantity] - target
+        return touches_zero(gap, self.curve.variable, turn.parameter)
 
     def _root(self, branch: Branch, target: Expr, rough: arb) -> Root:
         guide = branch.guide = branch.guide or _guide(branch)

@@ -5,7 +5,7 @@ import sympy as sp
 from sympy import Abs, Eq, Max, Piecewise, Rational, exp, log, oo, sign, sqrt
 
 from rdverify import UndecidedError, sigma, symbol
-from rdverify.prover.boundaries import _face, boundaries, doubts_where_facts_bind
+from rdverify.prover.boundaries import boundaries, doubts_where_facts_bind, face_of
 from rdverify.prover.chart import Work
 from rdverify.prover.guarded import Guarded, guarded
 from rdverify.prover.identities import _is_defined, prove_equal
@@ -41,7 +41,7 @@ def test_the_boundaries_are_the_closed_ends_and_the_cuts():
     ids=str,
 )
 def test_a_face_is_where_its_fact_is_0(fact, variable):
-    face = _face(fact)
+    face = face_of(fact)
     assert (list(face), sp.expand(fact.subs(face))) == ([variable], 0)
 
 
@@ -150,10 +150,10 @@ def test_a_side_is_defined_by_the_sign_of_its_guard(need, expected):
     ("big", "small", "strict", "assumed", "expected"),
     [
         (a, b, False, [a >= b], "holds"),
-        (a, b, True, [a >= b], "open"),
+        (a, b, True, [a >= b], "fails"),
         (exp(a), 0, True, [a >= b], "holds"),
         (1 / (a - b), 0, False, [a >= b], "open"),
-        (Abs(a - b), 0, False, [], "open"),
+        (Abs(a - b), 0, False, [], "holds"),
         (sp.I * x, 0, False, [], "fails"),
         (x * a, 0, True, [x >= 0, a > 0], "fails"),
         (x * a, 0, False, [x >= 0, a >= 0], "holds"),

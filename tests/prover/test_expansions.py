@@ -167,7 +167,9 @@ def test_a_sign_that_does_not_is_not_claimed(f, length):
         expanded(f, 4, length).sign()
 
 
-@pytest.mark.parametrize("f", [exp(exp(x)), exp(x * log(x)), log(log(x)), log(-x), x**pi], ids=str)
+@pytest.mark.parametrize(
+    "f", [exp(exp(x)), exp(x * log(x)), log(log(x)), log(-x), exp(x**pi)], ids=str
+)
 def test_growth_that_no_scale_expresses(f):
     with pytest.raises(NoExpansionError):
         expanded(f, 4, 3)

@@ -7,13 +7,12 @@ import sympy as sp
 from sympy import Rational, exp, log, oo, sqrt
 
 from rdverify import Phi, UndecidedError, sigma, symbol
+from rdverify.prover.changes import in_sigmas
 from rdverify.prover.chart import Work
+from rdverify.prover.samples import roundings, values_in
 from rdverify.prover.signs import (
     Fails,
     Violation,
-    _in_sigmas,
-    _roundings,
-    _values_in,
     first_point,
     is_zero_function,
     prove_defined,
@@ -83,7 +82,7 @@ def outcome(prove, f, where, is_wrong):
         ((x - 7) ** 2, [x * a > 1, a < 0], HOLDS, HOLDS),
         ((x - 7000) * (x - 7001), [x > a], FAILS, FAILS),
         ((x - 7000) * (x - 7001), [x < a, a < 5], HOLDS, HOLDS),
-        (exp(a * x) - a * x, [], OPEN, OPEN),
+        (exp(a * x) - a * x, [], HOLDS, HOLDS),
         (100 - a * x, [a > 0, x > 0], FAILS, FAILS),
     ],
     ids=str,
@@ -112,11 +111,11 @@ def test_at_least_0_and_above_0(f, assumed, weakly, strictly):
         (x - 77 * a, [a > 0, x > 0, x < 1], FAILS),
         (x - 77 * a, [a > 0, a < 1, x > 0], FAILS),
         (x - 77 * a, [a > 0, x > 0, x > a], FAILS),
-        (exp(a * x) - a * x, [], OPEN),
+        (exp(a * x) - a * x, [], HOLDS),
         (exp(a * x) + a * x - exp(1) - 1, [], FAILS),
-        (1 / (x - a) + x - a, [a > 0, x > 0], OPEN),
+        (1 / (x - a) + x - a, [a > 0, x > a], HOLDS),
         (a**2 + x**2 - 1, [a > 0, x > 0, a**2 + 2 * x**2 < 1], HOLDS),
-        (x**2 + a * x + a**2 + 1, [a > -1, a < 1], OPEN),
+        (x**2 + a * x + a**2 + 1, [a > -1, a < 1], HOLDS),
     ],
     ids=str,
 )
@@ -151,7 +150,7 @@ def asked(f, where, *answers):
             raise answers.pop(0)
 
     try:
-        _in_sigmas(prove, f, where)
+        in_sigmas(prove, f, where)
     except Violation as violation:
         return calls, violation.values
     except UndecidedError:
@@ -217,7 +216,7 @@ def test_a_failure_over_sigma_is_scaled_back_or_asked_again(values, zero, expect
 @pytest.mark.parametrize("side", [1, -1])
 def test_a_counterexample_is_tried_with_few_digits_first(side, size):
     point = side * Fraction(22, 7) * Fraction(10) ** size
-    *rounded, last = _roundings(point)
+    *rounded, last = roundings(point)
     errors = [abs(value / R(point) - 1) for value in rounded]
     assert last == point
     assert errors == sorted(set(errors), reverse=True)
@@ -226,13 +225,13 @@ def test_a_counterexample_is_tried_with_few_digits_first(side, size):
 
 
 def test_values_crowd_each_end_from_inside():
-    values = _values_in(Range(R(100), R(5000)))
+    values = values_in(Range(R(100), R(5000)))
     inner = values[0]
     for end, side in ((100, 1), (5000, -1)):
         assert {end + side * step for step in (R(1, 10**9), 3, 1000)} <= {*values}
         assert {end + (inner - end) / parts for parts in (2, 10, 1000)} <= {*values}
-    assert _values_in(Range())[:5] == [1, -1, R(1, 2), R(-1, 2), 2]
-    assert min(_values_in(Range(-oo, R(0)))) == -1000
+    assert values_in(Range())[:5] == [1, -1, R(1, 2), R(-1, 2), 2]
+    assert min(values_in(Range(-oo, R(0)))) == -1000
 
 
 def test_points_in_two_symbols_cover_every_quadrant_and_often_the_positive_one():

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from rdverify import InputError, latex_claim
 from rdverify.latex.check.document import read_document
-from tests.latex.hunt import integrals, operators
+from tests.latex.hunt import inequalities, integrals, operators
 from tests.latex.hunt.terms import (
     BINARY,
     HIDDEN_ZEROS,
@@ -134,6 +134,12 @@ def _identity(t):
 def _inequality(t):
     left, right = t.bound()
     return _stated(t, left, r"\ge", right)
+
+
+def _published(t):
+    """A sharp inequality, or one that a tiny change has made false or strict."""
+    text, assume = inequalities.drawn(t)
+    return Drawn(text, assume)
 
 
 def _guess(t):
@@ -282,3 +288,5 @@ _KINDS += (
     + [_sign_of_a_constant, _under_a_law] * 2
     + [_with_units, _closed_form]
 )
+_KINDS += [_operator_on_anything] * 7 + [_sign_of_a_constant] * 2
+_KINDS += [_published] * 4
