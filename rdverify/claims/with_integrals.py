@@ -12,6 +12,7 @@ from rdverify.claims.evidence import DOMAIN_CHECK, describe_domain, describe_poi
 from rdverify.claims.verdict import Outcome, Verdict
 from rdverify.errors import UndecidedError
 from rdverify.prover.guarded import Guarded
+from rdverify.prover.integrals.divergence import extended_values
 from rdverify.prover.integrals.doubts import require_closed_forms
 from rdverify.prover.integrals.enclosed import NO_ENCLOSURE, Quadrature
 from rdverify.prover.signs import Violation, sample_points
@@ -75,8 +76,7 @@ def _of_divergence(
     outcome: Outcome, decide: Decide, formulas: list[Guarded], region: Region, relation: str | None
 ) -> Outcome:
     """A divergent integral is no finite number, but a reader may mean it to be infinite."""
-    has_infinity = any(f.value in INFINITE for f in formulas)
-    if relation in (("<", ">") if has_infinity else ("=",)):
+    if _fails_even_if_infinite(formulas, relation):
         return outcome
     rates = [g for f in formulas for g, need in f.needs if need is Need.CONVERGENT]
     if relation and all(rate.free_symbols for rate in rates):
@@ -90,6 +90,17 @@ def _of_divergence(
     )
     evidence = f"{where}, {Need.CONVERGENT.value}, and is not taken to be infinite."
     return Outcome(Verdict.UNDECIDED, DOMAIN_CHECK, evidence)
+
+
+def _fails_even_if_infinite(formulas: list[Guarded], relation: str | None) -> bool:
+    values = set().union(*(extended_values(f.value) for f in formulas))
+    if bounds := {f.value for f in formulas if f.value in INFINITE}:
+        # With no sign to go by, only `< oo` says that the integral converges.
+        return relation in ("<", ">") and (values or {sp.oo}) == bounds
+    may_diverge = [any(need is Need.CONVERGENT for _, need in f.needs) for f in formulas]
+    has_finite_side = len(formulas) == 1 or not all(may_diverge)
+    is_infinite = all(set(INFINITE) & set(sp.Mul.make_args(value)) for value in values)
+    return relation == "=" and has_finite_side and is_infinite
 
 
 def _at_points(decide: Decide, formulas: list[Guarded], region: Region, relation: str) -> Outcome:

@@ -11,7 +11,7 @@ from rdverify.errors import UndecidedError
 from rdverify.model.sources.gaussian import GAUSSIAN
 from rdverify.prover.derivatives import derivative_of
 from rdverify.prover.guarded import Guarded, by_cases, joined
-from rdverify.symbolic.guards import guards, guards_of
+from rdverify.symbolic.guards import Guard, guards_of
 from rdverify.symbolic.region import Region
 from rdverify.symbolic.symbols import Expr
 
@@ -41,11 +41,25 @@ def _closed(f: Expr, region: Region) -> Guarded:
     if isinstance(f, sp.Piecewise):
         if any(when.has(sp.Integral, sp.Derivative) for _, when in f.args):
             raise UndecidedError("an integral or a derivative in a condition is not worked out")
-        return by_cases([(_closed(value, region), when) for value, when in f.args])
-    parts = [_closed(part, region) for part in f.args]
+        return by_cases([(_operand(value, region), when) for value, when in f.args])
+    parts = [_operand(part, region) for part in f.args]
     needs = [need for part in parts for need in part.needs]
     values = [part.value for part in parts]
     return Guarded(f.func(*values), (*needs, *guards_of(f.func(*values, evaluate=False))))
+
+
+def _operand(f: Expr, region: Region) -> Guarded:
+    """It keeps its guards, since a factor of 0 or a cancellation may remove it from the value."""
+    if f.has(sp.Integral, sp.Derivative):
+        return _closed(f, region)
+    return Guarded(f, tuple(dict.fromkeys(_guards_by_cases(f))))
+
+
+def _guards_by_cases(f: Expr) -> list[Guard]:
+    if isinstance(f, sp.Piecewise):
+        cases = [(Guarded(value, tuple(_guards_by_cases(value))), when) for value, when in f.args]
+        return list(by_cases(cases).needs)
+    return [*(guard for part in f.args for guard in _guards_by_cases(part)), *guards_of(f)]
 
 
 def _integral(f: sp.Integral, region: Region) -> Guarded:
@@ -56,11 +70,10 @@ def _integral(f: sp.Integral, region: Region) -> Guarded:
     integrand = (sp.Integral(f.function, *inner) if inner else f.function).xreplace(
         {variable: bound}
     )
-    ends = [_closed(end, region) for end in (lower, upper)]
-    parts = [_closed(integrand, inside_integral(region, bound, *(e.value for e in ends))), *ends]
+    ends = [_operand(end, region) for end in (lower, upper)]
+    parts = [_operand(integrand, inside_integral(region, bound, *(e.value for e in ends))), *ends]
     values = [part.value for part in parts]
-    own = [] if sp.Tuple(*values).has(sp.Piecewise) else guards(*values)
-    needs = [*(n for part in parts for n in part.needs), *own]
+    needs = [need for part in parts for need in part.needs]
     inside = [need for need in needs if need[0].has(bound)]
     on = partial(definite_integral, values[0], bound, values[1], values[2], GAUSSIAN, needs=inside)
     found = joined(region.cases(on), region)

@@ -14,7 +14,10 @@ from tests.latex.hunt.running import fate
 from tests.latex.hunt.strategy import Drawn
 from tests.latex.hunt.terms import Terms
 
-SEEDS = 400 if os.environ.get("HYPOTHESIS_PROFILE") == "thorough" else 3
+SEEDS = 400
+long = pytest.mark.skipif(
+    os.environ.get("HYPOTHESIS_PROFILE") != "thorough", reason="long: the thorough profile runs it"
+)
 EFFORT = Effort(time_limit=120)
 LINE = r"\int_{-\infty}^\infty "
 UNIT, LAPLACE, UNIFORM = r"\sigma = 1", {"source": "laplace"}, {"source": "uniform"}
@@ -52,12 +55,13 @@ def outcome(text, *assume, **options):
         (r"\int_t^\infty \frac{\phi(v)}{v^2} dv = \phi(t)/t - Q(t)", ["t > 0"], {}),
         (r"\mathbb{E}[\Phi(a+bX)] = \Phi(a/\sqrt{1+b^2})", [UNIT], {}),
         (r"\mathbb{E}[1/X^2 \mid X > 1] = \phi(1)/Q(1) - 1", [UNIT], {}),
-        (r"\int_{-r}^r \sqrt{r^2-x^2} dx = \pi r^2/2", ["r > 0"], {}),
+        (r"\int_{-2}^2 \sqrt{4-x^2} dx = 2\pi", [], {}),
+        pytest.param(r"\int_{-r}^r \sqrt{r^2-x^2} dx = \pi r^2/2", ["r > 0"], {}, marks=long),
         (r"\int_{x > 0} e^{-x}/\sqrt{x} \, dx = \sqrt{\pi}", [], {}),
         (r"\int_0^1 H(x) dx = \frac{1}{2\ln 2}", [], {}),
         (r"\int_0^{2\pi} \cos^2(t) dt = \pi", [], {}),
         (r"\int_{-1}^1 \int_0^w |z| dz \, dw = 0", [], {}),
-        (r"\frac{d}{dx} \int_0^x e^{t^3} dt = e^{x^3}", [], {}),
+        pytest.param(r"\frac{d}{dx} \int_0^x e^{t^3} dt = e^{x^3}", [], {}, marks=long),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
@@ -74,17 +78,27 @@ def test_a_closed_form_is_proved_and_its_near_miss_refuted(text, assume, options
         (r"\int_1^\infty \frac{1}{x} dx < \infty", [], "refuted"),
         (r"\int_1^\infty \frac{1}{x} dx = \infty", [], "undecided"),
         (r"\int_1^\infty \frac{1}{x} dx > 5", [], "undecided"),
+        (r"\int_1^\infty \frac{1}{x} dx > -\infty", [], "undecided"),
+        (r"-\int_1^\infty \frac{1}{x} dx < \infty", [], "undecided"),
+        (r"\int_\infty^1 \frac{1}{x} dx > -\infty", [], "refuted"),
+        (r"\int_{-1}^0 e^x/x \, dx > -\infty", [], "refuted"),
+        (r"\int_{-1}^0 e^x/x \, dx < \infty", [], "undecided"),
+        (r"\int_1^\infty \frac{1}{x} dx = \int_0^1 \frac{1}{t} dt", [], "undecided"),
+        (r"\exp(-\int_1^\infty \frac{1}{x} dx) = 0", [], "undecided"),
+        (r"\int_0^\infty e^{-ax} dx > 0", [r"a \ge 0"], "undecided"),
+        (r"\int_0^\infty e^{-ax} dx = 1/a", [r"a \ge 0"], "refuted"),
+        (r"\int_1^\infty x^a dx = \infty", ["a > -2"], "refuted"),
         (r"\int_0^1 x^a dx = \frac{1}{a+1}", ["a > -1.001"], "refuted"),
         (r"\int_{-1}^1 \sqrt{x}^2 dx = 0", [], "undecided"),
         (r"\int_0^\infty (a-b)^2 e^{-(a-b)^2 x} dx = 1", [], "undecided"),
         (r"\int_0^1 e^{(a-b)x} dx = \frac{e^{a-b}-1}{a-b}", [], "proved"),
         (r"\int_0^1 e^{-x}/x \, dx < \infty", [], "refuted"),
-        (r"\int_0^1 e^{-x}/x^{0.9} \, dx < \infty", [], "proved"),
+        pytest.param(r"\int_0^1 e^{-x}/x^{0.9} \, dx < \infty", [], "proved", marks=long),
         (r"\int_0^{2\pi} |\sin(3-2x)| dx = 4", [], "proved"),
         (r"\int_{1/2}^1 \Phi^{-1}(u) du = \phi(0)", [], "proved"),
         (r"\lim_{a \to 0^+} \int_0^1 e^{ax^2} dx = 1", [], "undecided"),
         (LINE + r"a \phi(ax) dx = 1", [], "refuted"),
-        (r"\mathbb{E}[\ln X] < 0", [], "undecided"),
+        pytest.param(r"\mathbb{E}[\ln X] < 0", [], "undecided", marks=long),
         (r"\int_0^\infty e^{-x^3} dx \approx 0.892979511569249", [], "proved"),
         (r"\int_0^\infty e^{-x^3} dx \approx 0.892979511569248", [], "refuted"),
         (r"\mathbb{E}[|X|^{3/2}] < 0.86004 \sigma^{3/2}", [], "proved"),
@@ -118,6 +132,24 @@ def test_python_claims():
     assert {c.id: c.check(EFFORT).verdict for c in claims} == {c.id: v for c, v in claims.items()}
 
 
+def test_a_python_claim_keeps_the_guards_of_what_an_integral_removes():
+    x, y, a = map(symbol, "xya")
+    odd, span = sp.Integral(y, (y, -1, 1)), (x, -1, 1)
+
+    def root_past(start):
+        return sp.Integral(sp.Piecewise((sp.sqrt(a), x > start), (0, True)), span)
+
+    claims = {
+        Identity("factor", sp.log(a) * odd, 0, assume="a < 0"): "refuted",
+        Identity("defined", sp.log(a) * odd, 0, assume="a > 0"): "proved",
+        Identity("outer", sp.Integral(sp.log(x) * odd, span), 0): "undecided",
+        Identity("taken", root_past(0) ** 2, a, assume="a < 0"): "refuted",
+        Identity("untaken", root_past(2), 0, assume="a < 0"): "proved",
+    }
+    assert {c.id: c.check(EFFORT).verdict for c in claims} == {c.id: v for c, v in claims.items()}
+
+
+@long
 def test_the_routes_agree_on_random_laws(tmp_path):
     kinds = Counter()
     for seed in range(SEEDS):

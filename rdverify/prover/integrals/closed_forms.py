@@ -64,7 +64,9 @@ def _of_kernels(kernels: dict[Expr, Expr], stretch: Stretch) -> Expr | None:
         elif not is_zero(weight):
             return None
     ends = _at_end(total, stretch, stretch.lower, 1), _at_end(total, stretch, stretch.upper, -1)
-    return sp.oo if any(end.is_infinite for end in ends) else apart + ends[1] - ends[0]
+    if growing := {end for end in (-ends[0], ends[1]) if end.is_infinite}:
+        return growing.pop() if len(growing) == 1 else sp.zoo
+    return apart + ends[1] - ends[0]
 
 
 def checked(

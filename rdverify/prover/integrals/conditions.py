@@ -103,7 +103,7 @@ def with_special_values(work: Callable[[Values, Region], Guarded], region: Regio
             except (Split, UndecidedError):
                 continue
             if (sp.S.Zero, Need.CONVERGENT) in there.needs:
-                there = Guarded(sp.S.Zero, ((sp.S.Zero, Need.FINITE),))
+                there = Guarded(there.value, ((sp.S.Zero, Need.CONVERGENT),))
             branches.append((there, sp.Eq(variable, point)))
         return by_cases([*branches, (found, sp.true)]) if branches else found
 

@@ -9,7 +9,7 @@ from rdverify.arithmetic.functions import Phi_inverse
 from rdverify.errors import UndecidedError
 from rdverify.prover.integrals.closed_forms import closed_form
 from rdverify.prover.integrals.conditions import Conditions, firm_sign
-from rdverify.prover.integrals.divergence import diverges
+from rdverify.prover.integrals.divergence import diverges, marked
 from rdverify.prover.integrals.enclosed import by_quadrature
 from rdverify.prover.integrals.stretch import Stretch
 from rdverify.prover.integrals.terms import in_exponentials, opened
@@ -30,11 +30,11 @@ def smooth_integral(f: Expr, needs: Sequence[Guard], stretch: Stretch) -> Expr:
             continue
         own = opened(spelled, part)
         value = closed_form(own, part) if own != 0 else own
-        if value is None and not diverges(own, part):
+        if value is None and (value := diverges(own, part)) is None:
             value = _without_closed_form(own, part)
-        elif value is None or value.is_infinite:
+        elif value.is_infinite:
             stretch.conditions.needs.append((sp.S.Zero, Need.CONVERGENT))
-            continue
+            value = marked(value)
         total += value
     return total
 
