@@ -11,12 +11,14 @@ from rdverify.arithmetic.precision import working_precision
 from rdverify.claims.evidence import DOMAIN_CHECK, describe_domain, describe_point
 from rdverify.claims.verdict import Outcome, Verdict
 from rdverify.errors import UndecidedError
+from rdverify.prover.chart import Work
 from rdverify.prover.guarded import Guarded
 from rdverify.prover.integrals.divergence import extended_values
 from rdverify.prover.integrals.doubts import require_closed_forms
 from rdverify.prover.integrals.enclosed import NO_ENCLOSURE, Quadrature
-from rdverify.prover.signs import Violation, sample_points
+from rdverify.prover.signs import Violation, prove_defined, sample_points
 from rdverify.symbolic.guards import Need
+from rdverify.symbolic.numbers import substitute
 from rdverify.symbolic.region import Region
 from rdverify.symbolic.symbols import INFINITE
 
@@ -76,20 +78,40 @@ def _of_divergence(
     outcome: Outcome, decide: Decide, formulas: list[Guarded], region: Region, relation: str | None
 ) -> Outcome:
     """A divergent integral is no finite number, but a reader may mean it to be infinite."""
-    if _fails_even_if_infinite(formulas, relation):
+    fails = _fails_even_if_infinite(formulas, relation)
+    # An identity leaves out the points where both sides are undefined, if no range is stated.
+    others = [pair for f in formulas if not _may_diverge(f) for pair in f.all_needs()]
+    unstated = {v for g, _ in others for v in g.free_symbols if not _is_stated(v, region)}
+    if fails and not (unstated and relation == "="):
         return outcome
     rates = [g for f in formulas for g, need in f.needs if need is Need.CONVERGENT]
-    if relation and all(rate.free_symbols for rate in rates):
+    if fails or (relation and all(rate.free_symbols for rate in rates)):
         for point in sample_points(region, set().union(*(f.symbols for f in formulas)), _POINTS):
-            with suppress(UndecidedError):
+            with suppress(UndecidedError, Violation):
+                if fails:
+                    needs = [(substitute(guard, point), need) for guard, need in others]
+                    prove_defined(needs, region.at(point), Work())
                 there = decide([f.at(point) for f in formulas], region.at(point))
-                if there.verdict == Verdict.REFUTED and there.method != DOMAIN_CHECK:
+                diverges = fails and Need.CONVERGENT.value in there.evidence
+                if there.verdict == Verdict.REFUTED and (diverges or there.method != DOMAIN_CHECK):
                     return _placed(there, Violation(point).shown())
     where = describe_point(dict(outcome.counterexample or {})).replace(
         "By enclosure", "As it stands"
     )
     evidence = f"{where}, {Need.CONVERGENT.value}, and is not taken to be infinite."
+    if fails:
+        names = ", ".join(sorted(map(str, unstated)))
+        evidence = f"{where}, {Need.CONVERGENT.value}. Assume a range for {names}."
     return Outcome(Verdict.UNDECIDED, DOMAIN_CHECK, evidence)
+
+
+def _may_diverge(formula: Guarded) -> bool:
+    return any(need is Need.CONVERGENT for _, need in formula.needs)
+
+
+def _is_stated(variable: sp.Symbol, region: Region) -> bool:
+    in_facts = sp.Tuple(*region.stated.facts).free_symbols
+    return bool(variable.is_positive) or variable in {*dict(region.stated.ranges), *in_facts}
 
 
 def _fails_even_if_infinite(formulas: list[Guarded], relation: str | None) -> bool:
@@ -97,8 +119,7 @@ def _fails_even_if_infinite(formulas: list[Guarded], relation: str | None) -> bo
     if bounds := {f.value for f in formulas if f.value in INFINITE}:
         # With no sign to go by, only `< oo` says that the integral converges.
         return relation in ("<", ">") and (values or {sp.oo}) == bounds
-    may_diverge = [any(need is Need.CONVERGENT for _, need in f.needs) for f in formulas]
-    has_finite_side = len(formulas) == 1 or not all(may_diverge)
+    has_finite_side = len(formulas) == 1 or not all(map(_may_diverge, formulas))
     is_infinite = all(set(INFINITE) & set(sp.Mul.make_args(value)) for value in values)
     return relation == "=" and has_finite_side and is_infinite
 
@@ -118,7 +139,7 @@ def _at_points(decide: Decide, formulas: list[Guarded], region: Region, relation
             continue
         if outcome.verdict == Verdict.REFUTED:
             # An identity is taken wherever it is defined, in a symbol with no stated range.
-            is_stated = all(v.is_positive or v in dict(region.ranges) for v in variables)
+            is_stated = all(_is_stated(v, region) for v in variables)
             if outcome.method != DOMAIN_CHECK or is_stated or relation != "=":
                 return _placed(outcome, shown)
         held += outcome.verdict in (Verdict.PROVED, Verdict.SUPPORTED)

@@ -1,6 +1,5 @@
 """The field's integrals as claims, each with a near miss."""
 
-import os
 import random
 from collections import Counter
 
@@ -13,11 +12,10 @@ from tests.latex.hunt.integrals import law
 from tests.latex.hunt.running import fate
 from tests.latex.hunt.strategy import Drawn
 from tests.latex.hunt.terms import Terms
+from tests.testing.effort import IS_THOROUGH
 
 SEEDS = 400
-long = pytest.mark.skipif(
-    os.environ.get("HYPOTHESIS_PROFILE") != "thorough", reason="long: the thorough profile runs it"
-)
+long = pytest.mark.skipif(not IS_THOROUGH, reason="long: the thorough profile runs it")
 EFFORT = Effort(time_limit=120)
 LINE = r"\int_{-\infty}^\infty "
 UNIT, LAPLACE, UNIFORM = r"\sigma = 1", {"source": "laplace"}, {"source": "uniform"}
@@ -36,7 +34,10 @@ def outcome(text, *assume, **options):
     ("text", "assume", "options"),
     [
         (r"\int_{-2}^{-1} \frac{1}{x} dx = -\ln 2", [], {}),
-        (r"\mathbb{E}[e^{t|X|}] = 2 e^{t^2\sigma^2/2} \Phi(t\sigma)", [], {}),
+        (r"\mathbb{E}[e^{t|X|}] = 2 e^{t^2/2} \Phi(t)", [UNIT], {}),
+        pytest.param(
+            r"\mathbb{E}[e^{t|X|}] = 2 e^{t^2\sigma^2/2} \Phi(t\sigma)", [], {}, marks=long
+        ),
         (r"\mathbb{E}[X e^{a+bX}] = b e^{a+b^2/2}", ["b > 0", UNIT], {}),
         (
             r"\mathbb{E}[e^{tbX}] = \frac{2}{2-b^2t^2}",
@@ -53,12 +54,13 @@ def outcome(text, *assume, **options):
         (LINE + r"|\phi(x)-\phi(x-m)| dx = 4\Phi(m/2)-2", ["m > 0"], {}),
         (r"\int_t^\infty (v-t)^2 e^{-v/s}/s \, dv = 2s^2 e^{-t/s}", ["s > 0"], {}),
         (r"\int_t^\infty \frac{\phi(v)}{v^2} dv = \phi(t)/t - Q(t)", ["t > 0"], {}),
-        (r"\mathbb{E}[\Phi(a+bX)] = \Phi(a/\sqrt{1+b^2})", [UNIT], {}),
+        (r"\mathbb{E}[\Phi(1+2X)] = \Phi(1/\sqrt{5})", [UNIT], {}),
+        pytest.param(r"\mathbb{E}[\Phi(a+bX)] = \Phi(a/\sqrt{1+b^2})", [UNIT], {}, marks=long),
         (r"\mathbb{E}[1/X^2 \mid X > 1] = \phi(1)/Q(1) - 1", [UNIT], {}),
         (r"\int_{-2}^2 \sqrt{4-x^2} dx = 2\pi", [], {}),
         pytest.param(r"\int_{-r}^r \sqrt{r^2-x^2} dx = \pi r^2/2", ["r > 0"], {}, marks=long),
         (r"\int_{x > 0} e^{-x}/\sqrt{x} \, dx = \sqrt{\pi}", [], {}),
-        (r"\int_0^1 H(x) dx = \frac{1}{2\ln 2}", [], {}),
+        pytest.param(r"\int_0^1 H(x) dx = \frac{1}{2\ln 2}", [], {}, marks=long),
         (r"\int_0^{2\pi} \cos^2(t) dt = \pi", [], {}),
         (r"\int_{-1}^1 \int_0^w |z| dz \, dw = 0", [], {}),
         pytest.param(r"\frac{d}{dx} \int_0^x e^{t^3} dt = e^{x^3}", [], {}, marks=long),
@@ -87,6 +89,9 @@ def test_a_closed_form_is_proved_and_its_near_miss_refuted(text, assume, options
         (r"\exp(-\int_1^\infty \frac{1}{x} dx) = 0", [], "undecided"),
         (r"\int_0^\infty e^{-ax} dx > 0", [r"a \ge 0"], "undecided"),
         (r"\int_0^\infty e^{-ax} dx = 1/a", [r"a \ge 0"], "refuted"),
+        (r"\int_0^\infty e^{-ax} dx = 1/a", [], "refuted"),
+        (r"\int_1^x \frac{1}{t} dt = \ln x", [], "undecided"),
+        (r"\int_1^x \frac{1}{t} dt = \ln |x|", [], "refuted"),
         (r"\int_1^\infty x^a dx = \infty", ["a > -2"], "refuted"),
         (r"\int_0^1 x^a dx = \frac{1}{a+1}", ["a > -1.001"], "refuted"),
         (r"\int_{-1}^1 \sqrt{x}^2 dx = 0", [], "undecided"),

@@ -59,7 +59,7 @@ def test_random_integrals_agree_with_mpmath():
 @pytest.mark.parametrize(
     ("f", "ends", "assumed", "value", "expected"),
     [
-        (exp(-a * z), (0, oo), [a >= 0], 0, Need.FINITE),
+        (exp(-a * z), (0, oo), [a >= 0], 0, Need.CONVERGENT),
         (a * exp(a * z), (-oo, 0), [a >= 0], 0, 0),
         (exp(-a * z), (0, oo), [], -1, Need.CONVERGENT),
         ((a + 1) * exp(-a * z), (0, oo), [], -1, Need.SHOWN_CONVERGENT),
