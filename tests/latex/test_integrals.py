@@ -12,7 +12,7 @@ from tests.latex.hunt.integrals import law
 from tests.latex.hunt.running import fate
 from tests.latex.hunt.strategy import Drawn
 from tests.latex.hunt.terms import Terms
-from tests.testing.effort import IS_THOROUGH
+from tests.testing.effort import IS_THOROUGH, some
 
 SEEDS = 400
 long = pytest.mark.skipif(not IS_THOROUGH, reason="long: the thorough profile runs it")
@@ -30,45 +30,50 @@ def outcome(text, *assume, **options):
     return latex_claim(text, assume=assume, **options).check(EFFORT)
 
 
-@pytest.mark.parametrize(
-    ("text", "assume", "options"),
-    [
-        (r"\int_{-2}^{-1} \frac{1}{x} dx = -\ln 2", [], {}),
-        (r"\mathbb{E}[e^{t|X|}] = 2 e^{t^2/2} \Phi(t)", [UNIT], {}),
-        pytest.param(
-            r"\mathbb{E}[e^{t|X|}] = 2 e^{t^2\sigma^2/2} \Phi(t\sigma)", [], {}, marks=long
-        ),
-        (r"\mathbb{E}[X e^{a+bX}] = b e^{a+b^2/2}", ["b > 0", UNIT], {}),
-        (
-            r"\mathbb{E}[e^{tbX}] = \frac{2}{2-b^2t^2}",
-            ["b > 0", "|t| < \\sqrt{2}/b", UNIT],
-            LAPLACE,
-        ),
-        (r"\Pr(a+bX < 0) = 1/2 - a/(2b)", ["-b < a < b", "b > 0", r"\sigma = 3^{-1/2}"], UNIFORM),
-        (LINE + r"v \phi((v-m)/s)/s \, dv = m", ["s > 0"], {}),
-        ("(" + LINE + r"p(x)^{1/3} dx)^3 = 6\sqrt{3}\pi\sigma^2", [], {}),
-        ("(" + LINE + r"\sqrt[3]{p(x)} dx)^3 = 54\sigma^2", [], LAPLACE),
-        ("-" + LINE + r"p(v) \ln p(v) dv = \ln(2\sqrt{3}\sigma)", [], UNIFORM),
-        (r"\mathbb{E}[-\ln p(X)] = \frac{1}{2}\ln(2\pi e\sigma^2)", [], {}),
-        (LINE + r"\phi(x) \ln\frac{\phi(x)}{\phi(x-m)} dx = m^2/2", [], {}),
-        (LINE + r"|\phi(x)-\phi(x-m)| dx = 4\Phi(m/2)-2", ["m > 0"], {}),
-        (r"\int_t^\infty (v-t)^2 e^{-v/s}/s \, dv = 2s^2 e^{-t/s}", ["s > 0"], {}),
-        (r"\int_t^\infty \frac{\phi(v)}{v^2} dv = \phi(t)/t - Q(t)", ["t > 0"], {}),
-        (r"\mathbb{E}[\Phi(1+2X)] = \Phi(1/\sqrt{5})", [UNIT], {}),
-        pytest.param(r"\mathbb{E}[\Phi(a+bX)] = \Phi(a/\sqrt{1+b^2})", [UNIT], {}, marks=long),
-        (r"\mathbb{E}[1/X^2 \mid X > 1] = \phi(1)/Q(1) - 1", [UNIT], {}),
-        (r"\int_{-2}^2 \sqrt{4-x^2} dx = 2\pi", [], {}),
-        pytest.param(r"\int_{-r}^r \sqrt{r^2-x^2} dx = \pi r^2/2", ["r > 0"], {}, marks=long),
-        (r"\int_{x > 0} e^{-x}/\sqrt{x} \, dx = \sqrt{\pi}", [], {}),
-        pytest.param(r"\int_0^1 H(x) dx = \frac{1}{2\ln 2}", [], {}, marks=long),
-        (r"\int_0^{2\pi} \cos^2(t) dt = \pi", [], {}),
-        (r"\int_{-1}^1 \int_0^w |z| dz \, dw = 0", [], {}),
-        pytest.param(r"\frac{d}{dx} \int_0^x e^{t^3} dt = e^{x^3}", [], {}, marks=long),
-    ],
-    ids=lambda value: value if isinstance(value, str) else "",
-)
-def test_a_closed_form_is_proved_and_its_near_miss_refuted(text, assume, options):
+CLOSED_FORMS = [
+    (r"\int_{-2}^{-1} \frac{1}{x} dx = -\ln 2", [], {}),
+    (r"\mathbb{E}[e^{t|X|}] = 2 e^{t^2/2} \Phi(t)", [UNIT], {}),
+    pytest.param(r"\mathbb{E}[e^{t|X|}] = 2 e^{t^2\sigma^2/2} \Phi(t\sigma)", [], {}, marks=long),
+    (r"\mathbb{E}[X e^{a+bX}] = b e^{a+b^2/2}", ["b > 0", UNIT], {}),
+    (
+        r"\mathbb{E}[e^{tbX}] = \frac{2}{2-b^2t^2}",
+        ["b > 0", "|t| < \\sqrt{2}/b", UNIT],
+        LAPLACE,
+    ),
+    (r"\Pr(a+bX < 0) = 1/2 - a/(2b)", ["-b < a < b", "b > 0", r"\sigma = 3^{-1/2}"], UNIFORM),
+    (LINE + r"v \phi((v-m)/s)/s \, dv = m", ["s > 0"], {}),
+    ("(" + LINE + r"p(x)^{1/3} dx)^3 = 6\sqrt{3}\pi\sigma^2", [], {}),
+    ("(" + LINE + r"\sqrt[3]{p(x)} dx)^3 = 54\sigma^2", [], LAPLACE),
+    ("-" + LINE + r"p(v) \ln p(v) dv = \ln(2\sqrt{3}\sigma)", [], UNIFORM),
+    (r"\mathbb{E}[-\ln p(X)] = \frac{1}{2}\ln(2\pi e\sigma^2)", [], {}),
+    (LINE + r"\phi(x) \ln\frac{\phi(x)}{\phi(x-m)} dx = m^2/2", [], {}),
+    (LINE + r"|\phi(x)-\phi(x-m)| dx = 4\Phi(m/2)-2", ["m > 0"], {}),
+    (r"\int_t^\infty (v-t)^2 e^{-v/s}/s \, dv = 2s^2 e^{-t/s}", ["s > 0"], {}),
+    (r"\int_t^\infty \frac{\phi(v)}{v^2} dv = \phi(t)/t - Q(t)", ["t > 0"], {}),
+    (r"\mathbb{E}[\Phi(1+2X)] = \Phi(1/\sqrt{5})", [UNIT], {}),
+    pytest.param(r"\mathbb{E}[\Phi(a+bX)] = \Phi(a/\sqrt{1+b^2})", [UNIT], {}, marks=long),
+    (r"\mathbb{E}[1/X^2 \mid X > 1] = \phi(1)/Q(1) - 1", [UNIT], {}),
+    (r"\int_{-2}^2 \sqrt{4-x^2} dx = 2\pi", [], {}),
+    pytest.param(r"\int_{-r}^r \sqrt{r^2-x^2} dx = \pi r^2/2", ["r > 0"], {}, marks=long),
+    (r"\int_{x > 0} e^{-x}/\sqrt{x} \, dx = \sqrt{\pi}", [], {}),
+    pytest.param(r"\int_0^1 H(x) dx = \frac{1}{2\ln 2}", [], {}, marks=long),
+    (r"\int_0^{2\pi} \cos^2(t) dt = \pi", [], {}),
+    (r"\int_{-1}^1 \int_0^w |z| dz \, dw = 0", [], {}),
+    pytest.param(r"\frac{d}{dx} \int_0^x e^{t^3} dt = e^{x^3}", [], {}, marks=long),
+]
+
+
+def text_alone(value):
+    return value if isinstance(value, str) else ""
+
+
+@pytest.mark.parametrize(("text", "assume", "options"), CLOSED_FORMS, ids=text_alone)
+def test_a_closed_form_is_proved(text, assume, options):
     assert outcome(text, *assume, **options).verdict == "proved"
+
+
+@pytest.mark.parametrize(("text", "assume", "options"), some(CLOSED_FORMS, 6), ids=text_alone)
+def test_a_near_miss_of_a_closed_form_is_refuted(text, assume, options):
     assert outcome(f"{text} + 10^{{-30}}", *assume, **options).verdict == "refuted"
 
 

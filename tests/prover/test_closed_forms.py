@@ -1,6 +1,5 @@
 """Closed forms and enclosures of integrals against mpmath, and the checks that they must pass."""
 
-import os
 import random
 
 import mpmath
@@ -23,9 +22,10 @@ from rdverify.symbolic.normal import constant_sign, is_zero, settled
 from rdverify.symbolic.region import Region
 from rdverify.symbolic.symbols import NOT_FINITE
 from tests.latex.hunt.integrals import Random, a, b, integral, z
+from tests.testing.effort import IS_THOROUGH
 
 S = sp.S
-SEEDS = 1_000 if os.environ.get("HYPOTHESIS_PROFILE") == "thorough" else 15
+SEEDS = 1_000
 
 
 def region(*assumed):
@@ -42,6 +42,7 @@ def at_its_point(drawn):
     return float(enclose(settled(Region().resolve(there.value)), 96).mid())
 
 
+@pytest.mark.skipif(not IS_THOROUGH, reason="long: the thorough profile runs it")
 def test_random_integrals_agree_with_mpmath():
     compared = 0
     for seed in range(SEEDS):
