@@ -26,6 +26,7 @@ from tests.testing.effort import IS_THOROUGH
 
 S = sp.S
 SEEDS = 1_000
+long = pytest.mark.skipif(not IS_THOROUGH, reason="long: the thorough profile runs it")
 
 
 def region(*assumed):
@@ -42,7 +43,7 @@ def at_its_point(drawn):
     return float(enclose(settled(Region().resolve(there.value)), 96).mid())
 
 
-@pytest.mark.skipif(not IS_THOROUGH, reason="long: the thorough profile runs it")
+@long
 def test_random_integrals_agree_with_mpmath():
     compared = 0
     for seed in range(SEEDS):
@@ -137,7 +138,7 @@ def test_a_sign_is_firm_only_if_it_holds_on_the_boundary():
         (exp(-(z**3)), 0, oo, sp.gamma(S(4) / 3)),
         (log(z) * exp(-z), 0, oo, -sp.EulerGamma),
         (log(1 - z) / z, 0, 1, -(sp.pi**2) / 6),
-        (z ** (-S(9) / 10) / (1 + z), 0, oo, sp.pi / sin(sp.pi / 10)),
+        pytest.param(z ** (-S(9) / 10) / (1 + z), 0, oo, sp.pi / sin(sp.pi / 10), marks=long),
         (exp(-(z**2)) * cos(z), -oo, oo, sqrt(sp.pi) * exp(-S(1) / 4)),
         (Phi(-z) * exp(-(z**2) / 2), 30, oo, sqrt(sp.pi / 8) * sp.erfc(30 / sqrt(2)) ** 2 / 2),
         (exp(-(10**8) * (z - 3) ** 2), -oo, oo, sqrt(sp.pi) / 10**4),
