@@ -19,6 +19,14 @@ SCANS = rows(r"""
     For $n = 3$ and $x > 0$ ;; ;; a condition
     \[ x^2 + 3x + 1 = x^2 - 3x + 1 \] ;; ;; may not be meant so
     It is not true that \[ (a - b)^2 = a^2 + 2ab + b^2 \] ;; ;; may not be meant so
+    The curves meet when $4 - x^2 = (x - 2)(x + 2)$. ;; ;; may not be meant so
+    Find $x$ such that $(x - 1)^2 = x^2 + 2x + 1$. ;; ;; may not be meant so
+    Is $\sqrt{4 x^4} = 4 x^2$? ;; ;; may not be meant so
+    One writes $(a - b)^2 = a^2 + 2ab + b^2$. This is wrong. ;; ;; may not be meant so
+    One writes \[ (a - b)^2 = a^2 + 2ab + b^2. \] This is wrong. ;; ;; may not be meant so
+    So $(a - b)^2 = a^2 + 2ab + b^2$, where $a$ is real. It is not new. ;; refuted
+    Here $1 = 9a$. In the next example, \[ a = 1/9 \] ;; ;; fails as written
+    \[ a = 1/9 \] So $1 = 9a$. ;; proved
     \[ (A - B)^2 = A^2 + 2AB + B^2 \] ;; ;; may not be meant so
     \[ (a - b)^2 = a^2 + 2ab + b^2 = \foo \] ;; ;; may not be meant so
     \[ Q(-u) + u = 1 + Q(u) + u + u^2 - u \cdot u \] ;; ;; may not be meant so
@@ -46,6 +54,25 @@ def test_the_command_and_its_progress(cli, tmp_path):
     seen = []
     verify(tmp_path / "a.md", scan=True, progress=lambda done, total, _: seen.append((done, total)))
     assert seen == [(0, 2), (1, 2)]
+
+
+def test_a_value_is_not_taken_for_the_constant_of_integration(tmp_path):
+    report = report_of(tmp_path / "a.tex", r"\[ C = 3 \] \[ \int 2x dx = x^2 + C \]", scan=True)
+    assert [(c.verdict, c.outcome.details.get("with")) for c in report.claims] == [("proved", None)]
+
+
+def test_skipped_steps_are_listed_in_order_and_once(tmp_path):
+    report = report_of(tmp_path / "a.tex", "$|x| = x$\n$a, b > 0$\n$y = 2$", scan=True)
+    assert [own.place.line for own in report.skipped] == [1, 2, 3]
+
+
+def test_a_step_is_quoted_without_its_neighbours(tmp_path):
+    text = r"""\[ 1 + 1 = 2, \quad 2 + 2 = 4 \] \[ 3 + 3 = 6 \] \[ = 2 \cdot 3 \]
+    \begin{align} 4 + 4 &= 8 \notag \\ \intertext{and so} &= 2^3 \end{align}"""
+    report = report_of(tmp_path / "a.tex", text, scan=True)
+    assert [checked.claim.statement for checked in report.claims] == [
+        *("1 + 1 = 2,", "2 + 2 = 4", "3 + 3 = 6", r"... = 2 \cdot 3", "4 + 4 = 8", "8 = 2^3")
+    ]
 
 
 def test_a_scan_needs_a_document():

@@ -20,11 +20,19 @@ from rdverify.latex.scan.directives import Directive
 
 BUILT_IN_LETTERS = frozenset(("Q", "H", "phi", "varphi", "Phi"))
 _SHORTEST = 5  # names and numbers, on both sides together
+_DENIAL = r"false|wrong\w*|incorrect\w*|mistake\w*|error in|typo\w*|erroneous\w*|fals[ceo]\w*|faux"
 _NOT_ASSERTED = re.compile(
-    r"\b(?:not|never|false|wrong\w*|incorrect\w*|mistake\w*|error in|typo\w*|erroneous\w*|"
-    r"solv\w+|only if|iff|unless|contradict\w+|suppos\w+|modulo|roots? of)\b|n't",
+    rf"\b(?:{_DENIAL}|not|never|nicht|solv\w+|only if|iff|unless|contradict\w+|suppos\w+|modulo|"
+    r"roots? of|GF|characteristic)\b|n't|\?",
     re.I,
 )
+_POSES = re.compile(
+    r"\b(?:if|whether|when(?:ever)?|where|which|what|such that|so that|satisf\w+|set(?:ting)?|"
+    r"equating|find|determine|requir\w+|assum\w+)\b",
+    re.I,
+)
+_TAKES_BACK = re.compile(rf"\b(?:{_DENIAL}|not (?:true|correct|right|valid))\b", re.I)
+_SENTENCE_END = re.compile(r"(?<=[.?!])\s+|\n\s*\n")
 
 
 def reason_not_to_accuse(
@@ -89,15 +97,16 @@ def _leaves(side: Sum) -> Counter[str]:
 
 
 def _is_not_asserted(formula: Directive) -> bool:
-    """Whether the sentence around it denies it, supposes it or sets out to solve it."""
+    """Whether its sentence denies it, asks it or poses it as an equation, or the next denies it."""
     content, start = formula.token.file.content, formula.token.offset
-    before = re.split(r"[.?!]\s|\n\s*\n(?=\S.*\S)", content[max(start - 300, 0) : start].rstrip())[
-        -1
-    ]
-    end = start + len(formula.source)
-    after = (
-        ""
-        if formula.source.rstrip().endswith(".")
-        else re.split(r"[.?!]\s|\n\s*\n", content[end : end + 150])[0]
+    lead = content[max(start - 300, 0) : start].rstrip()
+    before = re.split(r"[.?!]\s|\n\s*\n(?=\S.*\S)", lead)[-1]
+    end = max(content.find(formula.source, start), start) + len(formula.source)
+    rest, following, *_ = [*_SENTENCE_END.split(content[end : end + 300]), ""]
+    if formula.source.rstrip().endswith("."):
+        rest, following = "", rest
+    return bool(
+        _NOT_ASSERTED.search(f"{before} {rest[:150]}")
+        or _POSES.search(before)
+        or _TAKES_BACK.search(following)
     )
-    return bool(_NOT_ASSERTED.search(f"{before} {after}"))

@@ -19,18 +19,23 @@ from rdverify.latex.check.display import Row, bounds_a_symbol, rows_of
 from rdverify.latex.check.document import short_id
 from rdverify.latex.check.parts import Part, part_of
 from rdverify.latex.check.standing import Standing
-from rdverify.latex.mean.context import Definition
+from rdverify.latex.mean.context import CONSTANTS, Definition
 from rdverify.latex.mean.meaning import AmbiguousSlashError
-from rdverify.latex.parse.syntax import Chain
+from rdverify.latex.parse.syntax import Chain, Integral
 from rdverify.latex.parse.trees import letters_in, shape_of
 from rdverify.latex.resolve import heads
 from rdverify.latex.resolve.randomness import uses_the_source
-from rdverify.latex.scan.directives import Directive, kind_of
+from rdverify.latex.scan.directives import Directive, goes_on, kind_of
 from rdverify.latex.scan.tokens import LatexError, Token
+from rdverify.latex.scan.vocabulary import WORDS
 from rdverify.output.progress import Progress, no_progress
 
 _SECONDS_FOR_A_STEP = 2.0
-_REACH_OF_A_LAW = 4_000  # characters, about a page
+_REACH = 4_000  # of a law or a value, in characters: about a page
+_LAYOUT = re.compile(
+    r"\\\\|&|~|^\s*\[[tb]\]|\\(?:notag|nonumber|(?:begin|end)\{(?:split|aligned)\}|label\{[^}]*\})"
+    r"|\\(?:short)?intertext\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\}"
+)
 
 
 @dataclass(frozen=True)
@@ -56,15 +61,16 @@ def survey(
         effort = replace(effort, time_limit=_SECONDS_FOR_A_STEP)
     found, rows = Survey(), [_rows(formula, standing) for formula, standing in unmarked]
     plain, tried = _plain_definitions(unmarked, rows), []
+    skipped: dict[Directive, list[tuple[Token, str]]] = {formula: [] for formula, _ in unmarked}
     for done, ((formula, standing), (own, error)) in enumerate(zip(unmarked, rows, strict=True)):
         progress(done, len(unmarked), short_id(formula.token))
-        found.skipped += [Omitted(error.token.place, error.reason)] if error else []
+        skipped[formula] += [(error.token, error.reason)] if error else []
         for step in (s for row in own for s in _steps(row, formula, standing, error is None)):
             try:
                 tried.append((step, _tried(step, plain, effort)))
             except InputError as problem:
                 reason = getattr(problem, "reason", str(problem))
-                found.skipped.append(Omitted(step.chain.relations[0].token.place, reason))
+                skipped[formula].append((step.chain.relations[0].token, reason))
     proved = [step.chain for step, checked in tried if checked.verdict == Verdict.PROVED]
     confirmed = BUILT_IN_LETTERS & {name for chain in proved for name in letters_in(chain)}
     for step, checked in tried:
@@ -77,9 +83,12 @@ def survey(
             )
         )
         if reason:
-            found.skipped.append(Omitted(step.chain.relations[0].token.place, reason))
+            skipped[step.formula].append((step.chain.relations[0].token, reason))
         else:
             found.checked.append(checked)
+    for reasons in skipped.values():
+        in_order = sorted(reasons, key=lambda item: item[0].offset)
+        found.skipped += dict.fromkeys(Omitted(at.place, reason) for at, reason in in_order)
     return found
 
 
@@ -153,8 +162,23 @@ def _with_definitions(step: _Step, plain: dict[str, Definition]) -> Standing:
         and name not in assumed
         and (d.parameters or name in left ^ right)
         and d.body not in step.chain.sides
+        and _reaches(d, step)
     ]
     return step.standing.with_definitions(own)
+
+
+def _reaches(definition: Definition, step: _Step) -> bool:
+    """A plain value belongs to its own example, and is no constant of integration."""
+    symbols = heads.symbols_in([definition.body], step.standing.context)
+    if definition.parameters or symbols - {*CONSTANTS, *WORDS.values()}:
+        return True
+    if definition.name == "C" and any(isinstance(node, Integral) for node in step.chain.walk()):
+        return False
+    return _is_shortly_before(definition.equation.token, step.chain.relations[0].token)
+
+
+def _is_shortly_before(earlier: Token, at: Token) -> bool:
+    return earlier.file is at.file and 0 <= at.offset - earlier.offset < _REACH
 
 
 def _tried(step: _Step, plain: dict[str, Definition], effort: Effort) -> Checked:
@@ -191,9 +215,7 @@ def _require_a_law(part: Part, standing: Standing, at: Token) -> None:
     if context.scheme or standing.laws.has_source or not uses_the_source(part.statements, context):
         return
     is_near = (
-        declared
-        and declared.token.file is at.file
-        and at.offset - declared.token.offset < _REACH_OF_A_LAW
+        declared and declared.token.file is at.file and at.offset - declared.token.offset < _REACH
     )
     if not (is_near or (declared and declared in standing.laws.chosen.values())):
         line = directive_line(r"assume X \sim N(0, \sigma^2)", at)
@@ -204,10 +226,9 @@ def _source(step: _Step) -> str:
     """The text of the two sides, without the marks of layout."""
     tokens, content = step.formula.formula, step.formula.token.file.content
     own = [node.token.offset for node in step.chain.walk()]
-    cuts = [t for t in tokens if kind_of(t) in ("REL", "ROW")]
+    cuts = [t for t in tokens if kind_of(t) in ("REL", "ROW") or t.text in (r"\quad", r"\qquad")]
     start = max([tokens[0].offset, *(t.offset + len(t.text) for t in cuts if t.offset < min(own))])
     limit = content.find(step.formula.source, step.formula.token.offset) + len(step.formula.source)
     end = min([limit, *(t.offset for t in cuts if t.offset > max(own))])
-    return re.sub(
-        r"\\\\|&|\\(?:(?:begin|end)\{(?:split|aligned)|label\{[^}]*)\}", " ", content[start:end]
-    )
+    text = " ".join(_LAYOUT.sub(" ", content[start:end]).split())
+    return f"... {text}" if goes_on(tokens) and start == tokens[0].offset else text
