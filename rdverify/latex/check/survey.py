@@ -21,9 +21,10 @@ from rdverify.latex.check.parts import Part, part_of
 from rdverify.latex.check.standing import Standing
 from rdverify.latex.mean.context import CONSTANTS, Definition
 from rdverify.latex.mean.meaning import AmbiguousSlashError
-from rdverify.latex.parse.syntax import Chain, Integral
+from rdverify.latex.parse.syntax import Chain, Integral, Node
 from rdverify.latex.parse.trees import letters_in, shape_of
 from rdverify.latex.resolve import heads
+from rdverify.latex.resolve.integrals import WHOLE_LINE
 from rdverify.latex.resolve.randomness import uses_the_source
 from rdverify.latex.scan.directives import Directive, goes_on, kind_of
 from rdverify.latex.scan.tokens import LatexError, Token
@@ -172,7 +173,7 @@ def _reaches(definition: Definition, step: _Step) -> bool:
     symbols = heads.symbols_in([definition.body], step.standing.context)
     if definition.parameters or symbols - {*CONSTANTS, *WORDS.values()}:
         return True
-    if definition.name == "C" and any(isinstance(node, Integral) for node in step.chain.walk()):
+    if definition.name == "C" and _has_an_integral(step.chain):
         return False
     return _is_shortly_before(definition.equation.token, step.chain.relations[0].token)
 
@@ -203,6 +204,7 @@ def _claim(id: str, step: _Step, standing: Standing) -> Claim:
     try:
         part = part_of([step.chain], formula, standing)
         _require_a_law(part, standing, at)
+        _require_limits(part, step.chain, at)
         return placed(validated(id, formula, [part]), at)
     except AmbiguousSlashError as error:
         hint = which_slash(lambda own: [part_of([step.chain], formula, own)], standing, at)
@@ -220,6 +222,17 @@ def _require_a_law(part: Part, standing: Standing, at: Token) -> None:
     if not (is_near or (declared and declared in standing.laws.chosen.values())):
         line = directive_line(r"assume X \sim N(0, \sigma^2)", at)
         raise LatexError(at, f"no law is given for X or p(x) nearby: {line}")
+
+
+def _require_limits(part: Part, chain: Chain, at: Token) -> None:
+    """Two antiderivatives that differ by a slip may well agree over the whole line."""
+    is_a_mean = uses_the_source(part.statements, part.reading.context)
+    if WHOLE_LINE in part.notes and not is_a_mean and all(map(_has_an_integral, chain.sides)):
+        raise LatexError(at, "these integrals may be antiderivatives: give them limits")
+
+
+def _has_an_integral(root: Node) -> bool:
+    return any(isinstance(node, Integral) for node in root.walk())
 
 
 def _source(step: _Step) -> str:
