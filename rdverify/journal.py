@@ -71,6 +71,10 @@ def connect(send: Callable[[object], None], journal: Journal) -> None:
     _line = _Line(send, journal)
 
 
+def is_worker() -> bool:
+    return _own_line() is not None
+
+
 def _own_line() -> _Line | None:
     return _line if _line and _line.thread == threading.get_ident() else None
 

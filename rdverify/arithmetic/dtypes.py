@@ -1,15 +1,34 @@
 """The floating-point types that tables and tensors come in, and correct rounding to them."""
 
+from collections.abc import Iterator, Mapping
 from fractions import Fraction
+from importlib import import_module
 from typing import Any
 
-import ml_dtypes
 import numpy as np
 
 from rdverify.errors import InputError, unknown_name
+from rdverify.npy import float_type
 
-_TYPES = (np.float64, np.float32, np.float16, ml_dtypes.bfloat16)
-DTYPES: dict[str, np.dtype[Any]] = {np.dtype(kind).name: np.dtype(kind) for kind in _TYPES}
+_NAMES = ("float64", "float32", "float16", "bfloat16")
+
+
+class _Types(Mapping[str, np.dtype[Any]]):
+    """Each is made when it is asked for, since bfloat16 costs an import of up to a second."""
+
+    def __getitem__(self, name: str) -> np.dtype[Any]:
+        if name not in _NAMES:
+            raise KeyError(name)
+        return float_type(name)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(_NAMES)
+
+    def __len__(self) -> int:
+        return len(_NAMES)
+
+
+DTYPES = _Types()
 
 
 def dtype_named(dtype: Any) -> np.dtype[Any]:
@@ -25,7 +44,8 @@ def round_to(number: Fraction, dtype: np.dtype[Any]) -> float:
     >>> round_to(Fraction(1, 10), dtype_named("bfloat16"))
     0.10009765625
     """
-    info, size = ml_dtypes.finfo(dtype), abs(number)
+    finfo = np.finfo if dtype.name != "bfloat16" else import_module("ml_dtypes").finfo
+    info, size = finfo(dtype), abs(number)
     exponent = size.numerator.bit_length() - size.denominator.bit_length()
     exponent -= size < Fraction(2) ** exponent
     spacing = Fraction(2) ** (max(exponent, info.minexp) - info.nmant)

@@ -42,7 +42,8 @@ def _root(
     """
 
 
-def _application() -> typer.Typer:
+def _application(first: str) -> typer.Typer:
+    """With only the command that `first` names, if it names one."""
     app = typer.Typer(
         add_completion=False,
         rich_markup_mode=None,
@@ -50,9 +51,9 @@ def _application() -> typer.Typer:
         context_settings={"help_option_names": ["-h", "--help"]},
     )
     app.callback()(_root)
-    for found in pkgutil.iter_modules(commands.__path__):
-        module = importlib.import_module(f"{commands.__name__}.{found.name}")
-        app.command(found.name)(getattr(module, found.name))
+    names = [found.name for found in pkgutil.iter_modules(commands.__path__)]
+    for name in [first] if first in names else names:
+        app.command(name)(getattr(importlib.import_module(f"{commands.__name__}.{name}"), name))
     return app
 
 
@@ -75,7 +76,7 @@ def run(words: list[str]) -> int:
     """Run one command in this process."""
     with guarded_streams():
         try:
-            code = _application()(words, prog_name="rdverify", standalone_mode=False)
+            code = _application(words[0])(words, prog_name="rdverify", standalone_mode=False)
             sys.stdout.flush()
             return int(code or 0)
         except KeyboardInterrupt:

@@ -1,6 +1,8 @@
 """The options that commands share, and how a result leaves the program."""
 
 import functools
+import gc
+import importlib
 import inspect
 import shutil
 import sys
@@ -11,6 +13,8 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar, NoReturn
 
 import typer
 
+import rdverify
+from rdverify import journal
 from rdverify.errors import InputError, unknown_name
 from rdverify.files import write_whole
 from rdverify.output.text import printable
@@ -90,12 +94,25 @@ def with_groups(command: Callable[..., None]) -> Callable[..., None]:
     def run(**given: Any) -> None:
         for name, group in groups.items():
             given[name] = group(**{member: given.pop(member) for member in members[name]})
+        if journal.is_worker():
+            _load(command.__name__)
         command(**given)
 
     flat = [p for name in own for p in members.get(name, {name: own[name]}).values()]
     vars(run)["__signature__"] = inspect.Signature([p.replace(kind=p.KEYWORD_ONLY) for p in flat])
     run.__annotations__ = {p.name: p.annotation for p in flat}
     return run
+
+
+def _load(name: str) -> None:
+    """Import the function behind a command. That makes many objects which last, so the collector
+    is kept off them, now and at exit. It must precede a user's code, as frozen files never flush.
+    """
+    gc.disable()
+    if not hasattr(rdverify, name):  # asking loads it
+        importlib.import_module("sympy")
+    gc.freeze()
+    gc.enable()
 
 
 @dataclass

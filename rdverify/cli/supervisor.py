@@ -107,7 +107,8 @@ def _start(
     arguments = (command, words, theirs, journal, os.getpid(), patience)
     worker: Any
     if hasattr(os, "fork"):
-        importlib.import_module("sympy")  # every command needs it, and so would every worker
+        if journal.stopped:  # more workers may follow, and each would load it again
+            importlib.import_module("sympy")
         for stream in filter(None, (sys.stdout, sys.stderr)):
             stream.flush()  # or each worker would write what is buffered again
         gc.freeze()  # a collection would copy every page, and slow both processes' exits

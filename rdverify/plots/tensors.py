@@ -1,7 +1,7 @@
 """A measured tensor: its histogram against the sources, and its curves against the predicted."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -10,13 +10,15 @@ from rdverify.engine.density import density_of
 from rdverify.model.sources import SOURCES
 from rdverify.plots import style
 from rdverify.plots.curves import draw_curve, trace
-from rdverify.tensors.comparison import TensorReport
+
+if TYPE_CHECKING:  # it would load Numba for every figure
+    from rdverify.tensors.comparison import TensorReport
 
 _MOST_TENSORS = 6
 
 
 @public
-def plot_tensor(tensor: TensorReport, axes: Any = None) -> Any:
+def plot_tensor(tensor: "TensorReport", axes: Any = None) -> Any:
     """One tensor of a `measure`, on two axes."""
     axes = style.new_axes(1, 2, (11.5, 3.6)) if axes is None else axes
     (left, right), sketch = axes, tensor._sketch
@@ -46,7 +48,7 @@ def plot_tensor(tensor: TensorReport, axes: Any = None) -> Any:
     return axes
 
 
-def plot_tensors(tensors: Sequence[TensorReport]) -> Any:
+def plot_tensors(tensors: "Sequence[TensorReport]") -> Any:
     """The largest few, one to a row."""
     largest = sorted(sorted(range(len(tensors)), key=lambda k: -tensors[k].size)[:_MOST_TENSORS])
     axes = style.new_axes(len(largest), 2, (11.5, 3.4 * len(largest))).reshape(-1, 2)

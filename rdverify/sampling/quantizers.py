@@ -14,6 +14,8 @@ from rdverify.sampling.actions import Acting, Piece
 
 Floats = NDArray[np.float64]
 
+_FEW_ENDS = 16
+
 
 @dataclass(frozen=True)
 class Quantized:
@@ -31,9 +33,9 @@ def apply_scheme(scheme: Scheme, samples: Floats, generator: np.random.Generator
     acting, cells = _prepared(scheme)
     bits = {choice.code: choice.bits for choice in acting.choices if choice.bits is not None}
     result = Quantized(np.zeros(len(samples)), {choice.code: 0 for choice in acting.choices}, bits)
-    places = np.searchsorted(acting.edges, samples)
+    places = _places(acting.edges, samples)
     for index, cell in enumerate(cells):
-        inside = np.flatnonzero(places == index)
+        inside = np.flatnonzero(places == index) if acting.edges else slice(None)
         x = samples[inside]
         picks = cell.picks(x, generator)
         counts = np.bincount(picks, minlength=len(cell.choices)) if np.ndim(picks) else [len(x)]
@@ -44,6 +46,13 @@ def apply_scheme(scheme: Scheme, samples: Floats, generator: np.random.Generator
                 levels[number] = (x[picks == number] if np.ndim(picks) else x).mean()
         result.values[inside] = levels[picks] + (cell.gains[picks] * x if cell.gains.any() else 0)
     return result
+
+
+def _places(ends: Any, x: Floats) -> Any:
+    """How many of the rising ends lie below each value. A few comparisons beat a search."""
+    if len(ends) > _FEW_ENDS:
+        return np.searchsorted(ends, x)
+    return len(ends) - sum((x <= end).view(np.uint8) for end in np.asarray(ends, np.float64))
 
 
 class _Cell:
@@ -61,11 +70,12 @@ class _Cell:
     def picks(self, x: Floats, generator: np.random.Generator) -> Any:
         """The place in `choices` of what becomes of each value; just 0 if there is only one."""
         draws = generator.random(len(x)) if self._is_drawn else x
-        piece = np.searchsorted(self._ends, x) if len(self._ends) else 0
+        piece = np.intp(_places(self._ends, x))
         end = np.cumsum(self._sizes)[piece]
         picks = end - self._sizes[piece]
         for _ in range(self._sizes.max() - 1):
-            draws = draws - (self._chances[picks] + self._slopes[picks] * x)
+            tilt = self._slopes[picks] * x if self._slopes.any() else 0
+            draws = draws - (self._chances[picks] + tilt)
             picks = picks + ((draws >= 0) & (picks < end - 1))
         return picks
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 
 import numpy as np
-from scipy import optimize
+import scipy  # loads `optimize` on first use
 
 from rdverify.arithmetic.float64 import Floats
 from rdverify.engine.density import Density
@@ -100,7 +100,7 @@ def _fit(density: Density, goal: Goal, shape: Shape) -> tuple[float, Cells] | No
         if not np.isfinite(costs[k]):
             return None
         bounds = steps[k] / _LADDER, steps[k] * _LADDER
-        search = optimize.minimize_scalar(
+        search = scipy.optimize.minimize_scalar(
             lambda step: goal.cost(at(step)), bounds=bounds, options={"xatol": 1e-10 * steps[k]}
         )
         step = float(search.x if search.fun < costs[k] else steps[k])
@@ -115,7 +115,9 @@ def _fit(density: Density, goal: Goal, shape: Shape) -> tuple[float, Cells] | No
         if goal.miss(cells) > 0:
             if wider is None:
                 return None
-            step = optimize.brentq(lambda s: goal.miss(at(s)), step, wider, xtol=1e-300, rtol=1e-15)
+            step = scipy.optimize.brentq(
+                lambda s: goal.miss(at(s)), step, wider, xtol=1e-300, rtol=1e-15
+            )
             return float(step), at(step)
         wider = step
     return None

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy import optimize
+import scipy  # loads `optimize` on first use
 
 from rdverify.engine.density import Density
 from rdverify.errors import UndecidedError
@@ -34,4 +34,6 @@ def best_step(density: Density, count: int) -> float:
     best = int(np.argmin([with_even_levels(density, count, step).distortion for step in steps]))
     if not (0 < best < len(steps) - 1 and slope(steps[best - 1]) < 0 < slope(steps[best + 1])):
         raise UndecidedError(f"no best step was found for {count:,} levels")
-    return float(optimize.brentq(slope, steps[best - 1], steps[best + 1], xtol=1e-300, rtol=1e-15))
+    return float(
+        scipy.optimize.brentq(slope, steps[best - 1], steps[best + 1], xtol=1e-300, rtol=1e-15)
+    )

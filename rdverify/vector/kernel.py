@@ -15,6 +15,7 @@ from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
 from numba.cpython.unsafe.numbers import trailing_zeros
 from numba.extending import intrinsic
 
@@ -27,9 +28,11 @@ _CELLS_AT_ONCE = 4
 class _OptionalCache(FunctionCache):  # type: ignore[misc]
     """A cache that cannot be read or written costs a compilation, and nothing else."""
 
-    def load_overload(self, *arguments: Any) -> Any:
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        """Numba's own first loads all of its compiler. Finished code needs only the runtime."""
+        rtsys.initialize(context)
         with contextlib.suppress(OSError, EOFError, pickle.UnpicklingError):
-            return super().load_overload(*arguments)
+            return self._load_overload(signature, context)
 
     def save_overload(self, *arguments: Any) -> None:
         with contextlib.suppress(OSError, EOFError, pickle.UnpicklingError):

@@ -52,7 +52,7 @@ def caused_by(cause):
     ids=repr,
 )
 def test_exit_codes(cli, monkeypatch, error, code, ending):
-    def fail():
+    def fail(first):
         raise error
 
     monkeypatch.setattr(entry, "_application", fail)

@@ -1,14 +1,14 @@
 """The standard normal source."""
 
-import numpy as np
+from typing import Any
+
 import sympy as sp
-from numpy.typing import NDArray
 
 from rdverify.model.source import Piece, Source
 from rdverify.symbolic.symbols import Phi, phi, x
 
 
-def _draw(generator: np.random.Generator, count: int) -> NDArray[np.float64]:
+def _draw(generator: Any, count: int) -> Any:
     return generator.standard_normal(count)
 
 

@@ -1,8 +1,8 @@
 """The Laplace source of variance 1."""
 
-import numpy as np
+from typing import Any
+
 import sympy as sp
-from numpy.typing import NDArray
 
 from rdverify.model.source import Piece, Source
 from rdverify.symbolic.symbols import Expr, x
@@ -15,7 +15,7 @@ def _side(sign: int, lower: Expr, upper: Expr) -> Piece:
     return Piece(lower, upper, sp.exp(slope * x) / sp.sqrt(2), moments)
 
 
-def _draw(generator: np.random.Generator, count: int) -> NDArray[np.float64]:
+def _draw(generator: Any, count: int) -> Any:
     return generator.laplace(scale=0.5**0.5, size=count)
 
 

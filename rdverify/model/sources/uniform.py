@@ -1,8 +1,8 @@
 """The uniform source of variance 1."""
 
-import numpy as np
+from typing import Any
+
 import sympy as sp
-from numpy.typing import NDArray
 
 from rdverify.model.source import Piece, Source
 from rdverify.symbolic.symbols import x
@@ -11,7 +11,7 @@ _EDGE = sp.sqrt(3)
 _HEIGHT = 1 / (2 * _EDGE)
 
 
-def _draw(generator: np.random.Generator, count: int) -> NDArray[np.float64]:
+def _draw(generator: Any, count: int) -> Any:
     return generator.uniform(-(3**0.5), 3**0.5, count)
 
 
