@@ -40,9 +40,6 @@ def _option(*names: str, metavar: str, help: str) -> object:
     return typer.Option(*names, metavar=metavar, help=help, show_default=False)
 
 
-SchemeArgument = Annotated[
-    str | None, typer.Argument(metavar="SCHEME", help=SCHEME_HELP, show_default=False)
-]
 SourceOption = Annotated[
     str, typer.Option("--source", metavar="NAME", help="gaussian, laplace or uniform.")
 ]

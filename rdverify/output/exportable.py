@@ -2,6 +2,7 @@
 
 import io
 from abc import abstractmethod
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,9 @@ FORMAT_VERSION = 1
 
 
 class Exportable(Result):
+    def _notes(self) -> Sequence[str]:
+        return self.notes  # type: ignore[attr-defined, no-any-return]
+
     @abstractmethod
     def _rounded(self, dtype: np.dtype[Any]) -> tuple[dict[str, Floats], str]:
         """The arrays with each value rounded to the type, and a comment with their error."""

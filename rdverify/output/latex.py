@@ -4,18 +4,8 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
-from rdverify.output.document import (
-    Block,
-    Cell,
-    Entry,
-    Equation,
-    Grid,
-    Heading,
-    Math,
-    Paragraph,
-    Verbatim,
-    plain,
-)
+from rdverify.output import document
+from rdverify.output.document import Block, Cell, Grid, Math, plain
 from rdverify.output.text import printable
 
 _PREAMBLE = r"""\documentclass{article}
@@ -85,21 +75,21 @@ def _cell(cell: Cell) -> str:
 
 def _block(block: Block) -> str:
     match block:
-        case Heading(text, level):
+        case document.Heading(text, level):
             return f"\\{'sub' * (level - 1)}section*{{{escape(text)}}}"
-        case Paragraph():
+        case document.Paragraph():
             return "".join(map(_cell, block.parts))
-        case Verbatim(text):
+        case document.Verbatim(text):
             lines = [r"\mbox{}" + escape(line).replace(" ", "\\ ") for line in text.split("\n")]
             return _environment("flushleft", "\\ttfamily\n" + "\\\\\n".join(lines))
-        case Equation(_, latex_lines, directives):
+        case document.Equation(_, latex_lines, directives):
             comments = "".join(f"% rdverify: {printable(line)}\n" for line in directives)
             return comments + _environment("align*", " \\\\\n".join(latex_lines))
-        case Entry(title, details):
+        case document.Entry(title, details):
             items = [f"\\item[{{{escape(label)}}}] {_cell(value)}" for label, value in details]
             listed = _environment("description", "\n".join([r"\itemsep 0pt\raggedright", *items]))
             return f"\\noindent\\textbf{{{escape(title)}}}\\nopagebreak\n{listed if items else ''}"
-        case Grid():
+        case document.Grid():
             return _grid(block)
 
 

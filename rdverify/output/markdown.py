@@ -3,18 +3,8 @@
 import re
 from collections.abc import Iterable
 
-from rdverify.output.document import (
-    Block,
-    Cell,
-    Entry,
-    Equation,
-    Grid,
-    Heading,
-    Math,
-    Paragraph,
-    Verbatim,
-    plain,
-)
+from rdverify.output import document
+from rdverify.output.document import Block, Cell, Math, plain
 from rdverify.output.text import printable
 
 _ENTITIES = {"&": "&amp;", "<": "&lt;", ">": "&gt;"}
@@ -43,19 +33,19 @@ def _row(cells: Iterable[str]) -> str:
 
 def _block(block: Block) -> str:
     match block:
-        case Heading(text, level):
+        case document.Heading(text, level):
             return f"{'#' * level} {escape(text)}"
-        case Paragraph():
+        case document.Paragraph():
             return "".join(map(_cell, block.parts)).strip()
-        case Verbatim(text):
+        case document.Verbatim(text):
             fence = "`" * max([3, *(len(run) + 1 for run in re.findall("`+", text))])
             return "\n".join([fence, *map(printable, text.split("\n")), fence])
-        case Equation(_, latex_lines):
+        case document.Equation(_, latex_lines):
             return "$$\n\\begin{aligned}\n" + " \\\\\n".join(latex_lines) + "\n\\end{aligned}\n$$"
-        case Entry(title, details):
+        case document.Entry(title, details):
             items = [f"- {escape(label) + ': ' if label else ''}{_cell(v)}" for label, v in details]
             return "\n".join([f"**{escape(title.strip())}**", "", *items])
-        case Grid(columns, rows):
+        case document.Grid(columns, rows):
             rules = ["---:" if block.is_numeric(i) else "---" for i in range(len(columns))]
             header = _row(_cell(column.heading) for column in columns)
             return "\n".join([header, _row(rules), *(_row(map(_cell, row)) for row in rows)])

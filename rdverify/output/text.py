@@ -6,16 +6,8 @@ from collections.abc import Iterable
 
 from rich.cells import cell_len
 
-from rdverify.output.document import (
-    Block,
-    Entry,
-    Equation,
-    Grid,
-    Heading,
-    Paragraph,
-    Verbatim,
-    plain,
-)
+from rdverify.output import document
+from rdverify.output.document import Block, Grid, plain
 
 _GAP = "  "
 _CONTINUED = " " * 8
@@ -35,23 +27,23 @@ def to_text(blocks: Iterable[Block], width: int) -> str:
 
 def _lines(block: Block, width: int) -> list[str]:
     match block:
-        case Heading(text, level):
+        case document.Heading(text, level):
             lines = _wrap(text, width)
             return [*lines, ("=" if level == 1 else "-") * max(map(cell_len, lines))]
-        case Paragraph():
+        case document.Paragraph():
             return _wrap("".join(map(plain, block.parts)), width)
-        case Verbatim(text):
+        case document.Verbatim(text):
             return [printable(line) for line in text.split("\n")]
-        case Equation(text_lines):
+        case document.Equation(text_lines):
             return [part for line in text_lines for part in _wrap_formula(_GAP + line, width)]
-        case Entry(title, details):
+        case document.Entry(title, details):
             lines = _wrap(title, width)
             pad = max((cell_len(label) for label, _ in details), default=0) + 1
             for label, value in details:
                 lead = f"{_GAP}{label + ':' if label else '':<{pad}} "
                 lines += _wrap(lead + plain(value), width, " " * len(lead))
             return lines
-        case Grid():
+        case document.Grid():
             return _grid(block, width)
 
 

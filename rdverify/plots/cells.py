@@ -1,6 +1,5 @@
 """The cells of quantizers: on the line under the density, and in the plane."""
 
-from collections.abc import Sequence
 from itertools import pairwise, product
 from typing import Any
 
@@ -95,9 +94,9 @@ def plot_density(
     return style.finish(ax, r"$x/\sigma$", "Density")
 
 
-def _region(codebook: Floats, costs: Floats, cell: int, reach: float) -> Floats:
+def _region(codebook: Floats, costs: Floats, cell: int) -> Floats:
     """The polygon in which this row has the least squared distance plus cost."""
-    corners = reach * np.array([[-1.0, -1], [1, -1], [1, 1], [-1, 1]])
+    corners = _REACH * np.array([[-1.0, -1], [1, -1], [1, 1], [-1, 1]])
     offsets = np.square(codebook).sum(axis=1) + costs
     for other in range(len(codebook)):
         room = offsets[other] - offsets[cell] - 2 * corners @ (codebook[other] - codebook[cell])
@@ -112,43 +111,19 @@ def _region(codebook: Floats, costs: Floats, cell: int, reach: float) -> Floats:
     return np.asarray(corners)
 
 
-def draw_plane(
-    ax: Axes,
-    codebook: Floats,
-    costs: Floats,
-    shares: Sequence[float] | None,
-    title: str,
-    reach: float = _REACH,
-) -> Axes:
-    for cell, colour in enumerate(style.fills(len(codebook))):
-        corners = _region(codebook, costs, cell, reach)
-        ax.fill(*corners.T, facecolor=(colour, 0.3), edgecolor="0.25", linewidth=0.7)
-        if shares is not None:
-            text = f"{100 * shares[cell]:.1f}" if shares[cell] >= 0.0005 else "<0.1"
-            ax.annotate(
-                text,
-                tuple(codebook[cell]),
-                (0, 3),
-                textcoords="offset points",
-                ha="center",
-                fontsize=6.5,
-            )
-    ax.plot(*codebook.T, "k.", markersize=4)
-    ax.set(
-        xlim=(-reach, reach),
-        ylim=(-reach, reach),
-        aspect="equal",
-        xlabel=r"$x_1/\sigma$",
-        ylabel=r"$x_2/\sigma$",
-    )
-    ax.set_title(title, fontsize="medium")
-    return ax
-
-
 def _draw_design(ax: Axes, point: dict[str, Any], name: str) -> None:
+    codebook = np.array(point["codebook"])
     costs = point["lambda"] * np.array(point["code_lengths"])
+    for cell, colour in enumerate(style.fills(len(codebook))):
+        corners, share = _region(codebook, costs, cell), point["probabilities"][cell]
+        ax.fill(*corners.T, facecolor=(colour, 0.3), edgecolor="0.25", linewidth=0.7)
+        text, place = f"{100 * share:.1f}" if share >= 0.0005 else "<0.1", tuple(codebook[cell])
+        ax.annotate(text, place, (0, 3), textcoords="offset points", ha="center", fontsize=6.5)
+    ax.plot(*codebook.T, "k.", markersize=4)
+    ax.set(xlim=(-_REACH, _REACH), ylim=(-_REACH, _REACH), aspect="equal")
+    ax.set(xlabel=r"$x_1/\sigma$", ylabel=r"$x_2/\sigma$")
     title = f"{name}\n$R$ = {point['rate']:.3f}, $D$ = {point['distortion']:.3f}"
-    draw_plane(ax, np.array(point["codebook"]), costs, point["probabilities"], title)
+    ax.set_title(title, fontsize="medium")
 
 
 @public

@@ -10,7 +10,7 @@ from rdverify.model.catalogue import PAPER_SCHEMES
 from rdverify.model.scheme import Scheme
 from rdverify.plots.cells import density_data
 from rdverify.plots.curves import Points, scheme_curves
-from rdverify.plots.formats import BY_BITS, BY_SIGMA, bits_data, sigma_data
+from rdverify.plots.formats import BY_BITS, BY_SIGMA, bits_data, short, sigma_data
 from rdverify.plots.stored import FORMAT_VERSION, REQUESTS, stored_points
 
 NAMES = ("scalar", "vector", "cells", "comparison", "density", "gap")
@@ -41,12 +41,7 @@ class Figures:
             scheme, parameters = self._one_scheme()
             return plots.plot_density(scheme, source=self.source, **parameters)
         if name in REQUESTS:
-            draw: Any = {
-                "vector": plots.plot_vector,
-                "cells": plots.plot_cells,
-                "comparison": plots.plot_comparison,
-            }[name]
-            return draw(points=points)
+            return getattr(plots, f"plot_{name}")(points=points)
         schemes = self.schemes or PAPER_SCHEMES
         if name == "gap":
             return plots.plot_gap(schemes, source=self.source, points=points, **self.parameters)
@@ -67,11 +62,8 @@ class Figures:
         elif name not in REQUESTS:
             curves = scheme_curves(self.schemes or PAPER_SCHEMES, self.source, **self.parameters)
             data["curves"] = {
-                label: {
-                    key: [float(f"{v:.7g}") for v in values]
-                    for key, values in zip(("rate", "distortion"), pair, strict=True)
-                }
-                for label, pair in curves.items()
+                label: {"rate": short(rates), "distortion": short(errors)}
+                for label, (rates, errors) in curves.items()
             }
         return data | ({"points": points} if (points := self._points(name)) else {})
 

@@ -10,7 +10,6 @@ from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
 from rdverify.boundary import public
 from rdverify.engine.formats.confirmed import check_sigma, obstacle
-from rdverify.engine.formats.float64 import estimate, scaling_of
 from rdverify.errors import InputError
 from rdverify.model.catalogue import resolve
 from rdverify.model.formats.format import Format
@@ -20,6 +19,7 @@ from rdverify.model.source import Source
 from rdverify.model.sources import find_source
 from rdverify.plots import style
 from rdverify.sampling.format_errors import sample_format
+from rdverify.scalar.blocks.digits import estimated
 from rdverify.symbolic.numbers import Number, exact_list, positive
 
 Formats = str | Format | Sequence[str | Format]
@@ -99,7 +99,7 @@ def plot_sigma(
 
 def bits_data(formats: Formats, source: str, sigma: Number = 1, **options: Any) -> Curves:
     """By format, its stored bits and its error at each block size."""
-    scale = float(_checked(positive(sigma, "sigma")))
+    scale = _checked(sigma)
     return {
         label: {"stored_bits": [float(format.stored_bits) for format in own]}
         | _errors([(format, scale) for format in own], find_source(source))
@@ -112,18 +112,18 @@ def sigma_data(
 ) -> Curves:
     """By format and block size, its error at each sigma."""
     given = () if sigma is None else exact_list(sigma, "sigma")
-    sigmas = sorted(float(_checked(positive(value, "sigma"))) for value in given) or _SIGMAS
+    sigmas = sorted(map(_checked, given)) or _SIGMAS
     curves: Curves = {}
     for _, own in _variants(formats, options, len(sigmas)):
         for format in own:
             errors = _errors([(format, value) for value in sigmas], find_source(source))
-            curves[_unused(title(format), curves)] = {"sigma": _short(sigmas)} | errors
+            curves[_unused(title(format), curves)] = {"sigma": short(sigmas)} | errors
     return curves
 
 
-def _checked(sigma: sp.Expr) -> sp.Expr:
-    check_sigma(sigma)
-    return sigma
+def _checked(sigma: Number) -> float:
+    check_sigma(scale := positive(sigma, "sigma"))
+    return float(scale)
 
 
 def _variants(
@@ -157,12 +157,11 @@ def _errors(points: Sequence[tuple[Format, float]], source: Source) -> dict[str,
             generator = np.random.default_rng(0)
             errors.append(sample_format(fixed, source, sigma, _SAMPLES, generator).distortion)
         else:
-            scaling = scaling_of(format, sigma)
-            errors.append(estimate(format.levels, scaling, source, format.rounding).distortion)
-    return {"distortion": _short(errors), "sampled": sampled}
+            errors.append(estimated(format, source, sigma).distortion)
+    return {"distortion": short(errors), "sampled": sampled}
 
 
-def _short(values: Iterable[float]) -> list[float]:
+def short(values: Iterable[float]) -> list[float]:
     return [float(f"{value:.7g}") for value in values]
 
 

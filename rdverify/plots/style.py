@@ -44,21 +44,15 @@ def as_label(text: str) -> str:
     return printable(text).encode("ascii", "backslashreplace").decode().replace("$", r"\$")
 
 
-def finish(ax: Axes, x_label: str, y_label: str, legend: bool = True) -> Axes:
+def finish(ax: Axes, x_label: str, y_label: str) -> Axes:
     """Label the axes, and put the legend beside them, where it covers no curve."""
     ax.set_xlabel(x_label)
     ax.set_ylabel(y_label)
     ax.grid(color="0.92", linewidth=0.6)
     ax.set_axisbelow(True)
     ax.spines[["top", "right"]].set_visible(False)
-    if legend:
-        ax.legend(
-            loc="upper left",
-            bbox_to_anchor=(1.0, 1.0),
-            frameon=False,
-            fontsize="small",
-            handlelength=2.6,
-        )
+    beside: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1.0, 1.0)}
+    ax.legend(**beside, frameon=False, fontsize="small", handlelength=2.6)
     return ax
 
 

@@ -143,12 +143,3 @@ def over(top: Any, bottom: Any) -> Any:
     """The quotient, or 0 where there is nothing to divide by."""
     top, bottom = np.broadcast_arrays(top, bottom)
     return np.divide(top, bottom, out=np.zeros(top.shape), where=bottom > 0)
-
-
-def sorted_into(pieces: list[Piece], values: Any) -> Iterator[tuple[Piece, Any]]:
-    """Each piece that holds some of the values, with where those stand."""
-    for piece in pieces if len(values) else ():
-        if len(pieces) == 1:
-            yield piece, slice(None)
-        elif len(where := np.flatnonzero((piece.lower < values) & (values <= piece.upper))):
-            yield piece, where

@@ -73,14 +73,10 @@ class ScalarDesign(Exportable):
             **{key: getattr(best, key) for key in keys},
             "lambda": self.lam,
             "dropped": self.dropped,
-            "gap_bits": self._gap_bits(),
+            "gap_bits": gap_bits(self),
             "bound": find_source(self.source).bound_name,
             "notes": self.notes,
         }
-
-    def _gap_bits(self) -> float:
-        power = float(find_source(self.source).entropy_power * self.sigma**2)
-        return self.rate - max(0.0, math.log2(power / self.distortion) / 2)
 
     def _title(self) -> str:
         count = f"{len(self.levels):,} level{'s' * (len(self.levels) > 1)}"
@@ -96,19 +92,13 @@ class ScalarDesign(Exportable):
         summary += [(label, value) for label, value in extras if value is not None]
         summary += [("lambda", self.lam)] if self.lam else []
         summary += [("empty cells dropped", self.dropped)] if self.dropped else []
-        gap = f"{self._gap_bits():.4f} bit above the {find_source(self.source).bound_name}"
+        gap = f"{gap_bits(self):.4f} bit above the {find_source(self.source).bound_name}"
         how = "Every digit is certified." if self.certified else "Computed in float64."
         return [Entry(self._title(), [*summary, ("gap", gap)]), self._grid(), Paragraph(how)]
 
     def _grid(self) -> Grid:
         best = self.certified or self
-        edges = [Decimal("-inf"), *best.thresholds, Decimal("inf")]
-        rows = zip(edges, edges[1:], best.levels, best.probabilities, strict=False)
-        keys = ("cell", "lower", "upper", "level", "probability")
-        return Grid([Column(key) for key in keys], [(m, *row) for m, row in enumerate(rows)])
-
-    def _notes(self) -> Sequence[str]:
-        return self.notes
+        return cell_grid(best.thresholds, best.levels, best.probabilities, Decimal("inf"))
 
     def _rounded(self, dtype: np.dtype[Any]) -> tuple[dict[str, Floats], str]:
         if self._certify:
@@ -147,3 +137,16 @@ class ScalarDesign(Exportable):
             if low == high:
                 return low
         return [round_to(level, dtype) for level in levels]
+
+
+def gap_bits(design: Any) -> float:
+    """How far a scalar design's rate is above the Shannon bound."""
+    power = float(find_source(design.source).entropy_power * design.sigma**2)
+    return float(design.rate - max(0.0, math.log2(power / design.distortion) / 2))
+
+
+def cell_grid(thresholds: Any, levels: Any, probabilities: Any, far: Any) -> Grid:
+    edges = [-far, *thresholds, far]
+    rows = zip(edges, edges[1:], levels, probabilities, strict=False)
+    keys = ("cell", "lower", "upper", "level", "probability")
+    return Grid([Column(key) for key in keys], [(m, *row) for m, row in enumerate(rows)])

@@ -79,9 +79,6 @@ class VectorDesign(Exportable):
             [Column(key) for key in keys], [(m, *row, p) for m, (row, p) in enumerate(rows)]
         )
 
-    def _notes(self) -> Sequence[str]:
-        return self.notes
-
     def _rounded(self, dtype: np.dtype[Any]) -> tuple[dict[str, Floats], str]:
         named = {
             "CODEBOOK": self.codebook,

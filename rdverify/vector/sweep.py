@@ -106,13 +106,14 @@ def run_designs(
     progress: Progress,
 ) -> Sweep:
     """Each request holds the arguments of one call of `design`."""
-    store = _Store(folder)
-    done = {k: point for k, request in enumerate(requests) if (point := store.get(request))}
+    store = None if folder is None else _Store(folder)
+    done = {k: point for k, asked in enumerate(requests) if store and (point := store.get(asked))}
     reused, pending = len(done), [k for k in range(len(requests)) if k not in done]
 
     def finish(k: int, point: dict[str, Any]) -> None:
         done[k] = point
-        store.put(requests[k], point)
+        if store:
+            store.put(requests[k], point)
         progress(len(done), len(requests), f"N = {point['dim']}, lambda = {point['lambda']:.3g}")
 
     progress(len(done), len(requests), "training")
@@ -144,24 +145,20 @@ def train_point(request: Mapping[str, Any]) -> dict[str, Any]:
 
 
 class _Store:
-    def __init__(self, folder: PathLike | None) -> None:
-        self._folder = None if folder is None else Path(folder)
+    def __init__(self, folder: PathLike) -> None:
+        self._folder = Path(folder)
         try:
-            if self._folder:
-                os.makedirs(self._folder, exist_ok=True)
+            os.makedirs(self._folder, exist_ok=True)
         except OSError as error:
             raise InputError(f"cannot use {folder} as the cache: {error.strerror}") from None
 
     def _entry(self, request: Mapping[str, Any]) -> tuple[Path, dict[str, Any]]:
-        assert self._folder is not None
         key = {**request, "trainer": TRAINER_VERSION, "numpy": np.__version__}
         digest = hashlib.sha256(json.dumps(key, sort_keys=True).encode()).hexdigest()
         return self._folder / f"{digest[:24]}.json", key
 
     def get(self, request: Mapping[str, Any]) -> dict[str, Any] | None:
         """A damaged or foreign file counts as missing, and is written anew."""
-        if self._folder is None:
-            return None
         path, key = self._entry(request)
         try:
             saved = json.loads(path.read_bytes())
@@ -174,8 +171,6 @@ class _Store:
             return None
 
     def put(self, request: Mapping[str, Any], point: dict[str, Any]) -> None:
-        if self._folder is not None:
-            path, key = self._entry(request)
-            write_whole(
-                path, json.dumps({"format_version": FORMAT_VERSION, "key": key, "point": point})
-            )
+        path, key = self._entry(request)
+        saved = {"format_version": FORMAT_VERSION, "key": key, "point": point}
+        write_whole(path, json.dumps(saved))

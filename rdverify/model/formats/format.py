@@ -61,9 +61,9 @@ class Format:
     ) -> None:
         levels = read_grid(grid)
         if block is None:
-            needless = {"scaling": scaling, "scale_dtype": scale_dtype, "full_scale": full_scale}
+            needless = {"scaling": scaling, "scale dtype": scale_dtype, "full scale": full_scale}
             for option in (key for key, value in needless.items() if value is not None):
-                raise InputError(f"{name} has no blocks: {_words(option)} needs a block size")
+                raise InputError(f"{name} has no blocks: {option} needs a block size")
         else:
             block = whole(block, "block", 2, MAX_BLOCK)
             scaling = _one_of("scaling", scaling, SCALINGS, "absmax")
@@ -182,10 +182,6 @@ def named_format(name: str) -> Format:
     if not isinstance(grid, str):
         grid = [Fraction(level * unit) for level in grid]
     return Format(name, grid, **options)
-
-
-def _words(option: str) -> str:
-    return option.replace("_", " ")
 
 
 def _one_of(kind: str, given: str | None, known: Collection[str], default: str) -> str:

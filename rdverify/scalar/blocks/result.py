@@ -14,10 +14,11 @@ from rdverify.arithmetic.float64 import Floats
 from rdverify.model.formats.floats import binade
 from rdverify.model.formats.format import Format
 from rdverify.model.formats.grids import text_of
-from rdverify.output.document import Block, Cell, Column, Entry, Grid, Paragraph, decimal_text
+from rdverify.output.document import Block, Cell, Entry, Grid, Paragraph, decimal_text
 from rdverify.output.exportable import Exportable
 from rdverify.scalar.blocks.digits import certified
 from rdverify.scalar.blocks.use import Use, listed
+from rdverify.scalar.result import cell_grid, gap_bits
 from rdverify.symbolic.numbers import show
 from rdverify.symbolic.symbols import Expr
 
@@ -71,7 +72,7 @@ class BlockDesign(Exportable):
         return tuple(notes)
 
     def to_dict(self) -> dict[str, Any]:
-        own, power = self.format, float(self._use.source.entropy_power * self.sigma**2)
+        own = self.format
         return {
             "format_version": FORMAT_VERSION,
             "method": self.method,
@@ -91,7 +92,7 @@ class BlockDesign(Exportable):
             "distortion": self.certified.distortion,
             "lambda": self.lam,
             "dropped": 0,
-            "gap_bits": self.rate - max(0.0, math.log2(power / self.distortion) / 2),
+            "gap_bits": gap_bits(self),
             "bound": self._use.source.bound_name,
             "notes": self.notes,
         }
@@ -123,13 +124,7 @@ class BlockDesign(Exportable):
         return [Entry(self._title(), summary), self._grid(), Paragraph(how)]
 
     def _grid(self) -> Grid:
-        edges = [-math.inf, *self.thresholds, math.inf]
-        rows = zip(edges, edges[1:], self.certified.levels, self.probabilities, strict=False)
-        keys = ("cell", "lower", "upper", "level", "probability")
-        return Grid([Column(key) for key in keys], [(m, *row) for m, row in enumerate(rows)])
-
-    def _notes(self) -> Sequence[str]:
-        return self.notes
+        return cell_grid(self.thresholds, self.certified.levels, self.probabilities, math.inf)
 
     def _rounded(self, dtype: np.dtype[Any]) -> tuple[dict[str, Floats], str]:
         levels = [round_to(level, dtype) for level in self.format.levels]

@@ -1,0 +1,10 @@
+from .audits import plot_audit as plot_audit
+from .cells import plot_cells as plot_cells
+from .cells import plot_comparison as plot_comparison
+from .cells import plot_density as plot_density
+from .curves import plot_gap as plot_gap
+from .curves import plot_schemes as plot_schemes
+from .curves import plot_vector as plot_vector
+from .formats import plot_bits as plot_bits
+from .formats import plot_sigma as plot_sigma
+from .tensors import plot_tensor as plot_tensor
