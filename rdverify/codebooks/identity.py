@@ -25,6 +25,10 @@ from rdverify.scalar.newton import least_distortion
 MOST_LEVELS = 4_096
 _CLOSE = 1e-3  # an excess within which a table is the optimum, whatever the user tolerates
 _SAYS_LLOYD = re.compile(r"(?is)(?=.*lloyd)(?=.*(?:gauss|normal\b|N\(0))")
+_NO_ATTEMPT = re.compile(r"bound|thresh|edge|mid|decision|(?<![a-z])init|start|guess|input", re.I)
+_OTHER_SUBJECT = re.compile(rf"{_NO_ATTEMPT.pattern}|test|hermite|entropy|uniform", re.I)
+_SAYS_LEVELS = re.compile(r"level|centroid|code_?book|lloyd", re.I)
+_SAYS_GRID = re.compile(r"fp4|f4|e2m1|float4|quant|code_?book|kvalues|lut\b", re.I)
 _optimum = lru_cache(maxsize=256)(least_distortion)
 
 
@@ -59,7 +63,7 @@ def identify(values: Sequence[float], densities: Sequence[Density], words: str) 
     if found:
         return found
     if grid := recognise(table):
-        return _as_grid(grid)
+        return _as_grid(grid, len(table), words)
     return next((meant for d in densities for meant in _meant(d, whole, half, words)), None)
 
 
@@ -67,11 +71,15 @@ def _part(half: bool, what: str) -> str:
     return f"positive half of {what}" if half else what
 
 
-def _as_grid(grid: KnownGrid) -> Identity | None:
+def _as_grid(grid: KnownGrid, count: int, words: str) -> Identity | None:
     if not grid.differences:
         return Identity(str(grid), grid=grid)
     # Any list of small whole numbers is near some integer grid.
     if grid.name.startswith(("INT", "Q", "MXINT")):
+        return None
+    # A short list of round numbers, such as zoom steps, is near E2M1 by chance.
+    quarters = 4 * np.array([difference.found for difference in grid.differences]) / grid.factor
+    if count <= 8 and np.allclose(quarters, np.round(quarters)) and not _SAYS_GRID.search(words):
         return None
     return Identity(f"nearly {grid.name}", grid=grid, fault=f"it is {grid}")
 
@@ -174,11 +182,13 @@ def _meant(density: Density, table: Floats, half: bool, words: str) -> Iterator[
             )
             found, expected = (f"{value * sigma:.6g}" for value in typo)
             yield Identity(what, fault=f"one mistyped entry: {found} should be {expected}")
-    if re.search(r"bound|thresh|edge|mid|decision", words.partition("\n")[0], re.I):
+    name = words.partition("\n")[0]
+    if _NO_ATTEMPT.search(name):
         return
     if table[-1] == 1 or np.all(table == np.round(table)):  # a grid for blocks, or integers
         return
     says_so = density.source.name == "gaussian" and _SAYS_LLOYD.match(words)
+    says_so = says_so and (_SAYS_LEVELS.search(name) or not _OTHER_SUBJECT.search(words))
     if (made_for := equal_shares_sigma(density, table)) and _is_distinctive(count, made_for, 1):
         yield _lloyd_max(density, made_for, half, "meant as ")
     made_for = stopped_early_sigma(density, table, optimum.levels)

@@ -98,9 +98,14 @@ class _Judge:
             return
         lines = data.decode(errors="replace").split("\n")
         worth = set(map(id, worth_choosing(contents.tables))) if self.every else set()
+        owner, floor, end = "", 0, 0
         for table, renamed in zip(contents.tables, named(contents.tables), strict=True):
+            # A comment above one variable's table says nothing of the next variable.
+            if (stem := table.name.partition("[")[0]) != owner:
+                owner, floor = stem, min(end, (table.origin.line or 1) - 1)
+            end = table.origin.last_line or 0
             table, is_listed = renamed if table.name else table, id(table) in worth
-            for finding in self._table(without_index(table), lines, is_listed):
+            for finding in self._table(without_index(table), lines, floor, is_listed):
                 yield replace(finding, origin=replace(finding.origin, file=str(path)))
 
     def _design(self, path: Path, method: str) -> Finding:
@@ -114,12 +119,15 @@ class _Judge:
             result.origin or origin, f"{method}, {result.source}, sigma {result.sigma}", result
         )
 
-    def _table(self, table: Candidate, lines: list[str], is_listed: bool) -> Iterator[Finding]:
+    def _table(
+        self, table: Candidate, lines: list[str], floor: int, is_listed: bool
+    ) -> Iterator[Finding]:
+        """The first `floor` lines speak of other tables."""
         values, origin = values_of(table), table.origin
         is_listed = is_listed or could_be_a_table(table)
         if len(table.rows) > 1 and len(table.rows[0]) > 1:
             parts = table.parts if len(table.parts) <= _MOST_PARTS else ()
-            rows = [found for part in parts for found in self._table(part, lines, False)]
+            rows = [found for part in parts for found in self._table(part, lines, floor, False)]
             if any(row.status in (PASSES, FAILS) for row in rows):
                 yield from rows
             elif is_listed and table.fault:
@@ -130,7 +138,7 @@ class _Judge:
                 )
             return
         words = "\n".join(
-            [table.name, *lines[max((origin.line or 0) - _LINES_ABOVE, 0) : origin.line or 0]]
+            [table.name, *lines[max((origin.line or 0) - _LINES_ABOVE, floor) : origin.line or 0]]
         )
         is_whole = values and (not table.fault or table.is_unscaled)
         identity = (

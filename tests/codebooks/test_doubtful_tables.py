@@ -70,3 +70,30 @@ def test_the_levels_are_read_whole(read, text, dim):
 def test_a_format_has_no_roots_to_list():
     with pytest.raises(InputError, match="takes no all_roots"):
         table("nf4", all_roots=True)
+
+
+@pytest.mark.parametrize("dim", [None, 1])
+@pytest.mark.parametrize(
+    ("text", "name", "levels"),
+    [
+        ("0.4 -0.1\n-1.5 0.3\n1.5 -0.2\n-0.4 0.1", "1", "0.4 -1.5 1.5 -0.4"),
+        ("-0.8 0.5\n0.8 -0.5", "1", "-0.8 0.8"),
+        ("min: -1.5\n0.4\n-0.3\n1.6", "all", "0.4 -0.3 1.6"),
+        ("-3\n-1\n1\nmax = 4", "all", "-3 -1 1"),
+        ("a = -1.5, b = -0.4\n0.4\n1.5", "all", "0.4 1.5"),
+        ("2 0.4 -1.5 1.5 -0.4", "rest", "0.4 -1.5 1.5 -0.4"),
+        ("2 1.5 0.4 -0.4 -1.5", "rest", "1.5 0.4 -0.4 -1.5"),
+        ("i,level,i,level\n0,-3,2,0\n1,-1,3,1", "level#2", "0 1"),
+        ("0\n0.5\n1.5\n2.5", "rest", "0.5 1.5 2.5"),
+        ("oops\n-0.4\n0.4\n1.5", "oops", "-0.4 0.4 1.5"),
+    ],
+)
+def test_a_level_that_may_be_lost_or_gained_is_asked_about(read, text, name, levels, dim):
+    with pytest.raises(InputError, match="--name"):
+        read(text, None, dim)
+    assert read(text, name, dim) == [[Fraction(cell)] for cell in levels.split()]
+
+
+@pytest.mark.parametrize("above", ["", "# by code\n", "mse = 0.1\nlevel\n"])
+def test_levels_out_of_order_are_read_bare_or_under_their_header(read, above):
+    assert read(f"{above}0.4\n-1.5\n1.5\n-0.4") == [LEVELS[k] for k in (2, 0, 3, 1)]

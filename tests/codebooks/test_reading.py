@@ -107,8 +107,9 @@ def test_binary_files_give_their_exact_values(read):
 
 def test_rows_of_vectors(read):
     expected = [[1, Fraction(1, 2)], [-1, 2], [0, -3]]
+    assert read("1 0.5\n-1 2\n0 -3", dim=2) == expected
     for content in (
-        "1 0.5\n-1 2\n0 -3",
+        "3 2\n1.0 0.5\n-1.0 2.0\n0.0 -3.0",
         "x,y\n1,0.5\n-1,2\n0,-3",
         "float c[3][2] = {{1, .5}, {-1, 2}, {0, -3}};",
     ):

@@ -186,3 +186,33 @@ def test_names_and_lines(read, suffix, text, name, line):
 def test_a_table_is_never_read_in_part(read, suffix, text, cause):
     with pytest.raises(InputError, match=cause):
         read(suffix, text)
+
+
+@pytest.mark.parametrize(
+    ("suffix", "text"),
+    [
+        ("cpp", "void f(float s) { std::vector<float> T = {ROW};\nfor (auto& v : T) v *= s; }"),
+        ("cpp", "__m128 T = _mm_mul_ps(_mm_setr_ps(ROW), _mm_set1_ps(0.125f));"),
+        ("rs", "fn f(s: f32) { let mut t = vec![ROW];\nfor v in t.iter_mut() { *v *= s; } }"),
+        ("js", "const T = Float32Array.from([ROW], x => x / 8);"),
+        ("java", "class A { static double[] T = scale(new double[]{ROW}, 0.125); }"),
+        ("go", "var t = [8]float64{ROW}"),
+        ("m", "T = 3 -2*[ROW];"),
+        ("jl", "T = [ROW]\nT ./= 8"),
+        ("r", "T <- c(ROW)[1:3]"),
+        ("r", "T <- c(ROW)\nT <- c(T, 3)"),
+        ("php", "<?php $T = array_map(fn($x) => $x / 8, [ROW]);"),
+        ("scala", "val T = Array(ROW) map (_ / 8)"),
+        ("hs", "t = map (/8) [ROW]"),
+        ("py", "T = np.array([ROW])[[0, 1, 3]]"),
+    ],
+)
+def test_a_table_that_is_mapped_cut_or_padded_is_refused(read, suffix, text):
+    with pytest.raises(InputError, match=r"part of a formula|declared with 8"):
+        read(suffix, text)
+
+
+@pytest.mark.parametrize(("lead", "factor"), [("0.5 * ", Fraction(1, 2)), ("-", -1)])
+def test_a_factor_before_braces_is_followed(read, lead, factor):
+    table = read("cpp", f"auto T = {lead}Eigen::Vector4f{{ROW}};")
+    assert table.rows == [[factor * level] for level in LEVELS]

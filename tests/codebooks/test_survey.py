@@ -139,3 +139,23 @@ def test_every_row_of_a_table_by_bits_is_found(found):
     rows = [c_array(design(n).levels).split("= ")[1].strip(";\n") for n in (4, 8)]
     tables = found(f"float by_bits[2][8] = {{{rows[0]},\n{rows[1]}}};")
     assert [(t.origin.name, t.size) for t in tables] == [("by_bits[0]", 4), ("by_bits[1]", 8)]
+
+
+@pytest.mark.parametrize(
+    ("above", "name", "values"),
+    [
+        ("", "ZOOM", [0.25, 0.5, 1, 1.5, 2, 3, 4, 6]),
+        ("", "ticks", [0, 0.1, 0.2, 0.3, 0.4, 0.6, 0.8, 1]),
+        ("", "initial_levels", EQUAL_SHARES),
+        ("// Lloyd's iteration on a Gaussian starts here", "T", [-2, -1.2, -0.2, 0.2, 1.2, 2]),
+        ("// a test of Lloyd-Max, Gaussian", "x", [-2.5, -0.3, 0.3, 2.5]),
+        ("// Lloyd-Max thresholds, Gaussian", "T", [-1.7, -1, -0.5, 0, 0.5, 1, 1.7]),
+        (f"// Lloyd-Max, Gaussian\n{c_array(BEST.levels)}", "U", [-1.8, -0.6, -0.2, 0.2, 0.6, 1.8]),
+    ],
+)
+def test_a_list_that_is_no_attempt_raises_no_alarm(found, above, name, values):
+    assert found(f"{above}\n{c_array(values, name)}")[-1].status == "unrecognised"
+
+
+def test_round_numbers_that_are_called_fp4_are_held_to_it(found):
+    assert found(c_array(mistyped(E2M1, 7, 5), "FP4"))[0].status == "fails"

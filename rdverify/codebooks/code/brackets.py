@@ -32,6 +32,7 @@ _KEYS = (":", "=>", "->", "to")
 _CONTROL = {"if", "else", "for", "while", "switch", "match", "when", "catch", "do", "try", "loop"}
 _DEFINES = {"fn", "func", "fun", "function", "def"}
 _TIMES, _OVER = ("*", ".*"), ("/", "./")
+_FLOAT = re.compile(r"f(?:loat)?\d\d")
 _NEAR = 60  # lines within which a name is taken to be the same variable
 _LONGEST_HEAD = 60
 
@@ -102,6 +103,9 @@ class _Reader:
                     own, sizes = self._assigned(before, outer)  # float c[4]{...}
                 elif item.text != "{" and not start and not outer.name and not _callee(before):
                     own = place.called("")
+                match before:
+                    case [Group(text="[") as size, Token(text=kind)] if _FLOAT.fullmatch(kind):
+                        sizes = [size]  # Go's [8]float32{...}
                 is_last = all(later.text not in "[{" for later in after)
                 own = self._scaled(item, before, after, own)
                 yield from self._group(item, own, sizes if is_last else [], _callee(before))
@@ -120,7 +124,14 @@ class _Reader:
     def _scaled(self, group: Group, before: list[Item], after: list[Item], place: Place) -> Place:
         """The place, with the factors on either side of the group, or of the call that it ends."""
         callee, texts = _callee(before), [item.text for item in before]
-        if group.text == "{":  # a star before it is a pointer's
+        is_operand = bool(callee) and (
+            texts[-1][0] == "-" or (len(texts) > 2 and texts[-2] in _TIMES and texts[-3] != "[")
+        )
+        if "map" in (*texts[:1], *(item.text for item in after[:1])) and group.text != "{":
+            return place.with_fault(IN_A_FORMULA)
+        if after and _is_a_slice(after[0]):
+            return place.with_fault(IN_A_FORMULA)
+        if group.text == "{" and not is_operand:  # a star before it is a pointer's
             texts = []
         elif callee:
             is_negated = any(text[0] == "-" and text != "-" for text in texts[-2:])
@@ -133,7 +144,7 @@ class _Reader:
         if texts == ["-"]:
             place = place.times(-1)
         elif texts and texts[-1] in _TIMES:
-            is_sum = any(text in "+-" for text in texts[1:])
+            is_sum = any(text[0] in "+-" for text in texts[1:])
             place = place.with_fault(IN_A_FORMULA if is_sum else None)
             place = place.times(value_of(before[:-1], self.constants))
         elif texts and texts[-1] in (*_OVER, "+", "-", "...", "+="):
@@ -169,7 +180,8 @@ class _Reader:
         if not run or run.fault:
             joins = callee == "c" if group.text == "(" else group.text == "[" and self.brackets_join
             is_joined = joins and any(item.text not in ",;[(" for item in group.items)
-            if is_joined or (group.text == "(" and CHANGES_VALUES.fullmatch(callee)):
+            is_mapped = callee == "from" and any(item.text == "=>" for item in group.items)
+            if is_joined or is_mapped or (group.text == "(" and CHANGES_VALUES.fullmatch(callee)):
                 place = place.with_fault(ELIDED if "..." in text_of(group.items) else IN_A_FORMULA)
             for table in self.inside(group, place):
                 is_whole = table.name == place.name and not table.fault
@@ -190,6 +202,12 @@ def _callee(before: Sequence[Item]) -> str:
     words = before[-2:-1] if before and before[-1].text == "[" else before[-1:]
     found = re.findall(r"\w+", re.sub(r"<.*>", "", words[0].text)) if words else []
     return found[-1] if found and not words[0].is_number else ""
+
+
+def _is_a_slice(item: Item) -> bool:
+    """``[1:3]`` or R's ``[-1]``, straight after a table."""
+    is_index = isinstance(item, Group) and item.text == "[" and item.is_attached
+    return is_index and bool(re.search(r"^\[-|\w(?::|\.\.)|(?::|\.\.)\w", text_of([item])))
 
 
 def _is_a_row(items: list[Item]) -> bool:

@@ -22,6 +22,7 @@ KEEPS_VALUES = re.compile(
 CHANGES_VALUES = re.compile(
     r"concat\w*|cat|[hv](?:stack|cat)|append|insert|pad|chain|map|cumsum|diff|exp\w*|log\w*|sqrt|square|tanh?"
     r"|sin|cos|abs|negative|multiply|divide|add|subtract|mul|div|pow\w*|clip|clamp|ppf|deg2rad"
+    r"|array_map|rep|(?:re)?scaled?|normali[sz]ed?|_mm\d*_(?:mul|div|add|sub)_\w+"
 )
 IN_A_FORMULA = "it is part of a formula: list the values themselves"
 MISSING_COMMA = "a comma is missing between two of its numbers"

@@ -72,6 +72,7 @@ class _Reader:
                 yield from self.visit(operand, place.times(-1))
             case ast.Subscript(value=value, slice=index):
                 is_cut = any(_drops_items(n) for n in ast.walk(index) if isinstance(n, ast.Slice))
+                is_cut = is_cut or isinstance(index, ast.List)
                 yield from self.visit(value, place.with_fault(IN_A_FORMULA if is_cut else None))
             case ast.Starred(value=value):
                 yield from self.visit(value, place.with_fault(IN_A_FORMULA))

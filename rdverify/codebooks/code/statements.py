@@ -149,6 +149,15 @@ def _is_size(group: Item, k: int, words: list[int]) -> bool:
     return k == words[-1] or (k > words[0] and isinstance(group, Group) and bool(group.items))
 
 
+def _lent_for_writing(texts: list[str], group: Group) -> str:
+    """The ``t`` in ``for (auto& v : t)`` and in ``t.iter_mut()``."""
+    if group.text == "(" and texts[-4:-1:2] == ["&", ":"] and "const" not in texts:
+        return texts[-1]
+    return next(
+        (text.removesuffix(".iter_mut") for text in texts if text.endswith(".iter_mut")), ""
+    )
+
+
 class Names:
     """A file's constants, and the lines on which each name is changed."""
 
@@ -183,6 +192,8 @@ class Names:
                 if is_declared and "as" not in texts:
                     self._values[assigned_name(statement)[0]].append(None)
             self._note_change(statement, texts, k)
+            if name := _lent_for_writing(texts, group):
+                self.changes[name].append(statement[0].line)
             for n, item in enumerate(statement):
                 if isinstance(item, Group):
                     self._note(item, item.text == "(" and texts[n - 1 : n] == ["const"])
@@ -199,10 +210,11 @@ class Names:
             inner = [
                 x.text
                 for item in statement
-                if item.text == "[" and isinstance(item, Group)
+                if item.text in "[(" and isinstance(item, Group)
                 for x in item.items
             ]
             is_own = k == start + 1 and name in (text.lstrip("+-") for text in (*rest, *inner))
+            is_own = is_own or (rest[0] in (".*", "./") and rest[1:2] == ["="])
             if not (is_entry or is_own or {"*=", "/=", "+=", "-="} & set(rest[:2])):
                 return
         self._values[name].append(None)

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import groupby
 
 from rdverify.codebooks.candidates import Candidate
@@ -28,6 +29,8 @@ def bare_table(sheet: Sheet) -> Candidate:
         return row_of(sheet)
     if _states_the_size(sheet.rows):
         size = f"the size on line {sheet.rows[0].number}"
+        if len([*filter(None, sheet.rows[0].cells)]) == 2:  # rows, then their length
+            sheet = replace(sheet, dim=sheet.dim or len(sheet.rows[1].cells))
         return bare_table(sheet.only(sheet.rows[1:])).passing_over(size)
     if _are_named_rows(sheet):
         return named_rows(sheet)
@@ -131,12 +134,9 @@ def _ragged(sheet: Sheet, rows: Sequence[Cells]) -> Candidate:
     is_filled = min(map(len, rows[:-1])) > 2
     is_indexed = len(rows) > 2 and shapes.counts_rows([row[0] for row in rows])
     is_closed = len(rows[-1]) > 1 or not shapes.is_mirrored(flat[:-1])
-    if not sheet.name and not is_indexed and is_closed:
-        if (is_wrapped or is_filled) and is_sorted(flat):
-            return whole
-        is_split = sheet.rows[-1].number - sheet.rows[0].number >= len(rows)
-        if is_wrapped and sheet.dim == 1 and not (is_split or any(map(is_like_levels, rows))):
-            return whole
+    is_one_list = (is_wrapped or is_filled) and is_closed and shapes.is_in_order(flat)
+    if is_one_list and not sheet.name and not is_indexed:
+        return whole
     odd = next(x for x, row in zip(sheet.rows, rows, strict=True) if len(row) != len(rows[0]))
     doubt = f"line {odd.number} is not as long as line {sheet.rows[0].number}"
     return settled(sheet, doubt, [whole, *_each_row(sheet, rows)])
@@ -154,33 +154,18 @@ def _matrix(sheet: Sheet, rows: Sequence[Cells]) -> Candidate:
     if sheet.name and sheet.name != REST:
         return settled(sheet, "", readings)
     has_codes = any(shapes.are_codes_beside(cells, flat) for cells in columns.values())
-    if sheet.dim == 1 and is_sorted(flat) and not (has_codes and width == 2):
+    if sheet.dim == 1 and shapes.is_in_order(flat) and not (has_codes and width == 2):
         return whole
     may_have_more = sheet.dim != width and not is_sorted(flat)
     if may_have_more and (found := _indexed(sheet, rows) or _weighted(sheet, rows)):
         return found
-    signed = [cells for cells in columns.values() if shapes.has_both_signs(cells)]
-    ordered = len(rows) > 2 and any(map(is_sorted, columns.values()))
-    is_indexed = shapes.counts_in_order(rows[0]) or shapes.counts_rows(columns[1])
-    is_weighted = any(map(shapes.is_weights, [*columns.values(), *rows]))
-    has_codes = has_codes and len(rows) >= width
-    if sheet.dim == 1 and not (ordered or is_indexed or is_weighted or has_codes):
-        return whole
-    are_lists = is_sorted(flat) or (width > 2 and all(map(is_sorted, rows)))
-    are_paired = shapes.rise_together(signed) and len(rows) >= width
-    is_doubtful = are_lists or are_paired or (len(rows) == width == 2 and not _are_opposed(rows))
-    is_plain = len(signed) == width and not is_doubtful
-    if (sheet.dim or 1) > 1 or (sheet.dim is None and is_plain):
+    if (sheet.dim or 1) > 1:
         return _vectors(sheet, rows)
     options = f"--dim {width} or --dim 1" if is_sorted(flat) else f"--dim {width} for vectors"
     doubt = (
         f"its rows may be vectors, one wrapped list, or levels beside other figures: pass {options}"
     )
     return settled(sheet, doubt, readings)
-
-
-def _are_opposed(rows: Sequence[Cells]) -> bool:
-    return shapes.floats(rows[0]) == [-value for value in shapes.floats(rows[1])]
 
 
 def _vectors(sheet: Sheet, rows: Sequence[Cells]) -> Candidate:

@@ -33,6 +33,11 @@ def headed_table(sheet: Sheet, header: Header) -> Candidate:
     if is_transposed and all(re.fullmatch(r"\D{3,}", row.cells[0]) for row in sheet.rows):
         return named_rows(sheet)
     columns = _Columns(sheet, titles)
+    stems = [re.sub(r"\.\d+$", "", title) for title in titles]  # pandas numbers a repeat
+    twins = [k for k, stem in enumerate(stems) if LEVELS.fullmatch(stem) and stems.count(stem) > 1]
+    if twins and columns.names.count(sheet.name or "") != 1:
+        doubt = f"{stems[twins[0]]!r} heads several columns; if they are one table, stack them"
+        return settled(sheet, doubt, [*map(columns.one, twins)])
     if sheet.name in columns.names:
         return columns.one(columns.names.index(sheet.name))
     flat = [cell for row in sheet.rows for cell in row.cells]

@@ -27,21 +27,26 @@ def settled(sheet: Sheet, doubt: str, candidates: Sequence[Candidate]) -> Candid
 
 
 def one_list(sheet: Sheet, what: str, cells: Cells, name: str = "") -> Candidate:
-    """All the cells, unless the first is out of order and may be a count, an index or a header."""
+    """All the cells, unless the first may be a count, an index or a header."""
     first, rest = cells[0], cells[1:]
     whole = sheet.levels(what, cells, name)
-    if len(rest) < 2 or not re.fullmatch(r"\d+(?:\.0*(?:e\+00)?)?", first) or is_sorted(cells):
+    if len(rest) < 2 or not re.fullmatch(r"\d+(?:\.0*(?:e\+00)?)?", first):
         return whole
     value = approximate(first)
     stands_out = first.isdecimal() and all(not cell.lstrip("+-").isdecimal() for cell in rest)
     others = sheet.levels(what, rest, REST).passing_over(f"the {first} that comes first")
-    if stands_out and value == len(rest) and is_sorted(rest) and is_mirrored(rest):
+    is_in_order, may_count = is_sorted(cells), len(rest) in (value, 2 ** min(value, 20))
+    if is_in_order:
+        is_lone_column = len(sheet.rows) > 1 and not sheet.above
+        may_be_pandas = first == "0" and is_lone_column and all("." in cell for cell in rest)
+        is_doubtful = may_be_pandas or (may_count and is_mirrored(rest))
+    elif stands_out and value == len(rest) and is_sorted(rest) and is_mirrored(rest):
         return whole if sheet.name == ALL else others
-    may_head = first.isdecimal() and value in (0, 1, len(rest)) and is_sorted(rest)
-    if (may_head or (stands_out and (value in (0, len(rest)) or is_sorted(rest)))) and not (
-        is_mirrored(cells) and not is_mirrored(rest)
-    ):
-        doubt = f"the {first} on line {sheet.rows[0].number} may be a level, a count or an index"
+    else:
+        may_head = is_sorted(rest) and (stands_out or (first.isdecimal() and value in (0, 1)))
+        is_doubtful = may_count or may_head or (stands_out and value == 0)
+    if is_doubtful and not (is_mirrored(cells) and not is_mirrored(rest)):
+        doubt = f"the {first} on line {sheet.rows[0].number} may be a level, a count or a header"
         return settled(sheet, doubt, [sheet.levels(what, cells, ALL), others])
     return whole
 

@@ -18,6 +18,12 @@ def is_sorted(cells: Cells) -> bool:
     return all(a < b for a, b in pairs) or all(a > b for a, b in pairs)
 
 
+def is_in_order(cells: Cells) -> bool:
+    """Sorted, though a level may repeat."""
+    values = floats(cells)
+    return sorted(values) in (values, values[::-1])
+
+
 def has_both_signs(cells: Cells) -> bool:
     values = floats(cells)
     return min(values) < 0 < max(values)

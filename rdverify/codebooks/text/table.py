@@ -8,6 +8,7 @@ from rdverify.codebooks.text.headed import headed_table
 from rdverify.codebooks.text.header import find_header
 from rdverify.codebooks.text.lines import lines_of
 from rdverify.codebooks.text.lists import ALL
+from rdverify.codebooks.text.margins import refuse_a_lost_level
 from rdverify.codebooks.text.sheet import Sheet, sheet_of
 from rdverify.codebooks.text.words import INDEX, is_note
 from rdverify.errors import InputError
@@ -27,6 +28,8 @@ def read_table(text: str, name: str | None, dim: int | None) -> Candidate:
     title = _title(sheet)
     if not found and title and INDEX.fullmatch(title) and len(title) > 1:
         raise InputError(f"its only column of numbers is {title!r}, an index")
+    if not found and name is None and len(table.rows[0]) == 1:
+        refuse_a_lost_level(sheet, table)
     if name not in (None, ALL, title):
         choose([table], name)
     return table.passing_over(*sheet.passed_over())
