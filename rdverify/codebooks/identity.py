@@ -187,8 +187,8 @@ def _meant(density: Density, table: Floats, half: bool, words: str) -> Iterator[
         return
     if table[-1] == 1 or np.all(table == np.round(table)):  # a grid for blocks, or integers
         return
-    says_so = density.source.name == "gaussian" and _SAYS_LLOYD.match(words)
-    says_so = says_so and (_SAYS_LEVELS.search(name) or not _OTHER_SUBJECT.search(words))
+    is_the_subject = _SAYS_LEVELS.search(name) or not _OTHER_SUBJECT.search(words)
+    says_so = is_the_subject and density.source.name == "gaussian" and _SAYS_LLOYD.match(words)
     if (made_for := equal_shares_sigma(density, table)) and _is_distinctive(count, made_for, 1):
         yield _lloyd_max(density, made_for, half, "meant as ")
     made_for = stopped_early_sigma(density, table, optimum.levels)

@@ -111,6 +111,7 @@ def test_rows_of_vectors(read):
     for content in (
         "3 2\n1.0 0.5\n-1.0 2.0\n0.0 -3.0",
         "x,y\n1,0.5\n-1,2\n0,-3",
+        "cell,x0,x1,probability\n0,1,0.5,0.5\n1,-1,2,0.3\n2,0,-3,0.2",
         "float c[3][2] = {{1, .5}, {-1, 2}, {0, -3}};",
     ):
         assert read(content) == expected

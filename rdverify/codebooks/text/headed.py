@@ -18,6 +18,7 @@ from rdverify.codebooks.text.words import (
     FIGURE,
     INDEX,
     LEVELS,
+    PROBABILITY,
     SUMMARY,
     bare_title,
     is_known_title,
@@ -164,6 +165,10 @@ class _Columns:
 
     def without_a_named_one(self) -> Candidate:
         sheet, kept = self.sheet, self.values
+        unweighted = [k for k in kept if not PROBABILITY.fullmatch(self.titles[k])]
+        are_weighted = len(unweighted) > 1 and not sheet.name and sheet.dim != len(kept)
+        if are_weighted and all(COORDINATE.fullmatch(self.titles[k]) for k in unweighted):
+            kept = unweighted  # as `design` writes vectors
         if sheet.dim == len(self.numeric) > 1:
             kept = self.numeric
         if not kept:

@@ -16,6 +16,7 @@ LEVELS = re.compile(_LEVELS, re.I)
 FIGURE = re.compile(rf"{_FIGURES}|[bdklmnr]", re.I)
 INDEX = re.compile(r"|#|[ijkmn]|no\.?|nr\.?|id|idx|index|cell|code|bin|row|unnamed: 0", re.I)
 COORDINATE = re.compile(r"[xyzw]|(?:x|c|v|d|dim|col|column|coord)?[ _]?\d+", re.I)
+PROBABILITY = re.compile(r"p|prob|probabilit(?:y|ies)", re.I)
 TOTAL = re.compile(r"(?:total|sum|mean|average)s?:?", re.I)
 EDGE = re.compile(r"lower|upper|(?:threshold|edge)s?|boundar(?:y|ies)", re.I)
 SUMMARY = re.compile(rf"{TOTAL.pattern}|{_FIGURES}|min(?:imum)?|max(?:imum)?|median|loss|D", re.I)
@@ -23,7 +24,7 @@ UNIT = re.compile(
     r"|[-–—%]|[(\[<]\D*[)\]>]|[mµk]?V|volts?|dB|bits?|sigma|σ|(?:b?float|u?int)\d*|[fi]\d\d", re.I
 )
 _OTHER_TITLES = re.compile(
-    r"p|prob|probabilit(?:y|ies)|weights?|freq(?:uency)?|lower|upper|thresholds?|name|label|notes?",
+    rf"{PROBABILITY.pattern}|weights?|freq(?:uency)?|lower|upper|thresholds?|name|label|notes?",
     re.I,
 )
 _MISSING = re.compile(r"<?(?:tb[adc]|todo|n/?a|missing|unknown|err\W*\d*)>?|\.\.+|…|\?+", re.I)
