@@ -18,6 +18,7 @@ from rdverify.codebooks.text.words import (
     FIGURE,
     INDEX,
     LEVELS,
+    PROBABILITY,
     SUMMARY,
     bare_title,
     is_known_title,
@@ -33,6 +34,11 @@ def headed_table(sheet: Sheet, header: Header) -> Candidate:
     if is_transposed and all(re.fullmatch(r"\D{3,}", row.cells[0]) for row in sheet.rows):
         return named_rows(sheet)
     columns = _Columns(sheet, titles)
+    stems = [re.sub(r"\.\d+$", "", title) for title in titles]  # pandas numbers a repeat
+    twins = [k for k, stem in enumerate(stems) if LEVELS.fullmatch(stem) and stems.count(stem) > 1]
+    if twins and columns.names.count(sheet.name or "") != 1:
+        doubt = f"{stems[twins[0]]!r} heads several columns; if they are one table, stack them"
+        return settled(sheet, doubt, [*map(columns.one, twins)])
     if sheet.name in columns.names:
         return columns.one(columns.names.index(sheet.name))
     flat = [cell for row in sheet.rows for cell in row.cells]
@@ -159,6 +165,10 @@ class _Columns:
 
     def without_a_named_one(self) -> Candidate:
         sheet, kept = self.sheet, self.values
+        unweighted = [k for k in kept if not PROBABILITY.fullmatch(self.titles[k])]
+        are_weighted = len(unweighted) > 1 and not sheet.name and sheet.dim != len(kept)
+        if are_weighted and all(COORDINATE.fullmatch(self.titles[k]) for k in unweighted):
+            kept = unweighted  # as `design` writes vectors
         if sheet.dim == len(self.numeric) > 1:
             kept = self.numeric
         if not kept:
