@@ -62,6 +62,7 @@ class turn:
     """A block in which this thread has the turn, and Arb works at `bits` bits.
 
     It is no generator, since one that an interrupt left open would close at some later time.
+    Other threads wait meanwhile, so never yield from inside the block.
     """
 
     __slots__ = ("_before", "_bits")
@@ -87,6 +88,9 @@ class turn:
             _TURN.give_back()
         elif _TURN.is_mine():
             ctx.prec = self._before
+
+
+working_precision = turn
 
 
 @contextlib.contextmanager

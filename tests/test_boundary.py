@@ -14,8 +14,8 @@ from flint import ctx
 
 import rdverify as rd
 from rdverify import plots, testing
-from rdverify.arithmetic.precision import working_precision
 from rdverify.timelimit import OutOfTimeError, within
+from rdverify.turns import working_precision
 
 SAMPLES = np.random.default_rng(0).standard_normal(2_000)
 TINY = np.concatenate([SAMPLES, [1e-200, -1e-320]])

@@ -6,9 +6,9 @@ import pytest
 from flint import ctx
 
 from rdverify import AllOf, Computed, Identity, MatchesSamples, Outcome, verify
-from rdverify.arithmetic.precision import working_precision
 from rdverify.claims.allowance import DefaultLimit
 from rdverify.timelimit import OutOfTimeError, within
+from rdverify.turns import working_precision
 
 
 def spin():

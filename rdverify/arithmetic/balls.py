@@ -9,8 +9,8 @@ import sympy as sp
 from flint import arb, arb_series, ctx, fmpq
 
 from rdverify.arithmetic.functions import Enclosed, Expr
-from rdverify.arithmetic.precision import working_precision
 from rdverify.arithmetic.program import Program, UnsupportedError
+from rdverify.turns import working_precision
 
 # Cancellation past this many bits (about 19,700 digits) is given up as undecided.
 MAX_EXTRA_BITS = 1 << 16

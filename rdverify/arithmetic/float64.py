@@ -10,9 +10,9 @@ from scipy import special
 
 from rdverify.arithmetic.balls import enclose, precisions, run_balls
 from rdverify.arithmetic.functions import Expr
-from rdverify.arithmetic.precision import working_precision
 from rdverify.arithmetic.program import Program
 from rdverify.errors import UndecidedError
+from rdverify.turns import working_precision
 
 Floats = NDArray[np.float64]
 

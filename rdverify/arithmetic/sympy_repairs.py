@@ -26,8 +26,8 @@ from sympy.ntheory.factor_ import factor_cache
 
 from rdverify.arithmetic.balls import MAX_EXTRA_BITS, enclose, precisions, run_balls, sign_of
 from rdverify.arithmetic.functions import FUNCTIONS, Expr, is_typed
-from rdverify.arithmetic.precision import working_precision
 from rdverify.arithmetic.program import Program, UnsupportedError
+from rdverify.turns import working_precision
 
 _EXTRA_BITS = 1_200
 _BELOW_EVERY_FLOAT = arb((1, -1_080))

@@ -7,7 +7,6 @@ import sympy as sp
 from flint import arb
 
 from rdverify.arithmetic.balls import enclose, precisions, run_balls, sign_of
-from rdverify.arithmetic.precision import working_precision
 from rdverify.claims.evidence import (
     PROVER,
     SHOWN_DIGITS,
@@ -33,6 +32,7 @@ from rdverify.symbolic.certify import certify
 from rdverify.symbolic.normal import compare, is_zero
 from rdverify.symbolic.region import Region
 from rdverify.symbolic.symbols import Expr, sigma
+from rdverify.turns import working_precision
 
 _KINDS = {"minimum": 1, "maximum": -1}
 

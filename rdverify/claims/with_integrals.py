@@ -7,7 +7,6 @@ from dataclasses import replace
 import sympy as sp
 
 from rdverify.arithmetic.balls import enclose
-from rdverify.arithmetic.precision import working_precision
 from rdverify.claims.evidence import DOMAIN_CHECK, describe_domain, describe_point
 from rdverify.claims.verdict import Outcome, Verdict
 from rdverify.errors import UndecidedError
@@ -21,6 +20,7 @@ from rdverify.symbolic.guards import Need
 from rdverify.symbolic.numbers import substitute
 from rdverify.symbolic.region import Region
 from rdverify.symbolic.symbols import INFINITE
+from rdverify.turns import working_precision
 
 Decide = Callable[[list[Guarded], Region], Outcome]
 

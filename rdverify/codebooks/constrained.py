@@ -9,7 +9,6 @@ import numpy as np
 from flint import arb
 
 from rdverify.arithmetic.balls import enclose
-from rdverify.arithmetic.precision import working_precision
 from rdverify.codebooks.causes import distortion_of, midpoints
 from rdverify.codebooks.scalar import DIGITS, ScalarAudit, check_reach
 from rdverify.engine.density import Density
@@ -21,6 +20,7 @@ from rdverify.scalar.goals import Goal
 from rdverify.symbolic.certify import certify_closely
 from rdverify.symbolic.numbers import show
 from rdverify.symbolic.symbols import Expr
+from rdverify.turns import working_precision
 
 _NOISE = 1e-10
 

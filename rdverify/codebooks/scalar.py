@@ -11,7 +11,6 @@ from flint import arb
 
 from rdverify.arithmetic.balls import enclose
 from rdverify.arithmetic.float64 import Floats
-from rdverify.arithmetic.precision import working_precision
 from rdverify.codebooks.candidates import Origin, origin_details, origin_keys
 from rdverify.codebooks.causes import best_scale, grid_causes, grid_in, likely_causes, midpoints
 from rdverify.codebooks.known import KnownGrid
@@ -25,6 +24,7 @@ from rdverify.scalar.newton import least_distortion
 from rdverify.symbolic.certify import certify_closely
 from rdverify.symbolic.numbers import show
 from rdverify.symbolic.symbols import Expr
+from rdverify.turns import working_precision
 
 DIGITS = 10
 

@@ -6,7 +6,6 @@ from itertools import pairwise
 import sympy as sp
 
 from rdverify.arithmetic.balls import ball_of, enclose, fraction_of
-from rdverify.arithmetic.precision import working_precision
 from rdverify.errors import UndecidedError
 from rdverify.prover.chart import Chart, Work, Zero, sign_chart
 from rdverify.prover.factors import strip_known_signs
@@ -15,6 +14,7 @@ from rdverify.prover.signs import is_zero_function, prove_defined, sign_at
 from rdverify.symbolic.guards import guards
 from rdverify.symbolic.region import Range, Region
 from rdverify.symbolic.symbols import Expr
+from rdverify.turns import working_precision
 
 _SCAN_POINTS = 400
 

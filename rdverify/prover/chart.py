@@ -22,7 +22,6 @@ from rdverify.arithmetic.balls import (
     taylor,
 )
 from rdverify.arithmetic.functions import without_derived
-from rdverify.arithmetic.precision import working_precision
 from rdverify.arithmetic.taylor import taylor_model
 from rdverify.errors import UndecidedError
 from rdverify.prover.landmarks import (
@@ -43,6 +42,7 @@ from rdverify.symbolic.normal import is_zero
 from rdverify.symbolic.numbers import show, substitute
 from rdverify.symbolic.region import Range
 from rdverify.symbolic.symbols import Expr
+from rdverify.turns import working_precision
 
 _FIRST_BITS = 96
 _MOST_EXTRA_BITS = 1 << 14

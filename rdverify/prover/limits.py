@@ -11,7 +11,6 @@ import sympy as sp
 
 from rdverify.arithmetic.balls import enclose, fraction_of
 from rdverify.arithmetic.functions import Enclosed, Phi_inverse, without_derived
-from rdverify.arithmetic.precision import working_precision
 from rdverify.arithmetic.program import Program
 from rdverify.errors import UndecidedError
 from rdverify.prover.expansion import Expansion, Tail
@@ -19,6 +18,7 @@ from rdverify.prover.scales import ExpansionError, NoExpansionError, Scale
 from rdverify.symbolic.normal import constant_sign, is_zero, normal_form
 from rdverify.symbolic.numbers import show, substitute
 from rdverify.symbolic.symbols import Expr, Phi, phi, sigma
+from rdverify.turns import working_precision
 
 T = TypeVar("T")
 

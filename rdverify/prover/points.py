@@ -7,10 +7,10 @@ import sympy as sp
 from flint import arb, ctx
 
 from rdverify.arithmetic.balls import MAX_EXTRA_BITS, enclose, run_balls, sign_of
-from rdverify.arithmetic.precision import working_precision
 from rdverify.arithmetic.program import Program
 from rdverify.errors import UndecidedError
 from rdverify.symbolic.symbols import Expr
+from rdverify.turns import working_precision
 
 _MOST_STEPS = 20_000
 

@@ -10,9 +10,9 @@ from itertools import pairwise
 from flint import arb, ctx
 
 from rdverify.arithmetic.balls import enclose, run_balls
-from rdverify.arithmetic.precision import working_precision
 from rdverify.engine.density import Density
 from rdverify.errors import UndecidedError
+from rdverify.turns import working_precision
 
 _MOST_STEPS = 40
 

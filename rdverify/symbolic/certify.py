@@ -8,11 +8,11 @@ import sympy as sp
 from flint import arb, ctx
 
 from rdverify.arithmetic.balls import enclose, precisions
-from rdverify.arithmetic.precision import working_precision
 from rdverify.arithmetic.rounding import bits_for, boundary_in, round_ball, round_fraction
 from rdverify.errors import UndecidedError
 from rdverify.symbolic.normal import is_zero, settled
 from rdverify.symbolic.symbols import Expr
+from rdverify.turns import working_precision
 
 _CLOSE_BITS = 400
 

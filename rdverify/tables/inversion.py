@@ -12,7 +12,6 @@ import sympy as sp
 from flint import arb, ctx
 
 from rdverify.arithmetic.balls import enclose, fraction_of, precisions, run_balls, sign_of
-from rdverify.arithmetic.precision import working_precision
 from rdverify.errors import UndecidedError
 from rdverify.prover.branches import scanned_chart, slope_chart
 from rdverify.prover.chart import Chart, Work, touches_zero
@@ -24,6 +23,7 @@ from rdverify.symbolic.region import Region
 from rdverify.symbolic.symbols import Expr
 from rdverify.tables.operating import Arc, Curve, OperatingPoint
 from rdverify.timelimit import OutOfTimeError, within
+from rdverify.turns import working_precision
 
 PROOF_SECONDS = 20.0
 _GUIDE_POINTS = 256

@@ -8,7 +8,6 @@ import sympy as sp
 from flint import arb
 
 from rdverify.arithmetic.balls import enclose, run_balls
-from rdverify.arithmetic.precision import working_precision
 from rdverify.arithmetic.program import Program
 from rdverify.engine.cases import derive_cases
 from rdverify.errors import InputError
@@ -19,6 +18,7 @@ from rdverify.prover.points import Exact, Point
 from rdverify.symbolic.numbers import substitute
 from rdverify.symbolic.region import Range
 from rdverify.symbolic.symbols import Expr, log2
+from rdverify.turns import working_precision
 
 RATE, DISTORTION = 0, 1
 # A Gaussian tail there has a decimal exponent of 14 digits.

@@ -10,13 +10,13 @@ from flint import arb
 
 from rdverify.arithmetic.balls import enclose, precisions, sign_of
 from rdverify.arithmetic.multiprecision import run_mpmath
-from rdverify.arithmetic.precision import working_precision
 from rdverify.errors import UndecidedError
 from rdverify.prover.landmarks import closed_form_roots
 from rdverify.symbolic.certify import certify, digits_of
 from rdverify.symbolic.normal import compare, is_zero
 from rdverify.symbolic.symbols import Expr, log2
 from rdverify.tables.operating import DISTORTION, RATE, Curve, OperatingPoint
+from rdverify.turns import working_precision
 
 _DB_PER_BIT = 20 * sp.log(2) / sp.log(10)
 

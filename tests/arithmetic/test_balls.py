@@ -20,9 +20,9 @@ from rdverify.arithmetic.balls import (
     sign_of,
     taylor,
 )
-from rdverify.arithmetic.precision import working_precision
 from rdverify.arithmetic.program import Program, UnsupportedError
 from rdverify.arithmetic.taylor import TERMS, taylor_model
+from rdverify.turns import working_precision
 from tests.by_mpmath import holds, middle, radius, real, x
 
 SMOOTH = [

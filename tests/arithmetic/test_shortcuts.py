@@ -10,9 +10,9 @@ from flint import arb
 
 from rdverify import InputError, symbol
 from rdverify.arithmetic.balls import ball_of
-from rdverify.arithmetic.precision import working_precision
 from rdverify.arithmetic.program import Program
 from rdverify.arithmetic.rounding import _round_quickly, boundary_in, round_ball, round_ends
+from rdverify.turns import working_precision
 
 x = symbol("x")
 

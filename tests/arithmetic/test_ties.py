@@ -10,7 +10,6 @@ from mpmath import mp
 
 from rdverify import InputError
 from rdverify.arithmetic.balls import ball_of
-from rdverify.arithmetic.precision import working_precision
 from rdverify.arithmetic.rounding import (
     bits_for,
     boundary_in,
@@ -18,6 +17,7 @@ from rdverify.arithmetic.rounding import (
     round_ends,
     round_fraction,
 )
+from rdverify.turns import working_precision
 
 
 @pytest.fixture(autouse=True)

@@ -14,7 +14,6 @@ from hypothesis import given, reject
 from hypothesis import strategies as st
 
 from rdverify import Format, InputError, UndecidedError, table
-from rdverify.arithmetic.precision import working_precision
 from rdverify.arithmetic.rounding import round_fraction
 from rdverify.engine.formats import certified
 from rdverify.engine.formats import confirmed as second_route
@@ -26,6 +25,7 @@ from rdverify.model.formats.format import POWERS_OF_TWO, PROPORTIONAL, ROUNDINGS
 from rdverify.model.sources import SOURCES
 from rdverify.sampling.estimates import entropy, mean_is_within
 from rdverify.sampling.formats import apply_format
+from rdverify.turns import working_precision
 
 GAUSSIAN = SOURCES["gaussian"]
 sources = st.sampled_from(list(SOURCES.values()))

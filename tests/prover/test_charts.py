@@ -10,11 +10,11 @@ from mpmath import mp
 from sympy import E, Rational, exp, log, oo, pi, sqrt
 
 from rdverify import Phi, UndecidedError, phi, symbol
-from rdverify.arithmetic.precision import working_precision
 from rdverify.prover.branches import scanned_chart, slope_chart
 from rdverify.prover.chart import Work, WrongSign, _Charter, sign_chart
 from rdverify.prover.signs import Violation
 from rdverify.symbolic.region import Range, Region
+from rdverify.turns import working_precision
 from tests.by_mpmath import holds, real, x
 
 R = Rational

@@ -10,12 +10,12 @@ from mpmath import mp
 from sympy import Rational, exp, log, oo, pi, sqrt
 
 from rdverify import Phi, UndecidedError, phi, sigma, symbol
-from rdverify.arithmetic.precision import working_precision
 from rdverify.arithmetic.program import Program
 from rdverify.prover import scales
 from rdverify.prover.expansion import Expansion, Tail
 from rdverify.prover.limits import limit, sign_near
 from rdverify.prover.scales import Constant, ExpansionError, NoExpansionError, Scale
+from rdverify.turns import working_precision
 from tests.by_mpmath import holds, middle, real, x
 
 a = symbol("a")

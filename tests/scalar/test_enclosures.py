@@ -7,11 +7,11 @@ from flint import arb
 from mpmath import mp
 
 from rdverify import UndecidedError
-from rdverify.arithmetic.precision import working_precision
 from rdverify.engine.density import density_of
 from rdverify.model.sources import find_source
 from rdverify.scalar import enclosures
 from rdverify.scalar.enclosures import Half, enclose_lloyd_max, enclose_uniform
+from rdverify.turns import working_precision
 from tests.by_mpmath import holds, middle, radius
 
 STARTS = {2: [], 3: [0.6], 4: [1.0], 7: [0.28, 0.87, 1.6], 8: [0.5, 1.05, 1.75]}

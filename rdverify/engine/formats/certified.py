@@ -9,7 +9,6 @@ from itertools import pairwise
 from flint import arb, ctx, fmpq
 
 from rdverify.arithmetic.balls import ball_of, enclose
-from rdverify.arithmetic.precision import working_precision
 from rdverify.engine.formats.cells import Segment, outcomes, segments, sides_of
 from rdverify.engine.formats.gauss import gauss_rule
 from rdverify.engine.formats.sums import Term, Totals, sum_terms
@@ -18,6 +17,7 @@ from rdverify.model.formats.format import Format
 from rdverify.model.formats.scales import fixed_tensor_scale, steps_of
 from rdverify.model.source import Source
 from rdverify.symbolic.symbols import Expr
+from rdverify.turns import working_precision
 
 _GUARD_BITS = 48
 

@@ -6,7 +6,6 @@ import numpy as np
 import sympy as sp
 from flint import arb
 
-from rdverify.arithmetic.precision import working_precision
 from rdverify.engine.density import density_of
 from rdverify.engine.formats.certified import Enclosures, enclose_format
 from rdverify.engine.formats.float64 import estimate, scaling_of
@@ -16,6 +15,7 @@ from rdverify.model.formats.grids import MAX_DECIMAL_EXPONENT
 from rdverify.model.formats.scales import fixed_tensor_scale
 from rdverify.model.source import Source
 from rdverify.symbolic.symbols import Expr
+from rdverify.turns import working_precision
 
 # The shares of blocks whose wide scale may be subnormal, or overflow, and still count as unrounded.
 _MOST_SUBNORMAL = 0.01

@@ -9,7 +9,6 @@ import sympy as sp
 from flint import acb, arb, ctx
 
 from rdverify.arithmetic.balls import ball_of, enclose
-from rdverify.arithmetic.precision import working_precision
 from rdverify.arithmetic.program import Program, UnsupportedError
 from rdverify.errors import UndecidedError
 from rdverify.prover.expansion import Tail
@@ -17,6 +16,7 @@ from rdverify.prover.integrals.terms import terms
 from rdverify.prover.scales import ExpansionError, NoExpansionError, Scale, largest_value, product
 from rdverify.symbolic.region import Range
 from rdverify.symbolic.symbols import Expr, Phi
+from rdverify.turns import working_precision
 
 Analytic = Callable[[acb], acb]
 

@@ -8,13 +8,13 @@ import sympy as sp
 from flint import arb
 
 from rdverify.arithmetic.balls import fraction_of, run_balls, sign_of
-from rdverify.arithmetic.precision import working_precision
 from rdverify.arithmetic.program import Program
 from rdverify.prover.chart import Work
 from rdverify.prover.samples import Values, roundings
 from rdverify.prover.several.polytope import in_order
 from rdverify.symbolic.region import Region
 from rdverify.symbolic.symbols import Expr
+from rdverify.turns import working_precision
 
 _BITS = 128
 _MOST_BOXES = 12_000

@@ -9,10 +9,10 @@ import sympy as sp
 from flint import arb
 
 from rdverify.arithmetic.balls import run_balls, sign_of
-from rdverify.arithmetic.precision import working_precision
 from rdverify.arithmetic.program import Program
 from rdverify.prover.several.polytope import Polytope, in_order
 from rdverify.symbolic.symbols import Expr
+from rdverify.turns import working_precision
 
 BITS = 192
 _LINES = 7

@@ -8,12 +8,12 @@ import sympy as sp
 from flint import arb
 
 from rdverify.arithmetic.balls import fraction_of, run_balls, sign_of
-from rdverify.arithmetic.precision import working_precision
 from rdverify.arithmetic.program import Program
 from rdverify.prover.samples import Values, roundings
 from rdverify.prover.several.polytope import Polytope, in_order
 from rdverify.prover.several.probes import BITS, Coordinates
 from rdverify.symbolic.symbols import Expr
+from rdverify.turns import working_precision
 
 _SCATTERED = 240
 _MOST_TERMS = 5

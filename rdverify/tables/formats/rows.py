@@ -10,7 +10,6 @@ import numpy as np
 from flint import arb
 
 from rdverify.arithmetic.balls import ball_of, enclose
-from rdverify.arithmetic.precision import working_precision
 from rdverify.arithmetic.rounding import bits_for, round_ball, round_fraction
 from rdverify.engine.formats.certified import Enclosures
 from rdverify.engine.formats.confirmed import confirmed
@@ -21,6 +20,7 @@ from rdverify.model.source import Source
 from rdverify.sampling.format_errors import sample_format
 from rdverify.symbolic.numbers import show
 from rdverify.symbolic.symbols import Expr
+from rdverify.turns import working_precision
 
 CERTIFIED, SAMPLED = "certified", "sampled"
 SAMPLES = 1 << 22
