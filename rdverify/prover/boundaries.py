@@ -7,6 +7,7 @@ import sympy as sp
 from rdverify.errors import UndecidedError
 from rdverify.prover.chart import Work
 from rdverify.prover.guarded import Guarded
+from rdverify.prover.several.polytope import slopes_of
 from rdverify.prover.signs import Violation, prove_defined
 from rdverify.symbolic.guards import Guard
 from rdverify.symbolic.numbers import substitute
@@ -19,15 +20,25 @@ WHERE_FACTS_BIND = (
 )
 
 
+def may_have_flaps(region: Region) -> bool:
+    """Whether a closed end may hold points far from the interior, as x = 0 does under x y >= 0."""
+    return any(slopes_of(fact) is None for fact in region.facts if fact not in region.strict_facts)
+
+
 def boundaries(
     region: Region, parts: Sequence[Region], variables: set[sp.Symbol]
 ) -> Iterator[tuple[sp.Symbol, Expr, int]]:
-    """The closed ends of the region, with their side, and the cuts between its parts, with 0."""
-    for variable in sorted(variables, key=str):
+    """The closed ends of the region, with their side, and the cuts between its parts, with 0.
+
+    Those that an assumption rules out are left out.
+    """
+    tied = sp.Tuple(*region.facts).free_symbols if may_have_flaps(region) else set()
+    for variable in sorted(variables | tied, key=str):
         whole = region.range(variable)
-        yield from ((variable, point, side) for point, side in whole.closed_ends())
         cuts = dict.fromkeys(part.range(variable).lower for part in parts)
-        yield from ((variable, cut, 0) for cut in cuts if cut != whole.lower)
+        for point, side in (*whole.closed_ends(), *((c, 0) for c in cuts if c != whole.lower)):
+            if not region.rules_out({variable: point}):
+                yield variable, point, side
 
 
 def doubts_where_facts_bind(

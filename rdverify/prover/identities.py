@@ -8,7 +8,12 @@ import sympy as sp
 
 from rdverify.arithmetic.balls import enclose_at, precisions
 from rdverify.errors import UndecidedError
-from rdverify.prover.boundaries import WHERE_FACTS_BIND, boundaries, doubts_where_facts_bind
+from rdverify.prover.boundaries import (
+    WHERE_FACTS_BIND,
+    boundaries,
+    doubts_where_facts_bind,
+    may_have_flaps,
+)
 from rdverify.prover.chart import Work
 from rdverify.prover.corners import prove_corners
 from rdverify.prover.guarded import Guarded, comparable, is_finite_zero
@@ -60,8 +65,6 @@ def prove_equal(left: Guarded, right: Guarded, region: Region, work: Work) -> Ag
         found.conditions.append((guard, need))
     parts = [part for part, _ in cases]
     for variable, point, side in boundaries(region, parts, variables):
-        if region.rules_out({variable: point}):
-            continue
         try:
             _on_boundary(left, right, variable, point, side, region, work, found)
         except Fails as failure:
@@ -89,8 +92,9 @@ def _on_boundary(
             raise Fails(violation, (left.value, right.value)) from None
         found.conditions.append((variable - point, Need.NONZERO))
         return
-    needs = (guard for f in (left, right) for guard, _ in f.all_needs())
+    needs = [guard for f in (left, right) for guard, _ in f.all_needs() if guard.free_symbols]
     joint = any(guard.has(variable) and len(guard.free_symbols - {sigma}) > 1 for guard in needs)
+    joint |= bool(needs) and may_have_flaps(region)
     if left.may_jump or right.may_jump or joint:
         there = prove_equal(a, b, region.at({variable: point}), work)
         found.points += there.points

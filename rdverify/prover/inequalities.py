@@ -47,8 +47,6 @@ def prove_greater(big: Guarded, small: Guarded, strict: bool, region: Region, wo
     if any(doubts_where_facts_bind([big, small], cases, work)):
         raise UndecidedError(WHERE_FACTS_BIND)
     for variable, point, side in boundaries(region, [part for part, _ in cases], variables):
-        if region.rules_out({variable: point}):
-            continue
         try:
             try:
                 a, b = (f.on_boundary(variable, point, side, region, work) for f in (big, small))

@@ -1,0 +1,35 @@
+"""Closed ends and cuts under assumptions in several symbols."""
+
+import pytest
+
+from rdverify import Effort, Identity, Inequality, Monotone
+
+PATIENT = Effort(time_limit=120)
+
+
+@pytest.mark.parametrize(
+    ("kind", "parts", "fact"),
+    [
+        (Inequality, ("y", ">=", 0), "x*y >= 0"),
+        (Inequality, ("exp(y)", ">=", "e"), "x*y >= x"),
+        (Identity, ("sqrt(y)^2", "y"), "x*y >= 0"),
+    ],
+)
+def test_the_closed_end_of_a_symbol_that_only_an_assumption_names(kind, parts, fact):
+    closed, opened = (
+        kind("c", *parts, assume=[fact, end]).check(PATIENT) for end in ("x >= 0", "x > 0")
+    )
+    assert (closed.verdict, closed.counterexample["x"]) == ("refuted", "0")
+    assert opened.verdict == "proved"
+
+
+@pytest.mark.parametrize(
+    ("formula", "ranges", "exclusion"),
+    [("x*(y + z)", ["y >= 0", "z >= 0"], "y + z > 0"), ("x*abs(y)", [], "y != 0")],
+)
+def test_an_excluded_point_does_not_refute_monotonicity(formula, ranges, exclusion):
+    claims = (
+        Monotone("c", formula, "x", "increasing", assume=given)
+        for given in (ranges, [*ranges, exclusion])
+    )
+    assert [claim.check(PATIENT).verdict for claim in claims] == ["refuted", "proved"]
