@@ -7,12 +7,11 @@ All those judgements pass through the functions that `install` replaces. Where A
 the answer is "unknown" and SymPy leaves the formula alone. Constants that hold anything we cannot
 enclose, such as ``I`` or a Bessel function, are left to SymPy.
 
-Arb also takes floors and ceilings. And a float that SymPy rounds to a short decimal would pass for
-a typed one, as ``erf(6.0)`` would for 1.0, so there the exact result is kept.
+Arb also takes floors and ceilings. Arithmetic on floats is left alone: the user's other code
+relies on it.
 """
 
-from collections.abc import Callable, Iterator
-from fractions import Fraction
+from collections.abc import Iterator
 from functools import cache, lru_cache
 from typing import Any
 
@@ -99,51 +98,11 @@ def _integer_part(constant: Expr, upwards: bool) -> int:
     raise PrecisionExhausted
 
 
-def _as_typed(number: Expr) -> Fraction | None:
-    if isinstance(number, sp.Rational):
-        return Fraction(number.p, number.q)
-    is_short = isinstance(number, sp.Float) and is_typed(number)
-    return Fraction(repr(float(number))) if is_short else None
-
-
-def _keeping_small_terms(own: Callable[[Expr, Any], Any], sign: int) -> Callable[[Expr, Any], Any]:
-    """A float's sum or difference, which is exact where it would have swallowed a term."""
-
-    def operation(a: Expr, b: Any) -> Any:
-        result = own(a, b)
-        if isinstance(result, sp.Float) and is_typed(result):
-            p, q = _as_typed(a), _as_typed(sp.sympify(b))
-            if p is not None and q is not None and p + sign * q != _as_typed(result):
-                return sp.Rational(p + sign * q)
-        return result
-
-    return operation
-
-
-def _install_exact_results() -> None:
-    own_part, own_should = integers.get_integer_part, sp.Function._should_evalf.__func__
-
-    def integer_part(f: Expr, direction: int, options: Any, return_ints: bool = False) -> Any:
-        if not (return_ints and direction and _is_ours(f) and f.is_real):
-            return own_part(f, direction, options, return_ints)
-        return _integer_part(f, direction > 0), 0
-
-    def should_evalf(function: Any, argument: Expr) -> int:
-        if issubclass(function, FUNCTIONS) and argument.is_Float and is_typed(argument):
-            value = function(argument, evaluate=False).evalf()
-            if value.is_Float and is_typed(value):
-                return -1
-        return own_should(function, argument)  # type: ignore[no-any-return]
-
-    integers.get_integer_part, sp.Function._should_evalf = integer_part, classmethod(should_evalf)
-    sp.Float.__add__ = _keeping_small_terms(sp.Float.__add__, 1)
-    sp.Float.__sub__ = _keeping_small_terms(sp.Float.__sub__, -1)
-
-
 @cache
 def install() -> None:
     own_sign, own_order = sp.Expr._eval_is_extended_positive_negative, relational._n2
     own_comparable, own_float = sp.Expr._eval_is_comparable, sp.Expr.__float__
+    own_part = integers.get_integer_part
 
     def has_sign(f: Expr, positive: bool) -> bool | None:
         if not _is_ours(f):
@@ -163,17 +122,22 @@ def install() -> None:
         return f.is_extended_real is not False
 
     def as_float(f: Expr) -> float:
-        if not _is_ours(f) or f.is_extended_real is False:
+        if not _is_ours(f) or f.has(sp.Float) or f.is_extended_real is False:
             return float(own_float(f))
         for ball in _balls(f, MAX_EXTRA_BITS):
             if ball.rel_accuracy_bits() > 100 or abs(ball) < _BELOW_EVERY_FLOAT:
                 return float(ball.mid()) + 0.0
         raise TypeError("Cannot convert expression to float")
 
+    def integer_part(f: Expr, direction: int, options: Any, return_ints: bool = False) -> Any:
+        if not (return_ints and direction and _is_ours(f) and f.is_real) or f.has(sp.Float):
+            return own_part(f, direction, options, return_ints)
+        return _integer_part(f, direction > 0), 0
+
+    integers.get_integer_part = integer_part
     sp.Expr._eval_is_extended_positive_negative, relational._n2 = has_sign, order
     sp.Expr._eval_is_comparable, sp.Expr.__float__ = is_comparable, as_float
     # The square root of a long integer may find a composite factor, which the cache refuses.
     own_add = factor_cache.add
     factor_cache.add = lambda n, factors: own_add(n, list(filter(sp.isprime, factors)))
-    _install_exact_results()
     clear_cache()  # it may hold formulas that were simplified by the old rule

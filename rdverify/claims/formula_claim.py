@@ -5,6 +5,7 @@ from abc import abstractmethod
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 
 import sympy as sp
 
@@ -80,6 +81,7 @@ class FormulaClaim(Claim):
         work = Work(deadline=time.monotonic() + seconds)
 
         def decide() -> Outcome:
+            _check_ties(self._formulas(), getattr(self, "relation", "=") in ("<", ">"))
             for formula in self._formulas():
                 _check_integration_variables(formula, region, values)
             formulas = [worked_out(guarded(formula), region) for formula in self._formulas()]
@@ -102,6 +104,17 @@ class FormulaClaim(Claim):
         except (UndecidedError, OutOfTimeError, UnsupportedError) as error:
             left_open = f" Left open: {work.left_open}." if work.left_open else ""
             return Outcome(Verdict.UNDECIDED, "none", f"{sentence(str(error))}{left_open}")
+
+
+def _check_ties(sides: Sequence[Formula], strict: bool) -> None:
+    """SymPy rounds ``erf(6.0)`` to a 1.0 that looks typed, so a tie with it shows nothing."""
+    for pair in pairwise(sides):
+        own = [f for f in pair if isinstance(f, sp.Expr) and (f.is_Float or strict)]
+        if sp.Tuple(*own).has(sp.Float) and len({guarded(f).value for f in pair}) == 1:
+            raise UndecidedError(
+                "the sides are the same, but SymPy may have rounded a float in one, as it rounds "
+                "erf(6.0) to 1.0: write sympy.Rational, or give the formula as a string"
+            )
 
 
 def _check_integration_variables(formula: Formula, region: Region, values: Values) -> None:

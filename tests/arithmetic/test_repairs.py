@@ -52,6 +52,13 @@ def test_a_typed_float_means_its_decimal_and_any_other_its_bits():
     assert (_sign(tenth) or 0, _sign(rounded)) == (0, 1)
 
 
+def test_arithmetic_on_floats_is_sympys_own():
+    x = sp.Symbol("x")
+    ones = [(x + 1e-20).subs(x, 1.0), sp.Float(1) - 1e-20, sp.tanh(x).subs(x, 20.0), sp.erf(6.0)]
+    assert ones == [sp.Float(1)] * 4
+    assert float(pi * 0.1) == float((pi * 0.1).evalf())
+
+
 def test_what_arb_cannot_show_stays_unknown():
     assert [_sign(f) for f in (ZERO, sp.sign(ZERO) + 1, sp.S.Zero)] == [None, None, 0]
     assert (ZERO.is_comparable, sqrt(1 - pi).is_comparable) == (True, False)

@@ -110,12 +110,26 @@ def test_an_exponential_edge_is_inverted_as_its_logarithm():
     assert float(own.rows[0].beta.exp()) == pytest.approx(float(plain.rows[0].beta), rel=1e-9)
 
 
-def test_sympy_rounds_nothing_to_a_number_that_looks_typed():
-    assert Inequality("erf", sp.erf(6.0), "<", 1).check(PATIENT).verdict == "proved"
-    assert Inequality("sum", sp.Float(1) + 1e-20, ">", 1).check(PATIENT).verdict == "proved"
+@pytest.mark.parametrize(
+    ("left", "relation", "right", "verdict"),
+    [
+        (sp.erf(6.0), "<", 1, "undecided"),
+        (sp.erf(6.0), ">=", 1, "undecided"),
+        (sp.erf(6.0) * sigma, "<", sigma, "undecided"),
+        (sp.Float(1) + 1e-20, ">", 1, "undecided"),
+        ("erf(6.0)", "<", 1, "proved"),
+        (0.5 * sigma, "<=", sigma / 2, "proved"),
+        (sp.Float(0.5), "<", 1, "proved"),
+        (1.0, "<", 1, "refuted"),
+    ],
+)
+def test_a_tie_with_a_float_that_sympy_may_have_rounded(left, relation, right, verdict):
+    assert Inequality("tie", left, relation, right).check(PATIENT).verdict == verdict
+
+
+def test_floors_are_exact():
     assert (sp.floor(sp.erf(30)), sp.ceiling(1 + sp.erfc(30))) == (0, 2)
     assert sp.floor(sp.log(8) / sp.log(2)) == 3
-    assert sp.erf(0.5).is_Float
 
 
 def test_an_integral_past_its_variables_sign_is_undecided():
