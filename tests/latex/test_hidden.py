@@ -60,7 +60,7 @@ def in_a_document(tmp_path, *lines):
         ),
         (
             r"\mathbb{1}[\int_0^\infty e^{-(a+1)z} dz > 0] = 1",
-            r"\mathbb{1}[\int_0^\infty e^{-az} dz > 0] = 1",
+            r"\mathbb{1}[\int_0^\infty e^{-(a+1)z} dz < 1] = 1",
             r"a \ge 0",
         ),
         (r"\phi(b) > 0", r"\varphi(b) \ge (\sqrt{8}-2\sqrt{2}) + 10^{-2000}", r"\sqrt{3} < b"),

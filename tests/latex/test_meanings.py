@@ -87,7 +87,7 @@ REFUSALS = r"""
     f(a + b) ;; function or a product
     f_1(a + b) ;; function or a product
     \pi(x) ;; function or a product
-    \hat X ;; needs a scheme
+    \hat X ;; name a scheme
     \mathrm{gain} ;; unknown symbol gain
     \partial ;; unknown symbol
     a_{b^2} ;; subscript must be

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.latex.documents import found, rows
+from tests.latex.documents import found, report_of, rows
 
 NAMES = r"""
     let SNR = 4^n :: SNR^2 = 16^n ;; proved
@@ -46,7 +46,7 @@ HEADS = r"""
     2a = 4 ;; undecided ;; one side only
     \Phi(u) + \Phi(-u) = 3 ;; refuted
     \Phi(u) - \Phi(-u) = 1 ;; refuted
-    >For $x > 0$, :: \sqrt{x^2} = x ;; undecided ;; "x > 0" from the text
+    >For $x > 0$, :: \sqrt{x^2} = x ;; undecided ;; what line 1 says of x
     >For $x > 0$, :: (x + 1)^2 = x^2 - 2x + 1 ;; refuted
     let \sigma_n^2 = N_0/2 :: 2\sigma_n^2 = N_0 ;; proved
     h(u) := u^2 - 1 = (u - 1)(u + 1) ;; proved
@@ -64,7 +64,9 @@ DECIMALS = r"""
     10 \log_{10}(4^n) = 6.04 n ;; refuted
     Q(6.2/2.4) = Q(2.583) = 0.00489 ;; supported ;; 2.583 for 2.58333
     Q(6.2/2.4) = Q(2.585) ;; refuted
-    Q(6.2/2.4) = Q(2.6) ;; refuted
+    Q(6.2/2.4) = Q(2.6) ;; undecided ;; as rough
+    Q(1/2) = Q(0.6) ;; refuted
+    20 \log_{10}(2^n) = 6n \text{ dB} ;; undecided
     2 \int_0^\infty (v - 0.7979)^2 \phi(v) dv = 1 - 2/\pi ;; supported
     2 \int_0^\infty (v - 0.7989)^2 \phi(v) dv = 1 - 2/\pi ;; refuted
     Q(1) = 0.16 = 16\% ;; undecided ;; as rough
@@ -84,7 +86,7 @@ UNITS = r"""
     4 \cdot 1.5 \approx 7.78 \text{ dB} ;; undecided ;; ratio of powers
     10 \log(3/2) \approx 1.76 \,\mathrm{dB} ;; proved ;; base 10
     let SNR = 20 :: SNR = 20 \text{ dB} ;; undecided ;; in dB already
-    20 \log 2^n \approx 6.02 n ;; undecided ;; to base 2
+    20 \log 2^n \approx 6.02 n ;; undecided ;; `convention log 10`
     convention slash product :: 1/2 \log(4) = 1 ;; unread ;; outside the divisor
     convention log e :: scheme scaled-sign :: R = \log 2 ;; undecided ;; and R too
     3 \text{ dB} < 2.5 ;; unread ;; say whether
@@ -133,7 +135,7 @@ LAWS = r"""
     >Let $\ln X \sim N(0, 1)$. :: \mathbb{E}[X] = 0 ;; undecided
     >Let $X$ have density $p(x) = e^{-x}$. :: \mathbb{E}[X] = 1 ;; undecided
     >It has the discrete uniform law, $X \sim U(1, 6)$. :: \mathrm{Var}(X) = 35/12 ;; unread
-    >Let $X \sim p(x)$. :: \mathbb{E}[X] = 0 ;; proved
+    >Let $X \sim p(x)$. :: \mathbb{E}[X - X] = 0 ;; proved
     >Let $X \sim U(0, 1)$. :: source gaussian :: \mathbb{E}[X] = 0 ;; proved
     source gaussian :: >Let $X \sim U(0, 1)$. :: \mathbb{E}[X] = 0 ;; unread ;; is in force
     >Let $X$ be uniformly distributed on $[0, 1]$. :: \mathbb{E}[X] = 0 ;; unread ;; is in force
@@ -158,7 +160,9 @@ CALCULUS = r"""
     \frac{d}{dx}\left[x^3\right]_{x=2} = 0 ;; unread ;; what is evaluated
     \int (2x + 2) dx = x^2 + 2x = (x + 1)^2 ;; refuted ;; Link 2
     \int (2x + 2) dx = x^2 + 2x + K = (x + 1)^2 + C ;; proved
-    \int \frac{1}{x} dx = \ln x + C ;; undecided ;; on which interval
+    \int \frac{1}{x} dx = \ln x + C ;; undecided ;; no range for x
+    \int \frac{dx}{x^2 - 4x + 13} = \int \frac{dx}{(x - 2)^2 + 9} ;; proved ;; integrands
+    \int \frac{dx}{x^2 - 4x + 13} = \int \frac{dx}{(x + 2)^2 + 9} ;; undecided ;; cannot tell
     \int_0^1 dx \, x^2 = 1/3 ;; proved
     \int_0^1 dx \int_0^1 dy \, x y = 1/4 ;; proved
     \int_0^1 dx \, x + 1 = 3/2 ;; unread ;; a part of the integral
@@ -173,7 +177,7 @@ CALCULUS = r"""
 """
 LAYOUT = r"""
     >\[ (a + b)^2 \] :: = a^2 + 2ab + b^2 ;; proved
-    >\[ c = (a + b)^2 \] so, with $a$, :: = a^2 + b^2 ;; refuted
+    >\[ c = (a + b)^2 \] so, with $a$, :: = a^2 - 2ab + b^2 ;; refuted
     |x| = \left\{ \begin{array}{ll} x, & \text{if } x > 0 \\ -x & \text{else} \end{array} \right. ;; proved
     |x| = \left\{ \begin{array}{lcl} x && x < 0 \\ -x && x \ge 0 \end{array} \right. ;; refuted
     \left( \begin{array}{c} 1 \\ 2 \end{array} \right) = 2 ;; unread ;; array is not read
@@ -196,6 +200,26 @@ LAYOUT = r"""
     |x| = x \quad \text{in the positive case} ;; undecided ;; passes over
     1 + 1 = 2 \quad \text{million} ;; unread
 """
+SURROUNDINGS = r"""
+    >Let $X$ be random. :: \mathrm{Var}(X) = \mathbb{E}[X^2] - \mathbb{E}[X]^2 ;; proved
+    >Let $X$ be random. :: \mathrm{Var}(X) = \mathbb{E}[X^2] + \mathbb{E}[X]^2 ;; undecided ;; no law
+    >Let $X$ be a die. :: \mathbb{E}[X] = 3.5 ;; undecided ;; no law
+    >Let $X$ be random. :: source gaussian :: \mathbb{E}[X] = 3.5 ;; refuted
+    >Let $X \sim N(0,1)$. \section{B} Now $X$ is even. :: \mathbb{E}[X] = 1/2 ;; undecided ;; earlier section
+    \frac{d}{dx} \log x = \frac1x ;; undecided ;; `convention log e`
+    convention log 2 :: assume x > 0 :: \frac{d}{dx} \log x = \frac1x ;; refuted
+    >All logarithms are natural. :: \log 8 = 3 ;; undecided ;; names another
+    >All logarithms are natural. :: \log 8 = 3 \log 2 ;; proved
+    >Let $Y \sim W(\alpha)$. \section{B} :: \sqrt{\alpha^2} = \alpha ;; undecided ;; says of alpha
+    >With $q = 1 - r$, :: r q + q^2 + r = r + q ;; undecided ;; says of q
+    >With $q = 1 - r$, :: assume q \in \mathbb{R} :: \sqrt{q^2} = q ;; refuted
+    >Let $n$ be an integer. :: n^2 \ge n ;; undecided ;; "integer"
+    >For square matrices, :: (A + B)^2 = A^2 + 2AB + B^2 ;; undecided ;; not a matrix
+    >The quantizer $Q$ rounds. :: Q(1.25) = 1 ;; undecided ;; its usual sense
+    >The tail is $Q$. :: Q(-u) = 1 + Q(u) ;; refuted
+    assume x > 0, :: |x y| = x y ;; unread ;; takes one line
+    >% rdverfy: assume x > 0 :: |x| = x ;; proved
+"""
 MACROS = r"""
     >\def\c{2} \newcommand{\setup}{\renewcommand{\c}{3}} \setup :: \c = 2 ;; unread ;; may redefine
     >\def\c{2} \newcommand{\setup}{\renewcommand{\c}{3}} :: \c = 2 ;; proved
@@ -216,7 +240,7 @@ MACROS = r"""
     "row",
     [
         r
-        for own in (NAMES, HEADS, DECIMALS, UNITS, LAWS, CALCULUS, LAYOUT, MACROS)
+        for own in (NAMES, HEADS, DECIMALS, UNITS, LAWS, CALCULUS, LAYOUT, SURROUNDINGS, MACROS)
         for r in rows(own)
     ],
     ids=lambda row: row[0],
@@ -226,3 +250,17 @@ def test_the_verdict_and_its_reason(tmp_path, row):
     verdict, said = found(tmp_path, line)
     assert verdict == expected, said
     assert all(word in said for word in words), said
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        (r"$\pi e/6 = 1.53$ dB", "undecided"),
+        (r"$1/4 = 25$\%", "undecided"),
+        (r"$1/4 = 25$ is false", "refuted"),
+        (r"\[ (a+b)^2 = a^2 + 2ab \] \[ + b^2 \]", "undecided"),
+        (r"\[ 1 + 1 = 3 \] \[ -1 = -1 \]", "refuted"),
+    ],
+)
+def test_what_follows_a_formula(tmp_path, text, expected):
+    assert report_of(tmp_path / "a.tex", f"% rdverify: check\n{text}").claims[0].verdict == expected

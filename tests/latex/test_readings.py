@@ -200,7 +200,7 @@ REFUSED = r"""
     \frac{d}{d 2} x = 1 ;; number after a factor
     \frac{d}{d x y} x = 1 ;; a change in it
     \frac{d x y}{dx} = 1 ;; ambiguous
-    \frac{d}{dx} \hat X = 1 ;; needs a scheme
+    \frac{d}{dx} \hat X = 1 ;; name a scheme
     let f(t_1) = \lim_{x \to 1} (t_1 x) :: f(x) = 1 ;; rename
     let f(t) = \frac{d}{dx} (t x) :: f(x) = 1 ;; rename
     \sum_{k=1, j=2}^{2} k = 1 ;; write this as

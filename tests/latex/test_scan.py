@@ -27,7 +27,7 @@ SCANS = rows(r"""
     So $(a - b)^2 = a^2 + 2ab + b^2$, where $a$ is real. It is not new. ;; refuted
     Here $1 = 9a$. In the next example, \[ a = 1/9 \] ;; ;; fails as written
     \[ a = 1/9 \] So $1 = 9a$. ;; proved
-    \[ \int \frac{dx}{x^2 - 4x + 13} = \int \frac{dx}{(x + 2)^2 + 9} \] ;; ;; antiderivatives
+    \[ \int \frac{dx}{x^2 - 4x + 13} = \int \frac{dx}{(x + 2)^2 + 9} \] ;; ;; over the whole line
     \[ \int e^{-x^2} dx = \sqrt{\pi} \] ;; proved
     \[ (A - B)^2 = A^2 + 2AB + B^2 \] ;; ;; may not be meant so
     \[ (a - b)^2 = a^2 + 2ab + b^2 = \foo \] ;; ;; may not be meant so

@@ -36,7 +36,9 @@ VALUES = {
 @pytest.mark.parametrize("text", VALUES)
 def test_a_value_lies_between_its_neighbours(text):
     near = mp.nstr(VALUES[text], 30)
-    assert verdict(rf"{near} - 10^{{-25}} < {text} < {near} + 10^{{-25}}") == "proved"
+    found = latex_claim(rf"{near} - 10^{{-25}} < {text} < {near} + 10^{{-25}}").check(Effort())
+    assert found.verdict == "proved"
+    assert "second route agrees" in found.evidence
 
 
 @pytest.mark.parametrize(

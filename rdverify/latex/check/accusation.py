@@ -18,6 +18,7 @@ from rdverify.latex.parse.syntax import Name, Number, Sum
 from rdverify.latex.resolve.heads import head_of
 from rdverify.latex.scan.directives import Directive
 
+SUSPECT = "it fails, and one edit mends it"
 BUILT_IN_LETTERS = frozenset(("Q", "H", "phi", "varphi", "Phi"))
 _SHORTEST = 5  # names and numbers, on both sides together
 _DENIAL = r"false|wrong\w*|incorrect\w*|mistake\w*|error in|typo\w*|erroneous\w*|fals[ceo]\w*|faux"
@@ -51,10 +52,10 @@ def reason_not_to_accuse(
         return f"undecided: {checked.evidence[:200]}"
     (part,), mend = claim.parts, str(outcome.details.get(MEND, ""))
     if "log2" in mend:
+        return "it holds with another base of logarithms"
+    if checked.verdict == Verdict.UNDECIDED and " But rdverify " in checked.evidence:
         return (
-            f"it holds with natural logarithms: {directive_line('convention log e', at)}"
-            if "ln for" in mend
-            else "it holds with another base of logarithms"
+            f"it fails as written, but rdverify {checked.evidence.rpartition(' But rdverify ')[2]}"
         )
     if checked.verdict != Verdict.REFUTED or not mend or outcome.method == DOMAIN_CHECK:
         return f"it fails as written, and may need its context: {context_needed}"
@@ -63,7 +64,7 @@ def reason_not_to_accuse(
         or not _stands_by_itself(part, standing, confirmed)
         or _is_not_asserted(formula)
     ):
-        return f"it fails as written, but may not be meant so: {directive_line('check', at)}"
+        return f"{SUSPECT} ({mend}), but may not be meant so: {directive_line('check', at)}"
     return ""
 
 

@@ -38,12 +38,13 @@ class Document:
 
 
 def read_document(path: PathLike, every_formula: bool = False) -> Document:
-    directives = list(Scanner(path, every_formula).directives())
+    scanner = Scanner(path, every_formula)
+    directives = list(scanner.directives())
     checks = sum(directive.verb in ("check", FORMULA) for directive in directives)
     if checks > MAX_CHECKS:
         raise InputError(f"{path} has more checks than the limit of {MAX_CHECKS:,}")
     document, ids = Document(), set[str]()
-    for found in _in_context(directives):
+    for found in _in_context(directives, Standing(mentions=scanner.mentions)):
         if isinstance(found, LatexError):
             document.unread.append(omitted(found))
         elif found[0].verb == FORMULA:
@@ -76,12 +77,12 @@ def short_id(start: Token) -> str:
 
 
 def _in_context(
-    directives: Sequence[Directive],
+    directives: Sequence[Directive], fresh: Standing
 ) -> Iterator[tuple[Directive, Standing] | LatexError]:
     """Each formula to check with what is in force there, and each directive that is unread."""
-    standing = Standing()
+    standing = fresh
     for section in sections(directives):
-        standing = Standing() if section and section[0].verb == "reset" else standing
+        standing = fresh if section and section[0].verb == "reset" else standing
         standing = replace(standing, names=standing.names | long_names(section))
         defined, with_steps = _definitions(section, standing)
         later = [item for found in defined.values() if isinstance(found, list) for item in found]

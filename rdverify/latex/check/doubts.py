@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from rdverify.latex.mean.ambiguity import only_before_brackets
 from rdverify.latex.mean.context import Context, name_of, names_used, nodes_used, plain_names
-from rdverify.latex.parse.syntax import Bracket, Chain, Factor, List, Name, Node, Product
+from rdverify.latex.parse.syntax import Bracket, Chain, Factor, List, Node, Product
 from rdverify.latex.parse.words import INDICATOR, is_a_remark
 from rdverify.latex.scan import vocabulary
 from rdverify.latex.scan.directives import Directive
@@ -39,9 +39,6 @@ _SENSES = (
     _Sense(r"\) \* \\?[A-Za-z]+ \(", Doubt("reads * as a product, not a convolution")),
     _Sense(
         r"^(?=.*\\%).* 1 0 0 (?![\d.]|\\%)", Doubt("reads 100 and the percent sign as two factors")
-    ),
-    _Sense(
-        r" [12] 0 (?:\\\S+ )?\\log [^_](?!.* d B )", Doubt(r"reads \log to base 2 here too"), "log"
     ),
     _Sense(r"\\doteq ", Doubt(r"reads \doteq as =")),
     _Sense(
@@ -78,7 +75,7 @@ def doubts_in(formula: Directive, statements: Sequence[Chain], context: Context)
     assumed = (n for n in nodes_used(context.assumptions, {}) if isinstance(n, Factor))
     known = {
         *context.definitions,
-        *(name_of(f) for f in assumed if _letter(f) not in ("", *WORDS, INDICATOR)),
+        *(name_of(f) for f in assumed if f.letter not in ("", *WORDS, INDICATOR)),
     }
     yield from (
         s.doubt for s in _SENSES if s.name not in context.definitions and re.search(s.pattern, text)
@@ -96,7 +93,7 @@ def doubts_in(formula: Directive, statements: Sequence[Chain], context: Context)
     nodes = list(nodes_used([*statements, *context.assumptions], context.definitions))
     yield from _in_scripts(nodes, known)
     for product in (node for node in nodes if isinstance(node, Product)):
-        letters = "".join(name if len(name := _letter(f)) == 1 else " " for f in product.factors)
+        letters = "".join(name if len(name := f.letter) == 1 else " " for f in product.factors)
         for word in re.findall("[A-Z]{3,}", letters):
             yield Doubt(f"reads {word} as a product, not as one name")
     stream = Stream(tokens)
@@ -109,26 +106,24 @@ def doubts_in(formula: Directive, statements: Sequence[Chain], context: Context)
 
 def _in_scripts(nodes: Sequence[Node], known: set[str]) -> Iterator[Doubt]:
     factors = [node for node in nodes if isinstance(node, Factor)]
-    sums = (f.below for f in factors if _letter(f) == "sum" and isinstance(f.below, List))
+    sums = (f.below for f in factors if f.letter == "sum" and isinstance(f.below, List))
     indices = {name for below in sums for name in _letters(below.items[0].sides[0])}
-    exponents: list[object] = [f.above for f in factors if _letter(f) == "e"]
+    exponents: list[object] = [f.above for f in factors if f.letter == "e"]
     products = (pairwise(node.factors) for node in nodes if isinstance(node, Product))
-    exponents += [after for pairs in products for f, after in pairs if _letter(f) == "exp"]
+    exponents += [after for pairs in products for f, after in pairs if f.letter == "exp"]
     for letter in sorted(
         {"i", "j"} & {*(n for e in exponents for n in _letters(e))} - known - indices
     ):
         yield Doubt(f"reads {letter} as a real variable, not the imaginary unit", True)
     for f in factors if "T" not in known else ():
-        is_vector = isinstance(f.base, Bracket) or _letter(f) not in ("", "e", "sum")
+        is_vector = isinstance(f.base, Bracket) or f.letter not in ("", "e", "sum")
         if is_vector and isinstance(f.above, List) and plain_names(f.above) == ("T",):
             yield Doubt("reads ^T as a power, not a transpose", True)
     # Independent symbols make a claim stronger, like a missing condition.
-    subscripts = {
-        (_letter(f), n) for f in factors for n in _letters(f.below) if _letter(f) != "sum"
-    }
+    subscripts = {(f.letter, n) for f in factors for n in _letters(f.below) if f.letter != "sum"}
     for stem, index in sorted(subscripts):
         is_indexed = any(
-            _letter(f) == stem and f.below and index not in _letters(f.below) for f in factors
+            f.letter == stem and f.below and index not in _letters(f.below) for f in factors
         )
         if index in known and is_indexed and f"{stem}_{index}" not in known:
             yield Doubt(f"reads {stem}_{index} as a symbol of its own, whatever {index} is")
@@ -143,15 +138,11 @@ def _in_scripts(nodes: Sequence[Node], known: set[str]) -> Iterator[Doubt]:
             yield Doubt(f"reads {stem}_{index} as a symbol of its own, not as a term of the sum")
 
 
-def _letter(factor: Factor) -> str:
-    return factor.base.text if isinstance(factor.base, Name) else ""
-
-
 def _letters(root: object) -> set[str]:
     """Those that stand by themselves: with no subscript, and in none."""
     factors = [n for n in root.walk() if isinstance(n, Factor)] if isinstance(root, Node) else []
     below = {n for f in factors if isinstance(f.below, List) for n in f.below.walk()}
-    return {_letter(f) for f in factors if f.below is None and f not in below} - {""}
+    return {f.letter for f in factors if f.below is None and f not in below} - {""}
 
 
 def _may_qualify(command: Token, words: Sequence[Token]) -> bool:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby
+from typing import NamedTuple
 
 from rdverify.latex.check.display import Row, rows_of
 from rdverify.latex.check.doubts import Doubt, doubts_in
@@ -13,7 +14,7 @@ from rdverify.latex.mean.notation import check_spellings
 from rdverify.latex.mean.reading import Reading
 from rdverify.latex.parse.syntax import Chain
 from rdverify.latex.resolve import heads
-from rdverify.latex.resolve.integrals import WHOLE_LINE, with_limits
+from rdverify.latex.resolve.integrals import EITHER, WHOLE_LINE, with_limits
 from rdverify.latex.resolve.laws import Declared
 from rdverify.latex.resolve.randomness import uses_the_source, with_law
 from rdverify.latex.scan.directives import Directive
@@ -31,7 +32,15 @@ class Part:
     doubts: Sequence[Doubt] = ()
     notes: Sequence[str] = ()
     declared: Declared | None = None
-    formula: Directive | None = None
+    written: "Written | None" = None
+
+
+class Written(NamedTuple):
+    """What a part was read from, so that it can be read under another convention or law."""
+
+    chains: Sequence[Chain]
+    formula: Directive
+    standing: Standing
 
 
 def parts_of(formula: Directive, standing: Standing) -> list[Part]:
@@ -74,6 +83,8 @@ def part_of(
         uses_the_source(chains, context) or {"phi", "varphi"} & names_used(chains, {})
     ):
         doubts.append(Doubt("takes an integral without limits over the whole line"))
+    if EITHER in notes:
+        doubts.append(Doubt("cannot tell whether these integrals are over the whole line"))
     if standing.lost_assumption:
         doubts.append(Doubt(f"could not read the assumption at {standing.lost_assumption.place}"))
     links = links_of(random.chains, context)
@@ -85,7 +96,7 @@ def part_of(
         doubts,
         notes,
         random.declared,
-        formula,
+        Written(chains, formula, standing),
     )
 
 

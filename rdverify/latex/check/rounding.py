@@ -32,17 +32,22 @@ def decimals_in(side: Sum) -> list[Number]:
 
 def rounded_numbers(link: Link, loosely: bool = False) -> dict[Number, tuple[Expr, Expr]]:
     """The decimals of three digits or more and the numbers of an approximation, each with the
-    values that it may stand for. `loosely` adds truncation, and a short decimal that leads a side.
+    values that it may stand for. `loosely` adds truncation and shorter numbers.
     """
     numbers = [*decimals_in(link.left), *decimals_in(link.right)]
-    found = {n for n in numbers if len(Decimal(n.digits).as_tuple().digits) >= _LEAST_DIGITS}
+    given = {n.digits for n in decimals_in(link.left)}
+    found = {
+        n for n in numbers if _digits(n) >= _LEAST_DIGITS - (loosely and n.digits not in given)
+    }
     printed = {n for side in link.printed_sides()[:1] for n in decimals_in(side)}
     for side in (link.left, link.right):
         first = factors_in(side.terms[0])[0].base
         if isinstance(first, Number) and len(side.terms) == 1:
             has_unit = link.is_in_decibels or PERCENT in letters_in(side)
-            is_rough = side is link.right and (has_unit or link.is_a_rule_of_thumb)
-            is_short = loosely and "." in first.digits
+            is_rough = has_unit or (side is link.right and link.is_a_rule_of_thumb)
+            is_short = loosely and (
+                "." in first.digits or (has_unit and first.digits not in ("10", "20"))
+            )
             found |= (
                 {first} if is_short or (is_rough and Reading.printed(side, whole=True)) else set()
             )
@@ -51,6 +56,10 @@ def rounded_numbers(link: Link, loosely: bool = False) -> dict[Number, tuple[Exp
     elif not found - printed:
         return {}
     return {n: _interval(n.digits, loosely or n in printed) for n in found | printed}
+
+
+def _digits(number: Number) -> int:
+    return len(Decimal(number.digits).as_tuple().digits)
 
 
 def _interval(digits: str, may_truncate: bool) -> tuple[Expr, Expr]:

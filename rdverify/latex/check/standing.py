@@ -17,7 +17,7 @@ from rdverify.latex.resolve.heads import first_link
 from rdverify.latex.resolve.integrals import ANTIDERIVATIVE, with_limits
 from rdverify.latex.resolve.laws import declared_in
 from rdverify.latex.resolve.randomness import Laws
-from rdverify.latex.scan.directives import LAW, LOST, Directive, kind_of
+from rdverify.latex.scan.directives import LAW, LOST, Directive, Mentions, kind_of
 from rdverify.latex.scan.scanner import LAW_SIGNS
 from rdverify.latex.scan.tokens import LatexError, Token
 from rdverify.model.scheme import Scheme
@@ -40,6 +40,8 @@ class Standing:
     names: frozenset[str] = frozenset()
     lost: Mapping[str, Token] = field(default_factory=dict)
     lost_assumption: Token | None = None
+    names_the_base: bool = False
+    mentions: Mentions = field(default_factory=Mentions)
 
     def with_definitions(self, definitions: Sequence[Definition]) -> "Standing":
         known = dict(self.context.definitions)
@@ -108,7 +110,7 @@ class Standing:
                 return self.assuming(directive)
             case "convention":
                 return self._with_conventions(directive)
-        return Standing() if directive.verb == "reset" else self
+        return self
 
     def assuming(self, directive: Directive) -> "Standing":
         for sign in (token for token in directive.formula if token.text in LAW_SIGNS):
@@ -145,7 +147,8 @@ class Standing:
             return replace(self, context=replace(self.context, slash=value))
         if value == "2":
             others = {k: d for k, d in self.context.definitions.items() if k != "log"}
-            return replace(self, context=replace(self.context, definitions=others))
+            context = replace(self.context, definitions=others)
+            return replace(self, context=context, names_the_base=True)
         other = r"\ln" if value == "e" else r"\log_{10}"
         return self.with_definitions([definition_of(chain_from(rf"\log(u) = {other}(u)", at))])
 

@@ -5,6 +5,7 @@ import time
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import islice
 
 from rdverify.claims.claim import Claim, Effort
 from rdverify.claims.evidence import DOMAIN_CHECK, sentence
@@ -18,7 +19,7 @@ from rdverify.latex.check.echo import as_read
 from rdverify.latex.check.links import RANDOM, Link, claims_of
 from rdverify.latex.check.mending import small_edits
 from rdverify.latex.check.parts import Part
-from rdverify.latex.check.surroundings import from_the_text
+from rdverify.latex.check.surroundings import Surroundings
 from rdverify.latex.mean.reading import Reading
 from rdverify.latex.mean.scope import Edit
 from rdverify.latex.parse.syntax import Evaluation
@@ -78,10 +79,12 @@ class LatexClaim(Claim):
     def _doubted(self, outcome: Outcome, link: Link, part: Part, deadline: float) -> Outcome:
         is_refuted = outcome.verdict == Verdict.REFUTED
         doubts = [doubt for doubt in part.doubts if doubt.spoils_a_proof or is_refuted]
-        if is_refuted and self.in_document:
-            doubts += from_the_text(
-                link, part.reading, part.formula, lambda: bool(self._mend(link, part, deadline))
+        if self.in_document and part.written and outcome.verdict != Verdict.UNDECIDED:
+            judged = partial(_judged, deadline=deadline)
+            around = Surroundings(
+                link, part, part.written, judged, lambda: bool(self._mend(link, part, deadline))
             )
+            doubts += islice(around.doubts(outcome), 1)
         nodes = (node for side in (link.left, link.right) for node in side.walk())
         if outcome.method == DOMAIN_CHECK and ANTIDERIVATIVE in part.notes:
             doubts.append(Doubt("does not know on which interval the antiderivative is meant"))

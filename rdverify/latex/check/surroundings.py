@@ -1,59 +1,154 @@
-"""Why a counterexample may be none in a document, whose text says more than its directives."""
+"""Why a verdict may not be the author's in a document, whose text says more than its directives.
+
+The text is not understood. A verdict is withheld if it turns on something that only a default
+settles, and the text speaks of that thing at all.
+"""
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import replace
 
+from rdverify.claims.evidence import DOMAIN_CHECK
+from rdverify.claims.verdict import Outcome, Verdict
 from rdverify.latex.check.doubts import Doubt
 from rdverify.latex.check.links import Link
-from rdverify.latex.mean.reading import Reading
+from rdverify.latex.check.parts import Part, Written, part_of
+from rdverify.latex.check.standing import Standing
+from rdverify.latex.mean.context import LETTER_FUNCTIONS, names_used, nodes_used
+from rdverify.latex.parse.syntax import Factor, Sum
+from rdverify.latex.resolve import prose
 from rdverify.latex.resolve.heads import head_of, symbols_in
-from rdverify.latex.resolve.prose import nearby_condition
+from rdverify.latex.resolve.laws import declared_in
 from rdverify.latex.resolve.randomness import uses_the_source
-from rdverify.latex.scan.directives import Directive
-from rdverify.latex.scan.tokens import Token
+from rdverify.latex.scan.tokens import LatexError, Text, tokenize
+
+_ANOTHER_LAW = r"X \sim U(1, 4)"
 
 
-def from_the_text(
-    link: Link, reading: Reading, formula: Directive | None, is_mended: Callable[[], bool]
-) -> Iterator[Doubt]:
-    """A name that stands on one side only, and that nothing brings in, may depend on the rest.
+class Surroundings:
+    """Of one link. `judged` decides a link of a part, and `is_mended` tries the small edits."""
 
-    Most notation that is read in another sense than its author's leaves such a name.
-    """
-    context, sides = reading.context, (link.left, link.right)
-    introduced = {
-        *reading.stated,
-        *(p.name for p in (context.scheme.parameters if context.scheme else ())),
-    }
-    has_own_law = context.law and not context.scheme
-    introduced |= symbols_in(context.law.parameters, context) if context.law else set()
-    introduced |= set() if has_own_law else {"sigma"}
-    left, right = (reading.symbols(side) - introduced for side in sides)
-    own = [sorted(left - right), sorted(right - left)]
-    for k, side in enumerate(sides):
-        head = head_of(side)
-        is_unknown = (
-            own[1 - k] or uses_the_source([sides[1 - k]], context) or (head and head[0] in own[k])
-        )
-        if own[k] and (
-            is_unknown
-            or (link.relation in "=~" and reading.varies(side, own[k]) and not is_mended())
+    def __init__(
+        self,
+        link: Link,
+        part: Part,
+        written: Written,
+        judged: Callable[[Link, Part], Outcome],
+        is_mended: Callable[[], bool],
+    ) -> None:
+        self._link, self._part, self._written = link, part, written
+        self._judged, self._is_mended = judged, is_mended
+        self._context, self._sides = part.reading.context, (link.left, link.right)
+        self._start = written.formula.start or written.formula.token
+        source = written.formula.source
+        self._end = self._start.file.content.find(source, self._start.offset) + len(source)
+
+    def doubts(self, outcome: Outcome) -> Iterator[Doubt]:
+        is_refuted = outcome.verdict == Verdict.REFUTED
+        if prose.sum_goes_on(self._start.file, self._end):
+            yield Doubt("does not read the terms in the next display: join the two")
+        if is_refuted and prose.unit_after(self._start.file, self._end):
+            yield Doubt("does not read the unit after the formula: put it inside")
+        yield from self._of_logarithms(is_refuted) if outcome.method != DOMAIN_CHECK else ()
+        yield from self._of_the_default_law(is_refuted)
+        if prose.speaks_of_matrices(self._start, self._end):
+            capitals = [name for name in self._free() if name[0].isupper()]
+            yield from [Doubt("reads each letter as a number, not a matrix")] * (len(capitals) > 1)
+        if is_refuted:
+            yield from self._of_names(outcome)
+
+    def _holds_under(self, standing: Standing, or_is_undefined: bool = False) -> bool:
+        with suppress(LatexError):
+            other = part_of(self._written.chains, self._written.formula, standing)
+            place = self._link.right.token
+            links = [link for link in other.links if link.right.token[1:] == place[1:]]
+            outcomes = [self._judged(link, other) for link in links]
+            return bool(links) and all(
+                found.verdict in (Verdict.PROVED, Verdict.SUPPORTED)
+                or (or_is_undefined and found.method == DOMAIN_CHECK)
+                for found in outcomes
+            )
+        return False
+
+    def _of_logarithms(self, is_refuted: bool) -> Iterator[Doubt]:
+        standing, definitions = self._written.standing, self._context.definitions
+        factors = (n for n in nodes_used(self._sides, definitions) if isinstance(n, Factor))
+        is_bare = any(f.letter == "log" and not f.below for f in factors)
+        if not is_bare or "log" in definitions or standing.names_the_base:
+            return
+        if not (is_refuted or prose.names_another_base(self._start.file)):
+            return
+        for base in ("e", "10"):
+            other = standing.with_convention("log", base, self._start)
+            if self._holds_under(other, or_is_undefined=is_refuted) == is_refuted:
+                found = f"it may hold to base {base}" if is_refuted else "the text names another"
+                line = f"convention log {base if is_refuted else 2}"
+                yield Doubt(rf"reads \log to base 2, and {found}: if that is meant, add `{line}`")
+
+    def _of_the_default_law(self, is_refuted: bool) -> Iterator[Doubt]:
+        """A claim for any X must not pass because the default is centred and normal."""
+        standing, talk = self._written.standing, prose.last_talk_of_laws(self._start)
+        is_given = self._part.declared or self._context.scheme or standing.laws.has_source or talk
+        if is_given or "X" not in standing.mentions.anywhere:
+            return
+        other = declared_in(list(tokenize(Text("", _ANOTHER_LAW))))
+        if uses_the_source(self._sides, self._context) and (
+            is_refuted
+            or not self._holds_under(replace(standing, laws=standing.laws.after_directive(other)))
         ):
-            yield Doubt(
-                f"takes {own[k][0]} as a free variable, and it stands on one side only: "
+            yield Doubt(r"was given no law for X: add `source gaussian`, or `assume X \sim ...`")
+
+    def _free(self) -> set[str]:
+        return set[str]().union(*map(self._unintroduced, self._sides))
+
+    def _unintroduced(self, side: Sum) -> set[str]:
+        context, reading = self._context, self._part.reading
+        known = {
+            *reading.stated,
+            *(p.name for p in (context.scheme.parameters if context.scheme else ())),
+        }
+        known |= symbols_in(context.law.parameters, context) if context.law else set()
+        return (
+            reading.symbols(side)
+            - known
+            - ({"sigma"} if context.scheme or not context.law else set())
+        )
+
+    def _of_names(self, outcome: Outcome) -> Iterator[Doubt]:
+        """A name that no directive brings in may be tied to the rest, or have a range.
+
+        A slip that one edit mends is a slip whatever the text says.
+        """
+        link, context, mentions = self._link, self._context, self._written.standing.mentions
+        left, right = map(self._unintroduced, self._sides)
+        is_equality, own, excuses = link.relation in "=~", [left - right, right - left], []
+        for side, other, names, others in zip(
+            self._sides, self._sides[::-1], own, own[::-1], strict=True
+        ):
+            if not names:
+                continue
+            doubt = Doubt(
+                f"takes {min(names)} as a free variable, and it stands on one side only: "
                 "say what it is with define, let or assume"
             )
-    head = head_of(link.left)
-    if link.defines and head and head[0] not in context.definitions:
-        yield Doubt(f"takes {head[0]} in its usual sense: if this defines it anew, use define")
-    start = formula and formula.start
-    bound = (
-        formula and start and nearby_condition(start, _length(formula, start), sorted(left | right))
-    )
-    if bound and not (link.relation in "=~" and is_mended()):
-        yield Doubt(f'does not take up "{bound}" from the text: add an assume')
-
-
-def _length(formula: Directive, start: Token) -> int:
-    """Up to its end, or to its full stop."""
-    end = start.file.content.find(formula.source, start.offset) + len(formula.source.rstrip("."))
-    return end - start.offset
+            if others or uses_the_source([other], context) or (head_of(side) or "?")[0] in names:
+                yield doubt
+            excuses += [doubt] * (is_equality and self._part.reading.varies(side, names))
+        head = head_of(link.left)
+        if link.defines and head and head[0] not in context.definitions:
+            yield Doubt(f"takes {head[0]} in its usual sense: if this defines it anew, use define")
+        if is_equality and outcome.method == DOMAIN_CHECK and left | right:
+            excuses.append(Doubt(f"was given no range for {min(left | right)}"))
+        for name in sorted(left | right):
+            if token := mentions.related.get(name.partition("_")[0]):
+                text = f"does not take up what line {token.line} says of {name}"
+                excuses.append(Doubt(f"{text}: give its range with assume"))
+        if word := prose.kind_of_number(self._start, self._end, left | right):
+            excuses.append(Doubt(f'does not take up "{word}" from the text: add an assume'))
+        letters = names_used(self._sides, context.definitions) - {*context.definitions, "E", "P"}
+        for name in sorted(letters & {*LETTER_FUNCTIONS}) if not context.scheme else ():
+            if token := mentions.anywhere.get(name):
+                text = f"takes {name} in its usual sense, and line {token.line} may give it another"
+                excuses.append(Doubt(f"{text}: say which with let"))
+        if excuses and not (is_equality and self._is_mended()):
+            yield excuses[0]

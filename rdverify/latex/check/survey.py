@@ -13,7 +13,7 @@ from rdverify.claims.claim import Claim, Effort, read_in_time
 from rdverify.claims.report import Checked, Omitted, run_claims
 from rdverify.claims.verdict import Verdict
 from rdverify.errors import InputError
-from rdverify.latex.check.accusation import BUILT_IN_LETTERS, reason_not_to_accuse
+from rdverify.latex.check.accusation import BUILT_IN_LETTERS, SUSPECT, reason_not_to_accuse
 from rdverify.latex.check.claims import directive_line, placed, validated, which_slash
 from rdverify.latex.check.display import Row, bounds_a_symbol, rows_of
 from rdverify.latex.check.document import short_id
@@ -24,7 +24,6 @@ from rdverify.latex.mean.meaning import AmbiguousSlashError
 from rdverify.latex.parse.syntax import Chain, Integral, Node
 from rdverify.latex.parse.trees import letters_in, shape_of
 from rdverify.latex.resolve import heads
-from rdverify.latex.resolve.integrals import WHOLE_LINE
 from rdverify.latex.resolve.randomness import uses_the_source
 from rdverify.latex.scan.directives import Directive, goes_on, kind_of
 from rdverify.latex.scan.tokens import LatexError, Token
@@ -90,6 +89,7 @@ def survey(
     for reasons in skipped.values():
         in_order = sorted(reasons, key=lambda item: item[0].offset)
         found.skipped += dict.fromkeys(Omitted(at.place, reason) for at, reason in in_order)
+    found.skipped.sort(key=lambda own: not own.reason.startswith(SUSPECT))
     return found
 
 
@@ -204,7 +204,6 @@ def _claim(id: str, step: _Step, standing: Standing) -> Claim:
     try:
         part = part_of([step.chain], formula, standing)
         _require_a_law(part, standing, at)
-        _require_limits(part, step.chain, at)
         return placed(validated(id, formula, [part]), at)
     except AmbiguousSlashError as error:
         hint = which_slash(lambda own: [part_of([step.chain], formula, own)], standing, at)
@@ -222,13 +221,6 @@ def _require_a_law(part: Part, standing: Standing, at: Token) -> None:
     if not (is_near or (declared and declared in standing.laws.chosen.values())):
         line = directive_line(r"assume X \sim N(0, \sigma^2)", at)
         raise LatexError(at, f"no law is given for X or p(x) nearby: {line}")
-
-
-def _require_limits(part: Part, chain: Chain, at: Token) -> None:
-    """Two antiderivatives that differ by a slip may well agree over the whole line."""
-    is_a_mean = uses_the_source(part.statements, part.reading.context)
-    if WHOLE_LINE in part.notes and not is_a_mean and all(map(_has_an_integral, chain.sides)):
-        raise LatexError(at, "these integrals may be antiderivatives: give them limits")
 
 
 def _has_an_integral(root: Node) -> bool:

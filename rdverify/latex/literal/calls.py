@@ -8,7 +8,7 @@ from rdverify.latex.literal.answers import CannotTell
 from rdverify.latex.literal.averages import MOMENTS, moment
 from rdverify.latex.literal.formula import TWO, Formula, node
 from rdverify.latex.literal.functions import FUNCTIONS, INVERSES, TRIGONOMETRIC
-from rdverify.latex.literal.names import bracket_after, mentions, name_of, plain_names, stem
+from rdverify.latex.literal.names import bracket_after, mentions, name_of, plain_names
 from rdverify.latex.literal.scope import Scope
 from rdverify.latex.literal.setting import Definition
 from rdverify.latex.literal.sources import density
@@ -24,13 +24,13 @@ _NEED_NO_BRACKETS = ("log", "ln", "exp", *TRIGONOMETRIC)
 
 def call(reader: Scope, factor: Factor, rest: list[Factor]) -> Applied | None:
     """None if the name is no function here."""
-    is_logarithm = stem(factor) == "log" and factor.below is not None
+    is_logarithm = factor.letter == "log" and factor.below is not None
     name = "log_" if is_logarithm else name_of(factor, reader.bound)
     content = bracket_after(rest)
     definition = _definition(reader, name, content)
     if name in reader.bound or not rest or (definition and not definition.parameters):
         return None
-    if not definition and name in MOMENTS and (content or stem(factor) == EXPECTATION):
+    if not definition and name in MOMENTS and (content or factor.letter == EXPECTATION):
         value = moment(reader, MOMENTS[name], content or rest[:1])
         return _raised(reader, value, factor, *rest[:1] * bool(content)), 1
     function = _function(reader, name, factor, content, definition)
@@ -40,8 +40,8 @@ def call(reader: Scope, factor: Factor, rest: list[Factor]) -> Applied | None:
         function, factor = lambda _, u: INVERSES[name](u), replace(factor, above=None)
     if content:
         arguments, taken = [reader.sum(item.sides[0]) for item in content.items], 1
-    elif stem(factor) in _NEED_NO_BRACKETS:
-        ends = (k for k, other in enumerate(rest) if k and stem(other) in _NEED_NO_BRACKETS)
+    elif factor.letter in _NEED_NO_BRACKETS:
+        ends = (k for k, other in enumerate(rest) if k and other.letter in _NEED_NO_BRACKETS)
         taken = next(ends, len(rest))
         arguments = [reader.product(rest[:taken])]
     else:
@@ -73,7 +73,7 @@ def _function(
     """It takes a reader, and then its arguments."""
     if definition:
         return lambda inside, *arguments: inside.defined(definition, arguments)
-    if stem(factor) == "log":
+    if factor.letter == "log":
         return lambda _, u: node("log", u, reader.script(factor.below) if factor.below else TWO)
     if name in ("ln", "exp"):
         return lambda _, u: node("log" if name == "ln" else name, u)

@@ -28,7 +28,7 @@ def _real(work: Work, raw: Any) -> Real:
     return Real(work, int(-man if sign else man) << shift, 2, int(exp) - shift)
 
 
-def _applied(function: Any, u: Real) -> Real:
+def applied(function: Any, u: Real) -> Real:
     u.work.spend_on_function()
     return _real(u.work, _at_midpoint(function, u.mid, u.exp, u.work.bits))
 
@@ -58,7 +58,7 @@ def exp(u: Real) -> Real:
     _require_small(u.error())
     if u.size < -work.bits:
         return Real(work, 1).widened(u.scaled(1))
-    value = _applied(libelefun.mpf_exp, u)
+    value = applied(libelefun.mpf_exp, u)
     return value.widened(value * u.error().scaled(1))
 
 
@@ -67,7 +67,7 @@ def ln(u: Real) -> Real:
         raise Undefined("the argument of a logarithm is not positive")
     if u.exact == 1:
         return rational(u.work, 0)
-    return _applied(libelefun.mpf_log, u).widened(u.error() / u)
+    return applied(libelefun.mpf_log, u).widened(u.error() / u)
 
 
 def sqrt(u: Real) -> Real:
@@ -140,7 +140,7 @@ def erfc(u: Real) -> Real:
     relative = u.error() * Real(work, 1, 0, max(u.size, 0) + 3)
     _require_small(relative)
     work.budget.spend(10 + (work.bits // 64) ** 2)
-    value = _applied(libhyper.mpf_erfc, u)
+    value = applied(libhyper.mpf_erfc, u)
     return value.widened(value * relative)
 
 

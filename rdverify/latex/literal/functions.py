@@ -17,11 +17,7 @@ def entropy(*shares: Formula) -> Formula:
     return total(node("surprise", share) for share in both)
 
 
-def _special(name: str, u: Formula) -> Formula:
-    return node("unknown", u, data=f"it does not evaluate {name}")
-
-
-sin, cos, arctan, quantile = (partial(_special, n) for n in ("sin", "cos", "arctan", "quantile"))
+sin, cos, arctan, quantile = (partial(node, n) for n in ("sin", "cos", "arctan", "quantile"))
 
 
 def sinh(u: Formula) -> Formula:

@@ -7,10 +7,6 @@ from rdverify.latex.literal.formula import Formula
 from rdverify.latex.parse.syntax import Bracket, Factor, List, Name, Node, Number, Sum
 
 
-def stem(factor: Factor) -> str:
-    return factor.base.text if isinstance(factor.base, Name) else ""
-
-
 def factors_of(node: Sum) -> list[Factor]:
     return [f for term in node.terms for _, _, product in term.parts for f in product.factors]
 
@@ -30,12 +26,12 @@ def name_of(factor: Factor, bound: Mapping[str, Formula]) -> str:
     """With its subscript, in which an index stands for its value: ``s_{m+1}`` may be ``s_2``."""
     below = factor.below
     if below is None:
-        return stem(factor)
+        return factor.letter
     if isinstance(below, str):
-        return f"{stem(factor)}_{'plus' if below == '+' else 'minus'}"
+        return f"{factor.letter}_{'plus' if below == '+' else 'minus'}"
     index = below.items[0].sides[0]
     if run := run_of(index):
-        return f"{stem(factor)}_{''.join(_spelled(part, bound) for part in run)}"
+        return f"{factor.letter}_{''.join(_spelled(part, bound) for part in run)}"
     parts = [_spelled(part, bound) for part in factors_of(index)]
     if len(parts) != len(index.terms):
         raise CannotTell("it cannot read a subscript")
@@ -48,24 +44,24 @@ def name_of(factor: Factor, bound: Mapping[str, Formula]) -> str:
             (added if term.sign > 0 else taken).append(part)
     text = "+".join(sorted(added)) + "".join(f"-{part}" for part in sorted(taken))
     if not text:
-        return f"{stem(factor)}_{shift}"
+        return f"{factor.letter}_{shift}"
     text += f"{shift:+}" if shift else ""
-    return f"{stem(factor)}_{text if len(added + taken) == 1 and not shift else f'({text})'}"
+    return f"{factor.letter}_{text if len(added + taken) == 1 and not shift else f'({text})'}"
 
 
 def _spelled(factor: Factor, bound: Mapping[str, Formula]) -> str:
     if isinstance(factor.base, Number):
         return factor.base.digits
-    value = bound.get(stem(factor))
+    value = bound.get(factor.letter)
     is_whole = value is not None and value.op == "number" and value.data.denominator == 1
-    return str(value.data) if value and is_whole else stem(factor)
+    return str(value.data) if value and is_whole else factor.letter
 
 
 def plain_names(content: List) -> tuple[str | None, ...]:
     """For each item of an argument list, the name that it is, if it is no more than that."""
     runs = [run_of(item.sides[0]) for item in content.items]
     return tuple(
-        name_of(run[0], {}) if len(run) == 1 and stem(run[0]) and not run[0].above else None
+        name_of(run[0], {}) if len(run) == 1 and run[0].letter and not run[0].above else None
         for run in runs
     )
 

@@ -8,7 +8,7 @@ from rdverify.latex.literal.averages import only_where
 from rdverify.latex.literal.calls import Applied
 from rdverify.latex.literal.cuts import is_infinity
 from rdverify.latex.literal.formula import INFINITY, Formula, given, node, number, replaced, total
-from rdverify.latex.literal.names import bracket_after, name_of, run_of, stem
+from rdverify.latex.literal.names import bracket_after, name_of, run_of
 from rdverify.latex.literal.point import Point
 from rdverify.latex.literal.scope import Scope
 from rdverify.latex.literal.work import settled
@@ -44,9 +44,9 @@ def derivative(reader: Scope, factor: Factor, rest: list[Factor]) -> Applied | N
     if not isinstance(factor.base, Operation) or factor.base.kind != "fraction":
         return None
     above, below = map(run_of, factor.base.operands)
-    if not (above and len(below) == 2 and stem(below[1])):
+    if not (above and len(below) == 2 and below[1].letter):
         return None
-    if any(stem(d) not in ("d", "partial") or d.below for d in (above[0], below[0])):
+    if any(d.letter not in ("d", "partial") or d.below for d in (above[0], below[0])):
         return None
     name = _variable(reader, below[1])
     inside, variable = reader.with_variable(name)
@@ -73,7 +73,7 @@ def _whole(reader: Scope, f: Formula) -> int:
 def _below(factor: Factor) -> list[Sum]:
     """The sides of ``m = 0``, of ``x -> 0``, or of a plain ``m``."""
     if not isinstance(factor.below, List):
-        raise CannotTell(f"it cannot read what {stem(factor)} runs over")
+        raise CannotTell(f"it cannot read what {factor.letter} runs over")
     return [side for item in factor.below.items for side in item.sides]
 
 

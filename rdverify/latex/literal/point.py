@@ -5,7 +5,7 @@ import operator
 from collections.abc import Callable, Mapping
 from typing import Self
 
-from rdverify.latex.literal import elementary
+from rdverify.latex.literal import circular, elementary
 from rdverify.latex.literal.answers import CannotTell, Undefined, WithoutLimit
 from rdverify.latex.literal.formula import RELATIONS, Formula, symbol
 from rdverify.latex.literal.infinite import with_infinity
@@ -221,5 +221,6 @@ _FUNCTIONS: dict[str, Callable[..., Real]] = {
     "log": lambda u, *base: elementary.ln(u) / elementary.ln(*base) if base else elementary.ln(u),
     "radical": _radical,
     "erfc": elementary.erfc,
+    **{name: getattr(circular, name) for name in ("sin", "cos", "arctan", "quantile")},
     "surprise": _surprise,
 }

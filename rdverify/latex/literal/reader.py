@@ -16,7 +16,7 @@ from rdverify.latex.literal.formula import (
     number,
     total,
 )
-from rdverify.latex.literal.names import name_of, stem
+from rdverify.latex.literal.names import name_of
 from rdverify.latex.literal.operators import OPERATORS, derivative, evaluation, integral
 from rdverify.latex.literal.scope import Scope
 from rdverify.latex.parse import syntax
@@ -53,14 +53,14 @@ class Reader(Scope):
         while rest:
             self.budget.spend(1)
             factor = rest.pop(0)
-            operator = OPERATORS.get(stem(factor), call) if stem(factor) else derivative
+            operator = OPERATORS.get(factor.letter, call) if factor.letter else derivative
             value, taken = operator(self, factor, rest) or (self._plain(factor), 0)
             values.append(value)
             del rest[:taken]
         return values
 
     def _plain(self, factor: Factor) -> Formula:
-        name = name_of(factor, self.bound) if stem(factor) else ""
+        name = name_of(factor, self.bound) if factor.letter else ""
         if factor.primes or (factor.below and not name):
             raise CannotTell("it cannot read a prime or a subscript")
         base = self.named(name) if name else self._atom(factor.base)

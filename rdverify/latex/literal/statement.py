@@ -25,7 +25,7 @@ from rdverify.latex.literal.formula import (
     replaced,
     symbol,
 )
-from rdverify.latex.literal.names import factors_of, stem
+from rdverify.latex.literal.names import factors_of
 from rdverify.latex.literal.point import Point
 from rdverify.latex.literal.reader import Reader
 from rdverify.latex.literal.real import Real, Value, order, rational
@@ -217,6 +217,6 @@ def _decimal(side: Sum) -> str | None:
         is_plain = isinstance(unit.above, str | None) or not any(
             hasattr(part, "text") for part in unit.above.walk()
         )
-        if unit.below or not is_plain or not (is_ten or stem(unit) in ("sigma", PERCENT)):
+        if unit.below or not is_plain or not (is_ten or unit.letter in ("sigma", PERCENT)):
             return None
     return "-" * (term.sign < 0) + first.base.digits

@@ -34,15 +34,15 @@ def standing_alone(roots: Sequence[Node]) -> frozenset[str]:
     nodes = [node for root in roots for node in root.walk()]
     fractions = [n for n in nodes if isinstance(n, Operation) and n.kind == "fraction"]
     operators = {
-        n.operands[0].lone_factor() for n in fractions if _text(_first(n.operands[1])) == "d"
+        n.operands[0].lone_factor() for n in fractions if _first(n.operands[1]).letter == "d"
     }
     return frozenset(
         _label(factor)
         for node in nodes
         if isinstance(node, Product)
         for factor, after in zip(node.factors, [*node.factors[1:], None], strict=True)
-        if not (_text(factor) == "d" and factor in operators)
-        if not (after and (_text(factor) in _DIFFERENCES or isinstance(after.base, Bracket)))
+        if not (factor.letter == "d" and factor in operators)
+        if not (after and (factor.letter in _DIFFERENCES or isinstance(after.base, Bracket)))
     )
 
 
@@ -55,26 +55,22 @@ def only_before_brackets(
     own = [d.body for name, d in definitions.items() if name.partition("_")[0] in used]
     taken = standing_alone([*roots, *own])
     return Counter(
-        _text(factor)
+        factor.letter
         for node in nodes
         if isinstance(node, Product)
         for factor, after in pairwise(node.factors)
         if isinstance(after.base, Bracket)
         and not factor.above
-        and _text(factor)
+        and factor.letter
         and _label(factor) not in taken
-        if _text(factor) not in _NO_FACTORS
-        and not any(n.partition("_")[0] == _text(factor) for n in definitions)
+        if factor.letter not in _NO_FACTORS
+        and not any(n.partition("_")[0] == factor.letter for n in definitions)
     )
-
-
-def _text(factor: Factor) -> str:
-    return factor.base.text if isinstance(factor.base, Name) else ""
 
 
 def _label(factor: Factor) -> str:
     """With a mark for any subscript, so that p_1 does not make p a variable."""
-    return _text(factor) + "_" * (factor.below is not None)
+    return factor.letter + "_" * (factor.below is not None)
 
 
 def _first(node: Sum) -> Factor:
@@ -92,7 +88,7 @@ def check_called_letter(scope: Scope, factor: Factor, name: str, call: Bracket) 
             rf"{name} is a variable here, so {name}(...) may be a function or a product: use \cdot",
         )
     lone = items[0].sides[0].lone_factor()
-    argument = _text(lone) if lone and len(items) == 1 else ""
+    argument = lone.letter if lone and len(items) == 1 else ""
     is_random = argument in set("ABCKMNSTUVWYZ") and not scope.knows(argument)
     if name == "H" and is_random:
         raise LatexError(
@@ -126,7 +122,7 @@ def check_factor(scope: Scope, factor: Factor, rest: Sequence[Factor]) -> None:
 
 def _check_subscript(scope: Scope, factor: Factor, name: str) -> None:
     """A name with a subscript is one symbol, so nothing may vary or be defined through it."""
-    stem = _text(factor)
+    stem = factor.letter
     if not isinstance(factor.below, List):
         return
     if stem in (*WORDS.values(), EXPECTATION):
@@ -145,7 +141,7 @@ def _check_subscript(scope: Scope, factor: Factor, name: str) -> None:
 def _may_be_a_call(scope: Scope, factor: Factor, name: str, after: Factor) -> bool:
     """A name before brackets is a product only if a product needs them."""
     assert isinstance(after.base, Bracket)
-    content, stem = after.base.content, _text(factor)
+    content, stem = after.base.content, factor.letter
     inner = content.items[0].sides[0]
     is_known = name in scope.definitions or name in scope.bound or name in (scope.declared or ())
     is_raised = factor.above or after.above
@@ -220,7 +216,7 @@ def check_neighbours(before: Factor, factor: Factor) -> None:
 
 def check_divisor(factors: Sequence[Factor], values: int) -> None:
     """Nobody who divides by the product 2 sigma means that in 1/2 log x too."""
-    is_a_call = len(factors) > values or any(_text(f) == "e" and f.above for f in factors[1:])
+    is_a_call = len(factors) > values or any(f.letter == "e" and f.above for f in factors[1:])
     if values > 1 and (is_a_call or any(isinstance(f.base, syntax.Integral) for f in factors)):
         raise LatexError(factors[0].token, r"this function may be outside the divisor: use \frac")
 
@@ -229,10 +225,10 @@ def check_assumption(chain: syntax.Chain, scope: Scope) -> None:
     """Bounds on e would make it an error term, and it is Euler's number."""
     letters = names_used([chain], {})
     middle = (
-        _text(lone) for side in chain.sides[1:-1] if (lone := side.lone_factor()) and not lone.above
+        lone.letter for side in chain.sides[1:-1] if (lone := side.lone_factor()) and not lone.above
     )
     bars = (n for n in chain.walk() if isinstance(n, Operation) and n.kind == "magnitude")
-    inside = (_text(lone) for n in bars if (lone := n.operands[0].lone_factor()) and not lone.above)
+    inside = (lone.letter for n in bars if (lone := n.operands[0].lone_factor()) and not lone.above)
     if "e" not in scope.definitions and (letters == {"e"} or "e" in (*middle, *inside)):
         raise LatexError(chain.token, "e is Euler's number: give the variable another name")
 

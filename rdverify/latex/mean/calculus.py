@@ -27,11 +27,7 @@ def _factors(node: Sum) -> list[Factor]:
 
 
 def _is_d(factors: Sequence[Factor]) -> bool:
-    return (
-        bool(factors)
-        and getattr(factors[0].base, "text", "") in ("d", "partial")
-        and not factors[0].below
-    )
+    return bool(factors) and factors[0].letter in ("d", "partial") and not factors[0].below
 
 
 def derivative(
@@ -130,7 +126,7 @@ def _check_is_free(meaning: Scope, variable: Expr, use: Factor, operand: Sequenc
 def bound_by(term: Term) -> Iterator[tuple[Factor, sp.Symbol]]:
     """Each sum or limit in a term, with its variable."""
     for factor in (f for _, _, product in term.parts for f in product.factors):
-        if getattr(factor.base, "text", "") in OPERATORS and isinstance(factor.below, List):
+        if factor.letter in OPERATORS and isinstance(factor.below, List):
             index = factor.below.items[0].sides[0].lone_factor()
             if index and isinstance(index.base, Name):
                 yield factor, symbol(name_of(index))

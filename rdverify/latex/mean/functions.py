@@ -365,9 +365,7 @@ def _bare_function(
         argument, taken, scripted = meaning.of(rest[0].base.content.only_sum()), 1, rest[0]
     else:
         # With no brackets it takes one value, and only another such function may follow.
-        ends = (
-            k for k, f in enumerate(rest) if k and getattr(f.base, "text", "") in BARE_FUNCTIONS
-        )
+        ends = (k for k, f in enumerate(rest) if k and f.letter in BARE_FUNCTIONS)
         taken = next(ends, len(rest))
         values = meaning.product(rest[:taken])
         if len(values) > 1 or (following == "/" and taken == len(rest)):

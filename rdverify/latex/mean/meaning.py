@@ -162,7 +162,11 @@ class Meaning(Scope):
         )
         if is_letter and (is_declared or self.declared is None or name == "sigma"):
             return symbol(name)
-        hint = "declare it with `let` or `assume`" if name != "Xhat" else "it needs a scheme"
+        hint = (
+            "declare it with `let` or `assume`"
+            if name != "Xhat"
+            else "name a scheme with `scheme NAME`"
+        )
         if name in OTHER_UNITS:
             raise LatexError(
                 factor.token, f"the unit {name} is not read: leave it out of both sides"

@@ -2,7 +2,7 @@
 
 import contextlib
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from itertools import pairwise
@@ -206,7 +206,7 @@ class Reading:
         found = self.region.cases(lambda part: self.side(node, part))
         return {str(s) for _, formula in found for s in formula.symbols if not s.is_Dummy}
 
-    def varies(self, node: Sum, names: Sequence[str]) -> bool:
+    def varies(self, node: Sum, names: Collection[str]) -> bool:
         """Whether a side may depend on one of the symbols, once what cancels is gone."""
         found = self.region.cases(lambda part: normal_form(self.side(node, part).value))
         return any(str(s) in names for _, value in found for s in value.free_symbols)
@@ -270,10 +270,7 @@ def _with_parameters_assumed(context: Context) -> Context:
 def _has_density(chains: Sequence[Chain]) -> bool:
     products = (node for chain in chains for node in chain.walk() if isinstance(node, Product))
     pairs = (pair for product in products for pair in pairwise(product.factors))
-    return any(
-        getattr(a.base, "text", "") == "p" and isinstance(b.base, Bracket) and not a.below
-        for a, b in pairs
-    )
+    return any(a.letter == "p" and isinstance(b.base, Bracket) and not a.below for a, b in pairs)
 
 
 @contextlib.contextmanager

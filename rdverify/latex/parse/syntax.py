@@ -47,6 +47,11 @@ class Factor(Node):
     below: "List | str | None" = None
     primes: int = 0
 
+    @property
+    def letter(self) -> str:
+        """The name without its scripts, if the base is one."""
+        return self.base.text if isinstance(self.base, Name) else ""
+
 
 @dataclass(frozen=True, eq=False)
 class Product(Node):

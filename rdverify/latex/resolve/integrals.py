@@ -33,6 +33,7 @@ from rdverify.latex.scan.vocabulary import WORDS
 ANTIDERIVATIVE = (
     "An integral without limits is an antiderivative here, so the sides are differentiated."
 )
+EITHER = "The integrals have no limits, so their integrands are compared."
 WHOLE_LINE = "An integral without limits is taken over the whole line."
 _FUNCTIONS = {*WORDS.values(), EXPECTATION, INDICATOR}
 
@@ -40,7 +41,7 @@ _FUNCTIONS = {*WORDS.values(), EXPECTATION, INDICATOR}
 def with_evaluations(chain: Chain, fixed: Collection[str]) -> Chain:
     """``[F]_a^b`` and ``F|_{x=a}`` with their variable, which is none of the `fixed` names."""
     products = [node.factors for node in chain.walk() if isinstance(node, Product)]
-    arguments = {b for own in products for a, b in pairwise(own) if _text(a) in _FUNCTIONS}
+    arguments = {b for own in products for a, b in pairwise(own) if a.letter in _FUNCTIONS}
     before = {factor: own[:k] for own in products for k, factor in enumerate(own[:50])}
 
     def evaluated(node: Node) -> Node | None:
@@ -55,7 +56,7 @@ def with_evaluations(chain: Chain, fixed: Collection[str]) -> Chain:
                 node.token, "say what this bracket is evaluated at, as in [F]_{x=0}^{1}"
             )
         variable = named or also or _variable(node, chain, fixed)
-        stem, scaled = _text(variable), before.get(node, ())
+        stem, scaled = variable.letter, before.get(node, ())
         if any(
             stem in letters_in(f) and (not named or {"d", "partial", "lim", "sum"} & letters_in(f))
             for f in scaled
@@ -72,14 +73,10 @@ def with_evaluations(chain: Chain, fixed: Collection[str]) -> Chain:
     return changed(chain, evaluated)
 
 
-def _text(factor: Factor) -> str:
-    return factor.base.text if isinstance(factor.base, Name) else ""
-
-
 def _is_a_symbol(operand: Sum, fixed: Collection[str]) -> bool:
     """``[x]_0^1`` is also how a clipped value is written."""
     lone = operand.lone_factor()
-    return bool(lone and _text(lone) and not lone.above and _text(lone) not in fixed)
+    return bool(lone and lone.letter and not lone.above and lone.letter not in fixed)
 
 
 def _end(script: List | str, owner: Node) -> tuple[Factor | None, Sum]:
@@ -91,7 +88,7 @@ def _end(script: List | str, owner: Node) -> tuple[Factor | None, Sum]:
             if [r.value for r in script.items[0].relations] == ["="]
             else None
         )
-        if not named or (lone and _text(lone) and not lone.above and named[0].terms[0].sign > 0):
+        if not named or (lone and lone.letter and not lone.above and named[0].terms[0].sign > 0):
             return lone, value
     raise LatexError(
         owner.token, "a limit of a bracket is one value, or one equation such as x = 0"
@@ -115,18 +112,18 @@ def _free(root: Node, passing: type | None = None) -> Iterator[Factor]:
     hidden: set[Node] = set()
     for node in root.walk():
         if isinstance(node, Integral):
-            own = (n for n in node.integrand.walk() if isinstance(n, Factor) and _text(n))
-            hidden |= {f for f in own if _text(f) == node.variable.partition("_")[0]}
+            own = (n for n in node.integrand.walk() if isinstance(n, Factor) and n.letter)
+            hidden |= {f for f in own if f.letter == node.variable.partition("_")[0]}
         elif isinstance(node, Product):
             pairs = pairwise(node.factors)
             called = (a for a, b in pairs if isinstance(b.base, Bracket) and b.below is None)
-            hidden |= {f for f in called if _text(f) in (*LETTER_FUNCTIONS, *"fgFG")}
+            hidden |= {f for f in called if f.letter in (*LETTER_FUNCTIONS, *"fgFG")}
         elif isinstance(node, Factor) and isinstance(node.below, List):
-            if _text(node):
+            if node.letter:
                 hidden |= {*node.below.walk()}
             elif passing and isinstance(node.base, passing):
                 hidden |= {*node.base.walk()}
-        is_letter = isinstance(node, Factor) and _text(node) not in ("", *_FUNCTIONS, *CONSTANTS)
+        is_letter = isinstance(node, Factor) and node.letter not in ("", *_FUNCTIONS, *CONSTANTS)
         if is_letter and node not in hidden:
             assert isinstance(node, Factor)
             yield node
@@ -139,6 +136,12 @@ def with_limits(chain: Chain, defined: Collection[str] = ()) -> tuple[list[Chain
         return [chain], ""
     free = {name_of(factor): factor for factor in _free(chain)}
     variables = {node.variable for node in bare}
+    note = ANTIDERIVATIVE
+    sides_with_one = sum(any(node in bare for node in side.walk()) for side in chain.sides)
+    if variables.isdisjoint(free) and sides_with_one > 1 and "p" not in letters_in(chain):
+        # Two antiderivatives that differ by a slip may well agree over the whole line.
+        note, at = EITHER, bare[0].token
+        free |= {name: Factor(at, Name(at, name)) for name in variables}
     if variables.isdisjoint(free) and "C" not in free:
         line = as_list(sum_from(r"\mathbb{R}", bare[0].token))
 
@@ -160,13 +163,13 @@ def with_limits(chain: Chain, defined: Collection[str] = ()) -> tuple[list[Chain
         if has_integral or all(_is_a_constant(side.terms[-1], varying) for side in sides):
             sides = [_differentiated(side, variable, bare, varying) for side in sides]
         found.append(Chain(sides[0].token, sides, [relation]))
-    return found, ANTIDERIVATIVE
+    return found, note
 
 
 def _is_a_constant(term: Term, varying: Collection[str]) -> bool:
     """Such as the C of an antiderivative."""
     lone = Sum(term.token, [term]).lone_factor()
-    name = name_of(lone) if lone and _text(lone) and not lone.above else "?"
+    name = name_of(lone) if lone and lone.letter and not lone.above else "?"
     return name[0] in "CKck" and len(name.partition("_")[0]) == 1 and name not in varying
 
 
@@ -191,7 +194,7 @@ def _differentiated(
         own = [f for f in factors_in(term) if f.base is integrals[0] and f not in divisors]
         beside = [f for f in factors_in(term) if f not in own]
         is_scaled = all(
-            _text(f) not in (*_FUNCTIONS, *LETTER_FUNCTIONS)
+            f.letter not in (*_FUNCTIONS, *LETTER_FUNCTIONS)
             and name_of(variable) not in map(name_of, _free(f))
             for f in beside
         )

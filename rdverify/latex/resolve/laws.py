@@ -128,7 +128,7 @@ def _after_the_sign(sign: Token, tokens: Sequence[Token]) -> Declared | None:
         or after[:1] not in ([], [","], ["."], [";"], [r"\quad"], ["\\\\"])
     ):
         return Declared(sign, text, problem="only normal, Laplace and uniform laws are read")
-    if "discrete" in sign.file.content[max(sign.offset - 200, 0) : sign.offset].lower():
+    if "discrete" in sign.file.content[max(sign.offset - 200, 0) : sign.offset + 80].lower():
         return Declared(sign, text, problem="the text calls it discrete")
     try:
         law = Law(find_source(family), _parameters(family, sign, tokens[start + 1 : end]), text)

@@ -7,7 +7,9 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from rdverify.latex.scan.tokens import Text, Token
+from rdverify.latex.scan.vocabulary import OTHER_UNITS, UNITS
 
+_UNITS = sorted({*UNITS, *OTHER_UNITS, "percent"})
 _OF_CHANCE = (
     r"\W{1,3}(?:\w+\W{1,3})?(?:distribut|random|densit|source|law|pdf|p\.d\.f|r\.v|variable)"
 )
@@ -29,12 +31,17 @@ _LAW_TALK = re.compile(
     re.I,
 )
 _COMMENT = re.compile(r"(?<!\\)%[^\n]*|<!--.*?-->", re.S)
-_BOUND = re.compile(
-    r"(?:\$|\\\()([^$\n]{0,60}?(?:[<>]|\\(?:[lg]eq?|in|neq?)\b)[^$\n]{0,60}?)(?:\$|\\\))"
+_KINDS = re.compile(r"\b(?:(?:non-?)?(?:posi|nega)tive|integer|whole|even|odd|probabilit\w+)\b")
+_NOT_NUMBERS = re.compile(r"\b(?:matri(?:x|ces)|operators?|quaternions?)\b", re.I)
+_NATURAL = re.compile(r"natural\s+log|log\w*\s+(?:are|is)\s+natural|base\W+(?:e|10)\b", re.I)
+_CLOSER = r"[.,]?\s*(?:\$\$?|\\[\])]|\\end\{[\w*]+\})"
+_UNIT_AFTER = re.compile(
+    rf"{_CLOSER}(?:\\?%(?!\s*rdverify)|(?:[ ~]|\\[,; ])*(?:\\%|(?:{'|'.join(_UNITS)})\b))"
 )
-_RANGE_WORDS = re.compile(
-    r"\b(?:(?:non-?)?(?:posi|nega)tive|integer|whole|even|odd|probabilit\w+)\b"
+_SUM_GOES_ON = re.compile(
+    rf"{_CLOSER}\s*(?:\$\$|\\\[|\\begin\{{[\w*]+\}})[\s&]*(?:\\q?quad\s*)*(?:[+-][^=<>$]*?(?:\$\$|\\\]|\\end)|\\times|\\cdot)"
 )
+_HEADING = re.compile(r"\\(?:chapter|(?:sub)*section)\b|^#+ ", re.M)
 _NEARBY = 400
 
 
@@ -63,20 +70,42 @@ def last_talk_of_laws(at: Token) -> Talk | None:
     return found[count - 1] if count else None
 
 
-def nearby_condition(start: Token, length: int, names: Collection[str]) -> str | None:
-    """A bound on one of the names, in the sentences around a formula of that length."""
-    content, end = start.file.content, start.offset + length
+def is_superseded(law: Token, at: Token) -> bool:
+    """Whether a new section between them speaks of X afresh."""
+    heading = (
+        _HEADING.search(at.file.content, law.offset, at.offset) if law.file is at.file else None
+    )
+    return bool(heading and "$X$" in at.file.content[heading.end() : at.offset])
+
+
+def _nearby(start: Token, end: int) -> str:
+    content = start.file.content
     before = _COMMENT.sub("", content[max(start.offset - _NEARBY, 0) : start.offset])
     before = re.split(r"\\\]|\$\$|\\end\{|\\(?:sub)*section|\n#", before)[-1]
-    after = re.split(r"\.\s|rdverify|\\\[|\\begin|\\(?:sub)*section", content[end : end + _NEARBY])[
-        0
-    ]
-    text = f"{before} {after}"
-    for name in names:
-        letter = re.compile(rf"(?<![A-Za-z]){re.escape(name.partition('_')[0])}(?![A-Za-z])")
-        if bound := next((b[1] for b in _BOUND.finditer(text) if letter.search(b[1])), None):
-            return bound
-        sentences = (own for own in text.split(". ") if re.search(rf"\$\\?{letter.pattern}", own))
-        if words := next(filter(None, map(_RANGE_WORDS.search, sentences)), None):
-            return words[0]
-    return None
+    return before + " " + re.split(r"\.\s|rdverify|\\\[|\\begin", content[end : end + _NEARBY])[0]
+
+
+def kind_of_number(start: Token, end: int, names: Collection[str]) -> str | None:
+    """A word such as "positive", in a sentence near the formula that has one of the names."""
+    stems = "|".join(re.escape(name.partition("_")[0]) for name in names)
+    sentences = _nearby(start, end).split(". ") if names else []
+    found = (_KINDS.search(own) for own in sentences if re.search(rf"\$\\?(?:{stems})\b", own))
+    return next((word[0] for word in found if word), None)
+
+
+def speaks_of_matrices(start: Token, end: int) -> bool:
+    return bool(_NOT_NUMBERS.search(_nearby(start, end)))
+
+
+@lru_cache(maxsize=16)
+def names_another_base(file: Text) -> bool:
+    return bool(_NATURAL.search(file.content))
+
+
+def unit_after(file: Text, end: int) -> bool:
+    return bool(_UNIT_AFTER.match(file.content, end))
+
+
+def sum_goes_on(file: Text, end: int) -> bool:
+    """Whether the next display holds more terms of the same side."""
+    return bool(_SUM_GOES_ON.match(file.content, end, end + 2_000))

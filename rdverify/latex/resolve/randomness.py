@@ -9,7 +9,7 @@ from rdverify.latex.parse.syntax import Bracket, Chain, Factor, Integral, Name, 
 from rdverify.latex.parse.trees import changed
 from rdverify.latex.parse.words import EXPECTATION
 from rdverify.latex.resolve.laws import Declared, conditions_of
-from rdverify.latex.resolve.prose import last_talk_of_laws
+from rdverify.latex.resolve.prose import is_superseded, last_talk_of_laws
 from rdverify.latex.scan.tokens import LatexError
 
 _AVERAGES = (EXPECTATION, "E", "P", "Pr", "Var")
@@ -72,7 +72,7 @@ class Randomness:
 
 def uses_the_source(chains: Sequence[Node], context: Context) -> bool:
     own = names_used(chains, context.definitions) - context.definitions.keys()
-    called = {_text(a) for a, b in _pairs(chains, context) if isinstance(b.base, Bracket)}
+    called = {a.letter for a, b in _pairs(chains, context) if isinstance(b.base, Bracket)}
     derived = {"D", "R", "p", "s", "Xhat"} if context.scheme else set()
     return bool(own & {"X", *derived}) or "p" in own & called
 
@@ -109,6 +109,8 @@ def with_law(chains: Sequence[Chain], context: Context, laws: Laws) -> Randomnes
             f'{talk.token.line} has "{" ".join(talk.token.text.split())}": '
             r"say which with source, or with assume X \sim ..."
         )
+    if told and not is_settled and is_superseded(told.token, at):
+        doubt = f"takes X to be {told.text}, from an earlier section: say which law holds here"
     spoils_a_proof = doubt.startswith("takes X")
     if declared is None:
         return Randomness(chains, context, told, doubt, spoils_a_proof)
@@ -127,10 +129,6 @@ def with_law(chains: Sequence[Chain], context: Context, laws: Laws) -> Randomnes
     return Randomness(chains, context, declared, doubt, spoils_a_proof)
 
 
-def _text(factor: Factor) -> str:
-    return factor.base.text if isinstance(factor.base, Name) else ""
-
-
 def _pairs(roots: Sequence[Node], context: Context) -> list[tuple[Factor, Factor]]:
     nodes = nodes_used(roots, context.definitions)
     return [pair for node in nodes if isinstance(node, Product) for pair in pairwise(node.factors)]
@@ -138,7 +136,7 @@ def _pairs(roots: Sequence[Node], context: Context) -> list[tuple[Factor, Factor
 
 def _random_name(chains: Sequence[Chain], context: Context, laws: Laws) -> str:
     """A name that has a law is random where it is averaged, unless the user gives it a range."""
-    averaged = [b for a, b in _pairs(chains, context) if _text(a) in _AVERAGES]
+    averaged = [b for a, b in _pairs(chains, context) if a.letter in _AVERAGES]
     fixed = {*context.definitions, *names_used(context.assumptions, {})}
     with_laws = {*laws.chosen, *laws.told.keys() - fixed} - {"X"}
     names = sorted(names_used(averaged, context.definitions) & with_laws)
@@ -156,7 +154,7 @@ def _renamed(chains: Sequence[Chain], context: Context, name: str) -> tuple[list
     def renamed(node: Node) -> Node | None:
         if isinstance(node, Integral) and node.variable == name:
             return replace(node, limits=changed(node.limits, renamed))
-        if isinstance(node, Factor) and _text(node) == name and node.below is not None:
+        if isinstance(node, Factor) and node.letter == name and node.below is not None:
             raise LatexError(
                 node.token, "only one random variable is read, and this may be another"
             )

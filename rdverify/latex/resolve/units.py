@@ -6,7 +6,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from rdverify.latex.mean.context import Context, names_used, nodes_used
-from rdverify.latex.parse.syntax import Factor, List, Name, Node, Number, Operation, Product, Sum
+from rdverify.latex.parse.syntax import Factor, List, Node, Number, Operation, Product, Sum
 from rdverify.latex.parse.trees import as_list, changed, letters_in, sum_from
 from rdverify.latex.parse.words import Terminal
 from rdverify.latex.scan.tokens import LatexError
@@ -48,7 +48,7 @@ def with_common_logarithms(side: Sum, context: Context) -> Sum:
     ten = as_list(sum_from("10", side.token))
 
     def based(node: Node) -> Node | None:
-        is_bare = isinstance(node, Factor) and _text(node) == "log" and node.below is None
+        is_bare = isinstance(node, Factor) and node.letter == "log" and node.below is None
         return replace(node, below=ten) if is_bare else None  # type: ignore[call-arg]
 
     return side if "log" in context.definitions else changed(side, based)
@@ -115,7 +115,7 @@ def _bases(side: Sum, context: Context) -> Iterator[str]:
     r"""The bases that the logarithms are in, or that a divisor such as \ln 2 changes them to."""
     nodes = list(nodes_used([side], context.definitions))
     for node in nodes:
-        name = _text(node) if isinstance(node, Factor) else ""
+        name = node.letter if isinstance(node, Factor) else ""
         if isinstance(node, Factor) and name in ("log", "ln"):
             given = isinstance(node.below, List) and [
                 *_numbers(node.below),
@@ -128,11 +128,7 @@ def _bases(side: Sum, context: Context) -> Iterator[str]:
         )
         for product in (n for d in divisors for n in d.walk() if isinstance(n, Product)):
             for factor, argument in pairwise(product.factors):
-                yield from _numbers(argument) if _text(factor) in ("log", "ln") else ()
-
-
-def _text(factor: Factor) -> str:
-    return factor.base.text if isinstance(factor.base, Name) else ""
+                yield from _numbers(argument) if factor.letter in ("log", "ln") else ()
 
 
 def _numbers(node: Node) -> list[str]:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from rdverify.latex.scan.tokens import LatexError, Token
 from rdverify.latex.scan.vocabulary import SYMBOLS, UNICODE
@@ -32,6 +32,24 @@ class Directive:
     before: "Directive | None" = None
     redefines_log: bool = False
     problem: LatexError | None = None
+
+
+@dataclass
+class Mentions:
+    """Where each letter first stands in a formula that no directive points at.
+
+    `related` are those in one with a relation or a law, which may say what the letter is.
+    """
+
+    anywhere: dict[str, Token] = field(default_factory=dict)
+    related: dict[str, Token] = field(default_factory=dict)
+
+    def add(self, formula: Sequence[Token], is_a_statement: bool) -> None:
+        for token in formula:
+            letter = token.text.lstrip("\\")
+            self.anywhere.setdefault(letter, token)
+            if is_a_statement:
+                self.related.setdefault(letter, token)
 
 
 def kind_of(token: Token) -> str:

@@ -14,6 +14,7 @@ from rdverify.latex.scan.directives import (
     LOST,
     VERBS,
     Directive,
+    Mentions,
     goes_on,
     is_a_mention,
     kind_of,
@@ -31,7 +32,7 @@ MAX_NOTEBOOK_BYTES = 200_000_000  # most of which is output
 
 MARKDOWN = (".md", ".markdown", ".qmd", ".rmd", ".ipynb")
 LAW_SIGNS = (r"\sim", "\N{TILDE OPERATOR}")
-_DIRECTIVE = re.compile(r"%+\s*rdverify\s*:?\s*(\S*)\s*", re.I)
+_DIRECTIVE = re.compile(r"%+\s*rd[ -]?ve?r\w{1,4}y\s*:?\s*(\S*)\s*", re.I)
 _DISPLAYS = {
     "equation",
     "align",
@@ -60,6 +61,7 @@ class Scanner:
         self._main, self._macros, self._every_formula = Path(path), Macros(), every_formula
         self._is_markdown = self._main.suffix.lower() in MARKDOWN
         self._last_display: Directive | None = None
+        self.mentions = Mentions()
         self._waiting: deque[Directive] = deque()
         self._misplaced: list[Directive] = []
         self._open: list[Path] = []
@@ -184,6 +186,11 @@ class Scanner:
         if verb in ("let", "assume"):
             own = tokenize(token.file, token.offset + match.end(), token.offset + len(token.text))
             found = replace(found, formula=tuple(part for part in own if part.text != "$"))
+            if words.endswith(","):
+                problem = LatexError(
+                    token, "a directive takes one line: start another for the rest"
+                )
+                found = replace(found, problem=problem)
         yield self._expanded(found, follow=False)
 
     def _input(self, token: Token, stream: Stream, parent: Path) -> Iterator[Directive]:
@@ -233,9 +240,17 @@ class Scanner:
         is_law = any(self._is_or_holds(part, LAW_SIGNS) for part in formula)
         if is_law or (is_inline and spelled(formula) == "X"):
             yield replace(self._expanded(found), verb=LAW)
+        macros = filter(None, (self._macros.get(part.text) for part in formula))
+        spelled_out = [
+            *formula,
+            *(found.token.as_(t.text) for own in macros for t in own.body[:50]),
+        ]
+        states = any(kind_of(part) == "REL" for part in spelled_out)
+        if not self._waiting or (is_inline and (is_law or not states)):
+            self.mentions.add(spelled_out, states or is_law)
         if self._waiting and not (is_law and is_inline):
             yield from self._pointed_at(self._expanded(found))
-        elif any(kind_of(part) == "REL" or self._macros.get(part.text) for part in formula):
+        elif states or len(spelled_out) > len(formula):
             self._unchecked = last
             yield from [self._expanded(found)] if self._every_formula else ()
         if not is_inline:

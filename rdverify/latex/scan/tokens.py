@@ -20,7 +20,7 @@ _TOKEN = re.compile(
     r"(?P<skip>\s+|\\begin\{(?P<env>verbatim\*?|Verbatim|lstlisting|minted|comment)\}.*?(?:\\end\{(?P=env)\}|\Z)"
     r"|\\(?:verb\*?|lstinline)(?P<mark>[^A-Za-z*\s{\[])[^\n]*?(?P=mark)"
     r"|\\(?:url|href|lstinline)\{[^}\n]*\})"
-    r"|(?P<directive>%+[ \t]*(?i:rdverify)"
+    r"|(?P<directive>%+[ \t]*(?i:rd[ -]?ve?r\w{1,4}y)"
     r"(?:[ \t]*:|[ \t]+(?=(?:check|define|let|assume|scheme|source|convention)\b))[^\n]*)"
     r"|(?P<comment>%[^\n]*)|\\[A-Za-z@]+|\\.|.",
     re.S,
