@@ -45,7 +45,7 @@ def shown(f, space, strict=False, steps=300):
         (log(1 + x) + log(1 + y) - log(1 + x + y), QUADRANT, "monotonicity"),
         (x**x - exp(x - 1), QUADRANT, "logarithms"),
     ],
-    ids=str,
+    ids=lambda value: value if isinstance(value, str) else "",
 )
 def test_a_sharp_bound_is_proved_and_not_a_hair_beyond(f, space, method):
     found = shown(f, space)
