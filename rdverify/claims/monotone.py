@@ -94,6 +94,7 @@ def _slope_fails(
     except Violation:
         raise UndecidedError("the formula has no slope at a point of the domain") from None
     if strict and is_zero_function(slope, region):
+        first_point(region, ())  # the assumptions may leave this case empty
         where = describe_domain(region, {variable})
         return Outcome(Verdict.REFUTED, "normal form", f"It is constant{where}.")
     try:

@@ -7,7 +7,7 @@ import sympy as sp
 from rdverify.errors import UndecidedError
 from rdverify.prover.chart import Work
 from rdverify.prover.guarded import Guarded
-from rdverify.prover.several.polytope import slopes_of
+from rdverify.prover.several.polytope import covering, slopes_of
 from rdverify.prover.signs import Violation, prove_defined
 from rdverify.symbolic.guards import Guard
 from rdverify.symbolic.numbers import substitute
@@ -37,8 +37,11 @@ def boundaries(
         whole = region.range(variable)
         cuts = dict.fromkeys(part.range(variable).lower for part in parts)
         for point, side in (*whole.closed_ends(), *((c, 0) for c in cuts if c != whole.lower)):
-            if not region.rules_out({variable: point}):
-                yield variable, point, side
+            if region.rules_out({variable: point}):
+                continue
+            if tied and not covering(region.at({variable: point}), ()):
+                raise UndecidedError(WHERE_FACTS_BIND)  # a flap with no interior to prove it on
+            yield variable, point, side
 
 
 def doubts_where_facts_bind(

@@ -33,3 +33,14 @@ def test_an_excluded_point_does_not_refute_monotonicity(formula, ranges, exclusi
         for given in (ranges, [*ranges, exclusion])
     )
     assert [claim.check(PATIENT).verdict for claim in claims] == ["refuted", "proved"]
+
+
+def test_a_case_that_holds_no_point_does_not_refute_monotonicity():
+    claim = Monotone("c", "x*max(y, 0)", "x", "increasing", assume=["y^3 > z", "z > 0"])
+    assert claim.check(PATIENT).verdict == "undecided"
+
+
+def test_a_face_with_no_interior_is_not_passed_over():
+    given = ["x*y >= 0", "x >= 0", "1 <= z + w <= 1 + x"]  # it fails at x = 0, y = -1, z + w = 1
+    claim = Inequality("c", "exp(y + z)", ">=", "exp(z)", assume=given)
+    assert claim.check(PATIENT).verdict == "undecided"
