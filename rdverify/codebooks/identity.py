@@ -29,6 +29,7 @@ _NO_ATTEMPT = re.compile(r"bound|thresh|edge|mid|decision|(?<![a-z])init|start|g
 _OTHER_SUBJECT = re.compile(rf"{_NO_ATTEMPT.pattern}|test|hermite|entropy|uniform", re.I)
 _SAYS_LEVELS = re.compile(r"level|centroid|code_?book|lloyd", re.I)
 _SAYS_GRID = re.compile(r"fp4|f4|e2m1|float4|quant|code_?book|kvalues|lut\b", re.I)
+_SAYS_OUTPUT = re.compile(r"expect|want|actual|result|out", re.I)
 _optimum = lru_cache(maxsize=256)(least_distortion)
 
 
@@ -62,9 +63,32 @@ def identify(values: Sequence[float], densities: Sequence[Density], words: str) 
         return Identity(_part(half, f"Lloyd-Max, a coordinate of a unit vector of {dimension}"))
     if found:
         return found
-    if grid := recognise(table):
+    grid = recognise(table)
+    if not (grid and not grid.differences) and _is_an_output(table, words.partition("\n")[0]):
+        return None
+    if grid:
         return _as_grid(grid, len(table), words)
+    if any(_has_an_added_zero(density, whole) for density in densities):
+        return None
     return next((meant for d in densities for meant in _meant(d, whole, half, words)), None)
+
+
+def _is_an_output(table: Floats, name: str) -> bool:
+    """What a quantizer puts out repeats its levels. A table that does must be named as one."""
+    others = table[table != 0]
+    is_named = (_SAYS_LEVELS.search(name) or _SAYS_GRID.search(name)) and not _SAYS_OUTPUT.search(
+        name
+    )
+    return len(set(others)) < len(others) and not is_named
+
+
+def _has_an_added_zero(density: Density, table: Floats) -> bool:
+    """An optimum with a code for exact zeros, or padded with them, is a choice and no slip."""
+    others = table[table != 0]
+    return any(
+        1 < len(rest) < len(table) and _fitted(rest, _optimum(density, len(rest)).levels)[1] < 0.02
+        for rest in (others, np.sort(np.append(others, 0.0)))
+    )
 
 
 def _part(half: bool, what: str) -> str:

@@ -84,6 +84,8 @@ class _Judge:
             is_data = path.suffix.lower() in (*DATA, *TEXT) or not is_readable(path)
             if is_data and not (is_given or _SAYS_SO.search(path.name)):
                 return []
+            if is_data and not _may_be_a_table(path):
+                return []
             return [Finding(Origin("the file", file=str(path)), UNREAD, causes=(str(error),))]
 
     def _tables(self, path: Path, is_given: bool) -> Iterator[Finding]:
@@ -170,6 +172,25 @@ class _Judge:
         )
         assert isinstance(result, ScalarAudit)
         return _audited(table.origin, what, result)
+
+
+def _may_be_a_table(path: Path) -> bool:
+    """Of a file that could not be read. Prose and lists of requirements are mostly words."""
+    suffix = path.suffix.lower()
+    try:
+        with path.open("rb") as file:
+            start = file.read(_LARGEST_DATA)
+    except OSError:
+        return True
+    if suffix in (".npy", ".npz"):
+        return True
+    start = start.replace(b"\0", b"")  # as in UTF-16
+    words = re.findall(rb"[^\s,;|&\[\]]+", start)
+    numbers = sum(
+        bool(re.fullmatch(rb"[-+]?\d*[.]?\d+(?:[eE][-+]?\d+)?", word[:99])) for word in words
+    )
+    is_for_data = suffix in (*DATA, *TEXT) and suffix != ".txt"
+    return 2 * numbers >= len(words) > 0 or bool(is_for_data and _MAY_HOLD_ONE.search(start))
 
 
 def _audited(origin: Origin, what: str, result: ScalarAudit) -> Finding:

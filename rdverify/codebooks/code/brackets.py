@@ -5,16 +5,11 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from itertools import pairwise
 
 from rdverify.codebooks.candidates import Candidate, with_its_rows
-from rdverify.codebooks.code.found import (
-    CHANGES_VALUES,
-    CONSTRUCTOR,
-    ELIDED,
-    IN_A_FORMULA,
-    KEEPS_VALUES,
-    Place,
-)
+from rdverify.codebooks.code.found import CONSTRUCTOR, ELIDED, IN_A_FORMULA, Place
+from rdverify.codebooks.code.keeping import makes_an_array
 from rdverify.codebooks.code.runs import run_in, with_macro_tables, without_macro_arguments
 from rdverify.codebooks.code.statements import (
     ASSIGNS,
@@ -26,12 +21,12 @@ from rdverify.codebooks.code.statements import (
     text_of,
     value_of,
 )
+from rdverify.codebooks.code.surroundings import spelled, surrounded, with_arguments
 from rdverify.codebooks.code.tokens import PASTED, Group, Item, Token, groups_of
 
 _KEYS = (":", "=>", "->", "to")
 _CONTROL = {"if", "else", "for", "while", "switch", "match", "when", "catch", "do", "try", "loop"}
 _DEFINES = {"fn", "func", "fun", "function", "def"}
-_TIMES, _OVER = ("*", ".*"), ("/", "./")
 _FLOAT = re.compile(r"f(?:loat)?\d\d")
 _NEAR = 60  # lines within which a name is taken to be the same variable
 _LONGEST_HEAD = 60
@@ -44,6 +39,7 @@ def bracket_arrays(text: str, language: str) -> list[Candidate]:
 
 class _Reader:
     def __init__(self, names: Names, language: str) -> None:
+        self.language = language
         self.brackets_join = language in ("matlab", "julia", PASTED)
         self.changes, self.constants = names.changes, names.constants
         self.is_script = names.is_script  # where a constant's entries may change
@@ -69,7 +65,7 @@ class _Reader:
             inner.append(list(self._statement(part, place, own)))
         are_rows = group.text in ("[", "{", "(") and any(inner) and all(map(_is_a_row, parts))
         lines = group.line, group.last_line or group.line
-        whole = replace(place, factor=Fraction(1)).table([], lines) if are_rows else None
+        whole = replace(place.as_array(), factor=Fraction(1)).table([], lines) if are_rows else None
         if whole and group.last_line is None:
             whole = replace(
                 whole, fault=f"its {group.text!r} is never closed, so it may be cut short"
@@ -96,18 +92,21 @@ class _Reader:
                 )
                 head = items[max(k - _LONGEST_HEAD, 0) : k]
                 if block := _block(item, head, place):
+                    if block.name and not _stands_alone(items[start:]):
+                        block = block.with_fault(IN_A_FORMULA)
                     yield from self._group(item, block, [], "")
                     continue
                 own = place
                 if item.text == "{" and not start and not outer.name and len(before) > 1:
                     own, sizes = self._assigned(before, outer)  # float c[4]{...}
                 elif item.text != "{" and not start and not outer.name and not _callee(before):
-                    own = place.called("")
+                    own = replace(place, name="")
                 match before:
                     case [Group(text="[") as size, Token(text=kind)] if _FLOAT.fullmatch(kind):
                         sizes = [size]  # Go's [8]float32{...}
                 is_last = all(later.text not in "[{" for later in after)
-                own = self._scaled(item, before, after, own)
+                lead = [] if not start and self._only_names(item, before) else before
+                own = surrounded(item, (lead, after), own, self.constants, self.language)
                 yield from self._group(item, own, sizes if is_last else [], _callee(before))
 
     def _assigned(self, left: Sequence[Item], outer: Place) -> tuple[Place, list[Group]]:
@@ -116,52 +115,26 @@ class _Reader:
             key = text_of(left)
             return (outer.item(key[1:-1]) if key[0] == "[" else outer.member(key.lstrip("."))), []
         line, place = left[0].line if left else 0, outer.called(name)
+        if outer.name and {"for", "|"} & {item.text for item in left}:  # a comprehension
+            return place.with_fault(IN_A_FORMULA), sizes
+        is_mapping = re.search(r"map|dict|record|pair", spelled(left), re.I)
+        declared = [item for item in left if item.text != name and item not in sizes]
+        if not is_mapping and name in (item.text for item in left):
+            place = place.cast(spelled(declared[_after_head(declared) :]))
         later = [n for n in self.changes.get(name, ()) if line <= n < line + _NEAR]
         if later and (self.is_script or not {"const", "constexpr"} & {item.text for item in left}):
             place = place.with_fault(f"line {later[0]} changes it, so {IN_A_FORMULA}")
         return place, sizes
 
-    def _scaled(self, group: Group, before: list[Item], after: list[Item], place: Place) -> Place:
-        """The place, with the factors on either side of the group, or of the call that it ends."""
-        callee, texts = _callee(before), [item.text for item in before]
-        is_operand = bool(callee) and (
-            texts[-1][0] == "-" or (len(texts) > 2 and texts[-2] in _TIMES and texts[-3] != "[")
-        )
-        if "map" in (*texts[:1], *(item.text for item in after[:1])) and group.text != "{":
-            return place.with_fault(IN_A_FORMULA)
-        if after and _is_a_slice(after[0]):
-            return place.with_fault(IN_A_FORMULA)
-        if group.text == "{" and not is_operand:  # a star before it is a pointer's
-            texts = []
-        elif callee:
-            is_negated = any(text[0] == "-" and text != "-" for text in texts[-2:])
-            count = 2 if texts[-1] == "[" else 1
-            before, texts, place = (
-                before[:-count],
-                texts[:-count],
-                place.times(-1 if is_negated else 1),
-            )
-        if texts == ["-"]:
-            place = place.times(-1)
-        elif texts and texts[-1] in _TIMES:
-            is_sum = any(text[0] in "+-" for text in texts[1:])
-            place = place.with_fault(IN_A_FORMULA if is_sum else None)
-            place = place.times(value_of(before[:-1], self.constants))
-        elif texts and texts[-1] in (*_OVER, "+", "-", "...", "+="):
-            place = place.with_fault(IN_A_FORMULA)
-        while after and after[0].text[0] in ".'" and after[0].text not in (*_TIMES, *_OVER):
-            if not (KEEPS_VALUES.fullmatch(after[0].text[1:]) or after[0].text in ("'", ".")):
-                return place.with_fault(IN_A_FORMULA)
-            after = after[2:] if after[1:2] and after[1].text == "(" else after[1:]
-        if after and after[0].text in (*_TIMES, *_OVER):
-            if any(item.text[0] in "+-" for item in after[2:]):
-                return place.with_fault(IN_A_FORMULA)
-            place = place.times(value_of([Token("1.0", group.line, True), *after], self.constants))
-        elif after and (after[0].text[0] in "+-^|%" or after[0].text in (".^", "**")):
-            place = place.with_fault(IN_A_FORMULA)
-        if group.text == "(" and callee and not CONSTRUCTOR.fullmatch(callee) and place.factor != 1:
-            place = place.times(None)
-        return place
+    def _only_names(self, group: Group, before: Sequence[Item]) -> bool:
+        """A declaration such as ``vector<float> t(``, a macro that declares, or a pasted label."""
+        if not before or not all(map(is_word, before)):
+            return False
+        if group.text != "(":
+            return self.language == PASTED and not group.is_attached
+        if len(before) > 1:
+            return makes_an_array(before[-2].text)
+        return before[0].text.isupper() and bool(without_macro_arguments(group)[0])
 
     def _group(
         self, group: Group, place: Place, sizes: list[Group], callee: str
@@ -180,9 +153,11 @@ class _Reader:
         if not run or run.fault:
             joins = callee == "c" if group.text == "(" else group.text == "[" and self.brackets_join
             is_joined = joins and any(item.text not in ",;[(" for item in group.items)
-            is_mapped = callee == "from" and any(item.text == "=>" for item in group.items)
-            if is_joined or is_mapped or (group.text == "(" and CHANGES_VALUES.fullmatch(callee)):
+            if is_joined:
                 place = place.with_fault(ELIDED if "..." in text_of(group.items) else IN_A_FORMULA)
+            elif group.text == "(" and (makes_an_array(callee) or callee == "from"):
+                parts = list(statements(group))
+                place = place if all(map(_is_a_row, parts)) else with_arguments(parts, place)
             for table in self.inside(group, place):
                 is_whole = table.name == place.name and not table.fault
                 fault = self._size_fault(sizes, table.rows) if is_whole else table.fault
@@ -204,10 +179,19 @@ def _callee(before: Sequence[Item]) -> str:
     return found[-1] if found and not words[0].is_number else ""
 
 
-def _is_a_slice(item: Item) -> bool:
-    """``[1:3]`` or R's ``[-1]``, straight after a table."""
-    is_index = isinstance(item, Group) and item.text == "[" and item.is_attached
-    return is_index and bool(re.search(r"^\[-|\w(?::|\.\.)|(?::|\.\.)\w", text_of([item])))
+def _after_head(left: Sequence[Item]) -> int:
+    """Past any ``if (...)`` or function head, whose types are not the variable's."""
+    heads = [k + 1 for k, item in enumerate(left) if item.text == "(" and k]
+    return heads[-1] if heads and not spelled(left).lower().startswith("integer") else 0
+
+
+def _stands_alone(value: Sequence[Item]) -> bool:
+    """Whether an ``if`` or a ``match`` is the whole of a value."""
+    return (
+        value[0].text in _CONTROL
+        and value[-1].text == "{"
+        and not any(a.text == "{" and b.text != "else" for a, b in pairwise(value))
+    )
 
 
 def _is_a_row(items: list[Item]) -> bool:

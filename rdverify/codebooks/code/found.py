@@ -6,25 +6,17 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from rdverify.codebooks.candidates import Candidate, Origin, Value
+from rdverify.codebooks.code.keeping import holds, narrow_type
 from rdverify.codebooks.literals import exactly
 
+# Calls whose arguments may be a table. Whether they keep its values is for `keeping` to say.
 CONSTRUCTOR = re.compile(
     r"\w*(?:array|tensor|vec|list|matrix)\w*|of|c|tuple|sorted|constant|parameter|seq|from|simd\d*"
     r"|(?:b?float|half|double|single)\d*",
     re.I,
 )
-# What leaves each value as it is, to the precision of a type.
-KEEPS_VALUES = re.compile(
-    r"as_?\w*|to_?\w*|into\w*|b?float\d*|half|double|type|reshape|view|clone|copy|contiguous|cuda"
-    r"|cpu|detach|numpy|flatten|ravel|(?:un)?squeeze|T|iter|collect|unwrap|sort(?:ed)?|requires_grad_",
-    re.I,
-)
-CHANGES_VALUES = re.compile(
-    r"concat\w*|cat|[hv](?:stack|cat)|append|insert|pad|chain|map|cumsum|diff|exp\w*|log\w*|sqrt|square|tanh?"
-    r"|sin|cos|abs|negative|multiply|divide|add|subtract|mul|div|pow\w*|clip|clamp|ppf|deg2rad"
-    r"|array_map|rep|(?:re)?scaled?|normali[sz]ed?|_mm\d*_(?:mul|div|add|sub)_\w+"
-)
 IN_A_FORMULA = "it is part of a formula: list the values themselves"
+_REPEATED = f"a whole factor repeats a list, so {IN_A_FORMULA}"
 MISSING_COMMA = "a comma is missing between two of its numbers"
 ELIDED = "it is printed with '...', so values are missing: save it with np.save"
 
@@ -37,7 +29,8 @@ def not_a_number(text: str) -> str:
 class Place:
     """A table's `name`, in the `function` and under the `arm` of a switch, and what scales it.
 
-    A `factor` of None is not a constant.
+    A `factor` of None is not a constant. It `may_repeat` a list until an array is seen to take it.
+    `casts` holds each narrow type, with the factor that is applied after it.
     """
 
     name: str = ""
@@ -45,6 +38,8 @@ class Place:
     arm: str = ""
     factor: Fraction | None = Fraction(1)
     fault: str | None = None
+    may_repeat: bool = False
+    casts: tuple[tuple[str, Fraction | None], ...] = ()
 
     def item(self, key: str) -> "Place":
         return replace(self, name=f"{self.name}[{key}]" if self.name else key)
@@ -55,8 +50,28 @@ class Place:
     def called(self, name: str) -> "Place":
         return Place(name, self.function, self.arm)
 
-    def times(self, factor: Fraction | int | None) -> "Place":
-        return replace(self, factor=self.factor * factor if self.factor and factor else None)
+    def times(self, factor: Fraction | int | None, may_repeat: bool = False) -> "Place":
+        product = self.factor * factor if self.factor and factor else None
+        may_repeat = may_repeat and factor is not None and factor.denominator == 1
+        return replace(self, factor=product, may_repeat=self.may_repeat or may_repeat)
+
+    def as_array(self) -> "Place":
+        return replace(self, may_repeat=False)
+
+    def as_list(self) -> "Place":
+        return self.with_fault(_REPEATED if self.may_repeat else None)
+
+    def cast(self, text: str) -> "Place":
+        """To any narrow type that the text names."""
+        kind = narrow_type(text)
+        return replace(self, casts=(*self.casts, (kind, self.factor))) if kind else self
+
+    def _cast_fault(self, rows: Sequence[Sequence[Value]]) -> str | None:
+        for kind, later in self.casts:
+            earlier = self.factor / later if self.factor and later else 1
+            if not holds(kind, (exactly(value) * earlier for row in rows for value in row)):
+                return f"the type {kind} changes its values, so {IN_A_FORMULA}"
+        return None
 
     def with_fault(self, fault: str | None) -> "Place":
         return replace(self, fault=self.fault or fault)
@@ -67,7 +82,8 @@ class Place:
         arm = f"[{self.arm}]" * bool(self.arm and (self.function or self.name))
         full = ".".join(filter(None, (self.function, self.name))) + arm
         name = self.name or full
-        what, fault = f"the array {name}".strip(), self.fault
+        what, fault = f"the array {name}".strip(), self.as_list().fault or self._cast_fault(rows)
+        is_unscaled = self.factor is None and not fault
         if self.factor is None:
             fault = fault or f"its factor is not a constant, so {IN_A_FORMULA}"
         elif self.factor != 1 and not fault:
@@ -78,5 +94,4 @@ class Place:
         )
         quoted = (re.sub(r"\[([^\W\d]\w*)\]", rf"[{q}\1{q}]", name) for q in "'\"")
         aliases = (full, name, self.name + arm, self.function + arm, *last_word, *quoted)
-        is_unscaled = self.factor is None and not self.fault
         return Candidate(Origin(what, name, *lines), rows, fault, aliases, is_call, is_unscaled)

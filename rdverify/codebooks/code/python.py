@@ -1,6 +1,7 @@
 """The tables in Python source, from its syntax tree."""
 
 import ast
+import re
 import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -9,14 +10,17 @@ from fractions import Fraction
 from rdverify.codebooks.candidates import Candidate, with_its_rows
 from rdverify.codebooks.code.arithmetic import Constants, NotConstantError, last_name
 from rdverify.codebooks.code.found import (
-    CHANGES_VALUES,
-    CONSTRUCTOR,
     ELIDED,
     IN_A_FORMULA,
-    KEEPS_VALUES,
     MISSING_COMMA,
     Place,
     not_a_number,
+)
+from rdverify.codebooks.code.keeping import (
+    is_a_wrapper,
+    makes_an_array,
+    method_keeps,
+    not_known_to_keep,
 )
 from rdverify.codebooks.code.python_names import Changes, arm_of, constants_in, factor_of, key_text
 
@@ -70,14 +74,18 @@ class _Reader:
                 yield from self._operation(node, place)
             case ast.UnaryOp(op=ast.USub(), operand=operand):
                 yield from self.visit(operand, place.times(-1))
-            case ast.Subscript(value=value, slice=index):
-                is_cut = any(_drops_items(n) for n in ast.walk(index) if isinstance(n, ast.Slice))
-                is_cut = is_cut or isinstance(index, ast.List)
-                yield from self.visit(value, place.with_fault(IN_A_FORMULA if is_cut else None))
-            case ast.Starred(value=value):
-                yield from self.visit(value, place.with_fault(IN_A_FORMULA))
+            case ast.Subscript(value=value, slice=index) if _keeps_tables(value, index):
+                yield from self.visit(value, place)
             case ast.ListComp() | ast.GeneratorExp():
-                yield from self._comprehension(node, place)
+                yield from self._comprehension(node, place.as_list())
+            case ast.IfExp() | ast.BoolOp() | ast.Lambda() | ast.Attribute(attr="T"):
+                yield from self._children(node, place)
+            case ast.For(iter=values, body=body, orelse=others):
+                yield from self.visit(values, place.with_fault(not_known_to_keep("for")))
+                yield from self._each([*body, *others], place)
+            case ast.expr():
+                what = f".{node.attr}" if isinstance(node, ast.Attribute) else "what is around it"
+                yield from self._children(node, place.with_fault(not_known_to_keep(what)))
             case _:
                 yield from self._children(node, place)
 
@@ -103,17 +111,21 @@ class _Reader:
 
     def _call(self, node: ast.Call, place: Place) -> Iterator[Candidate]:
         name, arguments = last_name(node.func), node.args
-        if isinstance(node.func, ast.Attribute):
-            operator = _METHODS.get(name.rstrip("_"))
-            if operator and len(arguments) == 1:
+        unknown = place.with_fault(not_known_to_keep(name))
+        if isinstance(node.func, ast.Attribute) and not isinstance(node.func.value, ast.Name):
+            operator, settings = _METHODS.get(name.rstrip("_")), _settings(node, 0)
+            if operator and len(arguments) == 1 and not node.keywords:
                 owner = place.times(factor_of(operator, arguments[0], self.constants))
+            elif method_keeps(name, settings):
+                owner = (place.as_list() if name == "tolist" else place).cast(settings)
             else:
-                owner = place.with_fault(None if KEEPS_VALUES.fullmatch(name) else IN_A_FORMULA)
+                owner = unknown
             yield from self.visit(node.func.value, owner)
-        if CHANGES_VALUES.fullmatch(name):
-            place = place.with_fault(IN_A_FORMULA)
-        elif not CONSTRUCTOR.fullmatch(name):
-            place = place.times(1 if place.factor == 1 else None)
+        fields = place if name[:1].isupper() or is_a_wrapper(name) or not place.name else unknown
+        if makes_an_array(name):
+            place = fields = place.as_array().cast(f"{name} {_settings(node, 1)}")
+        else:
+            place = place.as_list() if is_a_wrapper(name) else unknown
         if name == "register_buffer" and arguments:
             place = place.called(key_text(arguments[0]))
         if len(arguments) > 3 and not any(isinstance(a, ast.List | ast.Tuple) for a in arguments):
@@ -121,9 +133,9 @@ class _Reader:
         else:
             yield from self._each(arguments, place)
         for keyword in node.keywords:
-            is_data = keyword.arg in (None, "data", "object")
+            is_data = keyword.arg in (None, "data", "object", "default", "default_factory")
             yield from self.visit(
-                keyword.value, place if is_data else place.member(keyword.arg or "")
+                keyword.value, place if is_data else fields.member(keyword.arg or "")
             )
 
     def _operation(self, node: ast.BinOp, place: Place) -> Iterator[Candidate]:
@@ -132,7 +144,8 @@ class _Reader:
                 isinstance(node.op, ast.Div) and side is node.left
             )
             if scales and not isinstance(side, ast.List | ast.Tuple | ast.ListComp):  # those repeat
-                yield from self.visit(side, place.times(factor_of(node.op, other, self.constants)))
+                factor = factor_of(node.op, other, self.constants)
+                yield from self.visit(side, place.times(factor, isinstance(node.op, ast.Mult)))
             else:
                 yield from self.visit(side, place.with_fault(IN_A_FORMULA))
 
@@ -178,12 +191,24 @@ class _Reader:
             for k, item in enumerate(items)
         ]
         are_rows = items and all(isinstance(item, ast.List | ast.Tuple) for item in items)
-        whole = replace(place, factor=Fraction(1)).table([], lines) if are_rows else None
+        whole = replace(place.as_array(), factor=Fraction(1)).table([], lines) if are_rows else None
         yield from with_its_rows(whole, inner)
 
 
-def _drops_items(cut: ast.Slice) -> bool:
-    return bool(cut.lower or cut.upper or (cut.step and key_text(cut.step) != "-1"))
+def _settings(call: ast.Call, first: int) -> str:
+    """The arguments that may name a type, with NumPy's codes such as ``'i1'`` spelled out."""
+    nodes = [*call.args[first : first + 2], *(k.value for k in call.keywords if k.arg == "dtype")]
+    text = " ".join(ast.unparse(n) for n in nodes if not isinstance(n, ast.List | ast.Tuple))
+    return re.sub(r"'[<>=]?([iu])([1248])'", lambda code: f"{code[1]}{8 * int(code[2])}", text)
+
+
+def _keeps_tables(value: ast.expr, index: ast.expr) -> bool:
+    """It picks one of several tables, or only adds an axis or reverses."""
+    rows = value.elts if isinstance(value, ast.List | ast.Tuple) else [value]
+    picks = isinstance(value, ast.Dict) or all(isinstance(r, ast.List | ast.Tuple) for r in rows)
+    parts = index.elts if isinstance(index, ast.Tuple) else [index]
+    is_whole = all(key_text(part) in (":", "::-1", "None", "...", "np.newaxis") for part in parts)
+    return is_whole or (picks and not isinstance(index, ast.Slice))
 
 
 def _is_two_numbers(node: ast.expr) -> bool:

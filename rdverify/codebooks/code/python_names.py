@@ -6,7 +6,8 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 from rdverify.codebooks.code.arithmetic import Constants, NotConstantError, last_name
-from rdverify.codebooks.code.found import CONSTRUCTOR, IN_A_FORMULA, KEEPS_VALUES, Place
+from rdverify.codebooks.code.found import IN_A_FORMULA, Place
+from rdverify.codebooks.code.keeping import is_a_wrapper, method_keeps
 
 _GROWS = {"append", "extend", "insert", "pop", "remove"}
 _IN_PLACE = {"mul_": ast.Mult(), "div_": ast.Div(), "add_": ast.Add(), "sub_": ast.Sub()}
@@ -85,9 +86,10 @@ class Changes:
                 case None if is_certain and not _mentions(statement, name):
                     break
                 case (ast.Mult() | ast.Div() as operator, operand):
-                    place = place.times(
-                        factor_of(operator, operand, constants) if is_certain else None
-                    )
+                    factor = factor_of(operator, operand, constants) if is_certain else None
+                    place = place.times(factor, isinstance(operator, ast.Mult))
+                case None if _mentions(statement, name):
+                    place = place.cast(key_text(getattr(statement, "value", statement)))
                 case (_, _):
                     return place.with_fault(
                         f"line {statement.lineno} changes it, so {IN_A_FORMULA}"
@@ -136,7 +138,7 @@ def _change(statement: ast.stmt, name: str) -> tuple[ast.operator, ast.expr] | N
             computes = ast.BinOp | ast.UnaryOp | ast.ListComp | ast.Subscript | ast.Starred
             nodes = list(ast.walk(value))
             calls = (last_name(node.func) for node in nodes if isinstance(node, ast.Call))
-            keeps = all(CONSTRUCTOR.fullmatch(c) or KEEPS_VALUES.fullmatch(c) for c in calls)
+            keeps = all(is_a_wrapper(c) or method_keeps(c, key_text(value)) for c in calls)
             if not keeps or any(isinstance(node, computes) for node in nodes):
                 return ast.Add(), value
     return None

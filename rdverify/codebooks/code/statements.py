@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
 from rdverify.codebooks.code.arithmetic import Constants, NotConstantError
+from rdverify.codebooks.code.keeping import is_real_type, narrow_type
 from rdverify.codebooks.code.python import parse
 from rdverify.codebooks.code.tokens import PASTED, Group, Item, Token
 from rdverify.codebooks.literals import number
@@ -91,7 +92,10 @@ def _python(items: Sequence[Item]) -> str:
         elif item.is_number:
             is_whole = item.text.lstrip("+-").isdecimal()
             parts.append(item.text if is_whole else repr(float(number(item.text))))
-        elif item.text != "as" and not (k and items[k - 1].text == "as"):
+        elif k and items[k - 1].text == "as":
+            if not is_real_type(item.text):
+                raise NotConstantError
+        elif item.text != "as":
             word = re.sub(r"<.*>", "", item.text).replace("::", ".")
             parts.append({".*": "*", "./": "/"}.get(word, word))
     return " ".join(parts)
@@ -158,6 +162,14 @@ def _lent_for_writing(texts: list[str], group: Group) -> str:
     )
 
 
+def _is_its_value(left: Sequence[Item], value: Sequence[Item], group: Group) -> bool:
+    """Not for ``#define S 1.0+1.0``, which is pasted in as text, or for ``int S = 2.5``."""
+    if group.text == "#":
+        return not any(item.text[0] in "+-*/" for item in value[1:])
+    is_whole = len(left) > 1 and narrow_type(" ".join(item.text for item in left))
+    return not (is_whole and re.search(r"[./]|sqrt|\de-", text_of(value)))
+
+
 class Names:
     """A file's constants, and the lines on which each name is changed."""
 
@@ -186,6 +198,7 @@ class Names:
                 name = assigned_name(statement[:k])[0]
                 is_plain = group.text != "(" and (self.is_script or name.isupper())
                 is_known = is_constant or is_plain or (was_fixed and group.text != "(")
+                is_known = is_known and _is_its_value(statement[:k], statement[k + 1 :], group)
                 self._values[name].append(statement[k + 1 :] if is_known else None)
             elif group.text == "(" and len(texts) > 1 and not self.is_script:  # a parameter
                 is_declared = all(is_word(item) or item.text in ":&" for item in statement)

@@ -159,7 +159,7 @@ def _matrix(sheet: Sheet, rows: Sequence[Cells]) -> Candidate:
     may_have_more = sheet.dim != width and not is_sorted(flat)
     if may_have_more and (found := _indexed(sheet, rows) or _weighted(sheet, rows)):
         return found
-    if (sheet.dim or 1) > 1:
+    if (sheet.dim or 1) > 1 or (not sheet.dim and shapes.are_coordinates([*columns.values()])):
         return _vectors(sheet, rows)
     options = f"--dim {width} or --dim 1" if is_sorted(flat) else f"--dim {width} for vectors"
     doubt = (

@@ -40,6 +40,13 @@ def rise_together(columns: Sequence[Cells]) -> bool:
     return len(set(orders)) < len(orders)
 
 
+def are_coordinates(columns: Sequence[Cells]) -> bool:
+    """None could be indices, codes or weights, and they are not levels beside their thresholds."""
+    have_fractions = all(any(not v.is_integer() for v in floats(cells)) for cells in columns)
+    are_signed = len(columns[0]) > 2 and all(map(has_both_signs, columns))
+    return have_fractions and are_signed and not all(map(is_in_order, columns))
+
+
 def is_mirrored(cells: Cells) -> bool:
     values = sorted(floats(cells))
     return values == [-value for value in reversed(values)]
