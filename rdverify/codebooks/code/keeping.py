@@ -27,7 +27,7 @@ _METHOD = re.compile(
     re.I,
 )
 _NARROW = re.compile(
-    rf"(?:{_WHOLE}|unsigned|bool_?|float[48]_e\w*)(?:array(?:of)?|tensor|\d)?", re.I
+    rf"k?(?:{_WHOLE}|unsigned|bool_?|float[48]_e\w*)(?:array(?:of)?|tensor|\d)?", re.I
 )
 
 
@@ -66,7 +66,7 @@ def narrow_type(text: str) -> str:
 
 def holds(kind: str, values: Iterable[Fraction]) -> bool:
     """Whether a narrow type leaves them as they are."""
-    kind = kind.lower()
+    kind = kind.lower().removeprefix("k")  # as in torch::kInt8
     if kind.startswith(("bool", "float")):
         return False
     stated = re.search(r"8|16|32|64", kind)

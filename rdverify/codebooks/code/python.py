@@ -123,6 +123,8 @@ class _Reader:
             yield from self.visit(node.func.value, owner)
         fields = place if name[:1].isupper() or is_a_wrapper(name) or not place.name else unknown
         if makes_an_array(name):
+            if arguments and isinstance(arguments[0], ast.Constant):  # array.array('f', ...)
+                place = place.as_list()
             place = fields = place.as_array().cast(f"{name} {_settings(node, 1)}")
         else:
             place = place.as_list() if is_a_wrapper(name) else unknown

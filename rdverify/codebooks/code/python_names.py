@@ -9,7 +9,7 @@ from rdverify.codebooks.code.arithmetic import Constants, NotConstantError, last
 from rdverify.codebooks.code.found import IN_A_FORMULA, Place
 from rdverify.codebooks.code.keeping import is_a_wrapper, method_keeps
 
-_GROWS = {"append", "extend", "insert", "pop", "remove"}
+_HARMLESS = {"reverse", "setflags", "tofile", "share_memory_", "setdefault", "update"}
 _IN_PLACE = {"mul_": ast.Mult(), "div_": ast.Div(), "add_": ast.Add(), "sub_": ast.Sub()}
 _SCOPES = (ast.FunctionDef, ast.AsyncFunctionDef, ast.ClassDef, ast.Module)
 
@@ -111,8 +111,13 @@ def _changed_by(statement: ast.AST) -> Iterator[str]:
                 yield key_text(target)
             if isinstance(target, ast.Subscript):
                 yield key_text(target.value)
-        case ast.Expr(ast.Call(ast.Attribute(owner, method))) if method in {*_GROWS, *_IN_PLACE}:
-            yield key_text(owner)
+        case ast.Expr(ast.Call(function, keywords=keywords)):
+            yield from (key_text(keyword.value) for keyword in keywords if keyword.arg == "out")
+            # A method whose result is dropped is called for its effect.
+            if isinstance(function, ast.Attribute) and not (
+                function.attr in _HARMLESS or method_keeps(function.attr, "")
+            ):
+                yield key_text(function.value)
 
 
 def _mentions(statement: ast.stmt, name: str) -> bool:
@@ -128,6 +133,8 @@ def _change(statement: ast.stmt, name: str) -> tuple[ast.operator, ast.expr] | N
             return (operator if key_text(target) == name else ast.Add()), value
         case ast.Expr(ast.Call(ast.Attribute(attr=method), arguments) as call):
             return _IN_PLACE.get(method, ast.Add()), (arguments[0] if arguments else call)
+        case ast.Expr(call):
+            return ast.Add(), call
         case ast.Assign([ast.Subscript(owner), *_], value) if key_text(owner) == name:
             return ast.Add(), value
         case ast.Assign(value=ast.BinOp(left, operator, right)) if key_text(left) == name:

@@ -153,8 +153,12 @@ def _is_size(group: Item, k: int, words: list[int]) -> bool:
     return k == words[-1] or (k > words[0] and isinstance(group, Group) and bool(group.items))
 
 
-def _lent_for_writing(texts: list[str], group: Group) -> str:
-    """The ``t`` in ``for (auto& v : t)`` and in ``t.iter_mut()``."""
+def _lent_for_writing(statement: list[Item], group: Group) -> str:
+    """The ``t`` in ``for (auto& v : t)``, ``t.iter_mut()`` and ``transform(.., t.begin(), f)``."""
+    texts, last = [item.text for item in statement], statement[-1]
+    if isinstance(last, Group) and texts[0].endswith(("transform", "for_each")):
+        starts = [item.text for item in last.items if item.text.endswith(".begin")]
+        return starts[-1].removesuffix(".begin") if starts else ""
     if group.text == "(" and texts[-4:-1:2] == ["&", ":"] and "const" not in texts:
         return texts[-1]
     return next(
@@ -205,7 +209,7 @@ class Names:
                 if is_declared and "as" not in texts:
                     self._values[assigned_name(statement)[0]].append(None)
             self._note_change(statement, texts, k)
-            if name := _lent_for_writing(texts, group):
+            if name := _lent_for_writing(statement, group):
                 self.changes[name].append(statement[0].line)
             for n, item in enumerate(statement):
                 if isinstance(item, Group):

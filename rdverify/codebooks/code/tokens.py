@@ -48,7 +48,7 @@ _OCTAL = re.compile(r"[+-]?0\d+")
 _DIRECTIVE = r"\#[ \t]*(?:if|ifdef|ifndef|elif|else|endif|include|import|pragma|undef|error)\b"
 _TOKEN = re.compile(
     rf"""(?P<directive>{_DIRECTIVE}(?:\\\n|.)*) | (?P<define>\#[ \t]*define\b) | (?P<end>\\?\n)
-    | "[^"\n]*" | \.\.\. | => | -> | <-(?![\d.]) | := | :: | [=!<>*/+-]= | \.[*/^] | \*\*
+    | "[^"\n]*" | \.\.\. | => | -> | <-(?![\d.]) | := | :: | [=!]== | [=!<>*/+-]= | \.[*/^] | \*\*
     | (?:(?<![\w.)\]}}+-])[+-])? (?:
         (?![+-])(?P<number>{NUMBER})(?:[dDm]|_[a-zA-Z]\w*)?(?![\w.]) | \d\w*(?:\.\d\w*)*
         | \.?[^\W\d]\w*(?:(?:\.|::)[^\W\d]\w*)*(?:(?:::)?<[\w ,:*&<>\[\]]{{1,80}}>)?!?(?<!!(?==))
@@ -144,6 +144,7 @@ def groups_of(text: str, language: str) -> Group:
     code = "".join(_code(text, language))
     if language == "fortran":
         code = re.sub(r"&[ \t]*\n[ \t]*&?", "\\\\\n", code.replace("(/", "[").replace("/)", "]"))
+        code = re.sub(r"(?m)^.*::", lambda kind: kind[0].replace(",", " "), code)  # one statement
     if language == "matlab":
         code = re.sub(r"\\ +\n", "\\\\\n", code)
     stack, line = [Group("", 1)], 1
