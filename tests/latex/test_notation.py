@@ -217,6 +217,18 @@ SURROUNDINGS = r"""
     >For square matrices, :: (A + B)^2 = A^2 + 2AB + B^2 ;; undecided ;; not a matrix
     >The quantizer $Q$ rounds. :: Q(1.25) = 1 ;; undecided ;; its usual sense
     >The tail is $Q$. :: Q(-u) = 1 + Q(u) ;; refuted
+    >Let $X$ be Gaussian with variance $\sigma^2/2$. :: \mathrm{Var}(X) = \sigma^2 ;; undecided
+    >Let $X \sim N(0,1)$. Now let $X$ have density $2x$. :: \mathbb{E}[X] = 0 ;; undecided
+    >Let $X \sim N(m,1)$ with mean $m$. :: \mathbb{E}[X] = m ;; proved
+    >Let $X \sim N(0,\sigma^2)$ with $\sigma = 2$. :: \mathbb{E}[X^2] = 4 ;; undecided ;; may fix it
+    scheme ternary :: >We set $\sigma = 1$. :: D(0) = 1 - 2/\pi ;; undecided ;; may fix it
+    scheme ternary :: D(0) = 1 - 2/\pi ;; refuted
+    >Let $\pi \in [0,1]$. :: \pi \cdot (1 - \pi) \le 1/8 ;; undecided ;; as the constant
+    >The error $e = x - y$ obeys :: e^2 \le 1/4 ;; undecided ;; as the constant
+    >The error $e = x - y$ is small, and :: e^u > 0 ;; proved
+    >Angles are in degrees. :: \sin(30) = 0.5 ;; undecided ;; in radians
+    >For $w > 8$, :: 10 \log_{10}(4^w) \approx 3.01 w ;; refuted
+    \lim_{R \to \infty} \bigg[\arctan(x)\bigg]_0^R = \pi/2 ;; proved
     assume x > 0, :: |x y| = x y ;; unread ;; takes one line
     >% rdverfy: assume x > 0 :: |x| = x ;; proved
 """

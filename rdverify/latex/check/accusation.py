@@ -14,9 +14,9 @@ from rdverify.latex.check.parts import Part
 from rdverify.latex.check.standing import Standing
 from rdverify.latex.check.statements import MEND, LatexClaim
 from rdverify.latex.mean.context import names_used
-from rdverify.latex.parse.syntax import Name, Number, Sum
+from rdverify.latex.parse.syntax import Evaluation, Integral, Name, Number, Sum
 from rdverify.latex.resolve.heads import head_of
-from rdverify.latex.scan.directives import Directive
+from rdverify.latex.scan.directives import Directive, kind_of
 
 SUSPECT = "it fails, and one edit mends it"
 BUILT_IN_LETTERS = frozenset(("Q", "H", "phi", "varphi", "Phi"))
@@ -63,6 +63,7 @@ def reason_not_to_accuse(
         not is_whole
         or not _stands_by_itself(part, standing, confirmed)
         or _is_not_asserted(formula)
+        or _may_be_solved(part, formula)
     ):
         return f"{SUSPECT} ({mend}), but may not be meant so: {directive_line('check', at)}"
     return ""
@@ -90,6 +91,17 @@ def _stands_by_itself(part: Part, standing: Standing, confirmed: Collection[str]
         # x + 1 = x - 1 and f(-x) = f(x) differ by the edit alone, and are equations to be met.
         and {*(leaves[0] - leaves[1]), *(leaves[1] - leaves[0])} - {"1", "2"} != set()
     )
+
+
+def _may_be_solved(part: Part, formula: Directive) -> bool:
+    """A lone equation in one unknown, with no calculus in it, may just pose a problem."""
+    (link,) = part.links
+    sides = (link.left, link.right)
+    is_calculus = {"d", "partial", "lim", "X"} & names_used(sides, {}) or any(
+        isinstance(node, Integral | Evaluation) for side in sides for node in side.walk()
+    )
+    is_alone = sum(kind_of(token) == "REL" for token in formula.formula) == 1
+    return is_alone and not is_calculus and len(part.reading.symbols(link.left)) == 1
 
 
 def _leaves(side: Sum) -> Counter[str]:

@@ -129,7 +129,7 @@ def _judged(link: Link, part: Part, deadline: float) -> Outcome:
                 continue
             remark = f"But it holds if its decimals are taken as truncated, or as rough {found}."
         except _OUT_OF_REACH:
-            found, remark = None, "Its decimals could not be tried as rounded."
+            found, remark = None, "Its decimals could not be tried as rounded, or not in time."
         if found and not loosely:
             evidence = f"It is not exact, but holds if the decimals are taken as rounded {found}."
             return Outcome(Verdict.SUPPORTED, "rounded decimals", evidence)

@@ -14,7 +14,7 @@ from rdverify.latex.check.doubts import Doubt
 from rdverify.latex.check.links import Link
 from rdverify.latex.check.parts import Part, Written, part_of
 from rdverify.latex.check.standing import Standing
-from rdverify.latex.mean.context import LETTER_FUNCTIONS, names_used, nodes_used
+from rdverify.latex.mean.context import LETTER_FUNCTIONS, names_used, nodes_used, whole_power
 from rdverify.latex.parse.syntax import Factor, Sum
 from rdverify.latex.resolve import prose
 from rdverify.latex.resolve.heads import head_of, symbols_in
@@ -54,8 +54,23 @@ class Surroundings:
         if prose.speaks_of_matrices(self._start, self._end):
             capitals = [name for name in self._free() if name[0].isupper()]
             yield from [Doubt("reads each letter as a number, not a matrix")] * (len(capitals) > 1)
-        if is_refuted:
+        yield from self._of_constants()
+        if is_refuted and not self._link.is_a_rule_of_thumb:
             yield from self._of_names(outcome)
+
+    def _of_constants(self) -> Iterator[Doubt]:
+        definitions = self._context.definitions
+        factors = [n for n in nodes_used(self._sides, definitions) if isinstance(n, Factor)]
+        names = {
+            f.letter
+            for f in factors
+            if f.below is None and (f.letter == "pi" or not f.above or whole_power(f))
+        }
+        for name in sorted(names & {"pi", "e"} - definitions.keys()):
+            if prose.gives_a_value(self._start.file, name):
+                yield Doubt(
+                    f"takes {name} as the constant, and the text may not: rename the variable"
+                )
 
     def _holds_under(self, standing: Standing, or_is_undefined: bool = False) -> bool:
         with suppress(LatexError):
@@ -145,7 +160,16 @@ class Surroundings:
                 excuses.append(Doubt(f"{text}: give its range with assume"))
         if word := prose.kind_of_number(self._start, self._end, left | right):
             excuses.append(Doubt(f'does not take up "{word}" from the text: add an assume'))
-        letters = names_used(self._sides, context.definitions) - {*context.definitions, "E", "P"}
+        if prose.speaks_roughly(self._start, self._end):
+            excuses.append(Doubt("reads it as exact and in radians, and the text may not"))
+        stated = self._part.reading.stated
+        is_free = "sigma" in (outcome.counterexample or ()) and "sigma" not in stated
+        if is_free and prose.gives_a_value(self._start.file, "sigma"):
+            doubt = Doubt(r"leaves sigma free, and the text may fix it: add `assume \sigma = ...`")
+            yield from [doubt] * ("sigma" not in names_used(self._sides, context.definitions))
+            excuses.append(doubt)
+        letters = names_used(self._sides, context.definitions)
+        letters -= {*context.definitions, *stated, "E", "P"}
         for name in sorted(letters & {*LETTER_FUNCTIONS}) if not context.scheme else ():
             if token := mentions.anywhere.get(name):
                 text = f"takes {name} in its usual sense, and line {token.line} may give it another"

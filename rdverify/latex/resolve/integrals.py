@@ -41,7 +41,9 @@ _FUNCTIONS = {*WORDS.values(), EXPECTATION, INDICATOR}
 def with_evaluations(chain: Chain, fixed: Collection[str]) -> Chain:
     """``[F]_a^b`` and ``F|_{x=a}`` with their variable, which is none of the `fixed` names."""
     products = [node.factors for node in chain.walk() if isinstance(node, Product)]
-    arguments = {b for own in products for a, b in pairwise(own) if a.letter in _FUNCTIONS}
+    arguments = {
+        b for own in products for a, b in pairwise(own) if a.letter in _FUNCTIONS - {"lim", "sum"}
+    }
     before = {factor: own[:k] for own in products for k, factor in enumerate(own[:50])}
 
     def evaluated(node: Node) -> Node | None:

@@ -183,7 +183,7 @@ def _in_words(letter: Token) -> dict[str, Declared]:
         text,
         re.I,
     )
-    shown = text.lstrip("$\\) ")[:60]
+    shown = text.lstrip("$\\) ")[:90]
     return {
         "X": Declared(letter, f'"{shown}"', family, None, not _OFF_CENTRE.search(text), is_plain)
     }

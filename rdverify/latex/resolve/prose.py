@@ -41,6 +41,17 @@ _UNIT_AFTER = re.compile(
 _SUM_GOES_ON = re.compile(
     rf"{_CLOSER}\s*(?:\$\$|\\\[|\\begin\{{[\w*]+\}})[\s&]*(?:\\q?quad\s*)*(?:[+-][^=<>$]*?(?:\$\$|\\\]|\\end)|\\times|\\cdot)"
 )
+_ROUGH = re.compile(
+    r"\b(?:degrees\b(?! of)|(?:first|second|leading).order|approximately|roughly)", re.I
+)
+_VALUES = {
+    "sigma": r"\\sigma(?:\^\{?2\}?)?\s*=\s*(?:\d|\\(?:sqrt|frac))"
+    r"|[sS]tandard (?:[nN]ormal|Gauss)|unit.variance",
+    "pi": rf"{_INLINE}\s*(?:\d\s*(?:<|\\leq?)\s*\\pi\s*(?:<|\\le)"
+    r"|\\pi\s*(?::?=|\\in\b)(?!\s*3\.1))",
+    "e": rf"{_INLINE}\s*e\s*(?::?=|\\in\b)(?!\s*(?:2\.7|\\lim|\\sum|\\exp))"
+    rf"|error\s+{_INLINE}e\b(?!\^)",
+}
 _HEADING = re.compile(r"\\(?:chapter|(?:sub)*section)\b|^#+ ", re.M)
 _NEARBY = 400
 
@@ -100,6 +111,20 @@ def speaks_of_matrices(start: Token, end: int) -> bool:
 @lru_cache(maxsize=16)
 def names_another_base(file: Text) -> bool:
     return bool(_NATURAL.search(file.content))
+
+
+def speaks_roughly(start: Token, end: int) -> bool:
+    return bool(_ROUGH.search(_nearby(start, end)))
+
+
+@lru_cache(maxsize=64)
+def gives_a_value(file: Text, name: str) -> bool:
+    """Whether the text fixes sigma, or makes pi or e a variable."""
+    return bool(re.search(_VALUES[name], _COMMENT.sub("", file.content)))
+
+
+def is_a_later_sentence(first: Token, second: Token) -> bool:
+    return bool(re.search(r"[.;]\s|\n\s*\n", first.file.content[first.offset : second.offset]))
 
 
 def unit_after(file: Text, end: int) -> bool:

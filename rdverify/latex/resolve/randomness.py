@@ -9,11 +9,10 @@ from rdverify.latex.parse.syntax import Bracket, Chain, Factor, Integral, Name, 
 from rdverify.latex.parse.trees import changed
 from rdverify.latex.parse.words import EXPECTATION
 from rdverify.latex.resolve.laws import Declared, conditions_of
-from rdverify.latex.resolve.prose import is_superseded, last_talk_of_laws
+from rdverify.latex.resolve.prose import is_a_later_sentence, is_superseded, last_talk_of_laws
 from rdverify.latex.scan.tokens import LatexError
 
 _AVERAGES = (EXPECTATION, "E", "P", "Pr", "Var")
-_SAME_SENTENCE = 30  # characters
 
 
 @dataclass(frozen=True)
@@ -101,8 +100,7 @@ def with_law(chains: Sequence[Chain], context: Context, laws: Laws) -> Randomnes
             )
     talk = None if chosen or laws.has_source or name != "X" else last_talk_of_laws(at)
     if talk and told and told.token.file is at.file:
-        is_news = talk.token.offset > told.token.offset + len(told.text) + _SAME_SENTENCE
-        talk = talk if is_news and talk.family != "other" else None
+        talk = talk if is_a_later_sentence(told.token, talk.token) else None
     if talk and talk.family != (told.family if told else context.source.name):
         doubt = (
             f"takes X to be {told.text if told else context.source.name}, and line "
@@ -111,7 +109,10 @@ def with_law(chains: Sequence[Chain], context: Context, laws: Laws) -> Randomnes
         )
     if told and not is_settled and is_superseded(told.token, at):
         doubt = f"takes X to be {told.text}, from an earlier section: say which law holds here"
-    spoils_a_proof = doubt.startswith("takes X")
+    has_sigma = "sigma" in names_used(chains, context.definitions)
+    spoils_a_proof = doubt.startswith("takes X") or bool(
+        doubt and has_sigma and told and "variance" in told.text
+    )
     if declared is None:
         return Randomness(chains, context, told, doubt, spoils_a_proof)
     if declared.law is None or (context.scheme and not declared.is_centred):
