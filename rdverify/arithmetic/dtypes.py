@@ -38,14 +38,19 @@ def dtype_named(dtype: Any) -> np.dtype[Any]:
     return DTYPES[name]
 
 
+def float_info(dtype: Any) -> Any:
+    """`np.finfo`, which does not know bfloat16."""
+    finfo = np.finfo if np.issubdtype(dtype, np.floating) else import_module("ml_dtypes").finfo
+    return finfo(dtype)
+
+
 def round_to(number: Fraction, dtype: np.dtype[Any]) -> float:
     """The nearest value of the type, ties to even, in one rounding.
 
     >>> round_to(Fraction(1, 10), dtype_named("bfloat16"))
     0.10009765625
     """
-    finfo = np.finfo if dtype.name != "bfloat16" else import_module("ml_dtypes").finfo
-    info, size = finfo(dtype), abs(number)
+    info, size = float_info(dtype), abs(number)
     exponent = size.numerator.bit_length() - size.denominator.bit_length()
     exponent -= size < Fraction(2) ** exponent
     spacing = Fraction(2) ** (max(exponent, info.minexp) - info.nmant)

@@ -1,7 +1,7 @@
 """Which inputs a subject takes at all: its dtypes, 1-D or 2-D, and the lengths."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -32,8 +32,7 @@ def find_appetite(
     block = contract.block or 1
     lengths = [math.lcm(n, block) for n in _ROUND_LENGTHS]
     lengths = [n for n in lengths if n <= 1 << 20] + [2 * block] * (block > 1)
-    others = [kind for kind in DTYPES.values() if may_substitute and kind not in dtypes]
-    for tried in (dtypes, others):
+    for tried in _in_turn(dtypes, may_substitute):
         for subject.row in (None, -1, *[block] * (block > 1)):
             for length in lengths if contract.may_need_whole_blocks else lengths[:1]:
                 trials = [Trial(subject, contract.in_dtype(kind), kind) for kind in tried]
@@ -41,6 +40,13 @@ def find_appetite(
                     return _described(taken, dtypes, length)
     subject.row = None
     return Appetite(dtypes)
+
+
+def _in_turn(dtypes: Sequence[Any], may_substitute: bool) -> Iterator[Sequence[Any]]:
+    """The others are made only if they are needed, since bfloat16 is slow to load."""
+    yield dtypes
+    if may_substitute:
+        yield [kind for kind in DTYPES.values() if kind not in dtypes]
 
 
 def _described(taken: list[Trial], wanted: Sequence[Any], length: int) -> Appetite:

@@ -5,9 +5,9 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-import ml_dtypes
 import numpy as np
 
+from rdverify.arithmetic.dtypes import float_info
 from rdverify.sampling.quantizers import Floats
 from rdverify.testing.chances import Doubts, Rounding
 from rdverify.testing.subject import Fault, Subject
@@ -112,7 +112,7 @@ class Contract(ABC):
 
 def rounding_of(dtype: Any) -> float:
     """The relative error to allow. A float64 subject may well compute in float32."""
-    eps = float(ml_dtypes.finfo(dtype).eps)
+    eps = float(float_info(dtype).eps)
     return 4 * eps if eps > 1e-5 else 1e-5
 
 

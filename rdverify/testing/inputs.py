@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
-import ml_dtypes
 import numpy as np
 from hypothesis import strategies as st
 
+from rdverify.arithmetic.dtypes import float_info
 from rdverify.testing.search import search
 from rdverify.testing.strategies import scale_exponents, scales, vectors
 from rdverify.testing.trial import Trial
@@ -34,7 +34,7 @@ class Family:
         if any(fails(self._prepared(drawn)) for drawn in _examples(*key, self.seed)):
             self._shrink(_strategy(*key), fails)
             return True
-        largest = float(ml_dtypes.finfo(self.trial.dtype).max)
+        largest = float(float_info(self.trial.dtype).max)
         own = (x[np.abs(x) <= largest] for x in self.trial.contract.probes(self.name))
         return any(map(fails, map(self._prepared, self._always()))) or any(
             fails(x) for x in own if len(x)

@@ -3,9 +3,8 @@
 from dataclasses import dataclass
 from typing import Any
 
-import ml_dtypes
 
-from rdverify.arithmetic.dtypes import dtype_named
+from rdverify.arithmetic.dtypes import dtype_named, float_info
 from rdverify.errors import InputError
 from rdverify.model.sources import find_source
 from rdverify.symbolic.numbers import Number, positive, whole
@@ -39,7 +38,7 @@ class Settings:
         if not self.kinds:
             raise InputError("give at least one dtype")
         for kind in self.kinds:
-            info = ml_dtypes.finfo(kind)
+            info = float_info(kind)
             if not float(info.tiny) * 64 <= self.scale <= float(info.max) / 64:
                 raise InputError(f"sigma = {self.scale:g} is out of the range of {kind.name}")
         self.length = whole(self.length, "length", 2, 1 << 22)

@@ -3,12 +3,11 @@
 import math
 from typing import Any
 
-import ml_dtypes
 import numpy as np
 import sympy as sp
 from hypothesis import strategies as st
 
-from rdverify.arithmetic.dtypes import dtype_named
+from rdverify.arithmetic.dtypes import dtype_named, float_info
 from rdverify.model.rules import Centroid, Kept, Level, Rule, Stochastic
 from rdverify.model.scheme import Scheme
 from rdverify.model.sources import SOURCES
@@ -51,7 +50,7 @@ def vectors(
 
 def scale_exponents(dtype: Any) -> tuple[int, int]:
     """The least and greatest k for scales 2^k: 1e-25 to 1e20, or what the dtype can hold."""
-    info = ml_dtypes.finfo(dtype_named(dtype))
+    info = float_info(dtype_named(dtype))
     return max(-84, info.minexp + 8), min(67, info.maxexp - 12)
 
 

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-import ml_dtypes
 import numpy as np
 
+from rdverify.arithmetic.dtypes import float_info
 from rdverify.sampling.quantizers import Floats
 from rdverify.testing.formats.readings import (
     Reading,
@@ -76,7 +76,7 @@ class Fitter:
         level = np.nan_to_num((seen - reading.offset) / reading.scale, posinf=0, neginf=0)
         part = np.clip(grid.rounded(level, "nearest"), low, high) * reading.scale
         expected = part + reading.offset
-        least = float(ml_dtypes.finfo(self.dtype).smallest_subnormal)
+        least = float(float_info(self.dtype).smallest_subnormal)
         stored = np.abs(expected - expected.astype(self.dtype).astype(np.float64))
         computed = self.slop * np.abs(part) + reading.noise + least * (part != 0)
         tolerance = np.where(is_inexact, computed, stored)
@@ -94,5 +94,5 @@ class Fitter:
 
 def slop_of(dtype: Any) -> float:
     """A float64 subject may compute in float32, and a narrow one in its own type."""
-    eps = float(ml_dtypes.finfo(dtype).eps)
+    eps = float(float_info(dtype).eps)
     return 3 * eps if eps > _SINGLE_EPS else ULPS

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-import ml_dtypes
 import numpy as np
 
+from rdverify.arithmetic.dtypes import float_info
 from rdverify.sampling.quantizers import Floats
 from rdverify.testing.formats.readings import readings, tensor_scale
 from rdverify.testing.formats.recipe import Recipe
@@ -19,7 +19,7 @@ _OFFSETS = tuple(side * 2.0**-k for k in (19, 17, 14, 11, 8, 5) for side in (-1,
 def with_neighbours(points: Floats, dtype: Any, offsets: tuple[float, ...] = _OFFSETS) -> Floats:
     """The points in the dtype, or in float32, with the floats next to them and some further off."""
     kind = np.dtype(np.float32) if dtype == np.float64 else np.dtype(dtype)
-    points = points[np.abs(points) < float(ml_dtypes.finfo(kind).max) / 4]
+    points = points[np.abs(points) < float(float_info(kind).max) / 4]
     own = points.astype(kind)
     beside = [np.nextafter(own, np.full_like(own, side * np.inf)) for side in (-1, 1)]
     further = [(points * (1 + offset)).astype(kind) for offset in offsets]
@@ -85,7 +85,7 @@ def scale_jumps(recipe: Recipe, dtype: Any) -> list[Floats]:
             [middles, scales[1:], middles[0] * np.array([0.7, 0.4])]
         )
     sizes = with_neighbours(jumps * (recipe.tensor or 1), dtype)
-    least = float(ml_dtypes.finfo(np.float32 if dtype == np.float64 else dtype).tiny)
+    least = float(float_info(np.float32 if dtype == np.float64 else dtype).tiny)
     sizes = sizes[sizes > 16 * least]
     return _sized(recipe, sizes[np.argsort(np.abs(np.log2(sizes / 4)), kind="stable")])
 
