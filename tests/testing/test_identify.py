@@ -1,6 +1,7 @@
 """`check` with no scheme."""
 
 import shlex
+import tracemalloc
 
 import numpy as np
 import pytest
@@ -27,6 +28,27 @@ def test_the_line_that_is_printed_runs(line, cli, tmp_path):
     )
     run = cli("check", f"{tmp_path}/q.py:q", "--only", "strided", "--as", *shlex.split(line))
     assert run.code == 0, run
+
+
+def test_the_grid_named_has_no_more_bits_than_the_subject_uses():
+    def three_bits(blocks):
+        scale = format_subjects.largest(blocks) / 3.5
+        return np.clip(np.rint(blocks / np.where(scale, scale, 1)), -4, 3) * scale
+
+    report = check_quantizer(format_subjects.blockwise(three_bits, 32), only="strided", **QUICK)
+    assert report.identified.line == "--as custom --grid=-4:3:1 --block 32 --full-scale 3.5"
+
+
+def test_the_inputs_for_a_long_block_take_little_memory():
+    subject = format_subjects.integers(127, 4_096)
+    tracemalloc.start()
+    try:
+        report = check_quantizer(subject, only="strided", **QUICK)
+        peak = tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+    assert report.identified.line == "--as int8 --block 4096"
+    assert peak < 200e6
 
 
 def test_a_faulty_subject_is_identified_and_then_refuted():

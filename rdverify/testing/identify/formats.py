@@ -86,6 +86,8 @@ def blocked(witness: Witness, block: int | None) -> Iterator[Candidate]:
     for low, high, _ in steps:
         ranges += [*sorted([(low, high), (-high, -low)]), (-high - 1, high)]
     grids += [(Grid.integers(a, b), f"{a}:{b}:1") for a, b in dict.fromkeys(ranges) if a < 0 < b]
+    # A wider grid fits too if the full scale leaves its outer levels unused.
+    grids.sort(key=lambda pair: (pair[0].count - 1).bit_length())
     if not steps and seen > 1 and levels[0] < 0 < levels[-1]:
         grids += _listed(levels / levels[-1])
     for is_usual, (grid, name) in product((True, False), grids):

@@ -53,7 +53,7 @@ class Witness:
         size = block or 1
         x = self.normal(size * max(4, -(-4_096 // size)), 1)
         generator, run = np.random.default_rng(2), size if size > 1 else 16
-        uneven = x * np.repeat(2 ** generator.uniform(-4, 4, len(x)), run)[: len(x)]
+        uneven = x * 2 ** generator.uniform(-4, 4, len(x))[np.arange(len(x)) // run]
         small = np.where(generator.random(len(x)) < 0.25, 2 ** generator.uniform(-24, 0, len(x)), 1)
         few = x[: size * -(-128 // size)]
         # One scale for a whole vector shows its rule only once in each call.
