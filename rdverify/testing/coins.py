@@ -21,6 +21,8 @@ _PROBES = 64
 _REPEATS = 20_000
 _TILED_LENGTH = 1 << 15
 _ENOUGH_CALLS = 64
+# A chance that is known no better than this cannot tell random rounding from the nearest level.
+_WIDEST_MARGIN = 0.25
 
 
 @dataclass
@@ -72,6 +74,10 @@ class Coins:
             if len(first) < len(x) and dependence(ups, np.full(len(x), 0.25), 0, self.alpha):
                 return self._outcome(Verdict.UNDECIDED, "Values share their random numbers.")
             return self._outcome(Verdict.REFUTED, evidence)
+        is_telling = is_live & (ways.margin[first] < _WIDEST_MARGIN)
+        if is_live.any() and not is_telling.any():
+            evidence = "The steps are so fine that the rounding errors allowed could hide any bias."
+            return self._outcome(Verdict.UNDECIDED, evidence)
         width = float((upper - lower).max()) / 2
         evidence = f"{len(first)} values each round up as often as they should, within {width:.2g}."
         return self._outcome(Verdict.SUPPORTED if width < 0.05 else Verdict.UNDECIDED, evidence)

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 from typing import Any
 
-
 from rdverify.arithmetic.dtypes import dtype_named, float_info
 from rdverify.errors import InputError
 from rdverify.model.sources import find_source

@@ -86,17 +86,18 @@ class Experiment:
         return self._compare(self._observed[0], self.theory, self.length, _LOOSEST_TOLERANCE)
 
     def _paired_distortion(self) -> Outcome:
-        """16-bit arithmetic may be off by whole steps of a fine grid, and so hide any fault."""
+        """Arithmetic may be off by whole steps of a fine grid, and so hide any fault."""
         errors, theory, exact = self._paired()
         outcome = self._compare(errors, theory, self.length, _LOOSEST_TOLERANCE)
         chance = mean_tolerance(theory.variance, len(errors), self.alpha)
         is_far = abs(errors.mean() - exact) > _FURTHEST_FROM_EXACT * exact + chance
-        if outcome.verdict != Verdict.SUPPORTED or self.trial.dtype.itemsize > 2 or not is_far:
+        if outcome.verdict != Verdict.SUPPORTED or not is_far:
             return outcome
+        is_narrow = self.trial.dtype.itemsize <= 2
         evidence = (
             f"Seen {errors.mean():.6g} sigma^2, where exact arithmetic gives {exact:.6g}. Rounding "
-            f"in {self.trial.dtype.name} could explain that, and so could a fault: check it in "
-            "float32."
+            f"in {self.trial.dtype.name if is_narrow else 'float32'} could explain that, and so "
+            f"could a fault: check it {'in float32' if is_narrow else 'with fewer levels'}."
         )
         return self._outcome(Verdict.UNDECIDED, evidence)
 
@@ -117,8 +118,10 @@ class Experiment:
             size = np.abs(down) * (1 - p) + np.abs(up) * p
             allowed = (margin * np.abs(swing) + off * (2 * size + off)).mean()
             variance = (np.minimum(p * (1 - p) + margin, 0.25) * swing**2).mean() / len(x)
-            exact = self._exact_error(x, y) if trial.dtype.itemsize <= 2 else np.nan
-            rows.append((seen, (down**2 + p * swing).mean(), allowed, variance, exact))
+            mean = (down**2 + p * swing).mean()
+            is_blurred = trial.dtype.itemsize <= 2 or allowed > _FURTHEST_FROM_EXACT * mean
+            exact = self._exact_error(x, y) if is_blurred else mean
+            rows.append((seen, mean, allowed, variance, exact))
         errors, means, allowances, variances, exacts = np.array(rows).T
         mean, most = float(means.mean()), float(allowances.max())
         theory = Theory(mean, mean - most, mean + most, 1.1 * variances.max())

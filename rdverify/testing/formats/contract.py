@@ -20,6 +20,7 @@ from rdverify.testing.formats.readings import tensor_scale
 from rdverify.testing.formats.recipe import Recipe
 from rdverify.testing.formats.theory import integral_theory, largest_value
 
+_PART_OF_STEP = 1 / 64
 _EXTRAS = {
     "blocks": "each block has a scale of its own",
     "zero-block": "the same with a block of zeros among others",
@@ -100,9 +101,17 @@ class Scaled(Contract):
         return makers[family](recipe) if family in makers else []
 
     def fit(self, x: Floats, y: Floats, eps: float) -> Fit:
-        is_summed = self.recipe.scaling == "norm"
-        slop = slop_of(self.dtype) if self._is_strict and not is_summed else eps
-        return Fitter(self.recipe, self.dtype, slop, self._is_strict).fit(x, y)
+        return Fitter(self.recipe, self.dtype, self._slop(eps), self._is_strict).fit(x, y)
+
+    def _slop(self, eps: float) -> float:
+        """A scale from a sum needs all of `eps`. On a fine grid, that could hide whole steps."""
+        recipe, least = self.recipe, slop_of(self.dtype)
+        if recipe.scaling == "norm" or recipe.clip is not None:
+            return eps
+        if self._is_strict:
+            return least
+        is_fine = self.dtype.itemsize > 2 and recipe.grid.table is None
+        return min(eps, max(least, _PART_OF_STEP / recipe.grid.count)) if is_fine else eps
 
     def judge(self, x: Floats, y: Floats, eps: float) -> Doubts | None:
         fit = self.fit(x, y, eps)
