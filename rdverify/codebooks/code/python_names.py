@@ -6,9 +6,10 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 from rdverify.codebooks.code.arithmetic import Constants, NotConstantError, last_name
-from rdverify.codebooks.code.found import CONSTRUCTOR, IN_A_FORMULA, KEEPS_VALUES, Place
+from rdverify.codebooks.code.found import IN_A_FORMULA, Place
+from rdverify.codebooks.code.keeping import is_a_wrapper, method_keeps
 
-_GROWS = {"append", "extend", "insert", "pop", "remove"}
+_HARMLESS = {"reverse", "setflags", "tofile", "share_memory_", "setdefault", "update"}
 _IN_PLACE = {"mul_": ast.Mult(), "div_": ast.Div(), "add_": ast.Add(), "sub_": ast.Sub()}
 _SCOPES = (ast.FunctionDef, ast.AsyncFunctionDef, ast.ClassDef, ast.Module)
 
@@ -85,9 +86,10 @@ class Changes:
                 case None if is_certain and not _mentions(statement, name):
                     break
                 case (ast.Mult() | ast.Div() as operator, operand):
-                    place = place.times(
-                        factor_of(operator, operand, constants) if is_certain else None
-                    )
+                    factor = factor_of(operator, operand, constants) if is_certain else None
+                    place = place.times(factor, isinstance(operator, ast.Mult))
+                case None if _mentions(statement, name):
+                    place = place.cast(key_text(getattr(statement, "value", statement)))
                 case (_, _):
                     return place.with_fault(
                         f"line {statement.lineno} changes it, so {IN_A_FORMULA}"
@@ -109,8 +111,13 @@ def _changed_by(statement: ast.AST) -> Iterator[str]:
                 yield key_text(target)
             if isinstance(target, ast.Subscript):
                 yield key_text(target.value)
-        case ast.Expr(ast.Call(ast.Attribute(owner, method))) if method in {*_GROWS, *_IN_PLACE}:
-            yield key_text(owner)
+        case ast.Expr(ast.Call(function, keywords=keywords)):
+            yield from (key_text(keyword.value) for keyword in keywords if keyword.arg == "out")
+            # A method whose result is dropped is called for its effect.
+            if isinstance(function, ast.Attribute) and not (
+                function.attr in _HARMLESS or method_keeps(function.attr, "")
+            ):
+                yield key_text(function.value)
 
 
 def _mentions(statement: ast.stmt, name: str) -> bool:
@@ -126,6 +133,8 @@ def _change(statement: ast.stmt, name: str) -> tuple[ast.operator, ast.expr] | N
             return (operator if key_text(target) == name else ast.Add()), value
         case ast.Expr(ast.Call(ast.Attribute(attr=method), arguments) as call):
             return _IN_PLACE.get(method, ast.Add()), (arguments[0] if arguments else call)
+        case ast.Expr(call):
+            return ast.Add(), call
         case ast.Assign([ast.Subscript(owner), *_], value) if key_text(owner) == name:
             return ast.Add(), value
         case ast.Assign(value=ast.BinOp(left, operator, right)) if key_text(left) == name:
@@ -136,7 +145,7 @@ def _change(statement: ast.stmt, name: str) -> tuple[ast.operator, ast.expr] | N
             computes = ast.BinOp | ast.UnaryOp | ast.ListComp | ast.Subscript | ast.Starred
             nodes = list(ast.walk(value))
             calls = (last_name(node.func) for node in nodes if isinstance(node, ast.Call))
-            keeps = all(CONSTRUCTOR.fullmatch(c) or KEEPS_VALUES.fullmatch(c) for c in calls)
+            keeps = all(is_a_wrapper(c) or method_keeps(c, key_text(value)) for c in calls)
             if not keeps or any(isinstance(node, computes) for node in nodes):
                 return ast.Add(), value
     return None
