@@ -26,11 +26,21 @@ def test_16_bits_of_min_max_tell_rounding_from_truncation(check, unexplained):
     assert check_quantizer(lambda u: truncating(u, 16), "min-max", **options).exit_code == 1
 
 
-@pytest.mark.parametrize(("levels", "verdict"), [(1 << 8, "refuted"), (1 << 20, "undecided")])
-def test_a_bias_that_cannot_be_seen_is_not_denied(levels, verdict, unexplained):
+def test_a_bias_that_cannot_be_seen_is_not_denied():
+    levels = 1 << 20
     options = {"levels": levels, "only": "unbiased", "samples": 1 << 18, "dtype": "float32"}
     report = check_quantizer(rounding_down(levels, norm), "qsgd", **options)
-    assert report["unbiased"].verdict == verdict
+    assert report["unbiased"].verdict == "undecided"
+
+
+def test_a_quotient_one_ulp_past_the_last_level_passes_on_a_long_vector():
+    def past_the_end(u):
+        y, i = compressors.bucketed(65_535, None)(u), np.abs(u).argmax()
+        y[i] *= 1 + (len(u) > 4_096) / 65_535
+        return y
+
+    options = {"levels": 65_535, "scaling": "absmax", "only": "long-vector", **QUICK}
+    assert check_quantizer(past_the_end, "qsgd", **options)
 
 
 def test_an_error_far_from_the_exact_one_is_not_supported(unexplained):

@@ -114,7 +114,9 @@ class Scaled(Contract):
         return min(eps, max(least, _PART_OF_STEP / recipe.grid.count)) if is_fine else eps
 
     def judge(self, x: Floats, y: Floats, eps: float) -> Doubts | None:
-        fit = self.fit(x, y, eps)
+        # At random, a quotient one ulp past the last level may go a whole step further.
+        slop = eps if self.is_random and not self._is_strict else self._slop(eps)
+        fit = Fitter(self.recipe, self.dtype, slop, self._is_strict).fit(x, y)
         what = (
             "a value is not at a level next to it"
             if self.is_random
