@@ -9,6 +9,7 @@ import pytest
 
 from rdverify import measure
 from rdverify.usercode import run_file
+from tests.effort import thorough_only
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -50,6 +51,7 @@ def test_links_lead_somewhere(page):
     assert [target for target in targets if not (page.parent / target).exists()] == []
 
 
+@thorough_only
 def test_the_manual_reports_what_the_gradient_example_finds():
     pytest.importorskip("sklearn", reason="the extra 'examples' is not installed")
     tensors = measure(run_file(ROOT / "examples" / "gradients.py").train(), rate=1).tensors

@@ -12,6 +12,7 @@ from rdverify.model.catalogue import BUILT_IN, find_scheme
 from rdverify.model.sources import SOURCES
 from rdverify.testing import strategies
 from tests import practical
+from tests.effort import few_examples
 from tests.literal import rate_and_distortion
 
 seeds = st.integers(0, 2**32)
@@ -50,11 +51,13 @@ def assert_routes_agree(scheme, source, sigma, value, seed):
 @given(
     st.sampled_from(list(BUILT_IN)), strategies.sources(), strategies.sigmas(), thresholds, seeds
 )
+@few_examples
 def test_built_in_schemes(scheme, source, sigma, beta, seed):
     assert_routes_agree(scheme, source, sigma, beta, seed)
 
 
 @given(strategies.schemes(), strategies.sources(), strategies.sigmas(), thresholds, seeds)
+@few_examples
 def test_random_schemes(scheme, source, sigma, beta, seed):
     assert_routes_agree(scheme, source, sigma, beta, seed)
 

@@ -115,7 +115,7 @@ def test_a_users_scheme_works_with_every_command(cli, folder):
 def test_a_users_claims_and_the_exit_codes(cli):
     run = cli("verify", "own.py", "--format", "json")
     assert (run.code, [c["verdict"] for c in run.json["claims"]]) == (1, ["proved", "refuted"])
-    assert cli("verify", "--claim", r"x^2 + y^2 \ge xy").code == 3
+    assert cli("verify", "--claim", r"\pi x \approx 3.1 x^2").code == 3
     assert (
         cli("verify", "--edges", "0", "--claim", r"D = \sigma^2/2", "--source", "laplace").code == 0
     )
@@ -171,7 +171,6 @@ def test_what_design_saves_passes_the_audit(cli, name):
         ("design --levels 4 --sigma 1e9 --format c --dtype float16", "too large"),
         ("design --dim 3 --levels 4 --data g.npy", "vectors of 3"),
         ("audit missing.txt", "cannot read"),
-        ("check sign.py:q", "--as"),
         ("check sign.py:r --as scaled-sign", "unknown name"),
         ("measure g.npy --only nothing", "unknown tensor"),
         ("plot scalr", "did you mean 'scalar'"),

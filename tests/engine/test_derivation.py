@@ -11,6 +11,7 @@ from rdverify.engine.moments import check_source
 from rdverify.model.catalogue import BUILT_IN, find_scheme
 from rdverify.model.sources import SOURCES
 from rdverify.symbolic.symbols import x
+from tests.effort import some
 from tests.literal import rate_and_distortion
 
 gamma = symbol("gamma")
@@ -24,8 +25,9 @@ CASES = [(name, {}) for name in BUILT_IN] + [
 ]
 
 
-@pytest.mark.parametrize("source", SOURCES)
-@pytest.mark.parametrize(("scheme", "parameters"), CASES)
+@pytest.mark.parametrize(
+    ("scheme", "parameters", "source"), some(((*case, s) for case in CASES for s in SOURCES), 2)
+)
 def test_formulas_agree_with_integrating_the_definition(scheme, parameters, source):
     derived = derive(scheme, source=source, sigma=3, **parameters)
     point = {p.name: "0.3" if p.name == "rho" else "1.3" for p in derived.scheme.free}

@@ -1,4 +1,5 @@
 import random
+from itertools import product
 
 import pytest
 import sympy as sp
@@ -8,6 +9,7 @@ from hypothesis import strategies as st
 from rdverify import Effort, H, InputError, Phi, beta, derive, latex_claim, log2, phi, sigma, symbol
 from rdverify.model.catalogue import BUILT_IN
 from rdverify.output.formulas import as_latex, as_math, equation
+from tests.effort import IS_THOROUGH, some
 
 
 def check(text, scheme=None, **options):
@@ -216,8 +218,10 @@ def test_random_formulas_survive_the_printer_and_the_parser(first, second):
         assert sp.expand(read_back(latex) - formula) == 0
 
 
-@pytest.mark.parametrize("source", ["gaussian", "laplace", "uniform"])
-@pytest.mark.parametrize("scheme", [name for name in BUILT_IN if name != "qsgd"])
+@pytest.mark.parametrize(
+    ("scheme", "source"),
+    some(product([n for n in BUILT_IN if n != "qsgd"], ["gaussian", "laplace", "uniform"]), 2),
+)
 def test_derived_formulas_read_back(scheme, source):
     formulas = derive(scheme, source=source).to_dict()["formulas"]
     for letter, name in (("R", "rate"), ("D", "distortion")):
@@ -235,7 +239,7 @@ def test_a_fuzz_yields_only_results_and_clean_errors():
         r"\mathbb{E}[ X ^ 2 \mid X < \sigma \beta ] \le D + \int _ 0 ^ 1 x p( x ) d x",
     ]
     generator, results = random.Random(0), 0
-    for attempt in range(900):
+    for attempt in range(900 if IS_THOROUGH else 300):
         words = generator.choice(valid).split() if attempt % 3 else generator.choices(pieces, k=6)
         for _ in range(generator.randint(1, 2)):
             at = generator.randrange(len(words))

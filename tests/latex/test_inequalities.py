@@ -1,7 +1,5 @@
 """Well-known inequalities, and near misses of them, through both routes."""
 
-import os
-
 import pytest
 import sympy as sp
 
@@ -18,6 +16,7 @@ from rdverify import (
     sigma,
     table,
 )
+from tests.effort import IS_THOROUGH
 
 TRUE = r"""
     \left|\Phi(x) - \frac{1}{1+e^{-1.702x}}\right| < 0.01
@@ -70,7 +69,6 @@ SLOW = r"""
     \sin(x y) + \cos(x+y) + \frac{x^2}{10} > -1.95 ;; -2 \le x \le 2 ;; -2 \le y \le 2
     x \ln(x) + y \ln(y) \le (x+y) \ln(x+y) ;; x \ge 0 ;; y \ge 0
 """
-IS_THOROUGH = os.environ.get("HYPOTHESIS_PROFILE") == "thorough"
 PATIENT = Effort(time_limit=300)
 
 

@@ -8,14 +8,13 @@ import sympy as sp
 
 from rdverify import Effort, Identity, Inequality, Monotone, Printed, latex_claim, phi, symbol
 from rdverify.latex.check import statements
+from tests.effort import some, thorough_only
 from tests.latex.hunt.integrals import law
 from tests.latex.hunt.running import fate
 from tests.latex.hunt.strategy import Drawn
 from tests.latex.hunt.terms import Terms
-from tests.testing.effort import IS_THOROUGH, some
 
 SEEDS = 400
-long = pytest.mark.skipif(not IS_THOROUGH, reason="long: the thorough profile runs it")
 EFFORT = Effort(time_limit=120)
 LINE = r"\int_{-\infty}^\infty "
 UNIT, LAPLACE, UNIFORM = r"\sigma = 1", {"source": "laplace"}, {"source": "uniform"}
@@ -33,7 +32,9 @@ def outcome(text, *assume, **options):
 CLOSED_FORMS = [
     (r"\int_{-2}^{-1} \frac{1}{x} dx = -\ln 2", [], {}),
     (r"\mathbb{E}[e^{t|X|}] = 2 e^{t^2/2} \Phi(t)", [UNIT], {}),
-    pytest.param(r"\mathbb{E}[e^{t|X|}] = 2 e^{t^2\sigma^2/2} \Phi(t\sigma)", [], {}, marks=long),
+    pytest.param(
+        r"\mathbb{E}[e^{t|X|}] = 2 e^{t^2\sigma^2/2} \Phi(t\sigma)", [], {}, marks=thorough_only
+    ),
     (r"\mathbb{E}[X e^{a+bX}] = b e^{a+b^2/2}", ["b > 0", UNIT], {}),
     (
         r"\mathbb{E}[e^{tbX}] = \frac{2}{2-b^2t^2}",
@@ -51,15 +52,15 @@ CLOSED_FORMS = [
     (r"\int_t^\infty (v-t)^2 e^{-v/s}/s \, dv = 2s^2 e^{-t/s}", ["s > 0"], {}),
     (r"\int_t^\infty \frac{\phi(v)}{v^2} dv = \phi(t)/t - Q(t)", ["t > 0"], {}),
     (r"\mathbb{E}[\Phi(1+2X)] = \Phi(1/\sqrt{5})", [UNIT], {}),
-    pytest.param(r"\mathbb{E}[\Phi(a+bX)] = \Phi(a/\sqrt{1+b^2})", [UNIT], {}, marks=long),
+    pytest.param(r"\mathbb{E}[\Phi(a+bX)] = \Phi(a/\sqrt{1+b^2})", [UNIT], {}, marks=thorough_only),
     (r"\mathbb{E}[1/X^2 \mid X > 1] = \phi(1)/Q(1) - 1", [UNIT], {}),
     (r"\int_{-2}^2 \sqrt{4-x^2} dx = 2\pi", [], {}),
-    pytest.param(r"\int_{-r}^r \sqrt{r^2-x^2} dx = \pi r^2/2", ["r > 0"], {}, marks=long),
+    pytest.param(r"\int_{-r}^r \sqrt{r^2-x^2} dx = \pi r^2/2", ["r > 0"], {}, marks=thorough_only),
     (r"\int_{x > 0} e^{-x}/\sqrt{x} \, dx = \sqrt{\pi}", [], {}),
-    pytest.param(r"\int_0^1 H(x) dx = \frac{1}{2\ln 2}", [], {}, marks=long),
+    pytest.param(r"\int_0^1 H(x) dx = \frac{1}{2\ln 2}", [], {}, marks=thorough_only),
     (r"\int_0^{2\pi} \cos^2(t) dt = \pi", [], {}),
     (r"\int_{-1}^1 \int_0^w |z| dz \, dw = 0", [], {}),
-    pytest.param(r"\frac{d}{dx} \int_0^x e^{t^3} dt = e^{x^3}", [], {}, marks=long),
+    pytest.param(r"\frac{d}{dx} \int_0^x e^{t^3} dt = e^{x^3}", [], {}, marks=thorough_only),
 ]
 
 
@@ -103,12 +104,12 @@ def test_a_near_miss_of_a_closed_form_is_refuted(text, assume, options):
         (r"\int_0^\infty (a-b)^2 e^{-(a-b)^2 x} dx = 1", [], "undecided"),
         (r"\int_0^1 e^{(a-b)x} dx = \frac{e^{a-b}-1}{a-b}", [], "proved"),
         (r"\int_0^1 e^{-x}/x \, dx < \infty", [], "refuted"),
-        pytest.param(r"\int_0^1 e^{-x}/x^{0.9} \, dx < \infty", [], "proved", marks=long),
+        pytest.param(r"\int_0^1 e^{-x}/x^{0.9} \, dx < \infty", [], "proved", marks=thorough_only),
         (r"\int_0^{2\pi} |\sin(3-2x)| dx = 4", [], "proved"),
         (r"\int_{1/2}^1 \Phi^{-1}(u) du = \phi(0)", [], "proved"),
         (r"\lim_{a \to 0^+} \int_0^1 e^{ax^2} dx = 1", [], "undecided"),
         (LINE + r"a \phi(ax) dx = 1", [], "refuted"),
-        pytest.param(r"\mathbb{E}[\ln X] < 0", [], "undecided", marks=long),
+        pytest.param(r"\mathbb{E}[\ln X] < 0", [], "undecided", marks=thorough_only),
         (r"\int_0^\infty e^{-x^3} dx \approx 0.892979511569249", [], "proved"),
         (r"\int_0^\infty e^{-x^3} dx \approx 0.892979511569248", [], "refuted"),
         (r"\mathbb{E}[|X|^{3/2}] < 0.86004 \sigma^{3/2}", [], "proved"),
@@ -159,7 +160,7 @@ def test_a_python_claim_keeps_the_guards_of_what_an_integral_removes():
     assert {c.id: c.check(EFFORT).verdict for c in claims} == {c.id: v for c, v in claims.items()}
 
 
-@long
+@thorough_only
 def test_the_routes_agree_on_random_laws(tmp_path):
     kinds = Counter()
     for seed in range(SEEDS):

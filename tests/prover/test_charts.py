@@ -16,6 +16,7 @@ from rdverify.prover.signs import Violation
 from rdverify.symbolic.region import Range, Region
 from rdverify.turns import working_precision
 from tests.by_mpmath import holds, real, x
+from tests.effort import thorough_only
 
 R = Rational
 LINE, ABOVE_0 = Range(), Range(sp.S.Zero)
@@ -148,6 +149,7 @@ def test_the_stretch_covered_at_an_end_stops_short_of_the_inner_point(side, end,
         assert abs(at) <= max(4, 4 * abs(inner))
 
 
+@thorough_only
 def test_a_touch_with_no_closed_form_is_left_open():
     work = Work()
     with pytest.raises(UndecidedError):

@@ -21,12 +21,11 @@ from rdverify.symbolic.guards import Need
 from rdverify.symbolic.normal import constant_sign, is_zero, settled
 from rdverify.symbolic.region import Region
 from rdverify.symbolic.symbols import NOT_FINITE
+from tests.effort import thorough_only
 from tests.latex.hunt.integrals import Random, a, b, integral, z
-from tests.testing.effort import IS_THOROUGH
 
 S = sp.S
 SEEDS = 1_000
-long = pytest.mark.skipif(not IS_THOROUGH, reason="long: the thorough profile runs it")
 
 
 def region(*assumed):
@@ -43,7 +42,7 @@ def at_its_point(drawn):
     return float(enclose(settled(Region().resolve(there.value)), 96).mid())
 
 
-@long
+@thorough_only
 def test_random_integrals_agree_with_mpmath():
     compared = 0
     for seed in range(SEEDS):
@@ -138,7 +137,9 @@ def test_a_sign_is_firm_only_if_it_holds_on_the_boundary():
         (exp(-(z**3)), 0, oo, sp.gamma(S(4) / 3)),
         (log(z) * exp(-z), 0, oo, -sp.EulerGamma),
         (log(1 - z) / z, 0, 1, -(sp.pi**2) / 6),
-        pytest.param(z ** (-S(9) / 10) / (1 + z), 0, oo, sp.pi / sin(sp.pi / 10), marks=long),
+        pytest.param(
+            z ** (-S(9) / 10) / (1 + z), 0, oo, sp.pi / sin(sp.pi / 10), marks=thorough_only
+        ),
         (exp(-(z**2)) * cos(z), -oo, oo, sqrt(sp.pi) * exp(-S(1) / 4)),
         (Phi(-z) * exp(-(z**2) / 2), 30, oo, sqrt(sp.pi / 8) * sp.erfc(30 / sqrt(2)) ** 2 / 2),
         (exp(-(10**8) * (z - 3) ** 2), -oo, oo, sqrt(sp.pi) / 10**4),

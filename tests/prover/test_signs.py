@@ -24,6 +24,7 @@ from rdverify import (
     symbol,
 )
 from rdverify.symbolic.assumptions import region_of, relations
+from tests.effort import few_examples
 
 a, b = symbol("a"), beta
 TERNARY, BINARY = derive("ternary"), derive("asymmetric-binary")
@@ -204,6 +205,7 @@ positives = st.recursive(
     narrowness=st.integers(1, 9),
     kind=st.sampled_from(["dip", "two roots", "far", "near zero"]),
 )
+@few_examples
 def test_a_planted_violation_is_never_proved(positive, place, narrowness, kind):
     width = Rational(1, 10**narrowness)
     factor, at = {

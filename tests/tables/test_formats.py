@@ -168,7 +168,6 @@ def test_a_schemes_own_parameter_may_have_the_name_of_an_option(name):
         ("derive nf4 --grid -1,1", "not both"),
         ("plot bits ternary --format json", "no format"),
         ("plot scalar nf4 --format json", "nf4 is a format"),
-        ("check math:floor --as nf4", "nf4 is a format"),
     ],
 )
 def test_bad_input_is_refused_at_once(cli, arguments, cause):

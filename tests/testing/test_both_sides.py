@@ -16,8 +16,8 @@ from rdverify.model.formats.format import ROUNDINGS, SCALINGS
 from rdverify.sampling.formats import apply_format
 from rdverify.testing import check_quantizer, strategies
 from tests import practical
+from tests.effort import IS_THOROUGH, thorough_only
 from tests.testing import compressors, format_subjects
-from tests.testing.effort import IS_THOROUGH, thorough_only
 from tests.testing.subjects import BETA, generator, keep, largest_tenth, norm, tenth, ternary
 
 FEW = settings(max_examples=max(2, settings().max_examples // 10))

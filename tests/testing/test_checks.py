@@ -15,7 +15,7 @@ from rdverify.testing import (
     parametrize_checks,
 )
 from tests import practical
-from tests.testing.effort import IS_THOROUGH
+from tests.effort import IS_THOROUGH
 from tests.testing.subjects import BETA, FAULTY, LEVEL, RIGHT, ternary
 
 QUICK = {"samples": 1 << 20}

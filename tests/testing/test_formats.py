@@ -10,7 +10,7 @@ from rdverify.sampling.formats import apply_format
 from rdverify.testing import check_quantizer
 from rdverify.testing.catalogue import contract_for
 from rdverify.testing.subject import Fault
-from tests.testing.effort import some, thorough_only
+from tests.effort import some, thorough_only
 from tests.testing.format_subjects import FAULTY, blockwise, e4m3, integers, largest, mx, nvfp4
 
 QUICK = {"samples": 1 << 18, "dtype": "float32"}

@@ -8,8 +8,8 @@ import pytest
 
 from rdverify import design
 from rdverify.testing import check_quantizer
+from tests.effort import some
 from tests.testing import format_subjects
-from tests.testing.effort import some
 from tests.testing.identities import LINES
 
 QUICK = {"samples": 1 << 18, "dtype": "float32"}

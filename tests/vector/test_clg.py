@@ -5,6 +5,7 @@ from hypothesis import strategies as st
 from scipy.cluster.vq import kmeans2
 
 from rdverify import InputError, clg, design
+from tests.effort import thorough_only
 
 
 def literal_clg(samples, codebook, lam, rounds):
@@ -107,6 +108,7 @@ def test_bad_input(samples, initial, options, cause):
 
 
 @pytest.mark.parametrize(("cells", "published"), [(8, 0.2012), (9, 0.1816)])
+@thorough_only
 def test_the_best_known_plane_codebooks_are_found(cells, published):
     low, high = design(cells, dim=2).distortion_interval
     assert low - 5e-5 < published < high + 5e-5

@@ -10,3 +10,6 @@ thorough_only = pytest.mark.skipif(not IS_THOROUGH, reason="it is left to make t
 def some(cases, step):
     """All of them under ``make thorough``, and otherwise one in each `step`."""
     return list(cases)[:: 1 if IS_THOROUGH else step]
+
+
+few_examples = settings(max_examples=settings().max_examples if IS_THOROUGH else 10)
