@@ -69,8 +69,8 @@ class Fitter:
         divisor = np.where(reading.divisor == 0, np.inf, reading.divisor)
         u = (np.clip(blocks, -reading.limit, reading.limit) - reading.shift) / divisor
         is_inexact = ~(self._is_exact_rule & is_power_of_two(divisor))
-        # On an even grid, codes are often made positive before they are rounded.
-        added = ULPS * max(grid.high, -grid.low) * (grid.table is None)
+        # On an even grid, codes are often made positive before they are rounded, and shifted back.
+        added = ULPS * grid.reach * grid.is_even
         blur = is_inexact * (self.slop * np.abs(u) + added + 2 * reading.noise / np.abs(divisor))
         low, high = (grid.rounded(u + s * blur, recipe.rounding, s > 0) for s in (-1, 1))
         level = np.nan_to_num((seen - reading.offset) / reading.scale, posinf=0, neginf=0)
@@ -78,7 +78,10 @@ class Fitter:
         expected = part + reading.offset
         least = float(float_info(self.dtype).smallest_subnormal)
         stored = np.abs(expected - expected.astype(self.dtype).astype(np.float64))
-        computed = self.slop * np.abs(part) + reading.noise + least * (part != 0)
+        # A compressor's grid may be so fine that this would hide whole steps.
+        shifted = added * np.abs(reading.scale) * self.may_be_exact
+        computed = np.maximum(self.slop * np.abs(part), shifted)
+        computed += reading.noise + least * (part != 0)
         tolerance = np.where(is_inexact, computed, stored)
         fields = expected, tolerance, u, blur, reading.scale, reading.offset
         return np.array(np.broadcast_arrays(*fields))

@@ -43,6 +43,15 @@ class Grid:
     def step(self) -> float:
         return (self.high - self.low) / (self.count - 1)
 
+    @property
+    def reach(self) -> float:
+        return max(self.high, -self.low)
+
+    @cached_property
+    def is_even(self) -> bool:
+        """To float32's precision, so a step such as 2/15 counts."""
+        return self.table is None or bool(np.ptp(np.diff(self.table)) <= 2.0**-21 * self.reach)
+
     @cached_property
     def _zero(self) -> int:
         return int(self._below(np.zeros(1))[0]) + (self.high <= 0)
