@@ -11,6 +11,7 @@ from rdverify.testing import check_quantizer
 from tests.effort import some
 from tests.testing import format_subjects
 from tests.testing.identities import LINES
+from tests.testing.subjects import generator
 
 QUICK = {"samples": 1 << 18, "dtype": "float32"}
 
@@ -37,6 +38,17 @@ def test_the_grid_named_has_no_more_bits_than_the_subject_uses():
 
     report = check_quantizer(format_subjects.blockwise(three_bits, 32), only="strided", **QUICK)
     assert report.identified.line == "--as custom --grid=-4:3:1 --block 32 --full-scale 3.5"
+
+
+def test_a_gain_of_d_over_k_does_not_blur_the_ratio():
+    def subject(u):
+        k, y = max(1, len(u) // 100), np.zeros_like(u)
+        kept = generator().choice(len(u), k, replace=False)
+        y[kept] = u[kept] * len(u) / k
+        return y
+
+    found = check_quantizer(subject, only="finite", dtype="float32").identified
+    assert found.line == "--as random-k --ratio 0.01 --set unbiased=1"
 
 
 def test_the_inputs_for_a_long_block_take_little_memory():

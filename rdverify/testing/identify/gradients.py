@@ -94,7 +94,9 @@ def _random_k(witness: Witness, x: Floats, y: Floats) -> Iterator[Identity]:
     if len(set(counts)) > 1:
         low, high = map(float, binomial_interval(sum(counts), 64 * len(x), 1e-6))
     scaled = {"unbiased": 1} if abs(gain * high - 1) < abs(gain - 1) else {}
-    if scaled and roundings[0] == {} and low <= 1 / gain <= high:  # the gain tells it better
+    # A gain of 1 / ratio tells the ratio better than the count does. One of d / K only repeats it.
+    is_by_count = len(set(counts)) == 1 and abs(gain * counts[0] / len(x) - 1) < 1e-6
+    if scaled and roundings[0] == {} and low <= 1 / gain <= high and not is_by_count:
         low, high = (1 - 1e-6) / gain, (1 + 1e-6) / gain
     for bits in roundings if 0 < low < 1 else ():
         yield Identity("random-k", {"ratio": _share(low, high), **scaled, **bits})
