@@ -11,6 +11,7 @@ from rdverify.errors import InputError
 _NAMED_SO = re.compile(
     r"level|centroid|code_?book|codeword|lloyd|kvalues|boundar|threshold|(?<![a-z])[nf][fp]4", re.I
 )
+_NAMED_AS_LEVELS = re.compile(r"(?:level|centroid|code_?book|codeword|grid|value)s?$", re.I)
 _NAMED_OTHERWISE = re.compile(r"(?:.*[._])?(?:shape|size|dims?|strides?|axes)", re.I)
 
 
@@ -23,6 +24,10 @@ def values_of(table: Candidate) -> list[float]:
 
 def is_named_as_a_table(table: Candidate) -> bool:
     return bool(_NAMED_SO.search(table.name))
+
+
+def is_named_as_levels(table: Candidate) -> bool:
+    return bool(_NAMED_AS_LEVELS.search(table.name))
 
 
 def is_shaped_as_a_table(values: Sequence[float]) -> bool:
@@ -46,6 +51,7 @@ def _is_incidental(table: Candidate) -> bool:
         return not (is_shaped_as_a_table(values) or is_named_as_a_table(table) or is_long)
     is_signed = min(values, default=0) < -1 or sorted(values) in ([-1, 1], [-1, 0, 1])
     is_table = _has_fractions(values) or is_signed or is_named_as_a_table(table)
+    is_table = is_table or (is_named_as_levels(table) and len(set(values)) > 6)  # as 0 to 15
     return len(values) < 2 or not is_table
 
 

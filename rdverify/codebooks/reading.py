@@ -20,6 +20,7 @@ from rdverify.codebooks.limits import MAX_BYTES
 from rdverify.codebooks.literals import approximate, exactly, is_index
 from rdverify.codebooks.plausible import worth_choosing
 from rdverify.codebooks.text.table import is_all_in_brackets, read_table
+from rdverify.codebooks.unlisted import refuse_a_stand_in
 from rdverify.errors import InputError
 from rdverify.files import decode, read_bytes
 from rdverify.npy import NPY_MAGIC, refuse_pickle
@@ -50,6 +51,7 @@ class Contents:
     tables: list[Candidate]
     design: dict[str, Any] | None = None
     is_text: bool = False
+    text: str = ""
 
 
 def read_codebook(given: Any, name: str | None = None, dim: int | None = None) -> Codebook:
@@ -85,6 +87,8 @@ def _picked(contents: Contents, name: str | None, dim: int | None) -> Candidate:
         documents.design_settings(contents.design)  # a later version may name things otherwise
         return choose([table for table in tables if name or table.name in _DESIGNED], name)
     table = choose(tables if name else worth_choosing(tables), name)
+    if not name:
+        refuse_a_stand_in(table, contents.text)
     if not name and (others := [other for other in tables if other is not table and other.name]):
         table = table.passing_over(f"other numbers in {', '.join(o.name for o in others[:5])}")
     return table if dim == 2 else without_index(table)
@@ -104,7 +108,7 @@ def contents_of(
         raise InputError("it is empty")
     limits.check_text(text, dim, name)
     try:
-        return _contents(text, path, name, dim)
+        return replace(_contents(text, path, name, dim), text=text)
     except RecursionError:
         raise InputError("it is nested too deeply") from None
 

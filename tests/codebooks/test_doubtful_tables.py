@@ -1,5 +1,6 @@
 """Tables with a second reading are refused, and an option or a header gives the right one."""
 
+import json
 from fractions import Fraction
 
 import pytest
@@ -97,3 +98,49 @@ def test_a_level_that_may_be_lost_or_gained_is_asked_about(read, text, name, lev
 @pytest.mark.parametrize("above", ["", "# by code\n", "mse = 0.1\nlevel\n"])
 def test_levels_out_of_order_are_read_bare_or_under_their_header(read, above):
     assert read(f"{above}0.4\n-1.5\n1.5\n-0.4") == [LEVELS[k] for k in (2, 0, 3, 1)]
+
+
+GRID = [-127, -83, -49, -22, 1, 25, 53, 113]
+FRACTIONS = [level / 128 for level in GRID]
+
+
+def spelled(levels, separator=","):
+    return separator.join(map(str, levels))
+
+
+@pytest.mark.parametrize(
+    ("text", "name", "levels"),
+    [
+        (f"level,{spelled(range(-4, 4))}\nfloat,{spelled(FRACTIONS)}", "float", FRACTIONS),
+        ("level,iq\n" + "\n".join(f"{k},{v}" for k, v in enumerate(GRID, -4)), "iq", GRID),
+        (spelled([64, *GRID], "\n"), "rest", GRID),
+        (spelled([64, 0, 1, 3, -1, -3], "\n"), "rest", [0, 1, 3, -1, -3]),
+        (spelled([8, *FRACTIONS[::-1]], "\n"), "rest", FRACTIONS[::-1]),
+        (f"GRID = {[*range(16)]}\nCLIPS = [0.8, 0.9, 0.95, 1.0]", "GRID", range(16)),
+    ],
+)
+def test_codes_sizes_and_settings_are_not_taken_for_a_grid(read, text, name, levels):
+    with pytest.raises(InputError, match="--name"):
+        read(text)
+    assert read(text, name) == [[level] for level in levels]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        json.dumps({"span": [-1, 1], "grid": dict(enumerate(FRACTIONS))}, indent=1),
+        json.dumps({"span": [-1, 1], "grid": spelled(FRACTIONS)}),
+        "span = (-1, 1)\nG = {" + "".join(f"{k:#b}: {v},  # a\n" for k, v in enumerate(GRID)) + "}",
+    ],
+)
+def test_a_short_array_does_not_stand_in_for_a_table_that_is_not_read(read, text):
+    with pytest.raises(InputError, match=r"not read: write it as a list.*--name span"):
+        read(text)
+    assert read(text, "span") == read(text.replace("span", "levels")) == [[-1], [1]]
+
+
+def test_binary_codes_are_not_taken_for_decimals(read):
+    text = "\n".join(f"{level},{code:03b}" for code, level in enumerate(GRID))
+    with pytest.raises(InputError, match="decimal marks or separators"):
+        read(text)
+    assert read("level,code\n" + text) == [[level] for level in GRID]

@@ -298,3 +298,9 @@ def test_the_report_says_what_was_read_and_what_was_not(cli, tmp_path):
     assert "text on lines 1-2, line 5; comments on line 4; the column 'index'" in report
     found = cli("audit", tmp_path / "t.csv", "--format", "json").json
     assert (found["name"], found["line"], len(found["passed_over"])) == ("level", 3, 3)
+
+
+@pytest.mark.parametrize("levels", [[*range(7, -9, -1)], [*range(8), *range(-8, 0)]])
+def test_a_plain_grid_of_whole_numbers_raises_no_question(tmp_path, levels):
+    (tmp_path / "grid.txt").write_text("\n".join(map(str, levels)))
+    assert read_codebook(tmp_path / "grid.txt").rows == [[level] for level in levels]

@@ -21,7 +21,7 @@ from rdverify.codebooks.text.words import (
     PROBABILITY,
     SUMMARY,
     bare_title,
-    is_known_title,
+    may_head_levels,
 )
 from rdverify.errors import InputError
 
@@ -112,9 +112,9 @@ class _Columns:
         return [
             n
             for n in self.numeric
-            if not (is_known_title(self.titles[n]) and not COORDINATE.fullmatch(self.titles[n]))
-            and shapes.are_codes_beside(self.cells[k], self.cells[n])
-            and not shapes.is_weights(self.cells[n])
+            if may_head_levels(self.titles[n])
+            and n != k
+            and shapes.may_be_codes_for(self.cells[k], self.cells[n])
         ]
 
     def _refuse_a_summary(self) -> None:

@@ -9,12 +9,22 @@ from rdverify.codebooks.text.lines import SPACE, Line
 from rdverify.codebooks.text.shapes import (
     Cells,
     counts_rows,
+    floats,
     has_both_signs,
     is_mirrored,
     is_sorted,
+    may_be_codes_for,
 )
 from rdverify.codebooks.text.sheet import Sheet
-from rdverify.codebooks.text.words import FIGURE, LEVELS, UNIT, bare_title, is_missing, is_note
+from rdverify.codebooks.text.words import (
+    FIGURE,
+    LEVELS,
+    UNIT,
+    bare_title,
+    is_missing,
+    is_note,
+    may_head_levels,
+)
 
 ALL, REST = "all", "rest"
 _KEY = re.compile(r"([^:=]*[^\W\d][^:=]*)[:=]\s*(.+)")
@@ -39,12 +49,16 @@ def one_list(sheet: Sheet, what: str, cells: Cells, name: str = "") -> Candidate
     if is_in_order:
         is_lone_column = len(sheet.rows) > 1 and not sheet.above
         may_be_pandas = first == "0" and is_lone_column and all("." in cell for cell in rest)
-        is_doubtful = may_be_pandas or (may_count and is_mirrored(rest))
+        is_doubtful = may_be_pandas or (
+            may_count and (is_mirrored(rest) or (stands_out and has_both_signs(rest)))
+        )
     elif stands_out and value == len(rest) and is_sorted(rest) and is_mirrored(rest):
         return whole if sheet.name == ALL else others
     else:
-        may_head = is_sorted(rest) and (stands_out or (first.isdecimal() and value in (0, 1)))
+        may_head = is_sorted(rest) and first.isdecimal()
         is_doubtful = may_count or may_head or (stands_out and value == 0)
+    # A block size, say, is far beyond the levels.
+    is_doubtful |= has_both_signs(rest) and value > 2 * max(map(abs, floats(rest)))
     if is_doubtful and not (is_mirrored(cells) and not is_mirrored(rest)):
         doubt = f"the {first} on line {sheet.rows[0].number} may be a level, a count or a header"
         return settled(sheet, doubt, [sheet.levels(what, cells, ALL), others])
@@ -125,6 +139,17 @@ def named_rows(sheet: Sheet) -> Candidate:
     if labels.count(sheet.name or "") == 1:
         return read(labels.index(sheet.name or ""))
     found = [read(k) for k, label in enumerate(labels) if LEVELS.fullmatch(bare_title(label))]
-    if len(found) == 1 and not sheet.name and not counts_rows([str(v) for (v,) in found[0].rows]):
+    if len(found) == 1 and not sheet.name and not _may_hold_codes(found[0], sheet):
         return found[0]
     return choose([read(k) for k in range(len(labels))], sheet.name, "it holds several rows")
+
+
+def _may_hold_codes(row: Candidate, sheet: Sheet) -> bool:
+    codes = [str(value) for (value,) in row.rows]
+    return counts_rows(codes) or any(
+        may_head_levels(label)
+        and len(cells) == len(codes)
+        and all(map(is_number, cells))
+        and may_be_codes_for(codes, cells)
+        for label, cells, _ in map(label_and_cells, sheet.rows)
+    )

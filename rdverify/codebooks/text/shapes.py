@@ -66,6 +66,13 @@ def are_codes_beside(cells: Cells, others: Cells) -> bool:
     return is_whole and not all(value.is_integer() for value in floats(others))
 
 
+def may_be_codes_for(cells: Cells, others: Cells) -> bool:
+    """So may a run such as -8 to 7, however it is spelled and whatever stands beside it."""
+    values = sorted(floats(cells))
+    is_run = len(values) > 3 and all(a.is_integer() and b == a + 1 for a, b in pairwise(values))
+    return (is_run or are_codes_beside(cells, others)) and not is_weights(others)
+
+
 def is_weights(cells: Cells) -> bool:
     values = floats(cells)
     return min(values) >= 0 and max(values) < 1 and math.isclose(sum(values), 1, abs_tol=0.011)

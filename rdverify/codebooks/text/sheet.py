@@ -113,8 +113,12 @@ def _delimiter(above: list[Line], rows: list[Line], dim: int | None) -> str:
     titles = Line(0, above[-1].text, ",").cells if above else []
     if dim == 2 or (len(titles) == 2 and all(map(is_known_title, titles))):
         return ","
-    # Nobody writes -0 or 05 as a whole number.
-    if any(re.search(r"-0,|,0\d", row.text) or "," not in row.text for row in rows):
+    # Nobody writes -0 or 05 as a whole number, but 0101 may be a code.
+    ends = [row.text.strip().partition(",")[2] for row in rows]
+    are_codes = len(set(ends)) == len(ends) > 3 and not "".join(ends).strip("01")
+    if not (are_codes and all(ends)) and any(
+        re.search(r"-0,|,0\d", row.text) or "," not in row.text for row in rows
+    ):
         return ";"
     if dim is None:
         raise InputError(

@@ -87,3 +87,8 @@ def bare_title(title: str) -> str:
 def is_known_title(title: str) -> bool:
     kinds = (LEVELS, FIGURE, INDEX, COORDINATE, _OTHER_TITLES)
     return any(kind.fullmatch(bare_title(title)) for kind in kinds)
+
+
+def may_head_levels(title: str) -> bool:
+    """Whether it leaves open what its numbers are."""
+    return not is_known_title(title) or bool(COORDINATE.fullmatch(title))
