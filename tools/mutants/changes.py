@@ -31,9 +31,12 @@ SCOPE = {
     "files.py": "",
     "cli/main.py": "",
     "latex/mean/*.py": "",
+    "latex/resolve/*.py": "",
     "latex/check/doubts.py": "",
     "latex/check/links.py": "",
+    "latex/check/rounding.py": "",
     "latex/check/statements.py": "",
+    "latex/check/surroundings.py": "",
 }
 
 # Cosmic Ray would also turn each + into <<, & and eight others. Those die of a TypeError in any

@@ -1,19 +1,26 @@
 """Functions and operators in a product: which factors each takes, and what it gives."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from typing import TypeVar
 
 import sympy as sp
 
-from rdverify.arithmetic.functions import CHOICES, Phi_inverse
+from rdverify.arithmetic.functions import CHOICES
 from rdverify.engine.expectation import XHAT, density, spell_density
 from rdverify.latex.mean.ambiguity import check_called_letter
 from rdverify.latex.mean.averages import average, moment
 from rdverify.latex.mean.calculus import OPERATORS, at_a_point, derivative
 from rdverify.latex.mean.context import BARE_FUNCTIONS, Definition, name_of, names_used, plain_names
+from rdverify.latex.mean.elementary import (
+    QUANTILES,
+    Applied,
+    bare_function,
+    is_inverted,
+    quantile,
+    with_power,
+)
 from rdverify.latex.mean.scope import Scope, written_down
-from rdverify.latex.parse.syntax import Bracket, Factor, List, Name, Number
+from rdverify.latex.parse.syntax import Bracket, Factor, List, Name
 from rdverify.latex.parse.words import EXPECTATION, INDICATOR
 from rdverify.latex.scan.tokens import LatexError
 from rdverify.prover.guarded import is_finite_zero
@@ -23,7 +30,6 @@ from rdverify.symbolic.normal import settled
 from rdverify.symbolic.symbols import Expr, H, Phi, log2, phi, symbol
 
 T = TypeVar("T")
-Applied = tuple[Expr, int]
 
 _ALWAYS: dict[str, Callable[[Expr], Expr]] = {
     "phi": phi,
@@ -33,21 +39,6 @@ _ALWAYS: dict[str, Callable[[Expr], Expr]] = {
     "erfc": sp.erfc,
 }
 _ALWAYS |= {"sgn": sp.sign, "abs": sp.Abs}
-_TRIGONOMETRIC: dict[str, Callable[..., Expr]] = {
-    **{n: getattr(sp, n) for n in ("sin", "cos", "tan", "cot", "sinh", "cosh", "tanh", "coth")},
-    **{f"arc{name}": getattr(sp, f"a{name}") for name in ("sin", "cos", "tan")},
-    **{f"ar{name}": getattr(sp, f"a{name}") for name in ("sinh", "cosh", "tanh")},
-    "sech": sp.sech,
-}
-_QUANTILES: dict[str, Callable[..., Expr]] = {"erfinv": sp.erfinv, "erfcinv": sp.erfcinv}
-# What a name with the power -1 stands for. That of Q has the other sign.
-_INVERSES: dict[str, Callable[..., Expr]] = {
-    **{name: getattr(sp, f"a{name}") for name in ("sin", "cos", "tan", "sinh", "cosh", "tanh")},
-    "erf": sp.erfinv,
-    "erfc": sp.erfcinv,
-    "Phi": Phi_inverse,
-    "Q": Phi_inverse,
-}
 # Letters that are functions before a bracket, and plain symbols elsewhere.
 _LETTERS: dict[str, Callable[[Expr], Expr]] = {
     "Q": lambda u: Phi(-u),
@@ -76,7 +67,7 @@ def apply_function(
     if stem in OPERATORS:
         return OPERATORS[stem](meaning, factor, rest, following)
     if stem in BARE_FUNCTIONS:
-        return _bare_function(meaning, factor, rest, following)
+        return bare_function(meaning, factor, rest, following)
     if stem == INDICATOR:
         return _indicator(meaning, factor, rest)
     name = name_of(factor, meaning.bound)
@@ -87,7 +78,7 @@ def apply_function(
     if not rest or not isinstance(rest[0].base, Bracket):
         if stem == EXPECTATION:
             return _bare_expectation(meaning, factor, rest, following)
-        if definition or stem in (*_ALWAYS, *_QUANTILES, "min", "max", "Pr", "Var"):
+        if definition or stem in (*_ALWAYS, *QUANTILES, "min", "max", "Pr", "Var"):
             raise LatexError(factor.token, f"{name} needs its argument in brackets")
         return None
     if not definition and name in _MOMENTS:
@@ -101,14 +92,16 @@ def apply_function(
             raise LatexError(
                 rest[0].token, "E(a + Y)^2 is ambiguous: write E[(a + Y)^2] or (E[a + Y])^2"
             )
-        return _raised(meaning, moment(meaning, _MOMENTS[name], rest[0].base), factor, rest[0]), 1
+        return with_power(
+            meaning, moment(meaning, _MOMENTS[name], rest[0].base), factor, rest[0]
+        ), 1
     bracket, content = rest[0].base, rest[0].base.content
-    if not definition and (name in _QUANTILES or _is_inverted(factor, name)):
-        return _quantile(meaning, factor, name, rest[0]), 1
+    if not definition and (name in QUANTILES or is_inverted(factor, name)):
+        return quantile(meaning, factor, name, rest[0]), 1
     if definition:
         definition = _variant_called(meaning, definition, bracket)
         if _is_a_name(meaning, definition) and not (meaning.echo or factor.primes):
-            return _raised(
+            return with_power(
                 meaning,
                 meaning.defined(definition, [sp.nan] * len(content.items), factor),
                 factor,
@@ -152,40 +145,7 @@ def apply_function(
         value = function(*arguments)
         if not any(s.is_Dummy for s in value.free_symbols):  # outside any integral
             value = spell_density(value, meaning.quantities.source, meaning.quantities.sigma)
-    return _raised(meaning, value, factor, rest[0]), 1
-
-
-def _is_inverted(factor: Factor, name: str) -> bool:
-    """Whether the name has an inverse, and its power is written as -1."""
-    if name not in _INVERSES or not isinstance(factor.above, List):
-        return False
-    power = factor.above.only_sum()
-    one = power.lone_factor()
-    is_one = one and isinstance(one.base, Number) and one.base.digits == "1"
-    is_plain = one and not (one.above or one.below or one.primes or power.terms[0].parts[0][1] < 0)
-    return bool(is_one and is_plain and power.terms[0].sign < 0)
-
-
-def _quantile(meaning: Scope, factor: Factor, name: str, call: Factor) -> Expr:
-    assert isinstance(call.base, Bracket)
-    if factor.primes:
-        raise LatexError(factor.token, r"a prime is not read on an inverse: write \frac{d}{dp}")
-    if name == "Q":
-        check_called_letter(meaning, factor, name, call.base)
-    argument = meaning.of(call.base.content.only_sum())
-    if name in _QUANTILES:
-        return _raised(meaning, _guarded(meaning, _QUANTILES[name], argument), factor, call)
-    value = _guarded(meaning, _INVERSES[name], argument) * (-1 if name == "Q" else 1)
-    return _raised(meaning, value, replace(factor, above=None), call)
-
-
-def _guarded(meaning: Scope, function: Callable[..., Expr], argument: Expr) -> Expr:
-    """The value, with what it needs of its argument noted."""
-    is_periodic = function in (sp.sin, sp.cos, sp.tan, sp.cot)
-    if argument.has(sp.zoo, sp.nan, sp.I) or (is_periodic and argument.has(sp.oo, -sp.oo)):
-        return sp.nan
-    meaning.require(written := function(argument, evaluate=False))
-    return written if meaning.echo else function(argument)
+    return with_power(meaning, value, factor, rest[0]), 1
 
 
 def _is_random(meaning: Scope, factors: Sequence[Factor]) -> bool:
@@ -324,82 +284,3 @@ def _found(value: T | None, factor: Factor, problem: str) -> T:
     if value is None:
         raise LatexError(factor.token, f"{factor.token.text}(...) {problem}")
     return value
-
-
-def _raised(meaning: Scope, value: Expr, function: Factor, argument: Factor) -> Expr:
-    """phi^2(x) and phi(x)^2 are both the square."""
-    if argument.below is not None or argument.primes or (function.above and argument.above):
-        raise LatexError(argument.token, "the scripts on this argument are ambiguous")
-    owner = function if function.above else argument
-    if owner.above is None:
-        return value
-    exponent = meaning.of_script(owner.above, owner)
-    if owner is function and not (exponent.is_Integer and exponent > 0):
-        raise LatexError(
-            function.token, "this may be an inverse or a power; only a whole power above 0 is read"
-        )
-    if (
-        owner is function
-        and isinstance(owner.above, List)
-        and any(isinstance(n, Bracket) for n in owner.above.walk())
-    ):
-        raise LatexError(
-            function.token, "this may be a derivative or a power: use primes, or no parentheses"
-        )
-    return meaning.raised(value, exponent, owner)
-
-
-def _bare_function(
-    meaning: Scope, factor: Factor, rest: Sequence[Factor], following: str
-) -> Applied:
-    assert isinstance(factor.base, Name)
-    name = factor.base.text
-    if not rest or factor.primes or (factor.below is not None and name != "log"):
-        raise LatexError(
-            factor.token, f"{name} needs an argument, and takes no prime or subscript here"
-        )
-    if isinstance(rest[0].base, Bracket):
-        if rest[0].above is not None and name != "exp":
-            f = f"\\{name}" if name in _TRIGONOMETRIC else r"\log"
-            raise LatexError(rest[0].token, f"{f}(a)^n is ambiguous: write ({f} a)^n or {f}(a^n)")
-        argument, taken, scripted = meaning.of(rest[0].base.content.only_sum()), 1, rest[0]
-    else:
-        # With no brackets it takes one value, and only another such function may follow.
-        ends = (k for k, f in enumerate(rest) if k and f.letter in BARE_FUNCTIONS)
-        taken = next(ends, len(rest))
-        values = meaning.product(rest[:taken])
-        if len(values) > 1 or (following == "/" and taken == len(rest)):
-            raise LatexError(
-                factor.token, f"the argument of {name} is ambiguous: put it in parentheses"
-            )
-        argument, scripted = values[0], Factor(factor.token, factor.base)
-    if factor.below is None and (definition := meaning.definitions.get(name)):
-        value = (
-            written_down(f"{definition.name}({{}})", argument)
-            if meaning.echo
-            else meaning.defined(definition, [argument], factor)
-        )
-        return _raised(meaning, value, factor, scripted), taken
-    if _is_inverted(factor, name):
-        return _guarded(meaning, _INVERSES[name], argument), taken
-    if name in _TRIGONOMETRIC:
-        value = _guarded(meaning, _TRIGONOMETRIC[name], argument)
-        return _raised(meaning, value, factor, scripted), taken
-    if name == "exp":
-        return _raised(meaning, meaning.raised(sp.E, argument, factor), factor, scripted), taken
-    meaning.require(sp.log(argument, evaluate=False))
-    base = (
-        sp.E
-        if name == "ln"
-        else sp.Integer(2)
-        if factor.below is None
-        else meaning.of_script(factor.below, factor)
-    )
-    if meaning.edited(factor, "base"):
-        base = sp.Integer(2) if base == sp.E else sp.E
-    if base in (2, sp.E):
-        value = log2(argument) if base == 2 else sp.log(argument)
-    else:
-        meaning.require(sp.log(base, evaluate=False))
-        value = sp.log(argument) * meaning.raised(sp.log(base), sp.S.NegativeOne, factor)
-    return _raised(meaning, value, factor, scripted), taken
