@@ -87,15 +87,22 @@ def _integrate(f: Analytic, a: arb, b: arb, bits: int) -> arb:
     samples = (abs(f(acb((a + (b - a) * k / 64).mid()))) for k in (1, 3, 8, 17, 31, 47, 63))
     height = max((v.upper() for v in samples if v.is_finite()), default=arb(1))
     tolerance = arb((1, -bits))
-    found = acb.integral(
-        lambda z, _: f(z),
-        a,
-        b,
-        rel_tol=tolerance,
-        abs_tol=(tolerance * height * abs(b - a)).upper(),
-        eval_limit=_MOST_EVALUATIONS,
-        use_heap=True,
-    )
+    try:
+        found = acb.integral(
+            lambda z, _: f(z),
+            a,
+            b,
+            rel_tol=tolerance,
+            abs_tol=(tolerance * height * abs(b - a)).upper(),
+            eval_limit=_MOST_EVALUATIONS,
+            use_heap=True,
+        )
+    except SystemError as error:
+        # Arb goes on after its callback raises, so a time limit or Ctrl-C comes back wrapped.
+        cause: BaseException = error
+        while isinstance(cause, SystemError) and cause.__cause__:
+            cause = cause.__cause__
+        raise cause from None
     return found.real if found.is_finite() else arb.nan()
 
 
