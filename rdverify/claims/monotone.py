@@ -22,6 +22,7 @@ from rdverify.prover.chart import Work
 from rdverify.prover.factors import strip_known_signs
 from rdverify.prover.guarded import Formula, Guarded
 from rdverify.prover.limits import limit
+from rdverify.prover.samples import point_with
 from rdverify.prover.signs import (
     Violation,
     first_point,
@@ -65,7 +66,14 @@ class Monotone(FormulaClaim):
                 if outcome := _slope_fails(resolved, variable, sign, strict, part, work):
                     return outcome
             for other, point, side in boundaries(region, [part for part, _ in cases], variables):
-                there = formula.on_boundary(other, point, side, region, work)
+                try:
+                    there = formula.on_boundary(other, point, side, region, work)
+                except Violation:
+                    if point_with({other: point}, region, variables) is None:
+                        raise UndecidedError(
+                            "it is undefined on a boundary that may be excluded"
+                        ) from None
+                    raise
                 if other == variable:
                     prove_no_jump(there, cases, variable, point)
                     continue

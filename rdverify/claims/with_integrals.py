@@ -15,6 +15,7 @@ from rdverify.prover.guarded import Guarded
 from rdverify.prover.integrals.divergence import extended_values
 from rdverify.prover.integrals.doubts import require_closed_forms
 from rdverify.prover.integrals.enclosed import NO_ENCLOSURE, Quadrature
+from rdverify.prover.samples import point_with
 from rdverify.prover.signs import Violation, prove_defined, sample_points
 from rdverify.symbolic.guards import Need
 from rdverify.symbolic.numbers import substitute
@@ -127,7 +128,13 @@ def _fails_even_if_infinite(formulas: list[Guarded], relation: str | None) -> bo
 def _at_points(decide: Decide, formulas: list[Guarded], region: Region, relation: str) -> Outcome:
     variables = set().union(*(f.symbols for f in formulas))
     held, unenclosed = 0, None
-    for point in sample_points(region, variables, _POINTS):
+    ends = [
+        point
+        for v in sorted(variables, key=str)
+        for end, _ in region.range(v).closed_ends()
+        if (point := point_with({v: end}, region, variables))
+    ]
+    for point in (*sample_points(region, variables, _POINTS), *ends):
         shown = Violation(point).shown()
         there = [f.at(point) for f in formulas]
         try:
@@ -135,8 +142,12 @@ def _at_points(decide: Decide, formulas: list[Guarded], region: Region, relation
                 unenclosed = unenclosed or shown
                 continue
             outcome = decide_with_integrals(decide, there, region.at(point), relation)
-        except UndecidedError:
-            continue
+        except UndecidedError as error:
+            outcome = Outcome(Verdict.UNDECIDED, "none", str(error))
+        if outcome.method == DOMAIN_CHECK and point in ends:
+            continue  # 0/0 may take its limit there
+        if outcome.verdict == Verdict.UNDECIDED and point in ends and relation in ("<", ">"):
+            raise UndecidedError(f"{describe_point(shown)}, the sides are not shown to differ")
         if outcome.verdict == Verdict.REFUTED:
             # An identity is taken wherever it is defined, in a symbol with no stated range.
             is_stated = all(_is_stated(v, region) for v in variables)

@@ -65,6 +65,13 @@ def first_point(region: Region, variables: Iterable[sp.Symbol]) -> Values:
     return point
 
 
+def point_with(fixed: Values, region: Region, variables: Iterable[sp.Symbol]) -> Values | None:
+    """A point with these values, which may be closed ends, that is shown to meet every fact."""
+    others = {*variables, *sp.Tuple(*region.facts).free_symbols} - fixed.keys()
+    points = ({**rest, **fixed} for rest in sample_points(region.at(fixed), others, 4))
+    return next(filter(region.admits, points), None)
+
+
 def satisfies(region: Region, point: Values) -> bool:
     return all(sign_at(fact, point) > 0 for fact in region.facts)
 

@@ -132,7 +132,13 @@ class Region:
 
     def rules_out(self, values: Mapping[sp.Symbol, Expr]) -> bool:
         """Whether the values break a fact, whatever the other symbols are."""
-        own = tuple(fact for fact in self.facts if fact.free_symbols <= values.keys())
+
+        def is_settled(fact: Expr) -> bool:  # as x y - 1 is by x = 0
+            there = substitute(fact, values)
+            is_constant = not there.free_symbols and not there.has(*NOT_FINITE)
+            return is_constant or fact.free_symbols <= values.keys()
+
+        own = tuple(filter(is_settled, self.facts))
         if not replace(self, facts=own).admits(values):
             return True
         there = self.at(values)
