@@ -1,6 +1,7 @@
 """The options that change a format, or define one."""
 
 import os
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from functools import cached_property
@@ -9,10 +10,13 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from rdverify.cli.options import SchemeOptions, _option
+from rdverify.cli.options import SchemeOptions, _option, note
 from rdverify.errors import InputError
 
 if TYPE_CHECKING:
+    from fractions import Fraction
+
+    from rdverify.codebooks.candidates import Origin
     from rdverify.model.formats.format import Format
     from rdverify.model.scheme import Scheme
 
@@ -121,7 +125,15 @@ def _own_format(text: str) -> "tuple[Format, dict[str, str]]":
         raise InputError(f"--grid takes a list a,b,c or a file, and there is no file {text[:80]!r}")
     from rdverify.codebooks.reading import read_codebook
 
-    codebook = read_codebook(path, name)
+    try:
+        codebook = read_codebook(path, name)
+    except InputError as error:
+        advice = re.sub(
+            r"--name( \S+)?",
+            lambda own: f"--grid FILE:{(own[1] or 'NAME').strip()}",
+            str(error).replace("--name:", "--name NAME, of"),
+        )
+        raise InputError(advice.replace("--dim 1", "--grid FILE:all")) from None
     rows = codebook.rows
     if len(rows[0]) > 1:
         raise InputError(f"{path} holds vectors of {len(rows[0])}, and a grid is a list of levels")
@@ -132,4 +144,18 @@ def _own_format(text: str) -> "tuple[Format, dict[str, str]]":
     zeros = [level for level in levels if not level]
     if len(levels) >= 8 and len(zeros) == 2:  # +0 and -0, in a table with a sign bit
         levels.remove(zeros[0])
-    return with_options(Format(label, levels), stated), codebook.settings
+    own = with_options(Format(label, levels), stated)
+    if not codebook.settings:
+        note(f"note: {_as_read(label, levels, codebook.origin)}")
+    return own, codebook.settings
+
+
+def _as_read(label: str, levels: "Sequence[Fraction]", origin: "Origin | None") -> str:
+    """A file may be read otherwise than it is meant, so the levels are always shown."""
+    shown = [f"{float(level):.6g}" for level in sorted(levels)]
+    shown = shown if len(shown) <= 20 else [*shown[:4], "...", *shown[-4:]]
+    where = f" ({origin})" if origin else ""
+    rest = (
+        f". Passed over: {'; '.join(origin.passed_over)}" if origin and origin.passed_over else ""
+    )
+    return f"{label} gives {len(levels)} levels{where}: {', '.join(shown)}{rest}."

@@ -210,3 +210,13 @@ def test_the_figures_draw_the_values_of_the_table():
     exact, sampled = plots.plot_sigma(["nvfp4", "q4_0"], sigma=[0.01, 1e-7]).lines
     assert exact.get_xydata()[1] == pytest.approx([0.01, errors[1]], rel=1e-6)
     assert (exact.get_label(), sampled.get_label()) == ("nvfp4", "q4_0, partly sampled")
+
+
+def test_the_levels_of_a_file_are_shown_and_a_question_says_how_to_answer(cli, tmp_path):
+    (tmp_path / "a.csv").write_text("index,level\n0,-1.5\n1,0.25\n2,1\n")
+    done = cli("table", "--grid", tmp_path / "a.csv")
+    assert "a.csv gives 3 levels" in done.err
+    assert ": -1.5, 0.25, 1." in done.err
+    (tmp_path / "b.txt").write_text("-3.5 -2.5 -1.5 -0.5\n0.5 1.5 2.5 3.5\n")
+    cli("table", "--grid", tmp_path / "b.txt").assert_refused("--grid FILE:all")
+    assert "gives 8 levels" in cli("table", "--grid", f"{tmp_path}/b.txt:all").err
