@@ -229,6 +229,16 @@ SURROUNDINGS = r"""
     >Angles are in degrees. :: \sin(30) = 0.5 ;; undecided ;; in radians
     >For $w > 8$, :: 10 \log_{10}(4^w) \approx 3.01 w ;; refuted
     \lim_{R \to \infty} \bigg[\arctan(x)\bigg]_0^R = \pi/2 ;; proved
+    >Let $\phi(x) = e^{-x^2}$. :: \int_{-\infty}^\infty \phi(x) dx = 1 ;; undecided ;; says of phi
+    >Let $\phi(x) = \frac{e^{-x^2/2}}{\sqrt{2\pi}}$. :: \int_{-\infty}^\infty \phi(x) dx = 1 ;; proved
+    >Let $H(r) = -r \ln r - (1 - r) \ln(1 - r)$. :: H(1/2) = \ln 2 ;; undecided ;; says of H
+    >We measure entropy in nats. :: H(1/2) = 1 ;; undecided ;; another base
+    >Put $u = x^2$. :: \frac{d}{dx} (x u) = u ;; undecided ;; says of u
+    >Put $u = 2$. :: \frac{d}{dx} (x u) = u ;; proved
+    >The error $e = x - y$. :: \sigma_e^2 - \sigma_e \sigma_e = 0 ;; proved
+    assume n > 0 :: 0^n = 0 ;; proved
+    assume n > -1 :: 0^n = 0 ;; refuted
+    \int \frac{dx}{2 + 2x^2} = \frac12 (\arctan x + C) = \frac12 \arctan x + \frac12 C ;; proved
     assume x > 0, :: |x y| = x y ;; unread ;; takes one line
     >% rdverfy: assume x > 0 :: |x| = x ;; proved
 """

@@ -12,17 +12,19 @@ from rdverify.claims.evidence import DOMAIN_CHECK
 from rdverify.claims.verdict import Outcome, Verdict
 from rdverify.latex.check.doubts import Doubt
 from rdverify.latex.check.links import Link
-from rdverify.latex.check.parts import Part, Written, part_of
+from rdverify.latex.check.parts import Part, Written, part_of, parts_of
 from rdverify.latex.check.standing import Standing
 from rdverify.latex.mean.context import LETTER_FUNCTIONS, names_used, nodes_used, whole_power
-from rdverify.latex.parse.syntax import Factor, Sum
+from rdverify.latex.parse.syntax import Factor, List, Sum
 from rdverify.latex.resolve import prose
 from rdverify.latex.resolve.heads import head_of, symbols_in
 from rdverify.latex.resolve.laws import declared_in
 from rdverify.latex.resolve.randomness import uses_the_source
+from rdverify.latex.scan.directives import Directive
 from rdverify.latex.scan.tokens import LatexError, Text, tokenize
 
 _ANOTHER_LAW = r"X \sim U(1, 4)"
+_BUILT_IN = ("phi", "varphi", "Phi", "Q", "H", "erf", "erfc")
 
 
 class Surroundings:
@@ -55,12 +57,41 @@ class Surroundings:
             capitals = [name for name in self._free() if name[0].isupper()]
             yield from [Doubt("reads each letter as a number, not a matrix")] * (len(capitals) > 1)
         yield from self._of_constants()
+        yield from self._of_equations_in_the_text()
         if is_refuted and not self._link.is_a_rule_of_thumb:
             yield from self._of_names(outcome)
+
+    def _of_equations_in_the_text(self) -> Iterator[Doubt]:
+        """They may redefine a built-in function, or tie two symbols under a derivative."""
+        standing, definitions = self._written.standing, self._context.definitions
+        used = names_used(self._sides, definitions)
+        if "H" in used - definitions.keys() and prose.names_another_base(self._start.file):
+            yield Doubt("reads H in bits, and the text names another base: define H")
+        for name in sorted(used & standing.mentions.equations.keys() - definitions.keys()):
+            equation = standing.mentions.equations[name]
+            if equation.token == self._start:
+                continue
+            text = f"does not take up what line {equation.token.line} says of {name}: use define"
+            others = {token.text.lstrip("\\") for token in equation.formula} - {name}
+            if name in _BUILT_IN:
+                yield from [Doubt(text)] * self._is_false(equation)
+            elif used & {"d", "partial"} and name in self._free() and others & used - {"d"}:
+                yield Doubt(text)
+
+    def _is_false(self, equation: Directive) -> bool:
+        with suppress(LatexError):
+            part = parts_of(equation, self._written.standing)[0]
+            found = self._judged(part.links[0], part)
+            return found.verdict == Verdict.REFUTED and found.method != DOMAIN_CHECK
+        return False
 
     def _of_constants(self) -> Iterator[Doubt]:
         definitions = self._context.definitions
         factors = [n for n in nodes_used(self._sides, definitions) if isinstance(n, Factor)]
+        labels = {
+            n for f in factors if f.letter and isinstance(f.below, List) for n in f.below.walk()
+        }
+        factors = [factor for factor in factors if factor not in labels]
         names = {
             f.letter
             for f in factors

@@ -94,6 +94,8 @@ class Statement:
         found = [own or undefined for own in self._by_limits(point, domain, names)] or [undefined]
         best = min(found, key=lambda finding: finding.state.value)
         is_clear = all(finding.state == best.state for finding in found)
+        if best.state == Is.TRUE and len(names) > 1:
+            is_clear = False  # at a corner, another path may give another limit
         if best.state == Is.UNDEFINED and domain.is_on_own_end(point):
             is_clear = False  # nobody who writes 1 / beta means the scheme's end at 0
         return replace(best, is_firm=best.is_firm and is_clear)

@@ -17,7 +17,7 @@ from rdverify.latex.parse.syntax import Factor, List, Node, Sum
 from rdverify.latex.scan.tokens import LatexError
 from rdverify.output.formulas import as_text
 from rdverify.prover.guarded import Guarded
-from rdverify.symbolic.guards import Guard, written_guards
+from rdverify.symbolic.guards import Guard, Need, written_guards
 from rdverify.symbolic.numbers import power
 from rdverify.symbolic.region import Region
 from rdverify.symbolic.symbols import Expr, symbol
@@ -89,6 +89,9 @@ class Scope(ABC):
             raise UndecidedError(
                 "a power of a negative number needs a whole exponent: fix its value"
             )
+        if base == 0 and exponent.free_symbols and not self.echo:
+            self.needs.append((exponent, Need.POSITIVE))
+            return sp.S.Zero
         try:
             return power(base, exponent, self.needs)
         except InputError as error:

@@ -162,7 +162,10 @@ def with_limits(chain: Chain, defined: Collection[str] = ()) -> tuple[list[Chain
     found = []
     for relation, sides in zip(chain.relations, map(list, pairwise(chain.sides)), strict=True):
         has_integral = any(node in bare for side in sides for node in side.walk())
-        if has_integral or all(_is_a_constant(side.terms[-1], varying) for side in sides):
+        if has_integral or all(
+            "C" in letters_in(side) - varying or _is_a_constant(side.terms[-1], varying)
+            for side in sides
+        ):
             sides = [_differentiated(side, variable, bare, varying) for side in sides]
         found.append(Chain(sides[0].token, sides, [relation]))
     return found, note
@@ -170,8 +173,8 @@ def with_limits(chain: Chain, defined: Collection[str] = ()) -> tuple[list[Chain
 
 def _is_a_constant(term: Term, varying: Collection[str]) -> bool:
     """Such as the C of an antiderivative."""
-    lone = Sum(term.token, [term]).lone_factor()
-    name = name_of(lone) if lone and lone.letter and not lone.above else "?"
+    named = [factor for factor in term.walk() if isinstance(factor, Factor) and factor.letter]
+    name = name_of(named[0]) if len(named) == 1 else "?"
     return name[0] in "CKck" and len(name.partition("_")[0]) == 1 and name not in varying
 
 

@@ -33,7 +33,9 @@ _LAW_TALK = re.compile(
 _COMMENT = re.compile(r"(?<!\\)%[^\n]*|<!--.*?-->", re.S)
 _KINDS = re.compile(r"\b(?:(?:non-?)?(?:posi|nega)tive|integer|whole|even|odd|probabilit\w+)\b")
 _NOT_NUMBERS = re.compile(r"\b(?:matri(?:x|ces)|operators?|quaternions?)\b", re.I)
-_NATURAL = re.compile(r"natural\s+log|log\w*\s+(?:are|is)\s+natural|base\W+(?:e|10)\b", re.I)
+_NATURAL = re.compile(
+    r"natural\s+log|log\w*\s+(?:are|is)\s+natural|base\W+(?:e|10)\b|\bin nats\b", re.I
+)
 _CLOSER = r"[.,]?\s*(?:\$\$?|\\[\])]|\\end\{[\w*]+\})"
 _UNIT_AFTER = re.compile(
     rf"{_CLOSER}(?:\\?%(?!\s*rdverify)|(?:[ ~]|\\[,; ])*(?:\\%|(?:{'|'.join(_UNITS)})\b))"
@@ -42,7 +44,9 @@ _SUM_GOES_ON = re.compile(
     rf"{_CLOSER}\s*(?:\$\$|\\\[|\\begin\{{[\w*]+\}})[\s&]*(?:\\q?quad\s*)*(?:[+-][^=<>$]*?(?:\$\$|\\\]|\\end)|\\times|\\cdot)"
 )
 _ROUGH = re.compile(
-    r"\b(?:degrees\b(?! of)|(?:first|second|leading).order|approximately|roughly)", re.I
+    r"\b(?:degrees\b(?! of)|(?:first|second|leading).order"
+    r"|approximately|roughly|for (?:small|large))",
+    re.I,
 )
 _VALUES = {
     "sigma": r"\\sigma(?:\^\{?2\}?)?\s*=\s*(?:\d|\\(?:sqrt|frac))"

@@ -16,6 +16,7 @@ from rdverify.latex.scan.directives import (
     Directive,
     Mentions,
     goes_on,
+    head_letter,
     is_a_mention,
     kind_of,
 )
@@ -248,6 +249,8 @@ class Scanner:
         states = any(kind_of(part) == "REL" for part in spelled_out)
         if not self._waiting or (is_inline and (is_law or not states)):
             self.mentions.add(spelled_out, states or is_law)
+            if (head := head_letter(formula)) and head not in self.mentions.equations:
+                self.mentions.equations[head] = self._expanded(found, follow=False)
         if self._waiting and not (is_law and is_inline):
             yield from self._pointed_at(self._expanded(found))
         elif states or len(spelled_out) > len(formula):

@@ -151,3 +151,8 @@ def test_it_keeps_to_its_time():
 def test_its_evidence_repeats():
     text, scheme = r"D > \sigma^2 2^{-2R}", "asymmetric-binary"
     assert len({examined(text, scheme=scheme).evidence for _ in range(3)}) == 1
+
+
+def test_limits_along_the_edges_do_not_vouch_for_a_corner():
+    claim = latex_claim(r"\frac{b}{b + a} > -1", assume=[r"a \ge 0", r"b \ge 0"])
+    assert claim.check(Effort()).verdict == "refuted"
