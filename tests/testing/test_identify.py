@@ -107,3 +107,13 @@ def test_what_needs_no_scheme_is_found(subject, check, words, unshrunk):
     report = check_quantizer(subject, only=check, samples=1 << 16)
     assert (report.identified, report[check].verdict) == (None, "refuted")
     assert words in report[check].evidence
+
+
+def test_a_subject_that_ignores_neighbours_is_given_no_blocks():
+    def nearest_power_of_two(u):
+        mantissa, exponent = np.frexp(u)
+        return np.sign(u) * np.ldexp(1.0, exponent - (np.abs(mantissa) < 0.75))
+
+    report = check_quantizer(nearest_power_of_two, **QUICK)
+    assert report.identified is None
+    assert report

@@ -18,6 +18,8 @@ def block_sizes(witness: Witness) -> list[int | None]:
     Two huge values drown the small ones of their block, and of no other. How huge they must and
     may be depends on the range of the grid and of the scale, so several sizes are tried.
     """
+    if _ignores_neighbours(witness):
+        return []
     found: list[int | None] = []
     for half in (20, 10, 6, 4):
         small = 2.0**-half * np.random.default_rng(0).uniform(0.5, 1, MAX_BLOCK + 4_096)
@@ -34,6 +36,17 @@ def block_sizes(witness: Witness) -> list[int | None]:
                 break
         found += [first] * (2 <= first <= MAX_BLOCK)
     return [*dict.fromkeys([*sorted(found, key=found.count, reverse=True), None])]
+
+
+def _ignores_neighbours(witness: Witness) -> bool:
+    """Such a subject has no scale, though blocks with a wide grid may mimic it on most inputs."""
+    x = witness.normal(4_096)
+    for small, large in ((0, 4), (-10, 10), (-30, 20)):
+        alone = x * 2.0**small
+        mixed = np.where(np.arange(len(x)) % 2, x * 2.0**large, alone)
+        if witness.is_random or not np.array_equal(witness(alone)[::2], witness(mixed)[::2]):
+            return False
+    return True
 
 
 def outputs(witness: Witness, head: list[float], block: int | None, reach: float) -> Floats:
