@@ -172,6 +172,10 @@ class Suite:
         with contextlib.suppress(Fault, Hung), seeded_globals(seed), np.errstate(all="ignore"):
             if self.subject.hang is None:
                 notes += self.appetite.notes
+                if any(vars(trial).get("keeps_float16") for trial in self.trials):
+                    notes.append(
+                        "Its kept values are float16, so only scales from 1/4 to 4 are checked."
+                    )
                 if "_measurement" in vars(self):
                     notes += self._measurement.notes()
                 if not passed:

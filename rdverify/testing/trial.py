@@ -17,6 +17,8 @@ from rdverify.testing.subject import Fault, Subject
 _LONG = 4_096
 # The part of the false-alarm rate that one doubt may spend. A run has under 1e10 of them.
 _NEGLIGIBLE = 1e-22
+# Test vectors at these scales stay in float16's normal range, with room for a gain.
+_FLOAT16_SCALES = 2.0**-2, 2.0**2
 
 
 @dataclass(frozen=True)
@@ -36,7 +38,23 @@ class Trial:
     def prepared(self, x: Any, scale: float | None = None) -> Any:
         """Values in units of sigma, or of `scale`, as an input."""
         usual = 1.0 if self.contract.adapts else self.contract.sigma
+        if scale is not None and self.keeps_float16:
+            scale = float(np.clip(scale, *_FLOAT16_SCALES))
         return self.admitted(wide(x) * (usual if scale is None else scale))
+
+    @cached_property
+    def keeps_float16(self) -> bool:
+        """A sparsifier that sends its values as float16 has only that type's range."""
+        x = self.prepared(np.random.default_rng(0).standard_normal(_LONG))
+        if self.dtype.itemsize <= 2 or not self.contract.slack(wide(x)):
+            return False
+        try:
+            y = self.subject(x)
+        except Fault:
+            return False
+        # bfloat16 has 8 bits and a wide range, and its values near 1 are float16's too.
+        bits = np.frexp(y)[0] * 2**8
+        return bool((y == y.astype(np.float16)).all() and (bits != bits.round()).any())
 
     def admitted(self, x: Any) -> Any:
         """The nearest input that the contract and the subject both take."""
