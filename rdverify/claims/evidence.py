@@ -71,9 +71,9 @@ def sentence(text: str) -> str:
 
 def describe_domain(region: Region, variables: set[sp.Symbol]) -> str:
     """Such as ``for beta in (0, inf)``; empty if there are no symbols."""
-    stated = [
-        v for v in sorted(variables, key=str) if v in dict(region.ranges) or not v.is_positive
-    ]
+    ranged = dict(region.ranges).keys()
+    tied = sp.Tuple(*region.facts).free_symbols & ranged  # x >= y says little without y's range
+    stated = [v for v in sorted(variables | tied, key=str) if v in ranged or not v.is_positive]
     parts = [f"{v} in {region.range(v)}" for v in stated]
     parts += [
         f"{as_text(fact)} {'>' if fact in region.strict_facts else '>='} 0" for fact in region.facts

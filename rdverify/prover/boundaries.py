@@ -1,6 +1,7 @@
 """Where a proof on the interior stops: closed ends, cuts, and facts that hold with equality."""
 
 from collections.abc import Iterator, Sequence
+from itertools import product
 
 import sympy as sp
 
@@ -57,9 +58,7 @@ def doubts_where_facts_bind(
             if 0 in need.signs or _holds((guard, need), wider, work):
                 continue
             faces = [face_of(fact) for fact in weak]
-            if not all(
-                at and _holds((substitute(guard, at), need), wider.at(at), work) for at in faces
-            ):
+            if not all(at and _holds_on_face((guard, need), at, wider, work) for at in faces):
                 yield guard, need
 
 
@@ -69,6 +68,20 @@ def face_of(fact: Expr) -> dict[sp.Symbol, Expr] | None:
         if fact.is_polynomial(variable) and (slope := fact.diff(variable)).is_number:
             return {variable: -fact.xreplace({variable: 0}) / slope} if slope.is_nonzero else None
     return None
+
+
+def _holds_on_face(guard: Guard, face: dict[sp.Symbol, Expr], region: Region, work: Work) -> bool:
+    """Also where the face meets closed ends: under x >= y >= 0, x is 0 only at the end y = 0."""
+    ((variable, value),) = face.items()
+    there, rest = substitute(guard[0], face), region.at(face)
+    symbols = sp.ordered(there.free_symbols)
+    choices = [[(v, v), *((v, end) for end, _ in rest.range(v).closed_ends())] for v in symbols]
+    corners = ({v: end for v, end in own if end != v} for own in product(*choices))
+    return all(
+        _holds((substitute(there, ends), guard[1]), rest.at(ends), work)
+        for ends in corners
+        if not (ends and region.on_face(variable, value).rules_out(ends))
+    )
 
 
 def _holds(guard: Guard, region: Region, work: Work) -> bool:

@@ -44,3 +44,24 @@ def test_a_face_with_no_interior_is_not_passed_over():
     given = ["x*y >= 0", "x >= 0", "1 <= z + w <= 1 + x"]  # it fails at x = 0, y = -1, z + w = 1
     claim = Inequality("c", "exp(y + z)", ">=", "exp(z)", assume=given)
     assert claim.check(PATIENT).verdict == "undecided"
+
+
+@pytest.mark.parametrize(
+    ("kind", "parts", "given"),
+    [
+        (Inequality, ("ln(x)", "<=", "x - 1"), ["0 <= y <= x"]),
+        (Inequality, ("1/(1 - x)", ">=", 1), ["0 <= x <= y", "y <= 1"]),
+        (Inequality, ("1/x", ">=", 0), ["x >= y + z", "y >= 0", "0 <= z"]),
+        (Identity, ("(x + y)/x", "1 + y/x"), ["0 <= y <= x"]),
+        (Identity, ("1/(x + sigma - 1)", "2/(2*x + 2*sigma - 2)"), ["0 <= y <= x", "sigma >= 1"]),
+    ],
+)
+def test_a_pole_where_an_assumption_binds_at_a_closed_end(kind, parts, given):
+    opened = [*given[:-1], given[-1].replace("=", "", 1)]
+    claims = (kind("c", *parts, assume=own) for own in (given, opened))
+    assert [claim.check(PATIENT).verdict for claim in claims] == ["undecided", "proved"]
+
+
+def test_the_evidence_gives_the_range_of_a_symbol_that_only_an_assumption_names():
+    outcome = Inequality("c", "x", ">=", 1, assume=["x >= y", "y >= 1"]).check(PATIENT)
+    assert "y in [1, inf), x - y >= 0" in outcome.evidence
