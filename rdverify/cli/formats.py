@@ -133,7 +133,9 @@ def _own_format(text: str) -> "tuple[Format, dict[str, str]]":
             lambda own: f"--grid FILE:{(own[1] or 'NAME').strip()}",
             str(error).replace("--name:", "--name NAME, of"),
         )
-        raise InputError(advice.replace("--dim 1", "--grid FILE:all")) from None
+        advice = re.sub(r"--dim \d+ or --dim 1|--dim 1", "--grid FILE:all", advice)
+        advice = re.sub(r" \(for vectors, pass --dim \d+\)", "", advice)
+        raise InputError(re.sub(r"--dim \d+ for \w+", "a file with one column", advice)) from None
     rows = codebook.rows
     if len(rows[0]) > 1:
         raise InputError(f"{path} holds vectors of {len(rows[0])}, and a grid is a list of levels")

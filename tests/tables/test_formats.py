@@ -219,4 +219,6 @@ def test_the_levels_of_a_file_are_shown_and_a_question_says_how_to_answer(cli, t
     assert ": -1.5, 0.25, 1." in done.err
     (tmp_path / "b.txt").write_text("-3.5 -2.5 -1.5 -0.5\n0.5 1.5 2.5 3.5\n")
     cli("table", "--grid", tmp_path / "b.txt").assert_refused("--grid FILE:all")
+    (tmp_path / "c.txt").write_text("1 2 3\n0 1 2\n5 4 3\n")
+    assert "--dim" not in cli("table", "--grid", tmp_path / "c.txt").err
     assert "gives 8 levels" in cli("table", "--grid", f"{tmp_path}/b.txt:all").err

@@ -50,7 +50,7 @@ def read_grid(grid: str | FloatType | Iterable[Number]) -> FloatType | Levels:
             if grid not in ELEMENT_TYPES:
                 raise unknown_name("element type", grid, ELEMENT_TYPES)
             return ELEMENT_TYPES[grid]
-        grid = exact_list(grid, "a level")
+        grid = exact_list(grid, "grid")
     if not isinstance(grid, Iterable) or getattr(grid, "ndim", 1) != 1:
         raise InputError("a grid is a flat list of levels, or the name of a float type")
     given = list(islice(grid, MAX_LEVELS + 1))
