@@ -22,6 +22,7 @@ from rdverify.latex.resolve.laws import declared_in
 from rdverify.latex.resolve.randomness import uses_the_source
 from rdverify.latex.scan.directives import Directive
 from rdverify.latex.scan.tokens import LatexError, Text, tokenize
+from rdverify.latex.scan.vocabulary import TRIGONOMETRIC
 
 _ANOTHER_LAW = r"X \sim U(1, 4)"
 _BUILT_IN = ("phi", "varphi", "Phi", "Q", "H", "erf", "erfc")
@@ -191,7 +192,8 @@ class Surroundings:
                 excuses.append(Doubt(f"{text}: give its range with assume"))
         if word := prose.kind_of_number(self._start, self._end, left | right):
             excuses.append(Doubt(f'does not take up "{word}" from the text: add an assume'))
-        if prose.speaks_roughly(self._start, self._end):
+        has_angles = not names_used(self._sides, context.definitions).isdisjoint(TRIGONOMETRIC)
+        if (link.relation != "~" or has_angles) and prose.speaks_roughly(self._start, self._end):
             excuses.append(Doubt("reads it as exact and in radians, and the text may not"))
         stated = self._part.reading.stated
         is_free = "sigma" in (outcome.counterexample or ()) and "sigma" not in stated
