@@ -1,5 +1,6 @@
 """What the benchmarks share. Run them on an otherwise idle machine."""
 
+import gc
 import resource
 import subprocess
 import sys
@@ -11,6 +12,7 @@ from rdverify.output.markdown import to_markdown
 
 def timed(work, repeats=1):
     """The least time of several runs, in seconds, and the last result."""
+    gc.collect()  # or a pause for earlier garbage lands in one short run
     times = []
     for _ in range(repeats):
         start = time.perf_counter()
