@@ -114,7 +114,7 @@ def _is_not_asserted(formula: Directive) -> bool:
     content, start = formula.token.file.content, formula.token.offset
     lead = content[max(start - 300, 0) : start].rstrip()
     before = re.split(r"[.?!]\s|\n\s*\n(?=\S.*\S)", lead)[-1]
-    end = max(content.find(formula.source, start), start) + len(formula.source)
+    end = formula.end
     rest, following, *_ = [*_SENTENCE_END.split(content[end : end + 300]), ""]
     if formula.source.rstrip().endswith("."):
         rest, following = "", rest

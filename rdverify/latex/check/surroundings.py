@@ -43,8 +43,7 @@ class Surroundings:
         self._judged, self._is_mended = judged, is_mended
         self._context, self._sides = part.reading.context, (link.left, link.right)
         self._start = written.formula.start or written.formula.token
-        source = written.formula.source
-        self._end = self._start.file.content.find(source, self._start.offset) + len(source)
+        self._end = written.formula.end
 
     def doubts(self, outcome: Outcome) -> Iterator[Doubt]:
         is_refuted = outcome.verdict == Verdict.REFUTED

@@ -233,7 +233,7 @@ def _source(step: _Step) -> str:
     own = [node.token.offset for node in step.chain.walk()]
     cuts = [t for t in tokens if kind_of(t) in ("REL", "ROW") or t.text in (r"\quad", r"\qquad")]
     start = max([tokens[0].offset, *(t.offset + len(t.text) for t in cuts if t.offset < min(own))])
-    limit = content.find(step.formula.source, step.formula.token.offset) + len(step.formula.source)
+    limit = step.formula.end
     end = min([limit, *(t.offset for t in cuts if t.offset > max(own))])
     text = " ".join(_LAYOUT.sub(" ", content[start:end]).split())
     return f"... {text}" if goes_on(tokens) and start == tokens[0].offset else text

@@ -33,6 +33,13 @@ class Directive:
     redefines_log: bool = False
     problem: LatexError | None = None
 
+    @property
+    def end(self) -> int:
+        """The offset just past the formula's text."""
+        start = self.start or self.token
+        found = start.file.content.find(self.source, start.offset)
+        return max(found, start.offset) + len(self.source)
+
 
 @dataclass
 class Mentions:
