@@ -6,11 +6,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Any
 
 import typer
 
-from rdverify.cli.options import SchemeOptions, _option, note
+from rdverify.cli.options import SchemeOptions, note, option
 from rdverify.errors import InputError
 
 if TYPE_CHECKING:
@@ -28,51 +28,26 @@ FORMAT_HELP = (
 
 @dataclass
 class FormatOptions:
-    block: Annotated[
-        str | None, _option("--block", metavar="N", help="Formats: values that share a scale.")
-    ] = None
-    scaling: Annotated[
-        str | None,
-        _option(
-            "--scaling",
-            metavar="RULE",
-            help="absmax, signed-max; floor, ceil, rceil, even (powers of two); min-max, norm.",
-        ),
-    ] = None
-    scale_dtype: Annotated[
-        str | None,
-        _option(
-            "--scale-dtype",
-            metavar="TYPE",
-            help="What stores the scale, such as float32, float16, e4m3 or e8m0.",
-        ),
-    ] = None
-    tensor_scale: Annotated[
-        str | None,
-        _option("--tensor-scale", metavar="V", help="A scale on top of the blocks' (default 1)."),
-    ] = None
-    rounding: Annotated[
-        str | None,
-        _option(
-            "--rounding", metavar="RULE", help="nearest-even, nearest, nearest-away or stochastic."
-        ),
-    ] = None
-    full_scale: Annotated[
-        str | None,
-        _option(
-            "--full-scale",
-            metavar="V",
-            help="Where a block's largest magnitude goes (default: the largest level).",
-        ),
-    ] = None
-    grid: Annotated[
-        str | None,
-        _option(
-            "--grid",
-            metavar="LIST|FILE",
-            help="Define a format by its levels: a,b,c, a float type, FILE or FILE:NAME.",
-        ),
-    ] = None
+    block: str | None = option("--block N", "Formats: values that share a scale.")
+    scaling: str | None = option(
+        "--scaling RULE",
+        "absmax, signed-max; floor, ceil, rceil, even (powers of two); min-max, norm.",
+    )
+    scale_dtype: str | None = option(
+        "--scale-dtype TYPE", "What stores the scale, such as float32, float16, e4m3 or e8m0."
+    )
+    tensor_scale: str | None = option(
+        "--tensor-scale V", "A scale on top of the blocks' (default 1)."
+    )
+    rounding: str | None = option(
+        "--rounding RULE", "nearest-even, nearest, nearest-away or stochastic."
+    )
+    full_scale: str | None = option(
+        "--full-scale V", "Where a block's largest magnitude goes (default: the largest level)."
+    )
+    grid: str | None = option(
+        "--grid LIST|FILE", "Define a format by its levels: a,b,c, a float type, FILE or FILE:NAME."
+    )
 
     def schemes(self, names: Sequence[str], given: SchemeOptions) -> "list[str | Scheme | Format]":
         """Those that were named or that ``--edges`` defines, and the one that ``--grid`` does."""

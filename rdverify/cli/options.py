@@ -9,7 +9,7 @@ import sys
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, is_dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar, NoReturn
+from typing import TYPE_CHECKING, Any, ClassVar, NoReturn
 
 import typer
 
@@ -27,7 +27,6 @@ SCHEME_HELP = (
     "scaled-sign, asymmetric-binary, topk, ternary, ternary-threshold, qsgd, terngrad, random-k, "
     "or your own as FILE.py:NAME."
 )
-CACHE = Path(".rdverify-cache")
 PICTURES = {".pdf": "pdf", ".svg": "svg", ".png": "png"}
 SUFFIXES = {".txt": "text", ".json": "json", ".csv": "csv", ".md": "markdown", ".tex": "latex"}
 # Arguments of the functions that also take a scheme's parameters by keyword.
@@ -36,47 +35,28 @@ _RESERVED |= {"all_roots", "progress", "seed", "quantize", "samples", "only", "l
 _RESERVED |= {"timeout", "false_alarm", "id", "assume", "text", "ax", "schemes", "verbose"}
 
 
-def _option(*names: str, metavar: str, help: str) -> object:
-    return typer.Option(*names, metavar=metavar, help=help, show_default=False)
+def option(spelling: str, help: str, default: object = None) -> Any:
+    """`spelling` is the flags and then the value's name, as in ``-o --output FILE``."""
+    flags = [word for word in spelling.split() if word.startswith("-")]
+    metavar = " ".join(spelling.split()[len(flags) :]) or None
+    return typer.Option(default, *flags, metavar=metavar, help=help)
 
 
-SourceOption = Annotated[
-    str, typer.Option("--source", metavar="NAME", help="gaussian, laplace or uniform.")
-]
-OptionalSourceOption = Annotated[
-    str | None,
-    _option("--source", metavar="NAME", help="gaussian (the default), laplace or uniform."),
-]
-SigmaOption = Annotated[
-    str | None,
-    _option("--sigma", metavar="V", help="The source's standard deviation, such as 1/sqrt(128)."),
-]
-DigitsOption = Annotated[
-    int, typer.Option("--digits", metavar="N", help="Significant digits, each one certified.")
-]
-OnlyOption = Annotated[
-    list[str] | None,
-    _option("--only", metavar="NAME", help="Only these; a,b,c and the wildcard * work."),
-]
-VerboseOption = Annotated[
-    bool, typer.Option("--verbose", "-v", help="Show the evidence for what holds, too.")
-]
-EffortOption = Annotated[
-    float, typer.Option("--effort", metavar="X", help="Scales the work of training, from 0.01.")
-]
-CacheOption = Annotated[
-    Path, typer.Option("--cache", metavar="DIR", help="Where finished points are kept.")
-]
-SchedulerOption = Annotated[
-    str | None, _option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
-]
-SchemesOption = Annotated[
-    list[str] | None,
-    _option(
-        "--scheme", metavar="SCHEME", help="Use this scheme, not the usual ones. May be repeated."
-    ),
-]
-SeedOption = Annotated[int, typer.Option("--seed", metavar="N", help="Seed of all randomness.")]
+def argument(metavar: str, help: str, is_required: bool = False) -> Any:
+    return typer.Argument(... if is_required else None, metavar=metavar, help=help)
+
+
+SOURCE = option("--source NAME", "gaussian, laplace or uniform.", "gaussian")
+OPTIONAL_SOURCE = option("--source NAME", "gaussian (the default), laplace or uniform.")
+SIGMA = option("--sigma V", "The source's standard deviation, such as 1/sqrt(128).")
+DIGITS = option("--digits N", "Significant digits, each one certified.", 10)
+ONLY = option("--only NAME", "Only these; a,b,c and the wildcard * work.")
+VERBOSE = option("--verbose -v", "Show the evidence for what holds, too.", False)
+EFFORT = option("--effort X", "Scales the work of training, from 0.01.", 1.0)
+CACHE = option("--cache DIR", "Where finished points are kept.", Path(".rdverify-cache"))
+SCHEDULER = option("--scheduler ADDRESS", "Run on this Dask cluster.")
+SCHEMES = option("--scheme SCHEME", "Use this scheme, not the usual ones. May be repeated.")
+SEED = option("--seed N", "Seed of all randomness.", 0)
 
 
 def with_groups(command: Callable[..., None]) -> Callable[..., None]:
@@ -116,34 +96,17 @@ def _load(name: str) -> None:
 class SchemeOptions:
     """The options that fix a scheme's parameters, or define a scheme."""
 
-    bits: Annotated[
-        str | None, _option("--bits", metavar="B", help="Bits for each kept value (default 8).")
-    ] = None
-    levels: Annotated[
-        str | None,
-        _option("--levels", metavar="S", help="qsgd: levels on each side of 0 (default 4)."),
-    ] = None
-    clip: Annotated[
-        str | None, _option("--clip", metavar="C", help="qsgd, terngrad: first clip at C sigma.")
-    ] = None
-    settings: Annotated[
-        list[str] | None,
-        _option("--set", metavar="NAME=V", help="Fix a parameter of the scheme. May be repeated."),
-    ] = None
-    edges: Annotated[
-        str | None,
-        _option(
-            "--edges", metavar="E,E", help="Define a scheme by its edges, such as '-beta,beta'."
-        ),
-    ] = None
-    cells: Annotated[
-        str | None,
-        _option(
-            "--cells",
-            metavar="C,C,C",
-            help="For each cell: centroid (the default), a level, kept(BITS) or stochastic(L,L).",
-        ),
-    ] = None
+    bits: str | None = option("--bits B", "Bits for each kept value (default 8).")
+    levels: str | None = option("--levels S", "qsgd: levels on each side of 0 (default 4).")
+    clip: str | None = option("--clip C", "qsgd, terngrad: first clip at C sigma.")
+    settings: list[str] | None = option(
+        "--set NAME=V", "Fix a parameter of the scheme. May be repeated."
+    )
+    edges: str | None = option("--edges E,E", "Define a scheme by its edges, such as '-beta,beta'.")
+    cells: str | None = option(
+        "--cells C,C,C",
+        "For each cell: centroid (the default), a level, kept(BITS) or stochastic(L,L).",
+    )
 
     @property
     def is_inline(self) -> bool:
@@ -183,21 +146,12 @@ class Destination:
     """Where a result goes. It is checked before the work, so that a mistake costs no time."""
 
     suffixes: ClassVar[Mapping[str, str]] = SUFFIXES
-    format: Annotated[
-        str | None,
-        _option(
-            "--format",
-            metavar="FORMAT",
-            help="text, json, csv, markdown or latex. Default: by the suffix of -o, else text.",
-        ),
-    ] = None
-    standalone: Annotated[
-        bool, typer.Option("--standalone", help="Write LaTeX as a whole document.")
-    ] = False
-    output: Annotated[
-        Path | None,
-        _option("-o", "--output", metavar="FILE", help="Write to FILE, whole or not at all."),
-    ] = None
+    format: str | None = option(
+        "--format FORMAT",
+        "text, json, csv, markdown or latex. Default: by the suffix of -o, else text.",
+    )
+    standalone: bool = option("--standalone", "Write LaTeX as a whole document.", False)
+    output: Path | None = option("-o --output FILE", "Write to FILE, whole or not at all.")
 
     def __post_init__(self) -> None:
         self.chosen = choose_format(self.format, self.output, self.standalone, self.suffixes)

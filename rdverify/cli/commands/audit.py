@@ -1,11 +1,10 @@
 from pathlib import Path
-from typing import Annotated, Any
-
-import typer
+from typing import Any
 
 import rdverify
 from rdverify.cli import options
 from rdverify.cli.block_options import BlockOptions
+from rdverify.cli.options import argument, option
 from rdverify.errors import InputError
 from rdverify.output.progress import progress_bar
 
@@ -13,38 +12,28 @@ from rdverify.output.progress import progress_bar
 @options.with_groups
 def audit(
     *,
-    file: Annotated[
-        list[str] | None,
-        typer.Argument(metavar="PATH...", help="Files and folders; - or none for standard input."),
-    ] = None,
-    scan: Annotated[
-        bool, typer.Option("--scan", help="Search even a single file as a folder is searched.")
-    ] = False,
-    source: options.OptionalSourceOption = None,
-    sigma: options.SigmaOption = None,
-    tolerance: Annotated[
-        str, typer.Option(metavar="V", help="Exit 1 if the excess is above this share.")
-    ] = "0.001",
+    file: list[str] | None = argument(
+        "PATH...", "Files and folders; - or none for standard input."
+    ),
+    scan: bool = option("--scan", "Search even a single file as a folder is searched.", False),
+    source: str | None = options.OPTIONAL_SOURCE,
+    sigma: str | None = options.SIGMA,
+    tolerance: str = option("--tolerance V", "Exit 1 if the excess is above this share.", "0.001"),
     blocks: BlockOptions,
-    thresholds: Annotated[
-        str | None, typer.Option(metavar="FILE|a,b,c", help="Your own edges, not the midpoints.")
-    ] = None,
-    half: Annotated[bool, typer.Option("--half", help="Only the positive side is listed.")] = False,
-    entropy_coded: Annotated[
-        bool | None,
-        typer.Option("--entropy-coded/--fixed-rate", help="Judge it at its entropy, or its size."),
-    ] = None,
-    name: Annotated[
-        str | None, typer.Option("--name", metavar="NAME", help="Which of the file's arrays.")
-    ] = None,
-    thresholds_name: Annotated[
-        str | None, typer.Option(metavar="NAME", help="Which array holds the thresholds.")
-    ] = None,
-    dim: Annotated[int | None, typer.Option(metavar="N", help="Length of each vector.")] = None,
-    plot: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Draw it against the optimum.")
-    ] = None,
-    seed: options.SeedOption = 0,
+    thresholds: str | None = option(
+        "--thresholds FILE|a,b,c", "Your own edges, not the midpoints."
+    ),
+    half: bool = option("--half", "Only the positive side is listed.", False),
+    entropy_coded: bool | None = option(
+        "--entropy-coded/--fixed-rate", "Judge it at its entropy, or its size."
+    ),
+    name: str | None = option("--name NAME", "Which of the file's arrays."),
+    thresholds_name: str | None = option(
+        "--thresholds-name NAME", "Which array holds the thresholds."
+    ),
+    dim: int | None = option("--dim N", "Length of each vector."),
+    plot: Path | None = option("--plot FILE", "Draw it against the optimum."),
+    seed: int = options.SEED,
     destination: options.Destination,
 ) -> None:
     """How far a shipped codebook, or each in a folder, is from the best of its size."""

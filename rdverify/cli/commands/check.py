@@ -1,12 +1,13 @@
 import contextlib
 import sys
 from dataclasses import replace
-from typing import Annotated, Any
+from typing import Any
 
 import typer
 
 from rdverify.cli import options
 from rdverify.cli.formats import FORMAT_HELP, FormatOptions
+from rdverify.cli.options import argument, option
 from rdverify.output.progress import progress_bar
 
 _AS_HELP = (
@@ -19,40 +20,28 @@ _AS_HELP = (
 def check(
     *,
     context: typer.Context,
-    subject: Annotated[
-        str, typer.Argument(metavar="FILE.py:NAME", help="The quantizer; also module:NAME.")
-    ],
-    scheme: Annotated[str | None, typer.Option("--as", metavar="SCHEME", help=_AS_HELP)] = None,
-    beta: Annotated[
-        str | None,
-        typer.Option("--beta", "--scale", metavar="V", help="The threshold or scale, in sigma."),
-    ] = None,
-    ratio: Annotated[
-        str | None, typer.Option(metavar="V", help="topk, random-k: the share of values kept.")
-    ] = None,
-    source: options.SourceOption = "gaussian",
-    sigma: options.SigmaOption = None,
+    subject: str = argument("FILE.py:NAME", "The quantizer; also module:NAME.", is_required=True),
+    scheme: str | None = option("--as SCHEME", _AS_HELP),
+    beta: str | None = option("--beta --scale V", "The threshold or scale, in sigma."),
+    ratio: str | None = option("--ratio V", "topk, random-k: the share of values kept."),
+    source: str = options.SOURCE,
+    sigma: str | None = options.SIGMA,
     given: options.SchemeOptions,
     formats: FormatOptions,
-    dtype: Annotated[
-        list[str] | None,
-        typer.Option(metavar="TYPE", help="float64 and float32 (the default), float16, bfloat16."),
-    ] = None,
-    torch: Annotated[bool, typer.Option("--torch", help="Pass PyTorch tensors.")] = False,
-    factory: Annotated[
-        bool, typer.Option("--factory", help="NAME() makes a fresh subject for each vector.")
-    ] = False,
-    samples: Annotated[
-        int | None, typer.Option(metavar="N", help="Random values in all; by default as needed.")
-    ] = None,
-    length: Annotated[int, typer.Option(metavar="D", help="Length of a random vector.")] = 1 << 16,
-    false_alarm: Annotated[
-        float, typer.Option(metavar="P", help="The chance that a right subject fails the run.")
-    ] = 1e-6,
-    timeout: Annotated[float, typer.Option(metavar="S", help="Seconds for one call.")] = 10.0,
-    only: options.OnlyOption = None,
-    verbose: options.VerboseOption = False,
-    seed: options.SeedOption = 0,
+    dtype: list[str] | None = option(
+        "--dtype TYPE", "float64 and float32 (the default), float16, bfloat16."
+    ),
+    torch: bool = option("--torch", "Pass PyTorch tensors.", False),
+    factory: bool = option("--factory", "NAME() makes a fresh subject for each vector.", False),
+    samples: int | None = option("--samples N", "Random values in all; by default as needed."),
+    length: int = option("--length D", "Length of a random vector.", 1 << 16),
+    false_alarm: float = option(
+        "--false-alarm P", "The chance that a right subject fails the run.", 1e-6
+    ),
+    timeout: float = option("--timeout S", "Seconds for one call.", 10.0),
+    only: list[str] | None = options.ONLY,
+    verbose: bool = options.VERBOSE,
+    seed: int = options.SEED,
     destination: options.Destination,
 ) -> None:
     """Test a quantizer implementation. The file is run as your own code."""

@@ -1,29 +1,22 @@
-from typing import Annotated
-
 import typer
 
 import rdverify
 from rdverify.cli import options
 from rdverify.cli.formats import FORMAT_HELP, FormatOptions
+from rdverify.cli.options import argument, option
 
 
 @options.with_groups
 def derive(
     *,
     context: typer.Context,
-    scheme: Annotated[
-        str | None,
-        typer.Argument(
-            metavar="SCHEME", help=f"{options.SCHEME_HELP} {FORMAT_HELP}", show_default=False
-        ),
-    ] = None,
-    steps: Annotated[bool, typer.Option("--steps", help="Show the worked derivation.")] = False,
-    symbolic: Annotated[
-        bool,
-        typer.Option("--symbolic", help="Leave parameters with a default, like b, as symbols."),
-    ] = False,
-    source: options.SourceOption = "gaussian",
-    sigma: options.SigmaOption = None,
+    scheme: str | None = argument("SCHEME", f"{options.SCHEME_HELP} {FORMAT_HELP}"),
+    steps: bool = option("--steps", "Show the worked derivation.", False),
+    symbolic: bool = option(
+        "--symbolic", "Leave parameters with a default, like b, as symbols.", False
+    ),
+    source: str = options.SOURCE,
+    sigma: str | None = options.SIGMA,
     given: options.SchemeOptions,
     formats: FormatOptions,
     destination: options.Destination,

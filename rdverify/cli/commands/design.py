@@ -1,12 +1,10 @@
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated
-
-import typer
 
 import rdverify
 from rdverify.cli import options
 from rdverify.cli.block_options import BlockOptions
+from rdverify.cli.options import option
 from rdverify.errors import InputError
 from rdverify.output.progress import progress_bar
 
@@ -18,45 +16,32 @@ _CERTIFIED_BY_DEFAULT = 4_096
 @dataclass
 class _Destination(options.Destination):
     suffixes = options.SUFFIXES | _ARRAYS
-    format: Annotated[
-        str | None,
-        typer.Option(
-            "--format",
-            metavar="FORMAT",
-            help="text, json, csv, markdown, latex, or an array: c, python, rust, npy.",
-        ),
-    ] = None
+    format: str | None = option(
+        "--format FORMAT", "text, json, csv, markdown, latex, or an array: c, python, rust, npy."
+    )
 
 
 @options.with_groups
 def design(
     *,
-    levels: Annotated[
-        int | None,
-        typer.Option(metavar="M", help="Number of levels; with a constraint, the most allowed."),
-    ] = None,
-    lam: Annotated[
-        str | None, typer.Option("--lambda", metavar="L", help="Minimise D + L R.")
-    ] = None,
-    rate: Annotated[str | None, typer.Option(metavar="R", help="Entropy budget, in bits.")] = None,
-    distortion: Annotated[str | None, typer.Option(metavar="D", help="Error budget.")] = None,
-    uniform: Annotated[bool, typer.Option("--uniform", help="Evenly spaced cells.")] = False,
-    digits: Annotated[
-        int | None, typer.Option(metavar="N", help="Certified digits (scalar, no constraint).")
-    ] = None,
-    source: options.SourceOption = "gaussian",
-    sigma: options.SigmaOption = None,
+    levels: int | None = option(
+        "--levels M", "Number of levels; with a constraint, the most allowed."
+    ),
+    lam: str | None = option("--lambda L", "Minimise D + L R."),
+    rate: str | None = option("--rate R", "Entropy budget, in bits."),
+    distortion: str | None = option("--distortion D", "Error budget."),
+    uniform: bool = option("--uniform", "Evenly spaced cells.", False),
+    digits: int | None = option("--digits N", "Certified digits (scalar, no constraint)."),
+    source: str = options.SOURCE,
+    sigma: str | None = options.SIGMA,
     blocks: BlockOptions,
-    dim: Annotated[int | None, typer.Option(metavar="N", help="Train vectors of N by CLG.")] = None,
-    data: Annotated[
-        Path | None, typer.Option(metavar="FILE.npy", help="Train on these vectors.")
-    ] = None,
-    effort: options.EffortOption = 1.0,
-    seed: options.SeedOption = 0,
-    dtype: Annotated[
-        str | None,
-        typer.Option(metavar="TYPE", help="Of an array: float64, float32, float16 or bfloat16."),
-    ] = None,
+    dim: int | None = option("--dim N", "Train vectors of N by CLG."),
+    data: Path | None = option("--data FILE.npy", "Train on these vectors."),
+    effort: float = options.EFFORT,
+    seed: int = options.SEED,
+    dtype: str | None = option(
+        "--dtype TYPE", "Of an array: float64, float32, float16 or bfloat16."
+    ),
     destination: _Destination,
 ) -> None:
     """The best scalar quantizer, or a vector quantizer by CLG."""

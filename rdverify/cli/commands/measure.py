@@ -3,13 +3,11 @@ import gc
 import importlib
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Annotated
-
-import typer
 
 import rdverify
 from rdverify.cli import options
 from rdverify.cli.formats import FormatOptions
+from rdverify.cli.options import argument, option
 from rdverify.errors import InputError
 from rdverify.output.progress import progress_bar
 
@@ -37,45 +35,29 @@ def _few_collections() -> Iterator[None]:
 @options.with_groups
 def measure(
     *,
-    files: Annotated[
-        list[Path],
-        typer.Argument(
-            metavar="PATH...",
-            help=".npy, .npz, .safetensors or .gguf files, shard indexes, or folders.",
-        ),
-    ],
-    rate: Annotated[str | None, typer.Option(metavar="R", help="Rank at this many bits.")] = None,
-    distortion: Annotated[
-        str | None, typer.Option(metavar="D", help="Rank at this share of the mean square.")
-    ] = None,
-    beta: Annotated[
-        str | None, typer.Option(metavar="V", help="One threshold or scale, in units of the RMS.")
-    ] = None,
-    schemes: options.SchemesOption = None,
+    files: list[Path] = argument(
+        "PATH...",
+        ".npy, .npz, .safetensors or .gguf files, shard indexes, or folders.",
+        is_required=True,
+    ),
+    rate: str | None = option("--rate R", "Rank at this many bits."),
+    distortion: str | None = option("--distortion D", "Rank at this share of the mean square."),
+    beta: str | None = option("--beta V", "One threshold or scale, in units of the RMS."),
+    schemes: list[str] | None = options.SCHEMES,
     given: options.SchemeOptions,
     formats: FormatOptions,
-    dim: Annotated[
-        int | None, typer.Option(metavar="D", help="rotated: values turned together (default 128).")
-    ] = None,
-    seed: Annotated[
-        int | None, typer.Option(metavar="N", help="rotated: seed of the rotation (default 0).")
-    ] = None,
-    flatten: Annotated[
-        bool, typer.Option("--flatten", help="Let blocks run on past the end of the last axis.")
-    ] = False,
-    finite_only: Annotated[
-        bool,
-        typer.Option("--finite-only", help="Leave out NaN and infinity, and measure the rest."),
-    ] = False,
-    float8: Annotated[
-        str | None,
-        typer.Option(metavar="TYPE", help="The type of a .npy file's raw bytes, such as e4m3fn."),
-    ] = None,
-    only: options.OnlyOption = None,
-    plot: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Draw the (six largest) tensors.")
-    ] = None,
-    verbose: Annotated[bool, typer.Option("--verbose", "-v", help="Show every tensor.")] = False,
+    dim: int | None = option("--dim D", "rotated: values turned together (default 128)."),
+    seed: int | None = option("--seed N", "rotated: seed of the rotation (default 0)."),
+    flatten: bool = option("--flatten", "Let blocks run on past the end of the last axis.", False),
+    finite_only: bool = option(
+        "--finite-only", "Leave out NaN and infinity, and measure the rest.", False
+    ),
+    float8: str | None = option(
+        "--float8 TYPE", "The type of a .npy file's raw bytes, such as e4m3fn."
+    ),
+    only: list[str] | None = options.ONLY,
+    plot: Path | None = option("--plot FILE", "Draw the (six largest) tensors."),
+    verbose: bool = option("--verbose -v", "Show every tensor.", False),
     destination: options.Destination,
 ) -> None:
     """Schemes and formats on real tensors, beside the Gaussian prediction.

@@ -1,11 +1,11 @@
 from pathlib import Path
-from typing import Annotated
 
 import typer
 
 from rdverify.cli import options
 from rdverify.cli.executors import chosen_executor
 from rdverify.cli.formats import FormatOptions
+from rdverify.cli.options import argument, option
 from rdverify.errors import InputError, unknown_name
 from rdverify.output.progress import progress_bar
 
@@ -16,42 +16,24 @@ _FORMATS = options.PICTURES | {".json": "json"}
 def plot(
     context: typer.Context,
     *,
-    names: Annotated[
-        list[str] | None,
-        typer.Argument(
-            metavar="[NAME...]",
-            help="scalar, vector, cells, comparison, density, gap (default: all); for formats, "
-            "bits or sigma; or a scheme or a format.",
-        ),
-    ] = None,
-    schemes: options.SchemesOption = None,
-    beta: Annotated[
-        str | None, typer.Option("--beta", "--scale", metavar="V", help="For density.")
-    ] = None,
-    source: options.SourceOption = "gaussian",
-    sigma: Annotated[
-        str | None,
-        typer.Option("--sigma", metavar="V", help="For bits, a value; for sigma, a list or range."),
-    ] = None,
+    names: list[str] | None = argument(
+        "[NAME...]",
+        "scalar, vector, cells, comparison, density, gap (default: all); for formats, "
+        "bits or sigma; or a scheme or a format.",
+    ),
+    schemes: list[str] | None = options.SCHEMES,
+    beta: str | None = option("--beta --scale V", "For density."),
+    source: str = options.SOURCE,
+    sigma: str | None = option("--sigma V", "For bits, a value; for sigma, a list or range."),
     given: options.SchemeOptions,
     formats: FormatOptions,
-    recompute: Annotated[
-        bool, typer.Option("--recompute", help="Train the CLG points anew (minutes).")
-    ] = False,
-    effort: options.EffortOption = 1.0,
-    seed: options.SeedOption = 0,
-    cache: options.CacheOption = options.CACHE,
-    scheduler: options.SchedulerOption = None,
-    format: Annotated[
-        str | None,
-        typer.Option(
-            "--format", metavar="F,F", help="pdf (the default), svg, png; json for the data."
-        ),
-    ] = None,
-    output: Annotated[
-        Path | None,
-        typer.Option("-o", "--output", metavar="PATH", help="A file, or a folder for several."),
-    ] = None,
+    recompute: bool = option("--recompute", "Train the CLG points anew (minutes).", False),
+    effort: float = options.EFFORT,
+    seed: int = options.SEED,
+    cache: Path = options.CACHE,
+    scheduler: str | None = options.SCHEDULER,
+    format: str | None = option("--format F,F", "pdf (the default), svg, png; json for the data."),
+    output: Path | None = option("-o --output PATH", "A file, or a folder for several."),
 ) -> None:
     """Draw the figures."""
     from rdverify.model.catalogue import BUILT_IN

@@ -1,24 +1,23 @@
-from typing import Annotated
-
-import typer
+from pathlib import Path
 
 import rdverify
 from rdverify.cli import options
 from rdverify.cli.executors import chosen_executor
+from rdverify.cli.options import option
 from rdverify.output.progress import progress_bar
 
 
 @options.with_groups
 def sweep(
     *,
-    dim: Annotated[str, typer.Option(metavar="V", help="Dimensions, such as 2:8:1.")],
-    lam: Annotated[str, typer.Option("--lambda", metavar="V", help="Lambdas, such as 0.4,0.8.")],
-    levels: Annotated[int | None, typer.Option(metavar="M", help="The most cells.")] = None,
-    source: options.SourceOption = "gaussian",
-    effort: options.EffortOption = 1.0,
-    seed: options.SeedOption = 0,
-    cache: options.CacheOption = options.CACHE,
-    scheduler: options.SchedulerOption = None,
+    dim: str = option("--dim V", "Dimensions, such as 2:8:1.", ...),
+    lam: str = option("--lambda V", "Lambdas, such as 0.4,0.8.", ...),
+    levels: int | None = option("--levels M", "The most cells."),
+    source: str = options.SOURCE,
+    effort: float = options.EFFORT,
+    seed: int = options.SEED,
+    cache: Path = options.CACHE,
+    scheduler: str | None = options.SCHEDULER,
     destination: options.Destination,
 ) -> None:
     """Many vector designs. Run it again to resume where it stopped."""

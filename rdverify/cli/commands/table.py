@@ -1,42 +1,26 @@
-from typing import Annotated
-
 import typer
 
 import rdverify
 from rdverify.cli import options
 from rdverify.cli.formats import FORMAT_HELP, FormatOptions
+from rdverify.cli.options import argument, option
 from rdverify.errors import InputError
 from rdverify.output.progress import progress_bar
-
-
-def _values(*names: str, help: str) -> object:
-    return typer.Option(*names, metavar="V", help=help, show_default=False)
 
 
 @options.with_groups
 def table(
     *,
     context: typer.Context,
-    schemes: Annotated[
-        list[str] | None,
-        typer.Argument(
-            metavar="[SCHEME...]", help=f"{options.SCHEME_HELP} {FORMAT_HELP}", show_default=False
-        ),
-    ] = None,
-    beta: Annotated[
-        str | None, _values("--beta", "--at", help="Values of the scheme's free parameter.")
-    ] = None,
-    distortion: Annotated[
-        str | None, _values("--distortion", help="Solve for these mean squared errors.")
-    ] = None,
-    rate: Annotated[str | None, _values("--rate", help="Solve for these rates, in bits.")] = None,
-    ratio: Annotated[str | None, _values("--ratio", help="random-k: shares kept.")] = None,
-    digits: options.DigitsOption = 10,
-    all_roots: Annotated[
-        bool, typer.Option("--all-roots", help="Give every solution, not only the best.")
-    ] = False,
-    source: options.SourceOption = "gaussian",
-    sigma: options.SigmaOption = None,
+    schemes: list[str] | None = argument("[SCHEME...]", f"{options.SCHEME_HELP} {FORMAT_HELP}"),
+    beta: str | None = option("--beta --at V", "Values of the scheme's free parameter."),
+    distortion: str | None = option("--distortion V", "Solve for these mean squared errors."),
+    rate: str | None = option("--rate V", "Solve for these rates, in bits."),
+    ratio: str | None = option("--ratio V", "random-k: shares kept."),
+    digits: int = options.DIGITS,
+    all_roots: bool = option("--all-roots", "Give every solution, not only the best.", False),
+    source: str = options.SOURCE,
+    sigma: str | None = options.SIGMA,
     given: options.SchemeOptions,
     formats: FormatOptions,
     destination: options.Destination,

@@ -2,13 +2,14 @@ import importlib
 import sys
 from functools import partial
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Any
 
 import typer
 
 import rdverify
 from rdverify.cli import options
 from rdverify.cli.formats import FormatOptions
+from rdverify.cli.options import argument, option
 from rdverify.errors import InputError
 from rdverify.output.progress import progress_bar
 
@@ -17,40 +18,25 @@ from rdverify.output.progress import progress_bar
 def verify(
     context: typer.Context,
     *,
-    files: Annotated[
-        list[Path] | None,
-        typer.Argument(
-            metavar="[FILE...]", help="Your .py, .tex, .md or .ipynb files. With none, the paper."
-        ),
-    ] = None,
-    claim: Annotated[
-        list[str] | None, typer.Option(metavar="TEX", help="A claim in LaTeX. May be repeated.")
-    ] = None,
-    assume: Annotated[
-        list[str] | None, typer.Option(metavar="TEX", help="An assumption, such as '\\beta > 0'.")
-    ] = None,
-    scheme: Annotated[
-        str | None, typer.Option("--scheme", metavar="SCHEME", help="Gives D, R, X their meanings.")
-    ] = None,
-    source: options.OptionalSourceOption = None,
-    sigma: options.SigmaOption = None,
+    files: list[Path] | None = argument(
+        "[FILE...]", "Your .py, .tex, .md or .ipynb files. With none, the paper."
+    ),
+    claim: list[str] | None = option("--claim TEX", "A claim in LaTeX. May be repeated."),
+    assume: list[str] | None = option("--assume TEX", "An assumption, such as '\\beta > 0'."),
+    scheme: str | None = option("--scheme SCHEME", "Gives D, R, X their meanings."),
+    source: str | None = options.OPTIONAL_SOURCE,
+    sigma: str | None = options.SIGMA,
     given: options.SchemeOptions,
     formats: FormatOptions,
-    scan: Annotated[
-        bool, typer.Option("--scan", help="Try every formula, with no directive.")
-    ] = False,
-    only: options.OnlyOption = None,
-    thorough: Annotated[bool, typer.Option("--thorough", help="Spend more on sampling.")] = False,
-    time_limit: Annotated[
-        float | None,
-        typer.Option(
-            metavar="S",
-            help="Seconds for each claim; if left out, only proofs have a limit. [default: 20.0]",
-            show_default=False,
-        ),
-    ] = None,
-    verbose: options.VerboseOption = False,
-    seed: options.SeedOption = 0,
+    scan: bool = option("--scan", "Try every formula, with no directive.", False),
+    only: list[str] | None = options.ONLY,
+    thorough: bool = option("--thorough", "Spend more on sampling.", False),
+    time_limit: float | None = option(
+        "--time-limit S",
+        "Seconds for each claim; if left out, only proofs have a limit. [default: 20.0]",
+    ),
+    verbose: bool = options.VERBOSE,
+    seed: int = options.SEED,
     destination: options.Destination,
 ) -> None:
     """Check the paper's claims, or your own. A .py file is run as your own code."""
