@@ -26,6 +26,7 @@ from .model.rules import Level as Level
 from .model.rules import Stochastic as Stochastic
 from .model.scheme import Parameter as Parameter
 from .model.scheme import Scheme as Scheme
+from .model.sources.density.python import density as density
 from .scalar.lloyd import lloyd_max as lloyd_max
 from .symbolic.symbols import H as H
 from .symbolic.symbols import Phi as Phi

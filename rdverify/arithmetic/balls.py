@@ -8,7 +8,7 @@ from typing import Any
 import sympy as sp
 from flint import arb, arb_series, ctx, fmpq
 
-from rdverify.arithmetic.functions import Enclosed, Expr
+from rdverify.arithmetic.functions import Defined, Enclosed, Expr, T, evaluates_defined
 from rdverify.arithmetic.program import Program, UnsupportedError
 from rdverify.turns import working_precision
 
@@ -70,8 +70,22 @@ class _Balls:
         low, high = ((2 * end).erfcinv() for end in (u.lower(), u.upper()))
         return low.union(high) / _normal_constants(ctx.prec)[1]
 
+    def defined(self, function: type[Defined], u: Any) -> Any:
+        return function.in_balls(u)
+
 
 class _Series(_Balls):
+    def defined(self, function: type[Defined], u: Any) -> Any:
+        """The integral of its slope's series."""
+        if function.slope is None:
+            raise UnsupportedError(f"{function} has no series")
+        terms = [function.in_balls(u[0])]
+        if u.prec > 1:
+            (slope,) = _program(function.slope, (T,)).run(self, [u], -ctx.prec)
+            change = slope * u.derivative()
+            terms += [change[k] / (k + 1) for k in range(min(change.prec, u.prec - 1))]
+        return arb_series(terms, prec=len(terms))
+
     def log(self, u: Any, less_one: Any = None) -> Any:
         if not u[0] > 0:
             raise ValueError("the logarithm of a series that may not be positive")
@@ -150,6 +164,16 @@ def enclose_at(formula: Expr, values: Mapping[sp.Symbol, Expr], bits: int) -> ar
 @lru_cache(maxsize=1024)
 def _program(formula: Expr, variables: tuple[sp.Symbol, ...]) -> Program:
     return Program([formula], variables)
+
+
+def _as_float(constant: Expr, bits: int) -> Expr:
+    if not (ball := enclose(constant, bits + 32)).is_finite():
+        return None
+    mantissa, exponent = ball.mid().man_exp()
+    return sp.Float(int(mantissa), precision=bits) * sp.Float(2, precision=bits) ** int(exponent)
+
+
+evaluates_defined(_as_float)
 
 
 def sign_of(ball: arb) -> int:

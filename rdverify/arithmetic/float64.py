@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from scipy import special
 
 from rdverify.arithmetic.balls import enclose, precisions, run_balls
-from rdverify.arithmetic.functions import Expr
+from rdverify.arithmetic.functions import Defined, Expr
 from rdverify.arithmetic.program import Program
 from rdverify.errors import UndecidedError
 from rdverify.turns import working_precision
@@ -76,6 +76,9 @@ class _Float64:
 
     def _left_to_arb(self, u: _Approximate) -> _Approximate:
         return _Approximate(u.value * np.nan, np.nan)
+
+    def defined(self, function: type[Defined], u: _Approximate) -> _Approximate:
+        return self._left_to_arb(u)
 
     abs = sin = cos = atan = Phi_inverse = _left_to_arb
 

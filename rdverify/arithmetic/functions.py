@@ -1,11 +1,13 @@
 """The functions that formulas are written in, besides SymPy's own."""
 
 from collections.abc import Callable
-from typing import Any, TypeAlias
+from typing import Any, ClassVar, TypeAlias
 
 import sympy as sp
 
 Expr: TypeAlias = sp.Expr
+
+T = sp.Dummy("t", real=True)  # the variable in which a `Defined` function is written
 
 
 def is_typed(real: sp.Float) -> bool:
@@ -162,6 +164,92 @@ class Enclosed(_RealFunction):
         return self.args[0].is_positive or None
 
 
+class Defined(_RealFunction):
+    """A function that brings its own way into each arithmetic, and prints as `spelled_out`.
+
+    It is analytic inside its `domain`, and has a series wherever it has a `slope` in `T`.
+    """
+
+    domain: ClassVar[tuple[Expr, Expr]] = (-sp.oo, sp.oo)
+    slope: ClassVar[Expr] = None
+    is_above_zero: ClassVar[bool] = False
+    is_positive_inside: ClassVar[bool] = False
+
+    @classmethod
+    def in_balls(cls, u: Any) -> Any:
+        raise NotImplementedError
+
+    @classmethod
+    def in_mpmath(cls, arithmetic: Any, u: Any) -> Any:
+        raise NotImplementedError
+
+    @classmethod
+    def in_floats(cls, u: Any) -> Any:
+        raise NotImplementedError
+
+    def inlined(self) -> Expr | None:
+        """A formula that is computed in its place."""
+        return None
+
+    def elementary(self) -> Expr | None:
+        """The same in the functions that the normal form knows, if that is short."""
+        return None
+
+    def _eval_evalf(self, precision: int) -> Expr:
+        if self.free_symbols:
+            return None
+        exact = self.xreplace({real: sp.Rational(real) for real in self.atoms(sp.Float)})
+        return _EVALUATORS[0](exact, precision)
+
+    def _eval_rewrite(self, rule: Any, args: Any, **hints: Any) -> None:
+        return None
+
+    def _eval_is_real(self) -> bool:
+        return True
+
+    def _eval_is_positive(self) -> bool | None:
+        return self.is_above_zero or None
+
+    def _sympystr(self, printer: Any) -> str:
+        return f"({printer._print(written_out(self))})"
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        text = rf"\left({printer._print(written_out(self))}\right)"
+        return text if exp is None else f"{text}^{{{exp}}}"
+
+
+# `balls`, which is built on this module, puts here its way to a `sympy.Float`.
+_EVALUATORS: list[Callable[[Expr, int], Expr]] = []
+evaluates_defined = _EVALUATORS.append
+
+
+def new_function(name: str, base: type[Defined], **members: Any) -> type[Defined]:
+    return type(base)(name, (base,), members)  # type: ignore[no-any-return,misc]
+
+
+def written_out(f: Expr) -> Expr:
+    """In SymPy's own functions and integrals, for printing and for export."""
+    while names := f.atoms(Defined):
+        f = f.xreplace({name: name.spelled_out() for name in names})
+    return f
+
+
+def with_elementary_forms(f: Expr) -> Expr:
+    """Each `Defined` function that has an elementary form is replaced by it."""
+    for _ in range(6):  # a form may hold further names
+        forms = {name: name.elementary() for name in f.atoms(Defined)}
+        if not (known := {name: form for name, form in forms.items() if form is not None}):
+            break
+        f = f.xreplace(known)
+    return f
+
+
+def in_elementary_functions(f: Expr) -> Expr | None:
+    """None if a special function of a variable is left."""
+    found = with_elementary_forms(f)
+    return None if any(name.free_symbols for name in found.atoms(Defined)) else found
+
+
 def _arcsine(u: Expr) -> Expr:
     return 2 * sp.atan(u / (1 + sp.sqrt(1 - u**2)))
 
@@ -196,4 +284,4 @@ CHOICES = (sp.Abs, sp.sign, sp.Min, sp.Max, sp.Piecewise)
 # An arithmetic has a method of the same name for each, or refuses the formula.
 SPECIAL = (sp.sin, sp.cos, sp.atan, Phi_inverse)
 _COMMON = (sp.exp, sp.log, sp.erf, sp.erfc, phi, Phi, H, log2)
-FUNCTIONS = (*_COMMON, *SPECIAL, *DERIVED, Enclosed, *CHOICES)
+FUNCTIONS = (*_COMMON, *SPECIAL, *DERIVED, Enclosed, Defined, *CHOICES)

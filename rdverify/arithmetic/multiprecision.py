@@ -8,7 +8,7 @@ from typing import Any
 import mpmath
 import sympy as sp
 
-from rdverify.arithmetic.functions import Enclosed, Expr
+from rdverify.arithmetic.functions import Defined, Enclosed, Expr
 from rdverify.arithmetic.program import Program, UnsupportedError
 
 
@@ -61,6 +61,9 @@ class _Mpmath:
     def atan(self, u: Any) -> Any:
         return self.context.atan(u)
 
+    def defined(self, function: type[Defined], u: Any) -> Any:
+        return function.in_mpmath(self, u)
+
     def Phi_inverse(self, u: Any) -> Any:
         """Newton's method on ln Phi, which is concave, from a point left of the root."""
         if not 0 < u < 1:
@@ -83,3 +86,13 @@ def run_mpmath(program: Program, inputs: Sequence[Any], bits: int) -> list[Any]:
     """The formulas' values. Inputs are mpmath numbers, or exact (mantissa, exponent) pairs."""
     arithmetic = _arithmetic(bits, threading.get_ident())
     return program.run(arithmetic, [arithmetic.context.mpf(u) for u in inputs], arithmetic)
+
+
+def run_steadily(program: Program, u: Any, bits: int) -> Any:
+    """One formula that may cancel, at rising precision until two values agree to `bits` bits."""
+    (value,) = run_mpmath(program, [u], bits + 32)
+    for extra in (96, 512, 2_048, 8_192):
+        before, (value,) = value, run_mpmath(program, [u], bits + extra)
+        if abs(value - before) * 2**bits < abs(value):
+            break
+    return value

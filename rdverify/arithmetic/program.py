@@ -7,7 +7,17 @@ from typing import Any, Protocol
 
 import sympy as sp
 
-from rdverify.arithmetic.functions import DERIVED, SPECIAL, Enclosed, Expr, H, Phi, log2, phi
+from rdverify.arithmetic.functions import (
+    DERIVED,
+    SPECIAL,
+    Defined,
+    Enclosed,
+    Expr,
+    H,
+    Phi,
+    log2,
+    phi,
+)
 from rdverify.errors import InputError
 
 Step = tuple[Callable[..., Any], int, int]
@@ -40,7 +50,7 @@ class Program:
     ) -> None:
         self._fold = fold
         self._tails = sp.Tuple(*formulas).replace(H, lambda p: H(p).spelled_out()).atoms(Phi)
-        self._steps: list[tuple[str, Any, int]] = []
+        self._steps: list[tuple[str | type[Defined], Any, int]] = []
         self._slots: dict[Any, int] = {v: index for index, v in enumerate(variables)}
         self._inputs = len(variables)
         self._outputs = [self._compile(formula) for formula in formulas]
@@ -62,17 +72,19 @@ class Program:
         return [slots[index] for index in self._outputs]
 
     def _bind(self, arithmetic: Arithmetic) -> tuple[list[Any], list[tuple[int, Step]]]:
-        template, steps = [], []
+        template, steps = [], list[tuple[int, Step]]()
         for target, (name, a, b) in enumerate(self._steps, self._inputs):
             template.append(arithmetic.constant(a) if name == "constant" else None)
             if name != "constant":
                 owner = operator if name in ("add", "mul") else arithmetic
-                if not hasattr(owner, name):
+                method = getattr(owner, name if isinstance(name, str) else "defined", None)
+                if method is None:
                     raise UnsupportedError(f"cannot evaluate {name} here")
-                steps.append((target, (getattr(owner, name), a, b)))
+                step = method if isinstance(name, str) else partial(method, name)
+                steps.append((target, (step, a, b)))
         return template, steps
 
-    def _emit(self, name: str, a: Any, b: int = -1) -> int:
+    def _emit(self, name: str | type[Defined], a: Any, b: int = -1) -> int:
         step = (name, a, b)
         if step not in self._slots:
             self._slots[step] = self._inputs + len(self._steps)
@@ -95,6 +107,10 @@ class Program:
             if f.free_symbols:
                 raise UnsupportedError(f"{f} has no closed form: fix the value of {f.args[0]}")
             return self._emit("constant", f)
+        if isinstance(f, Defined):
+            if (formula := f.inlined()) is not None:
+                return self._compile(formula)
+            return self._emit(type(f), self._compile(f.args[0]))
         if f.is_Add or f.is_Mul:
             parts = list(f.args)
             constants = [part for part in parts if not part.free_symbols]

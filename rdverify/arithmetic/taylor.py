@@ -5,12 +5,13 @@ used to narrow each value that a division or a logarithm must keep away from 0.
 """
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from flint import arb, arb_series, ctx
 
 from rdverify.arithmetic.balls import SERIES
-from rdverify.arithmetic.functions import Expr
+from rdverify.arithmetic.functions import Defined, Expr
 from rdverify.arithmetic.program import Program
 
 TERMS = 8
@@ -86,6 +87,9 @@ class _Models:
 
     def Phi_inverse(self, u: _Model) -> _Model:
         return u.narrowed().apply(SERIES.Phi_inverse)
+
+    def defined(self, function: type[Defined], u: _Model) -> _Model:
+        return u.apply(partial(SERIES.defined, function))
 
 
 _MODELS = _Models()

@@ -29,7 +29,7 @@ class Density:
     """
 
     def __init__(self, source: Source) -> None:
-        piece = source.pieces[-1]
+        piece = source.require_classic("this command").pieces[-1]
         if piece.lower > 0:
             raise ValueError(f"the density of {source.name} must be one formula on x > 0")
         self.source, self.exact_edge, self.edge = source, piece.upper, float(piece.upper)

@@ -47,7 +47,7 @@ def derive(
     >>> derive("ternary").distortion
     sigma**2*(1 - 2*phi(beta)**2/Phi(-beta))
     """
-    density = find_source(source)
+    density = find_source(source).require_classic("derive")
     scale = symbols.sigma if sigma is None else positive(sigma, "sigma")
     if scheme == SHANNON:
         if given := [name for name, value in parameters.items() if value is not None]:

@@ -4,6 +4,7 @@ from functools import lru_cache
 
 import sympy as sp
 
+from rdverify.arithmetic.primitives import Primitive
 from rdverify.errors import InputError, UndecidedError
 from rdverify.model.source import Piece, Source
 from rdverify.prover.integrals.antiderivatives import Proposer
@@ -18,7 +19,7 @@ MAX_DEGREE = 12
 
 def integrate(polynomial: Expr, lower: Expr, upper: Expr, source: Source, region: Region) -> Expr:
     """The integral of polynomial(x) p(x) from `lower` to `upper`, for lower <= upper."""
-    check_source(source)
+    check_source(source.require_classic("this command"))
     coefficients = _coefficients(polynomial)
     total = sp.S.Zero
     for piece in source.pieces:
@@ -64,6 +65,6 @@ def _antiderivative(piece: Piece, power: int) -> Expr:
 
 def _value(piece: Piece, power: int, point: Expr) -> Expr:
     antiderivative = _antiderivative(piece, power)
-    if point.is_infinite:
+    if point.is_infinite and not antiderivative.has(Primitive):
         return limit(antiderivative, x, point, -int(sp.sign(point)))
     return antiderivative.xreplace({x: point})

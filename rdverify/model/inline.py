@@ -10,7 +10,7 @@ from rdverify.errors import InputError
 from rdverify.model.catalogue import BUILT_IN, find_scheme
 from rdverify.model.rules import Centroid, Kept, Level, Rule, Stochastic
 from rdverify.model.scheme import Parameter, Scheme
-from rdverify.symbolic.numbers import expression
+from rdverify.symbolic.numbers import comma_separated, expression
 from rdverify.symbolic.symbols import Expr, symbol
 
 _RULE = re.compile(r"(\w+)\s*(?:\((.*)\)|:(.*))?", re.S)
@@ -26,9 +26,13 @@ def inline_scheme(edges: str, cells: str | None, ranges: str | None = None) -> S
     >>> inline_scheme("-2beta, 2beta", "centroid, 0, kept(8)").cells[2]
     Kept(bits=8, probability=1, gain=1)
     """
-    exact_edges = [_formula(edge, "an edge") for edge in _items(edges)]
-    rules = [Centroid()] * (len(exact_edges) + 1) if cells is None else map(_rule, _items(cells))
-    return Scheme("custom", exact_edges, rules, map(_parameter, _items(ranges or "")))
+    exact_edges = [_formula(edge, "an edge") for edge in comma_separated(edges)]
+    rules = (
+        [Centroid()] * (len(exact_edges) + 1)
+        if cells is None
+        else map(_rule, comma_separated(cells))
+    )
+    return Scheme("custom", exact_edges, rules, map(_parameter, comma_separated(ranges or "")))
 
 
 def spelling(scheme: Scheme) -> str:
@@ -62,18 +66,6 @@ def _rule_text(rule: Rule) -> str:
     return type(rule).__name__.lower() + f"({', '.join(words)})" * bool(words)
 
 
-def _items(text: str) -> list[str]:
-    """Split at the commas that are outside parentheses."""
-    items, depth = [""], 0
-    for character in text:
-        depth += (character == "(") - (character == ")")
-        if character == "," and depth == 0:
-            items.append("")
-        else:
-            items[-1] += character
-    return [item.strip() for item in items] if text.strip() else []
-
-
 def _formula(text: str, name: str) -> Expr:
     for letter, word in _GREEK.items():
         text = text.replace(letter, "\\" + word)
@@ -94,7 +86,7 @@ def _rule(text: str) -> Rule:
             if name.lower().startswith(("cent", "kep", "kee", "stoch", "mean", "zero")):
                 raise InputError(f"unknown cell rule {name!r}: use centroid, a level or kept(BITS)")
         return Level(level)
-    words = _items(match[2] or match[3] or "")
+    words = comma_separated(match[2] or match[3] or "")
     clip = words.pop()[5:] if kind is Stochastic and words[-1:] and "=" in words[-1] else None
     values = [_formula(word, f"an argument of {match[1].lower()}") for word in words]
     if kind is Stochastic:

@@ -1,9 +1,25 @@
-"""What a source is: a density with mean 0 and variance 1, in pieces."""
+"""What a source is: a density with mean 0 and variance 1, in pieces.
 
+`model.sources.find_source(name)` gives one, and its `name` finds it again. Its numbers come from:
+
+    model.sources.floats.floats_of(source)    on float64 arrays, with the tails' own digits
+        .pdf(x), .above(x, k), .below(x, k)   the density; the integral of t^k p(t) past x, k <= 2
+        .moments(a, b)                        those three integrals over each [a, b], as 3 rows
+        .cells(thresholds), .within(a, b)     probability, mean and variance, of narrow cells too
+        .point_above(mass), .point_below(mass), .lower, .upper, .breaks
+    model.sources.balls.balls_of(source)      in Arb, at the working precision
+        .pdf(x), .moments(a, b)               None stands for an infinite end
+
+A ball from quadrature stops narrowing at about 1,000 bits. It is an enclosure unless the source
+has a `doubt`, which whatever prints its digits must pass on.
+"""
+
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+from rdverify.errors import InputError
 from rdverify.symbolic.symbols import Expr
 
 if TYPE_CHECKING:
@@ -26,17 +42,41 @@ class Piece:
 
 @dataclass(frozen=True, repr=False)
 class Source:
-    """A symmetric, log-concave density of variance 1.
+    """A density of mean 0 and variance 1. Its pieces rise, and there may be gaps between them.
 
     `entropy_power` is 2^(2h) / (2 pi e) for the differential entropy h. It gives the Shannon lower
     bound D >= entropy_power 2^(-2R), which is the Shannon function itself when it is 1.
     `draw` makes samples without the formulas, so that the two can be held against each other.
+    `is_symmetric` and `is_log_concave` are True only where that is shown. The moments of an order
+    below `moment_limit` are finite. A `doubt` says why no digit that rests on it is certified.
     """
 
     name: str
     pieces: tuple[Piece, ...]
     entropy_power: Expr
     draw: "Callable[[np.random.Generator, int], NDArray[np.float64]]"
+    is_symmetric: bool = True
+    is_log_concave: bool = True
+    moment_limit: float = math.inf
+    doubt: str = ""
+
+    @property
+    def lower(self) -> Expr:
+        return self.pieces[0].lower
+
+    @property
+    def upper(self) -> Expr:
+        return self.pieces[-1].upper
+
+    @property
+    def is_classic(self) -> bool:
+        """Symmetric, log-concave, and in elementary functions on x > 0."""
+        return self.name in ("gaussian", "laplace", "uniform")
+
+    def require_classic(self, what: str) -> "Source":
+        if not self.is_classic:
+            raise InputError(f"{what} takes gaussian, laplace or uniform, not {self.name}")
+        return self
 
     @property
     def bound_name(self) -> str:

@@ -14,7 +14,7 @@ import sympy as sp
 from flint import arb
 
 from rdverify.arithmetic.balls import sign_of, taylor
-from rdverify.arithmetic.functions import Phi_inverse
+from rdverify.arithmetic.functions import Defined, Phi_inverse, T
 from rdverify.arithmetic.program import Program
 from rdverify.prover.scales import (
     UNIT,
@@ -28,6 +28,7 @@ from rdverify.prover.scales import (
     quotient,
     with_power,
 )
+from rdverify.symbolic.normal import constant_sign
 from rdverify.symbolic.numbers import undisguised
 from rdverify.symbolic.symbols import Expr, Phi
 
@@ -35,6 +36,7 @@ Term = tuple[Scale, Constant]
 Bound = tuple[Scale, arb]
 
 _T = sp.Dummy("t", real=True)
+_PLAIN = Scale(power=Fraction(1))
 _MOST_TAYLOR_TERMS = 9
 _BY_SIZE = cmp_to_key(outgrows)
 
@@ -63,6 +65,11 @@ class Expansion:
     @property
     def is_unbounded(self) -> bool:
         return bool(self.terms) and outgrows(self.terms[0][0], UNIT) > 0
+
+    @property
+    def is_the_variable(self) -> bool:
+        is_single = len(self.terms) == 1 and not self.remainder
+        return is_single and self.terms[0][0] == _PLAIN and self.terms[0][1].exact == 1
 
     def bounds(self) -> list[Bound]:
         """One bound (none for 0) on the size of the function."""
@@ -193,6 +200,72 @@ class Tail:
             raise NoExpansionError
         return self._compose(Phi_inverse(_T), u)
 
+    def defined(self, function: type[Defined], u: Expansion) -> Expansion:
+        """At an end of its domain, by integrating the expansion of its slope."""
+        if function.slope is None:
+            raise NoExpansionError
+        if u.is_unbounded:
+            if function(sp.oo) != 0 or u.sign() < 0:
+                raise NoExpansionError
+            return self._integral_past(-function.slope, u)
+        has_centre = bool(u.terms) and u.terms[0][0] == UNIT
+        centre = u.terms[0][1].exact if has_centre else sp.S.Zero
+        for end, side in zip(function.domain, (1, -1), strict=True):
+            if not end.is_infinite and constant_sign(centre - end) == 0:
+                step = Expansion(self, u.terms[has_centre:], u.remainder) * self.term(sp.S(side))
+                if step.sign() <= 0:
+                    raise NoExpansionError
+                slope = side * function.slope.xreplace({T: end + side / T}) / T**2
+                return self.term(function(end)) + self._integral_past(slope, self.inverse(step))
+        return self._compose(function(_T), u)
+
+    def _integral_past(self, f: Expr, w: Expansion) -> Expansion:
+        """The integral of f(T) from w to infinity, where w grows."""
+        scale, c = w.leading()
+        start = self.start
+        if not w.is_the_variable:
+            least = c.ball / largest_value(quotient(UNIT, scale), self.start)
+            start = int(least.min(arb(self.start) ** 2).mid().floor().unique_fmpz()) // 2
+            if start < 4 or (w + self.term(sp.Integer(-start))).sign() <= 0:
+                raise ExpansionError
+        inner = Tail(start, self.length)
+        (rest,) = _program(f.xreplace({T: _T})).run(inner, [inner.term(sp.S.One, _PLAIN)])
+        total = Expansion(self, [])
+        for _ in range(self.length):  # by parts: each step takes off the largest term
+            if rest.terms:
+                (scale, c), *smaller = rest.terms
+                primitive, rate, others = inner._antiderivative(scale)
+                weight = c * Constant.of(1 / rate)
+                total += Expansion(self, [(UNIT, weight)]) * self._scale_at(primitive, w)
+                left = Expansion(inner, [(scale, weight)]) * others
+                rest = Expansion(inner, smaller, rest.remainder) + left
+        for scale, radius in rest.bounds():
+            primitive, rate, others = inner._antiderivative(scale)
+            if (inner.term(-rate / 2) + others).sign() >= 0:
+                raise ExpansionError
+            bound = Expansion(self, [], [(UNIT, radius * Constant.of(2 / rate).ball)])
+            total += bound * self._scale_at(primitive, w)
+        return total
+
+    def _antiderivative(self, scale: Scale) -> tuple[Scale, Expr, Expansion]:
+        """A scale A that tends to 0, with A' = (others - rate) scale, rate > 0, others = o(1)."""
+        top = scale.growth[0][0] if scale.growth else Fraction(0)
+        found = product(scale, Scale(power=1 - top))
+        slopes = [(Scale(power=k - top), c * sp.Rational(k)) for k, c in found.growth]
+        slopes.append((Scale(power=-top), found.whole_power))
+        slopes.append((Scale(power=-top, logs=Fraction(-1)), sp.Rational(found.logs)))
+        if constant_sign(slopes[0][1]) >= 0:
+            raise ExpansionError
+        return found, -slopes[0][1], Expansion(self, [(s, Constant.of(c)) for s, c in slopes[1:]])
+
+    def _scale_at(self, scale: Scale, w: Expansion) -> Expansion:
+        if w.is_the_variable:
+            return self.term(sp.S.One, scale)
+        growth = sp.Add(*(c * _T ** sp.Rational(k) for k, c in scale.growth))
+        f = sp.exp(growth) * _T**scale.whole_power * sp.log(_T) ** sp.Rational(scale.logs)
+        found: Expansion = _program(f).run(self, [w])[0]
+        return found
+
     def _wave(self, function: Expr, u: Expansion) -> Expansion:
         """Of a growing argument, only the bound of 1 is known."""
         if u.is_unbounded:
@@ -237,6 +310,6 @@ class _TaylorCoefficient:
         return derivative.xreplace({_T: self._centre.exact}) / math.factorial(self._order)
 
 
-@lru_cache(maxsize=16)
+@lru_cache(maxsize=256)
 def _program(function: Expr) -> Program:
     return Program([function], [_T])

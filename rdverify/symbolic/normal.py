@@ -13,7 +13,14 @@ from functools import lru_cache, reduce
 import sympy as sp
 
 from rdverify.arithmetic.balls import enclose, precisions, sign_of
-from rdverify.arithmetic.functions import CHOICES, DERIVED, SPECIAL, Phi_inverse
+from rdverify.arithmetic.functions import (
+    CHOICES,
+    DERIVED,
+    SPECIAL,
+    Defined,
+    Phi_inverse,
+    with_elementary_forms,
+)
 from rdverify.arithmetic.program import in_terms_of_Phi
 from rdverify.errors import UndecidedError
 from rdverify.symbolic.symbols import NOT_FINITE, Expr, H, Phi, log2, phi
@@ -46,7 +53,10 @@ def by_the_laws(formula: Expr, sign: SignOracle | None = None, split_logs: bool 
 
 def is_zero(formula: Expr, sign: SignOracle | None = None) -> bool:
     """True only if the formula is 0 wherever it is defined."""
-    return bool(formula == 0 or normal_form(formula, sign) == 0)
+    if formula == 0 or normal_form(formula, sign) == 0:
+        return True
+    plain = with_elementary_forms(sp.S(formula))
+    return bool(plain != formula and normal_form(plain, sign) == 0)
 
 
 @lru_cache(maxsize=8192)
@@ -183,6 +193,8 @@ class _Normaliser:
             return self.visit(in_terms_of_Phi(f))
         if type(f) in DERIVED:
             return self.visit(DERIVED[type(f)](*f.args))
+        if isinstance(f, Defined):
+            return f.func(self._canonical(self.visit(f.args[0])))
         if not isinstance(f, (sp.Add, sp.Mul, sp.Pow, sp.exp, sp.log, Phi, *SPECIAL)):
             return f
         arguments = [self.visit(argument) for argument in f.args]

@@ -142,6 +142,18 @@ def exact_list(values: Number | Iterable[Number], name: str) -> list[Expr]:
     return found
 
 
+def comma_separated(text: str) -> list[str]:
+    """Split at the commas that are outside parentheses."""
+    items, depth = [""], 0
+    for character in text:
+        depth += (character == "(") - (character == ")")
+        if character == "," and depth == 0:
+            items.append("")
+        else:
+            items[-1] += character
+    return [item.strip() for item in items] if text.strip() else []
+
+
 def power(base: Expr, exponent: Expr, needs: list[Guard]) -> Expr:
     """``base ** exponent``, with its guard added to `needs`. One past the size limit is refused."""
     coefficient, _ = exponent.as_independent(*exponent.free_symbols, as_Add=True)

@@ -9,7 +9,7 @@ from typing import TypeVar
 import sympy as sp
 
 from rdverify.arithmetic.balls import enclose, fraction_of, precisions
-from rdverify.arithmetic.functions import CHOICES
+from rdverify.arithmetic.functions import CHOICES, Defined
 from rdverify.errors import UndecidedError
 from rdverify.symbolic.normal import chosen, compare, constant_sign
 from rdverify.symbolic.numbers import show, substitute
@@ -179,6 +179,9 @@ class Region:
             return constant_sign(f)
         if isinstance(f, sp.exp | phi | Phi):
             return 1
+        if isinstance(f, Defined) and f.is_positive_inside:
+            is_inside = f.is_above_zero or self.evident_sign(f.domain[1] - f.args[0]) == 1
+            return 1 if is_inside else None
         if f.is_Mul or f.is_Add:
             signs = [self.evident_sign(part) for part in f.args]
             if all(signs) and (f.is_Mul or len(set(signs)) == 1):

@@ -61,6 +61,7 @@ def table(
     ['0.26428', '0.96467']
     """
     digits, density = whole(digits, "digits", 1, MAX_DIGITS), find_source(source)
+    density.require_classic("table")
     sigmas = [positive(value, "sigma") for value in _sigmas(sigma)]
     given = {"beta": beta, "distortion": distortion, "rate": rate}
     asked = {name: exact_list(v, name) for name, v in given.items() if v is not None}

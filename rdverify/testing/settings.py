@@ -31,6 +31,7 @@ class Settings:
         if not 0 < self.timeout <= 1e6:
             raise InputError(f"the timeout must be a number of seconds above 0, not {self.timeout}")
         self.density, self.scale = find_source(self.source), float(positive(self.sigma, "sigma"))
+        self.density.require_classic("check")
         dtype = ("float64", "float32") if self.dtype is None else self.dtype
         names = dtype if isinstance(dtype, list | tuple) else [dtype]
         self.kinds = sorted(dict.fromkeys(map(dtype_named, names)), key=lambda kind: -kind.itemsize)

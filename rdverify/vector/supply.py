@@ -49,7 +49,7 @@ class Drawn(Supply):
 
     def __init__(self, source: Source, dim: int, seed: int, threads: int | None = None) -> None:
         super().__init__(threads)
-        self._source, self._seed = source, seed
+        self._source, self._seed = source.require_classic("a vector design"), seed
         self.dim, self.variance, self.most = dim, 1.0, (1 << 26) // dim
 
     def _batches(self, count: int, *stream: int) -> Iterator[Any]:

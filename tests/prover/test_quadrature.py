@@ -5,7 +5,7 @@ from itertools import count
 import pytest
 from flint import arb
 
-from rdverify.prover.integrals.quadrature import _integrate
+from rdverify.prover.integrals.quadrature import integrate_between
 
 
 def test_an_interrupt_inside_the_quadrature_comes_out_as_itself():
@@ -20,4 +20,4 @@ def test_an_interrupt_inside_the_quadrature_comes_out_as_itself():
         return z.exp()
 
     with pytest.raises(Interrupt):
-        _integrate(integrand, arb(0), arb(1), 30)
+        integrate_between(integrand, arb(0), arb(1), 30)

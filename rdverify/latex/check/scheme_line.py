@@ -29,7 +29,7 @@ _OPTIONS += ("grid", *(option.replace("_", "-") for option in OPTIONS))
 def with_scheme(context: Context, directive: Directive) -> Context:
     name, options = _options(directive.words)
     symbolic = options.pop("symbolic", None) is not None
-    source = find_source(options.pop("source", context.source.name))
+    source = find_source(options.pop("source", context.source.name)).require_classic("LaTeX")
     edges, cells, ranges = (options.pop(key, None) for key in _LISTS)
     if name is None and edges is None and cells is None and "grid" in options:
         own = scheme_or_format(Format("custom", options.pop("grid")), options)

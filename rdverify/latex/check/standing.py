@@ -104,7 +104,9 @@ class Standing:
                 laws = self.laws.after_source() if "--source" in directive.words else self.laws
                 return replace(self, context=with_scheme(context, directive), laws=laws)
             case "source":
-                context = replace(context, source=find_source(directive.words.lower()))
+                context = replace(
+                    context, source=find_source(directive.words.lower()).require_classic("LaTeX")
+                )
                 return replace(self, context=context, laws=self.laws.after_source())
             case "assume":
                 return self.assuming(directive)

@@ -22,7 +22,7 @@ Analytic = Callable[[acb], acb]
 
 _MOST_EVALUATIONS = 40_000
 _STARTS = (2, 3, 4, 5, 6, 8, 12, 18, 27, 40, 60, 90, 135, 200, 300, 450, 700, 1_100)  # powers of 2
-_Y = sp.Dummy("y", positive=True)
+Y = sp.Dummy("y", positive=True)
 
 
 def _log(z: acb) -> acb:
@@ -55,19 +55,19 @@ def enclose_integral(f: Expr, u: sp.Symbol, lower: Expr, upper: Expr, bits: int)
 def _half(f: Expr, u: sp.Symbol, middle: Expr, end: Expr, side: int, bits: int) -> arb:
     """The integral between `middle` and the end, which lies to its right if `side` is 1."""
     with working_precision(2 * bits):
-        if not end.is_infinite and _compiled(f, u)(acb(enclose(end, ctx.prec))).is_finite():
+        if not end.is_infinite and analytic(f, u)(acb(enclose(end, ctx.prec))).is_finite():
             a, b = (enclose(point, ctx.prec) for point in (middle, end))
-            return side * _integrate(_compiled(f, u), a, b, bits)
+            return side * integrate_between(analytic(f, u), a, b, bits)
     # Either way, the integral is that of g over y > 1.
     if end.is_infinite:
-        g = f.xreplace({u: middle + side * (_Y - 1)})
+        g = f.xreplace({u: middle + side * (Y - 1)})
     else:
-        g = side * (end - middle) * f.xreplace({u: end - (end - middle) / _Y}) / _Y**2
+        g = side * (end - middle) * f.xreplace({u: end - (end - middle) / Y}) / Y**2
     with working_precision(2 * bits):
         size = abs(_in_logarithms(g, 2, 20))
     best = None
     for start in _STARTS:
-        if (bound := _tail_bound(g, 1 << start)) is not None:
+        if (bound := tail_bound(g, 1 << start)) is not None:
             best = start, bound
             if bound <= size.upper() * arb((1, -bits)):
                 break
@@ -79,11 +79,11 @@ def _half(f: Expr, u: sp.Symbol, middle: Expr, end: Expr, side: int, bits: int) 
 
 def _in_logarithms(g: Expr, start: int, bits: int) -> arb:
     """The integral of g from 1 to 2^start. In ln y even a slow decay is a fast one."""
-    own = _compiled(g * _Y, _Y)
-    return _integrate(lambda s: own(s.exp()), arb(0), start * arb.const_log2(), bits)
+    own = analytic(g * Y, Y)
+    return integrate_between(lambda s: own(s.exp()), arb(0), start * arb.const_log2(), bits)
 
 
-def _integrate(f: Analytic, a: arb, b: arb, bits: int) -> arb:
+def integrate_between(f: Analytic, a: arb, b: arb, bits: int) -> arb:
     samples = (abs(f(acb((a + (b - a) * k / 64).mid()))) for k in (1, 3, 8, 17, 31, 47, 63))
     height = max((v.upper() for v in samples if v.is_finite()), default=arb(1))
     tolerance = arb((1, -bits))
@@ -106,13 +106,13 @@ def _integrate(f: Analytic, a: arb, b: arb, bits: int) -> arb:
     return found.real if found.is_finite() else arb.nan()
 
 
-def _tail_bound(g: Expr, start: int) -> arb | None:
+def tail_bound(g: Expr, start: int) -> arb | None:
     """Of the integral of |g| past `start`. Where g has waves, each term is bounded without them."""
     found = _bound_by_expansion(g, start)
     if found is not None or not g.has(sp.sin, sp.cos):
         return found
     bounds = []
-    for kernel, weight in terms(g, _Y).items():
+    for kernel, weight in terms(g, Y).items():
         calm = sp.Mul(*(part for part in sp.Mul.make_args(kernel) if not _is_a_wave(part)))
         bounds.append(_bound_by_expansion(weight * calm, start))
     with working_precision(64):
@@ -122,7 +122,7 @@ def _tail_bound(g: Expr, start: int) -> arb | None:
 def _is_a_wave(f: Expr) -> bool:
     base, exponent = f.as_base_exp()
     is_power = isinstance(base, sp.sin | sp.cos) and exponent.is_Integer and exponent > 0
-    return bool(is_power and base.args[0].is_polynomial(_Y))
+    return bool(is_power and base.args[0].is_polynomial(Y))
 
 
 def _bound_by_expansion(g: Expr, start: int) -> arb | None:
@@ -149,17 +149,17 @@ def _bound_by_expansion(g: Expr, start: int) -> arb | None:
 
 @lru_cache(maxsize=64)
 def _program(g: Expr) -> Program:
-    return Program([g], [_Y])
+    return Program([g], [Y])
 
 
-def _compiled(f: Expr, u: sp.Symbol) -> Analytic:
+def analytic(f: Expr, u: sp.Symbol) -> Analytic:
     """At the working precision."""
     if not f.has(u):
         constant = acb(enclose(f, ctx.prec))
         return lambda z: constant
     if f == u:
         return lambda z: z
-    parts = [_compiled(part, u) for part in f.args]
+    parts = [analytic(part, u) for part in f.args]
     if f.is_Add or f.is_Mul:
         operation = add if f.is_Add else mul
         return lambda z: reduce(operation, [part(z) for part in parts])
