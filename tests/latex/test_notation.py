@@ -126,22 +126,22 @@ LAWS = r"""
     >\begin{equation}\label{a} X \sim U(0,1) \label{b}\end{equation} :: \mathbb{E}[X] = 1/2 ;; proved
     >\[ \text{Let } Y, X \overset{iid}{\sim} U(0,1) \] :: \mathbb{E}[X] = 0 ;; refuted
     \mathbb{E}[X] = 1 \quad \text{where } X \sim N(1, 4) ;; proved
-    >The source is Laplacian. :: \mathbb{E}|X| = \sigma\sqrt{2/\pi} ;; undecided ;; "Laplacian"
-    >Some take a Laplace law. Our source is Gaussian. :: \mathbb{E}[X] = 0 ;; proved
+    >The source is Laplacian. :: \mathbb{E}|X| = \sigma\sqrt{2/\pi} ;; undecided ;; `source gaussian`
+    >Some take a Laplace law. Our source is Gaussian. :: \mathbb{E}[X] = 0 ;; undecided ;; `source gaussian`
     >Take a uniform quantizer. :: \mathbb{E}[X] = 0 ;; proved
     >Let $X$ be a random variable with mean $\mu$. :: \mathbb{E}[X^2] = \sigma^2 ;; undecided
     >Let $X$ be $N(1, 4)$. :: \mathbb{E}[X] = 1 ;; undecided
     >Let $X \in \{-1, 1\}$. :: \mathbb{E}[X^2] = 1 ;; undecided
     >Let $\ln X \sim N(0, 1)$. :: \mathbb{E}[X] = 0 ;; undecided
     >Let $X$ have density $p(x) = e^{-x}$. :: \mathbb{E}[X] = 1 ;; undecided
-    >It has the discrete uniform law, $X \sim U(1, 6)$. :: \mathrm{Var}(X) = 35/12 ;; unread
+    >It has the discrete uniform law, $X \sim U(1, 6)$. :: \mathrm{Var}(X) = 35/12 ;; undecided ;; continuous
     >Let $X \sim p(x)$. :: \mathbb{E}[X - X] = 0 ;; proved
     >Let $X \sim U(0, 1)$. :: source gaussian :: \mathbb{E}[X] = 0 ;; proved
     source gaussian :: >Let $X \sim U(0, 1)$. :: \mathbb{E}[X] = 0 ;; unread ;; is in force
-    >Let $X$ be uniformly distributed on $[0, 1]$. :: \mathbb{E}[X] = 0 ;; unread ;; is in force
-    >Let $X$ be Gaussian with mean $m$. :: \mathbb{E}[X] = 0 ;; unread ;; is in force
-    >Take a Laplace random variable $X$. :: \mathbb{E}[X^4] = 3\sigma^4 ;; unread ;; is in force
-    >Let $X$ be standard normal. :: \mathbb{E}[X^2] = 1 ;; undecided ;; leaves sigma free
+    >Let $X$ be uniformly distributed on $[0, 1]$. :: \mathbb{E}[X] = 0 ;; undecided ;; `source gaussian`
+    >Let $X$ be Gaussian with mean $m$. :: \mathbb{E}[X] = 0 ;; undecided ;; `source gaussian`
+    >Take a Laplace random variable $X$. :: \mathbb{E}[X^4] = 3\sigma^4 ;; undecided ;; `source gaussian`
+    >Let $X$ be standard normal. :: \mathbb{E}[X^2] = 1 ;; undecided ;; `source gaussian`
     >Let $n \sim N(0, 1)$. :: \mathbb{E}[(X + n)^2] = \sigma^2 + 1 ;; unread ;; only one random
 """
 CALCULUS = r"""
@@ -174,6 +174,11 @@ CALCULUS = r"""
     -\frac12 \int 2x \, dx = x^2 / 2 + C ;; refuted
     x \int 2 \, dx = 2x^2 ;; unread ;; times a constant
     \int^1 x dx = 1 ;; unread ;; two limits or none
+    assume n > 0 :: 0^n = 0 ;; proved
+    assume n > -1 :: 0^n = 0 ;; refuted
+    \int \frac{dx}{2 + 2x^2} = \frac12 (\arctan x + C) = \frac12 \arctan x + \frac12 C ;; proved
+    assume x > 0, :: |x y| = x y ;; unread ;; takes one line
+    >% rdverfy: assume x > 0 :: |x| = x ;; proved
 """
 LAYOUT = r"""
     >\[ (a + b)^2 \] :: = a^2 + 2ab + b^2 ;; proved
@@ -200,48 +205,6 @@ LAYOUT = r"""
     |x| = x \quad \text{in the positive case} ;; undecided ;; passes over
     1 + 1 = 2 \quad \text{million} ;; unread
 """
-SURROUNDINGS = r"""
-    >Let $X$ be random. :: \mathrm{Var}(X) = \mathbb{E}[X^2] - \mathbb{E}[X]^2 ;; proved
-    >Let $X$ be random. :: \mathrm{Var}(X) = \mathbb{E}[X^2] + \mathbb{E}[X]^2 ;; undecided ;; no law
-    >Let $X$ be a die. :: \mathbb{E}[X] = 3.5 ;; undecided ;; no law
-    >Let $X$ be random. :: source gaussian :: \mathbb{E}[X] = 3.5 ;; refuted
-    >Let $X \sim N(0,1)$. \section{B} Now $X$ is even. :: \mathbb{E}[X] = 1/2 ;; undecided ;; earlier section
-    \frac{d}{dx} \log x = \frac1x ;; undecided ;; `convention log e`
-    convention log 2 :: assume x > 0 :: \frac{d}{dx} \log x = \frac1x ;; refuted
-    >All logarithms are natural. :: \log 8 = 3 ;; undecided ;; names another
-    >All logarithms are natural. :: \log 8 = 3 \log 2 ;; proved
-    >Let $Y \sim W(\alpha)$. \section{B} :: \sqrt{\alpha^2} = \alpha ;; undecided ;; says of alpha
-    >With $q = 1 - r$, :: r q + q^2 + r = r + q ;; undecided ;; says of q
-    >With $q = 1 - r$, :: assume q \in \mathbb{R} :: \sqrt{q^2} = q ;; refuted
-    >Let $n$ be an integer. :: n^2 \ge n ;; undecided ;; "integer"
-    >For square matrices, :: (A + B)^2 = A^2 + 2AB + B^2 ;; undecided ;; not a matrix
-    >The quantizer $Q$ rounds. :: Q(1.25) = 1 ;; undecided ;; its usual sense
-    >The tail is $Q$. :: Q(-u) = 1 + Q(u) ;; refuted
-    >Let $X$ be Gaussian with variance $\sigma^2/2$. :: \mathrm{Var}(X) = \sigma^2 ;; undecided
-    >Let $X \sim N(0,1)$. Now let $X$ have density $2x$. :: \mathbb{E}[X] = 0 ;; undecided
-    >Let $X \sim N(m,1)$ with mean $m$. :: \mathbb{E}[X] = m ;; proved
-    >Let $X \sim N(0,\sigma^2)$ with $\sigma = 2$. :: \mathbb{E}[X^2] = 4 ;; undecided ;; may fix it
-    scheme ternary :: >We set $\sigma = 1$. :: D(0) = 1 - 2/\pi ;; undecided ;; may fix it
-    scheme ternary :: D(0) = 1 - 2/\pi ;; refuted
-    >Let $\pi \in [0,1]$. :: \pi \cdot (1 - \pi) \le 1/8 ;; undecided ;; as the constant
-    >The error $e = x - y$ obeys :: e^2 \le 1/4 ;; undecided ;; as the constant
-    >The error $e = x - y$ is small, and :: e^u > 0 ;; proved
-    >Angles are in degrees. :: \sin(30) = 0.5 ;; undecided ;; in radians
-    >For $w > 8$, :: 10 \log_{10}(4^w) \approx 3.01 w ;; refuted
-    \lim_{R \to \infty} \bigg[\arctan(x)\bigg]_0^R = \pi/2 ;; proved
-    >Let $\phi(x) = e^{-x^2}$. :: \int_{-\infty}^\infty \phi(x) dx = 1 ;; undecided ;; says of phi
-    >Let $\phi(x) = \frac{e^{-x^2/2}}{\sqrt{2\pi}}$. :: \int_{-\infty}^\infty \phi(x) dx = 1 ;; proved
-    >Let $H(r) = -r \ln r - (1 - r) \ln(1 - r)$. :: H(1/2) = \ln 2 ;; undecided ;; says of H
-    >We measure entropy in nats. :: H(1/2) = 1 ;; undecided ;; another base
-    >Put $u = x^2$. :: \frac{d}{dx} (x u) = u ;; undecided ;; says of u
-    >Put $u = 2$. :: \frac{d}{dx} (x u) = u ;; proved
-    >The error $e = x - y$. :: \sigma_e^2 - \sigma_e \sigma_e = 0 ;; proved
-    assume n > 0 :: 0^n = 0 ;; proved
-    assume n > -1 :: 0^n = 0 ;; refuted
-    \int \frac{dx}{2 + 2x^2} = \frac12 (\arctan x + C) = \frac12 \arctan x + \frac12 C ;; proved
-    assume x > 0, :: |x y| = x y ;; unread ;; takes one line
-    >% rdverfy: assume x > 0 :: |x| = x ;; proved
-"""
 MACROS = r"""
     >\def\c{2} \newcommand{\setup}{\renewcommand{\c}{3}} \setup :: \c = 2 ;; unread ;; may redefine
     >\def\c{2} \newcommand{\setup}{\renewcommand{\c}{3}} :: \c = 2 ;; proved
@@ -262,7 +225,7 @@ MACROS = r"""
     "row",
     [
         r
-        for own in (NAMES, HEADS, DECIMALS, UNITS, LAWS, CALCULUS, LAYOUT, SURROUNDINGS, MACROS)
+        for own in (NAMES, HEADS, DECIMALS, UNITS, LAWS, CALCULUS, LAYOUT, MACROS)
         for r in rows(own)
     ],
     ids=lambda row: row[0],

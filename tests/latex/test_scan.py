@@ -32,7 +32,7 @@ SCANS = rows(r"""
     \[ (A - B)^2 = A^2 + 2AB + B^2 \] ;; ;; may not be meant so
     \[ (a - b)^2 = a^2 + 2ab + b^2 = \foo \] ;; ;; may not be meant so
     \[ Q(-u) + u = 1 + Q(u) + u + u^2 - u \cdot u \] ;; ;; may not be meant so
-    $Q(0) = 1/2$ \[ y = Q(-u) + u = 1 + Q(u) + u + u^2 - u \cdot u \] ;; proved refuted
+    $Q(0) = \Phi(0)$ \[ y = Q(-u) + u = 1 + Q(u) + u + u^2 - u \cdot u \] ;; proved refuted
     \[ \frac{d}{dx} \log(1 + x^2) = \frac{2x}{1 + x^2} \] ;; ;; convention log e
     The curves intersect at \[ x^2 - 4x + 4 = (x + 2)^2 \] ;; ;; may not be meant so
     \[ y = x^2 - 4x + 4 = (x + 2)^2 \] ;; refuted

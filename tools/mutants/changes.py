@@ -36,7 +36,7 @@ SCOPE = {
     "latex/check/links.py": "",
     "latex/check/rounding.py": "",
     "latex/check/statements.py": "",
-    "latex/check/surroundings.py": "",
+    "latex/check/defaults/*.py": "",
 }
 
 # Cosmic Ray would also turn each + into <<, & and eight others. Those die of a TypeError in any

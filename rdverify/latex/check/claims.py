@@ -67,8 +67,7 @@ def which_slash(read: Callable[[Standing], Sequence[Part]], standing: Standing, 
 
 def directive_line(words: str, at: Token) -> str:
     """The comment that would say this in the file of that token."""
-    is_latex = at.file.name.lower().endswith((".tex", ".ltx", ".sty"))
-    return f"`% rdverify: {words}`" if is_latex else f"`<!-- rdverify: {words} -->`"
+    return f"`% rdverify: {words}`" if at.file.is_latex else f"`<!-- rdverify: {words} -->`"
 
 
 @public

@@ -14,7 +14,7 @@ from rdverify.latex.mean.context import Context, name_of, names_used, nodes_used
 from rdverify.latex.parse.syntax import Bracket, Chain, Factor, List, Node, Product
 from rdverify.latex.parse.words import INDICATOR, is_a_remark
 from rdverify.latex.scan import vocabulary
-from rdverify.latex.scan.directives import Directive
+from rdverify.latex.scan.directives import Directive, kind_of
 from rdverify.latex.scan.tokens import Stream, Token, as_words
 from rdverify.latex.scan.vocabulary import WORDS
 
@@ -22,6 +22,7 @@ from rdverify.latex.scan.vocabulary import WORDS
 class Doubt(NamedTuple):
     text: str
     spoils_a_proof: bool = False
+    yields_to_a_slip: bool = False  # a refutation stands if one small edit mends it
 
 
 class _Sense(NamedTuple):
@@ -57,16 +58,11 @@ _LABELS = (r"\overset", r"\underset", r"\stackrel")
 # No condition: a tag such as (a), a reference, a sign for "by definition", or a reason.
 _HARMLESS = re.compile(
     r"\(?(?:[!?*]|\w?[\d.]*\w?'?|[ivx]+|\\(?:Delta|triangle|star|ast|dagger)|(?:eq\.?\s*)?\\(?:eq)?ref.*"
-    r"|(?:de?f|(?:by|using|from|see|cf)\b)[^$]*"
+    r"|(?:de?f|(?:by|using|from|see|cf)\b)[^$,;]*"
     r"|as (?:claimed|required|desired|before)\.?|qed\.?)\)?",
     re.I,
 )
 _ASIDES = (r"\tag", r"\intertext", r"\shortintertext")
-_CONDITION = re.compile(
-    r"\b(?:for|if|when\w*|where|unless|only|assum\w+|suppos\w+|provided|given|since|because|"
-    r"integer|nats|dB|mod|\w*positive|\w*negative|large|small|asymptotic\w*|approx\w*|distribution|law)\b",
-    re.I,
-)
 
 
 def doubts_in(formula: Directive, statements: Sequence[Chain], context: Context) -> Iterator[Doubt]:
@@ -101,7 +97,9 @@ def doubts_in(formula: Directive, statements: Sequence[Chain], context: Context)
         if (token := stream.take()).text in (*_LABELS, *_ASIDES, *vocabulary.FONTS):
             stream.skip("*")
             if _may_qualify(token, words := stream.argument(token)):
-                yield Doubt(f"passes over {as_words(words)[:60]}, which may be a condition")
+                text = f"passes over {as_words(words)[:60]}, which may be a condition"
+                is_prose = "intertext" in token.text and not _has_a_relation(words)
+                yield Doubt(text, yields_to_a_slip=is_prose)
 
 
 def _in_scripts(nodes: Sequence[Node], known: set[str]) -> Iterator[Doubt]:
@@ -146,14 +144,16 @@ def _letters(root: object) -> set[str]:
 
 
 def _may_qualify(command: Token, words: Sequence[Token]) -> bool:
-    text = as_words(words)
     if command.text in vocabulary.FONTS and not is_a_remark(list(words)):
         return False  # it is read, or refused
-    kinds = {vocabulary.SYMBOLS.get(token.text, "?")[0] for token in words}
-    if kinds & {"REL", "TO"} or _CONDITION.search(text):
+    if _has_a_relation(words):
         return True
     bare = as_words([t for t in words if t.text not in (*vocabulary.FONTS, "{", "}")] or words)
     is_harmless = _HARMLESS.fullmatch(bare.replace("( ", "(")) and not (
         command.text in _LABELS and bare.lower() in (".", "d", "l")
     )
-    return "intertext" not in command.text and not is_harmless
+    return not is_harmless
+
+
+def _has_a_relation(words: Sequence[Token]) -> bool:
+    return any(kind_of(token) in ("REL", "TO") for token in words)

@@ -1,16 +1,20 @@
 """How a formula was read, for the report."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 
 from rdverify.errors import UndecidedError
+from rdverify.latex.check.defaults.ruling import defaults_of
 from rdverify.latex.check.parts import Part
 from rdverify.latex.mean.reading import Reading
 from rdverify.latex.parse.syntax import Chain, Sum
+from rdverify.latex.scan.tokens import LatexError
 from rdverify.output.document import Cell
 from rdverify.output.formulas import as_text
 from rdverify.timelimit import OutOfTimeError, within
 
 _LONGEST_SHOWN = 2_000
+_SECONDS_FOR_DEFAULTS = 1.0
 
 
 def as_read(parts: Sequence[Part], seconds: float) -> dict[str, Cell]:
@@ -22,10 +26,14 @@ def as_read(parts: Sequence[Part], seconds: float) -> dict[str, Cell]:
                 lines.setdefault(label, []).append(text)
         return {label: "; then ".join(dict.fromkeys(texts)) for label, texts in lines.items()}
 
-    try:
-        lines = within(seconds, spelled)
-    except (OutOfTimeError, UndecidedError, ValueError, TypeError):
-        return {}
+    def defaults() -> dict[str, str]:
+        found = "; ".join(dict.fromkeys(text for part in parts for text in defaults_of(part)))
+        return {"by default": found} if found else {}
+
+    lines: dict[str, str] = {}
+    with suppress(OutOfTimeError, UndecidedError, LatexError, ValueError, TypeError):
+        lines |= within(seconds, spelled)
+        lines |= within(min(seconds, _SECONDS_FOR_DEFAULTS), defaults)
     return {k: v[:_LONGEST_SHOWN] + "..." * (len(v) > _LONGEST_SHOWN) for k, v in lines.items()}
 
 

@@ -29,10 +29,10 @@ class Part:
     reading: Reading
     statements: Sequence[Chain]
     links: Sequence[Link]
-    doubts: Sequence[Doubt] = ()
-    notes: Sequence[str] = ()
-    declared: Declared | None = None
-    written: "Written | None" = None
+    doubts: Sequence[Doubt]
+    notes: Sequence[str]
+    declared: Declared | None
+    written: "Written"
 
 
 class Written(NamedTuple):
@@ -77,7 +77,7 @@ def part_of(
     check_spellings([*random.chains, *context.assumptions], context.definitions)
     doubts = [
         *doubts_in(formula, random.chains, context),
-        *[Doubt(random.doubt, random.spoils_a_proof)] * bool(random.doubt),
+        *[Doubt(random.doubt)] * bool(random.doubt),
     ]
     if WHOLE_LINE in notes and not (
         uses_the_source(chains, context) or {"phi", "varphi"} & names_used(chains, {})

@@ -17,13 +17,30 @@ from rdverify.latex.resolve.heads import first_link
 from rdverify.latex.resolve.integrals import ANTIDERIVATIVE, with_limits
 from rdverify.latex.resolve.laws import declared_in
 from rdverify.latex.resolve.randomness import Laws
-from rdverify.latex.scan.directives import LAW, LOST, Directive, Mentions, kind_of
+from rdverify.latex.scan.directives import LAW, LOST, Directive, kind_of
+from rdverify.latex.scan.mentions import Mentions
 from rdverify.latex.scan.scanner import LAW_SIGNS
 from rdverify.latex.scan.tokens import LatexError, Token
 from rdverify.model.scheme import Scheme
 from rdverify.model.sources import find_source
 
-CONVENTIONS = {"log": ("2", "e", "10"), "slash": ("product", "factor")}
+MEANINGS = {
+    "phi": "the normal density",
+    "varphi": "the normal density",
+    "Phi": "the normal distribution function",
+    "Q": "the normal tail",
+    "H": "the binary entropy in bits",
+    "erf": "the error function",
+    "erfc": "1 - erf",
+    "sgn": "the sign, with 0 at 0",
+    "pi": "the constant",
+    "e": "the constant",
+}
+CONVENTIONS = {
+    "log": ("2", "e", "10"),
+    "slash": ("product", "factor"),
+    **dict.fromkeys(MEANINGS, ("standard",)),
+}
 _ANY_NAME = ""
 
 
@@ -33,6 +50,7 @@ class Standing:
 
     `lost` has, for each name whose definition is unread, where that stands. The empty name stands
     for all. `lost_assumption` is where an assumption is unread, which only makes a claim stronger.
+    `settled` are the built-in names whose usual meaning a convention confirms.
     """
 
     context: Context = field(default_factory=Context)
@@ -40,7 +58,7 @@ class Standing:
     names: frozenset[str] = frozenset()
     lost: Mapping[str, Token] = field(default_factory=dict)
     lost_assumption: Token | None = None
-    names_the_base: bool = False
+    settled: frozenset[str] = frozenset()
     mentions: Mentions = field(default_factory=Mentions)
 
     def with_definitions(self, definitions: Sequence[Definition]) -> "Standing":
@@ -101,11 +119,12 @@ class Standing:
                 if context.scheme:
                     kept = _unshadowing(context.definitions, context.scheme)
                     context = replace(context, assumptions=(), definitions=kept)
-                laws = self.laws.after_source() if "--source" in directive.words else self.laws
+                has_source = "--source" in directive.words
+                laws = self.laws.after_source(directive.token) if has_source else self.laws
                 return replace(self, context=with_scheme(context, directive), laws=laws)
             case "source":
                 context = replace(context, source=find_source(directive.words.lower()))
-                return replace(self, context=context, laws=self.laws.after_source())
+                return replace(self, context=context, laws=self.laws.after_source(directive.token))
             case "assume":
                 return self.assuming(directive)
             case "convention":
@@ -133,8 +152,9 @@ class Standing:
         return replace(self, context=context, names=names)
 
     def _with_conventions(self, directive: Directive) -> "Standing":
-        words, found = re.split(r"[\s,=]+", directive.words.replace("\\", "").lower()), self
-        for key, value in zip(words[::2], [*words[1::2], ""], strict=False):
+        words, found = re.split(r"[\s,=]+", directive.words.replace("\\", "")), self
+        for word, value in zip(words[::2], [*words[1::2], ""], strict=False):
+            key, value = word if word in CONVENTIONS else word.lower(), value.lower()
             if key not in CONVENTIONS:
                 raise unknown_name("convention", key, CONVENTIONS)
             if value not in CONVENTIONS[key]:
@@ -145,10 +165,12 @@ class Standing:
     def with_convention(self, key: str, value: str, at: Token) -> "Standing":
         if key == "slash":
             return replace(self, context=replace(self.context, slash=value))
+        if key in MEANINGS:
+            return replace(self, settled=self.settled | {key})
         if value == "2":
             others = {k: d for k, d in self.context.definitions.items() if k != "log"}
             context = replace(self.context, definitions=others)
-            return replace(self, context=context, names_the_base=True)
+            return replace(self, context=context, settled=self.settled | {key})
         other = r"\ln" if value == "e" else r"\log_{10}"
         return self.with_definitions([definition_of(chain_from(rf"\log(u) = {other}(u)", at))])
 

@@ -4,8 +4,7 @@ import contextlib
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import partial
-from itertools import islice
+from functools import cache, partial
 
 from rdverify.claims.claim import Claim, Effort
 from rdverify.claims.evidence import DOMAIN_CHECK, sentence
@@ -14,18 +13,19 @@ from rdverify.claims.verdict import Outcome, Verdict, weakest
 from rdverify.errors import InputError, UndecidedError
 from rdverify.latex.check import rounding
 from rdverify.latex.check.cross_examination import cross_examined
+from rdverify.latex.check.defaults.case import Case
+from rdverify.latex.check.defaults.ruling import open_defaults
 from rdverify.latex.check.doubts import Doubt
 from rdverify.latex.check.echo import as_read
+from rdverify.latex.check.extent import doubts_after
 from rdverify.latex.check.links import RANDOM, Link, claims_of
 from rdverify.latex.check.mending import small_edits
 from rdverify.latex.check.parts import Part
-from rdverify.latex.check.surroundings import Surroundings
 from rdverify.latex.mean.reading import Reading
 from rdverify.latex.mean.scope import Edit
 from rdverify.latex.parse.syntax import Evaluation
 from rdverify.latex.resolve.integrals import ANTIDERIVATIVE
 from rdverify.latex.scan.tokens import LatexError
-from rdverify.output.document import Cell
 from rdverify.symbolic.region import Region
 from rdverify.timelimit import OutOfTimeError, within
 
@@ -62,7 +62,12 @@ class LatexClaim(Claim):
         details = as_read(self.parts, effort.time_limit)
         for part, link in links:
             place = link.right.token.place
-            outcome = self._doubted(_judged(link, part, deadline), link, part, deadline)
+            mend = cache(partial(self._mend, link, part, deadline))
+            outcome = _judged(link, part, deadline)
+            case = Case(
+                link, part, part.written, outcome, partial(_judged, deadline=deadline), mend
+            )
+            outcome = self._doubted(case, deadline)
             outcomes.append(replace(outcome, line=place.line, column=place.column))
             if outcome.verdict == Verdict.REFUTED:
                 break
@@ -74,17 +79,17 @@ class LatexClaim(Claim):
         if outcome.verdict != Verdict.REFUTED or outcome.method == DOMAIN_CHECK:
             return outcome
         self.settle(outcome)
-        return replace(outcome, details={**outcome.details, **self._mend(link, part, deadline)})
+        return replace(outcome, details={**outcome.details, **({MEND: mend()} if mend() else {})})
 
-    def _doubted(self, outcome: Outcome, link: Link, part: Part, deadline: float) -> Outcome:
-        is_refuted = outcome.verdict == Verdict.REFUTED
-        doubts = [doubt for doubt in part.doubts if doubt.spoils_a_proof or is_refuted]
-        if self.in_document and part.written and outcome.verdict != Verdict.UNDECIDED:
-            judged = partial(_judged, deadline=deadline)
-            around = Surroundings(
-                link, part, part.written, judged, lambda: bool(self._mend(link, part, deadline))
-            )
-            doubts += islice(around.doubts(outcome), 1)
+    def _doubted(self, case: Case, deadline: float) -> Outcome:
+        link, part, outcome, is_refuted = case.link, case.part, case.outcome, case.is_refuted
+        if outcome.verdict == Verdict.UNDECIDED:
+            return outcome
+        doubts = [*part.doubts, *(doubts_after(part.written.formula) if self.in_document else ())]
+        doubts = [doubt for doubt in doubts if doubt.spoils_a_proof or is_refuted]
+        doubts = [d for d in doubts if not (d.yields_to_a_slip and case.is_a_slip)]
+        if self.in_document and not doubts:
+            doubts += _open_default(case, deadline)
         nodes = (node for side in (link.left, link.right) for node in side.walk())
         if outcome.method == DOMAIN_CHECK and ANTIDERIVATIVE in part.notes:
             doubts.append(Doubt("does not know on which interval the antiderivative is meant"))
@@ -94,12 +99,12 @@ class LatexClaim(Claim):
             with contextlib.suppress(LatexError):
                 if _judged(rival, part, deadline).verdict in (Verdict.PROVED, Verdict.SUPPORTED):
                     doubts.append(Doubt(f"finds that it holds {text}"))
-        if not doubts or outcome.verdict == Verdict.UNDECIDED:
+        if not doubts:
             return outcome
         evidence = f"{outcome.evidence} But rdverify {doubts[0].text}."
         return replace(outcome, verdict=Verdict.UNDECIDED, evidence=evidence)
 
-    def _mend(self, link: Link, part: Part, deadline: float) -> dict[str, Cell]:
+    def _mend(self, link: Link, part: Part, deadline: float) -> str:
         deadline, reading = min(deadline, time.monotonic() + _MEND_SECONDS), part.reading
         is_equality = link.relation == "=" or link.printed_sides()
         for edit, advice in small_edits(link.right, link.left, reading) if is_equality else ():
@@ -108,8 +113,17 @@ class LatexClaim(Claim):
             with contextlib.suppress(LatexError):
                 mended = _decided(link, reading, reading.interior(), deadline, edit)
                 if mended.verdict == Verdict.PROVED:
-                    return {MEND: advice}
-        return {}
+                    return advice
+        return ""
+
+
+def _open_default(case: Case, deadline: float) -> list[Doubt]:
+    seconds = max(deadline - time.monotonic(), 0) + _LEAST_SECONDS_TO_EXAMINE
+    try:
+        found = within(seconds, lambda: next(open_defaults(case), None))
+    except (UndecidedError, OutOfTimeError):
+        found = "could not try the other readings that the text may mean, or not in time"
+    return [Doubt(found)] if found else []
 
 
 def _judged(link: Link, part: Part, deadline: float) -> Outcome:

@@ -2,7 +2,6 @@
 
 import math
 import re
-import unicodedata
 from itertools import accumulate
 
 from rdverify.latex.parse.brackets import MAX_DEPTH
@@ -11,10 +10,10 @@ from rdverify.latex.parse.words import Terminal, is_a_remark, word_terminals
 from rdverify.latex.scan import vocabulary
 from rdverify.latex.scan.macros import FRACTIONS
 from rdverify.latex.scan.tokens import LOST_PERCENT, LatexError, Stream, Token, as_words, spelled
+from rdverify.latex.scan.unicode import SUPERSCRIPTS, in_ascii
 
 _WIDE_POINTS = 6
 _POINTS_IN = {"mu": 0.55, "mm": 2.85, "ex": 4.3, "em": 10, "pc": 12, "cm": 28.5, "in": 72.3}
-_SUPERSCRIPTS = dict(zip("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-", strict=True))
 _ENDS_A_SUM = ("", "+", "-", ")", "]", ",", ".", "&", "\\\\", r"\right")
 _ENDS_A_ROW = ("", "\\\\", r"\end", r"\label", r"\tag", r"\nonumber", r"\notag")
 _BARE_WORD = re.compile(
@@ -30,22 +29,11 @@ def terminals(tokens: list[Token], depth: int = 0) -> list[Terminal]:
     """The arguments of scripts, fractions and roots come out between LBRACE and RBRACE."""
     if depth > MAX_DEPTH:
         raise LatexError(tokens[0], f"the formula is nested past the limit of {MAX_DEPTH}")
-    stream = Stream(_in_ascii(token) for token in tokens)
+    stream = Stream(in_ascii(token) for token in tokens)
     found: list[Terminal] = []
     while stream:
         _step(stream.take(), stream, found, depth)
     return found
-
-
-def _in_ascii(token: Token) -> Token:
-    if token.text.isascii() or token.text in _SUPERSCRIPTS or len(token.text) > 1:
-        return token
-    plain = unicodedata.normalize("NFKC", token.text)
-    if token.text in vocabulary.UNICODE or len(plain) != 1:
-        return token.as_(vocabulary.UNICODE.get(token.text, token.text))
-    greek = re.fullmatch(r"GREEK (SMALL|CAPITAL) LETTER (\w+)", unicodedata.name(plain, ""))
-    name = greek[2].lower().replace("lamda", "lambda") if greek else ""
-    return token.as_("\\" + (name if greek[1] == "SMALL" else name.title()) if greek else plain)
 
 
 def _step(token: Token, stream: Stream, found: list[Terminal], depth: int) -> None:
@@ -82,12 +70,12 @@ def _step(token: Token, stream: Stream, found: list[Terminal], depth: int) -> No
             braced(script)
             if text == "_" and [t.kind for t in found[start + 1 : -1]] == ["UNIT"]:
                 found[-2] = found[-2]._replace(kind="WORD")  # a label, as in SNR_dB
-    elif text in _SUPERSCRIPTS:
+    elif text in SUPERSCRIPTS:
         raised = [token]
-        while stream.peek() in _SUPERSCRIPTS:
+        while stream.peek() in SUPERSCRIPTS:
             raised.append(stream.take())
         emit("SUP")
-        braced([part.as_(_SUPERSCRIPTS[part.text]) for part in raised])
+        braced([part.as_(SUPERSCRIPTS[part.text]) for part in raised])
     elif text in FRACTIONS:
         emit("FRAC")
         braced(stream.argument(token))

@@ -1,4 +1,4 @@
-"""The law that a document gives a random variable, in symbols or in words."""
+"""The law that a document gives a random variable."""
 
 import re
 from collections.abc import Sequence
@@ -27,32 +27,11 @@ _LEAD = r"(?:^|[,;:&(] |\\(?:q?quad|\\|[,;]|displaystyle) |\\text\w* \{ [^{}]*\}
 _NAMES = re.compile(rf"{_LEAD}((?:{_LETTER}, )*{_LETTER})$")
 _BLANK = {*vocabulary.FONTS, *vocabulary.OPERATOR_FONTS, *vocabulary.SIZES, *vocabulary.IGNORED}
 _BLANK |= {"{", "}", "&", r"\rm", r"\cal"}
-_IN_WORDS = (
-    r"(?P<family>gaussian|normal(?!i[sz])|laplac|uniform|exponential|bernoulli|binomial|poisson|"
-    r"cauchy|student|gamma|beta|rayleigh|logistic|chi-square|rademacher|log-?normal|sub-?gaussian|"
-    r"generali[sz]ed.gaussian|half-?normal|truncated|triangular|geometric|pareto)"
-)
-_REST = r"(?:(?!\.\s|\n\s*\n).)"
-_AFTER = re.compile(
-    rf"(?:\$|\\\))\s+(?:now\s+)?(?:is|be|has|have|follows?|denotes?|(?:is\s+)?(?:drawn|distributed))\b"
-    rf"(?:[^.$;]|\.\w){{0,50}}?\b{_IN_WORDS}{_REST}{{0,120}}",
-    re.I | re.S,
-)
-_BEFORE = re.compile(
-    rf"(?:[\w-]+\s+){{0,2}}\b{_IN_WORDS}\w*(?:\s+[\w-]+){{0,2}}?\s+(?:variable|source|signal|input|r\.v\.)\s*\Z",
-    re.I,
-)
-_OFF_CENTRE = re.compile(
-    r"(?<!zero.)\b(?:mean|location|expectation|cent(?:er|r)ed (?:at|on))\s+"
-    r"(?!zero|(?:\$|\\\()?0\b(?!\.))"
-    r"|\b(?:on|over|in|between)\s+(?:the\s+\w+\s+)?(?:\$|\\\()(?!\W*(?:left)?[\[(]\s*-)",
-    re.I,
-)
 
 
 @dataclass(frozen=True)
 class Declared:
-    """With no `law`, it is known only by its `family`, or `problem` says why it cannot be used.
+    """With no `law`, `problem` says why it cannot be used.
 
     It `is_plain` if it says no more than the name of a source does.
     """
@@ -73,11 +52,9 @@ class Declared:
 
 
 def declared_in(formula: Sequence[Token]) -> dict[str, Declared]:
-    """By name, from such as ``X, Y \\sim N(0, 1)``, or from the sentence around a lone X."""
+    """By name, from such as ``X, Y \\sim N(0, 1)``."""
     formula = _without_labels(formula)
     cuts = [k for k, token in enumerate(formula) if token.text in LAW_SIGNS]
-    if not cuts:
-        return _in_words(formula[0]) if spelled(formula) == "X" else {}
     found: dict[str, Declared] = {}
     for cut in cuts:
         names = names_before(formula, cut)
@@ -128,8 +105,6 @@ def _after_the_sign(sign: Token, tokens: Sequence[Token]) -> Declared | None:
         or after[:1] not in ([], [","], ["."], [";"], [r"\quad"], ["\\\\"])
     ):
         return Declared(sign, text, problem="only normal, Laplace and uniform laws are read")
-    if "discrete" in sign.file.content[max(sign.offset - 200, 0) : sign.offset + 80].lower():
-        return Declared(sign, text, problem="the text calls it discrete")
     try:
         law = Law(find_source(family), _parameters(family, sign, tokens[start + 1 : end]), text)
     except LatexError as error:
@@ -167,26 +142,6 @@ def _is_centred(law: Law) -> bool:
         return False
     mirrored = Sum(first.token, [replace(first.terms[0], sign=1)])
     return shape_of(mirrored) == shape_of(second)
-
-
-def _in_words(letter: Token) -> dict[str, Declared]:
-    content, offset = letter.file.content, letter.offset
-    before = content[max(offset - 100, 0) : offset].removesuffix("$").removesuffix(r"\(")
-    after = re.compile(rf"{_REST}{{0,120}}", re.S).match(content, offset + 1)
-    found = _AFTER.match(content, offset + 1) or _BEFORE.search(before)
-    if found is None or after is None:
-        return {}
-    text = " ".join((found[0] if found.re is _AFTER else found[0] + "$X" + after[0]).split())
-    family = _FAMILIES.get(found["family"].lower().replace("laplac", "laplace"), found["family"])
-    is_plain = not re.search(
-        r"standard (?:n|g|l)|unit|scale|\b(?:on|over)\b|variance\s+(?!\$\\sigma\^\{?2\}?\$)",
-        text,
-        re.I,
-    )
-    shown = text.lstrip("$\\) ")[:90]
-    return {
-        "X": Declared(letter, f'"{shown}"', family, None, not _OFF_CENTRE.search(text), is_plain)
-    }
 
 
 def conditions_of(law: Law, has_scheme: bool) -> list[Chain]:

@@ -9,8 +9,7 @@ from rdverify.latex.parse.syntax import Bracket, Chain, Factor, Integral, Name, 
 from rdverify.latex.parse.trees import changed
 from rdverify.latex.parse.words import EXPECTATION
 from rdverify.latex.resolve.laws import Declared, conditions_of
-from rdverify.latex.resolve.prose import is_a_later_sentence, is_superseded, last_talk_of_laws
-from rdverify.latex.scan.tokens import LatexError
+from rdverify.latex.scan.tokens import LatexError, Token
 
 _AVERAGES = (EXPECTATION, "E", "P", "Pr", "Var")
 
@@ -19,24 +18,28 @@ _AVERAGES = (EXPECTATION, "E", "P", "Pr", "Var")
 class Laws:
     """By name, what directives have `chosen` and what the text has `told` since.
 
-    With `has_source`, a directive has named the source of X. A name is `disputed` if the text
+    `source_at` is where a directive has named the source of X. A name is `disputed` if the text
     gives it two laws in one paragraph.
     """
 
     chosen: Mapping[str, Declared] = field(default_factory=dict)
     told: Mapping[str, Declared] = field(default_factory=dict)
-    has_source: bool = False
+    source_at: Token | None = None
     disputed: frozenset[str] = frozenset()
+
+    @property
+    def has_source(self) -> bool:
+        return self.source_at is not None
 
     def after_directive(self, declared: Mapping[str, Declared]) -> "Laws":
         told = {name: own for name, own in self.told.items() if name not in declared}
         return replace(self, chosen={**self.chosen, **declared}, told=told)
 
-    def after_source(self) -> "Laws":
+    def after_source(self, at: Token) -> "Laws":
         chosen, told = (
             {k: v for k, v in own.items() if k != "X"} for own in (self.chosen, self.told)
         )
-        return replace(self, chosen=chosen, told=told, has_source=True)
+        return replace(self, chosen=chosen, told=told, source_at=at)
 
     def after_text(self, declared: Mapping[str, Declared]) -> "Laws":
         told, disputed = dict(self.told), set(self.disputed)
@@ -47,8 +50,6 @@ class Laws:
                 and old.token.file is new.token.file
                 and "\n\n" not in new.token.file.content[old.token.offset : new.token.offset]
             )
-            if old and old.law and not new.law and is_close and new.agrees_with(old):
-                continue  # words that repeat the symbols
             is_disputed = old and is_close and (name in disputed or not new.agrees_with(old))
             disputed = disputed | {name} if is_disputed else disputed - {name}
             told[name] = new
@@ -59,14 +60,13 @@ class Laws:
 class Randomness:
     """The chains and their context, with the random variable called X. `declared` gave its law.
 
-    `doubt` says why a counterexample may not be one, or with `spoils_a_proof` any verdict.
+    `doubt` says why a counterexample may not be one.
     """
 
     chains: Sequence[Chain]
     context: Context
     declared: Declared | None = None
     doubt: str = ""
-    spoils_a_proof: bool = False
 
 
 def uses_the_source(chains: Sequence[Node], context: Context) -> bool:
@@ -98,36 +98,21 @@ def with_law(chains: Sequence[Chain], context: Context, laws: Laws) -> Randomnes
             doubt = (
                 f"leaves sigma free, where line {told.token.line} gives {name} the law {told.text}"
             )
-    talk = None if chosen or laws.has_source or name != "X" else last_talk_of_laws(at)
-    if talk and told and told.token.file is at.file:
-        talk = talk if is_a_later_sentence(told.token, talk.token) else None
-    if talk and talk.family != (told.family if told else context.source.name):
-        doubt = (
-            f"takes X to be {told.text if told else context.source.name}, and line "
-            f'{talk.token.line} has "{" ".join(talk.token.text.split())}": '
-            r"say which with source, or with assume X \sim ..."
-        )
-    if told and not is_settled and is_superseded(told.token, at):
-        doubt = f"takes X to be {told.text}, from an earlier section: say which law holds here"
-    has_sigma = "sigma" in names_used(chains, context.definitions)
-    spoils_a_proof = doubt.startswith("takes X") or bool(
-        doubt and has_sigma and told and "variance" in told.text
-    )
     if declared is None:
-        return Randomness(chains, context, told, doubt, spoils_a_proof)
+        return Randomness(chains, context, told, doubt)
     if declared.law is None or (context.scheme and not declared.is_centred):
         problem = declared.problem or "a scheme needs a law with mean 0"
         raise LatexError(
             at, f"line {declared.token.line} gives {name} the law {declared.text}: {problem}"
         )
-    if not is_settled and name in laws.disputed and not spoils_a_proof:
+    if not is_settled and name in laws.disputed:
         doubt = f"takes the last of the laws that the text gives {name}"
     law = replace(declared.law, name=name)
     context = replace(context, source=law.source)
     if not declared.is_plain or name != "X":
         added = conditions_of(law, bool(context.scheme) and not declared.is_plain)
         context = replace(context, law=law, assumptions=(*context.assumptions, *added))
-    return Randomness(chains, context, declared, doubt, spoils_a_proof)
+    return Randomness(chains, context, declared, doubt)
 
 
 def _pairs(roots: Sequence[Node], context: Context) -> list[tuple[Factor, Factor]]:

@@ -2,9 +2,9 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
-from rdverify.latex.scan.tokens import LatexError, Token, spelled
+from rdverify.latex.scan.tokens import LatexError, Token
 from rdverify.latex.scan.vocabulary import SYMBOLS, UNICODE
 
 VERBS = ("scheme", "source", "let", "assume", "define", "check", "reset", "convention")
@@ -39,33 +39,6 @@ class Directive:
         start = self.start or self.token
         found = start.file.content.find(self.source, start.offset)
         return max(found, start.offset) + len(self.source)
-
-
-@dataclass
-class Mentions:
-    """Where each letter first stands in a formula that no directive points at.
-
-    `related` are those in one with a relation or a law, which may say what the letter is.
-    `equations` has the first that starts as ``y =`` or ``f(x) =`` does.
-    """
-
-    anywhere: dict[str, Token] = field(default_factory=dict)
-    related: dict[str, Token] = field(default_factory=dict)
-    equations: dict[str, Directive] = field(default_factory=dict)
-
-    def add(self, formula: Sequence[Token], is_a_statement: bool) -> None:
-        for token in formula:
-            letter = token.text.lstrip("\\")
-            self.anywhere.setdefault(letter, token)
-            if is_a_statement:
-                self.related.setdefault(letter, token)
-
-
-def head_letter(formula: Sequence[Token]) -> str:
-    """The y of ``y = ...``, or the f of ``f(x) = ...``."""
-    text = re.sub(r"\\(?:left|right|operatorname|mathrm)|[{}&]", "", spelled(formula[:30]))
-    found = re.match(r"\\?([A-Za-z]+)(?:\(\\?[A-Za-z]+\))?(?::?=|\\triangleq|\\coloneqq)", text)
-    return found[1] if found else ""
 
 
 def kind_of(token: Token) -> str:

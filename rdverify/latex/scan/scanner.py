@@ -14,15 +14,14 @@ from rdverify.latex.scan.directives import (
     LOST,
     VERBS,
     Directive,
-    Mentions,
     goes_on,
-    head_letter,
     is_a_mention,
     kind_of,
 )
 from rdverify.latex.scan.inputs import INPUTS, inputs_of
 from rdverify.latex.scan.macros import READ_DEFINERS, Macros, expand
 from rdverify.latex.scan.markdown import cells_of, markdown_tokens
+from rdverify.latex.scan.mentions import Mention, Mentions
 from rdverify.latex.scan.tokens import LatexError, Stream, Text, Token, spelled, tokenize
 
 MAX_BYTES = 5_000_000
@@ -89,6 +88,7 @@ class Scanner:
         pages = cells_of(name, content) if is_notebook else [Text(name, content)]
         if sum(len(page.content) for page in pages) > MAX_BYTES:
             raise InputError(f"the text of {name} passes the limit of {MAX_BYTES:,} characters")
+        self.mentions.files += pages
         for page in pages:
             yield from self._walk(Stream(markdown_tokens(page)), self._main)
 
@@ -101,7 +101,8 @@ class Scanner:
                 f"of {MAX_BYTES:,} bytes or {MAX_INPUTS:,} files"
             )
         self._open.append(path.resolve())
-        yield from self._walk(Stream(tokenize(Text(str(path), decode(data, str(path))))), path)
+        self.mentions.files.append(file := Text(str(path), decode(data, str(path))))
+        yield from self._walk(Stream(tokenize(file)), path)
         self._open.pop()
 
     def _walk(self, stream: Stream, path: Path) -> Iterator[Directive]:
@@ -239,7 +240,7 @@ class Scanner:
             return
         found = Directive(FORMULA, token, "", tuple(formula), token, environment, "", is_inline)
         is_law = any(self._is_or_holds(part, LAW_SIGNS) for part in formula)
-        if is_law or (is_inline and spelled(formula) == "X"):
+        if is_law:
             yield replace(self._expanded(found), verb=LAW)
         macros = filter(None, (self._macros.get(part.text) for part in formula))
         spelled_out = [
@@ -247,13 +248,15 @@ class Scanner:
             *(found.token.as_(t.text) for own in macros for t in own.body[:50]),
         ]
         states = any(kind_of(part) == "REL" for part in spelled_out)
-        if not self._waiting or (is_inline and (is_law or not states)):
-            self.mentions.add(spelled_out, states or is_law)
-            if (head := head_letter(formula)) and head not in self.mentions.equations:
-                self.mentions.equations[head] = self._expanded(found, follow=False)
+        is_marked = bool(self._waiting) and not (is_inline and (is_law or not states))
+        has_macros = len(spelled_out) > len(formula)
+        whole = self._expanded(found, follow=False) if has_macros else found
+        self.mentions.add(
+            Mention(whole, spelled_out if whole.problem else whole.formula, is_marked)
+        )
         if self._waiting and not (is_law and is_inline):
             yield from self._pointed_at(self._expanded(found))
-        elif states or len(spelled_out) > len(formula):
+        elif states or has_macros:
             self._unchecked = last
             yield from [self._expanded(found)] if self._every_formula else ()
         if not is_inline:

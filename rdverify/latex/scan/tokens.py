@@ -36,6 +36,10 @@ class Text:
     content: str = field(repr=False)  # the parser prints each token, which must not cost a file
     cell: int | None = None
 
+    @property
+    def is_latex(self) -> bool:
+        return self.name.lower().endswith((".tex", ".ltx", ".sty"))
+
     @cached_property
     def line_starts(self) -> list[int]:
         return [0, *(match.end() for match in re.finditer("\n", self.content))]
