@@ -6,11 +6,10 @@ BIN := .venv/bin
 run: .venv/.has-core
 	@$(BIN)/rdverify verify
 
-test: .venv/.has-test
-	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile
-
-thorough: .venv/.has-test
-	HYPOTHESIS_PROFILE=thorough $(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile
+thorough: export HYPOTHESIS_PROFILE = thorough
+test thorough: .venv/.has-test
+	@$(BIN)/python -m compileall -q rdverify  # many tests start a process
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
 
 SIZE ?= 200
 SEED ?= 0

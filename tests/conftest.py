@@ -1,3 +1,4 @@
+import gc
 import json
 import os
 import shutil
@@ -6,6 +7,7 @@ from dataclasses import dataclass
 
 import pytest
 from hypothesis import HealthCheck, settings
+from hypothesis.internal.conjecture import providers
 
 from rdverify.cli.main import main
 from rdverify.latex.check import cross_examination
@@ -14,6 +16,12 @@ _COMMON = {"deadline": None, "database": None, "suppress_health_check": [HealthC
 settings.register_profile("quick", max_examples=25, derandomize=True, **_COMMON)
 settings.register_profile("thorough", max_examples=500, derandomize=False, **_COMMON)
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
+if settings().derandomize:
+    # Hypothesis would parse all our source for constants, and so draw anew after every edit.
+    providers.is_local_module_file = lambda path: False
+
+# Nearly all objects here last, and each search of them for cycles takes most of a second.
+gc.set_threshold(50_000, 20, 20)
 
 
 @pytest.fixture(autouse=True)

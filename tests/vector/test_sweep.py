@@ -5,6 +5,7 @@ import pytest
 
 from rdverify import sweep
 from rdverify.vector.sweep import TRAINER_VERSION, Sweep, train_point
+from tests.effort import IS_THOROUGH
 
 OPTIONS = {"dim": 2, "lam": "0.3,0.5,0.7", "levels": 6, "effort": 0.01}
 
@@ -70,6 +71,7 @@ def test_any_executor_gives_the_same_numbers(local):
 def test_a_dask_cluster_gives_the_same_numbers(local, cli, tmp_path):
     distributed = pytest.importorskip("distributed", reason="the extra 'cluster' is not installed")
     options = {"host": "127.0.0.1", "dashboard_address": None, "local_directory": tmp_path}
+    options |= {"protocol": "tcp", "processes": IS_THOROUGH}
     with distributed.LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster:
         words = [
             "--dim",
