@@ -123,15 +123,10 @@ class Standing:
                 laws = self.laws.after_source(directive.token) if has_source else self.laws
                 return replace(self, context=with_scheme(context, directive), laws=laws)
             case "source":
-<<<<<<< HEAD
                 context = replace(
                     context, source=find_source(directive.words.lower()).require_classic("LaTeX")
                 )
-                return replace(self, context=context, laws=self.laws.after_source())
-=======
-                context = replace(context, source=find_source(directive.words.lower()))
                 return replace(self, context=context, laws=self.laws.after_source(directive.token))
->>>>>>> main
             case "assume":
                 return self.assuming(directive)
             case "convention":
