@@ -146,6 +146,7 @@ class Enclosed(_RealFunction):
 
     # What a verdict that rests on it must also say.
     remark: str | None = None
+    doubt: str = ""
 
     def enclosure(self, argument: Any, bits: int) -> Any:
         """A ball around the value. It may be wider than `bits` bits would allow."""
@@ -174,6 +175,9 @@ class Defined(_RealFunction):
     slope: ClassVar[Expr] = None
     is_above_zero: ClassVar[bool] = False
     is_positive_inside: ClassVar[bool] = False
+    label: ClassVar[Any] = None  # what a report that defines it prints in its place
+    doubt: ClassVar[str] = ""  # why its balls are not certain to be enclosures
+    most_digits: ClassVar[int | None] = None  # past these its balls no longer narrow
 
     @classmethod
     def in_balls(cls, u: Any) -> Any:
@@ -211,7 +215,11 @@ class Defined(_RealFunction):
         return self.is_above_zero or None
 
     def _sympystr(self, printer: Any) -> str:
-        return f"({printer._print(written_out(self))})"
+        """Short, since SymPy sorts by it. `written_out` gives the whole formula."""
+        name = str(self.label or type(self).__name__)
+        return (
+            name if isinstance(self.label, sp.Symbol) else f"{name}({printer._print(self.args[0])})"
+        )
 
     def _latex(self, printer: Any, exp: str | None = None) -> str:
         text = rf"\left({printer._print(written_out(self))}\right)"
@@ -221,6 +229,12 @@ class Defined(_RealFunction):
 # `balls`, which is built on this module, puts here its way to a `sympy.Float`.
 _EVALUATORS: list[Callable[[Expr, int], Expr]] = []
 evaluates_defined = _EVALUATORS.append
+
+
+class ShownIntegral(sp.Integral):  # type: ignore[misc]
+    """An integral that SymPy does not try to compute, as it would to sort or to print it."""
+
+    is_number = False
 
 
 def new_function(name: str, base: type[Defined], **members: Any) -> type[Defined]:

@@ -72,12 +72,9 @@ class Constant(_Named):
     """Its argument is 1, and means nothing."""
 
 
-def constant(
-    name: str, value: Expr, is_above_zero: bool = False, exact: Lazy | None = None
-) -> Expr:
-    """`exact` may find an elementary form that `value` does not show."""
-    members = {"value": value, "shown": value, "is_above_zero": is_above_zero}
-    finder = staticmethod(cache(exact or (lambda: in_elementary_functions(value))))
+def constant(name: str, value: Expr, is_above_zero: bool, label: Expr | None = None) -> Expr:
+    members = {"value": value, "shown": value, "is_above_zero": is_above_zero, "label": label}
+    finder = staticmethod(cache(lambda: in_elementary_functions(value)))
     return new_function(name, Constant, find_elementary=finder, **members)(1)
 
 
@@ -175,6 +172,7 @@ def _as_floats(*constants: Expr) -> tuple[float, ...]:
 
 def primitive(
     name: str,
+    label: str,
     integrand: Expr,
     domain: tuple[Expr, Expr],
     total: Expr,
@@ -188,6 +186,7 @@ def primitive(
     return new_function(
         name,
         Primitive,
+        label=sp.Function(label),
         slope=-integrand,
         domain=domain,
         total=total,

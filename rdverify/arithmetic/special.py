@@ -125,6 +125,7 @@ class _Beta(Defined):
 
     a: ClassVar[Expr]
     b: ClassVar[Expr]
+    rough: ClassVar[tuple[float, float]]  # a and b
 
     @classmethod
     def eval(cls, r: Expr) -> Expr:
@@ -133,8 +134,9 @@ class _Beta(Defined):
     @classmethod
     def _cancelled_bits(cls, r: float, bits: int) -> int | None:
         """What one less the other tail loses, or None in the far tail."""
-        is_far = r > 2 or float(cls.a) * r > 2 * (bits + float(cls.b))
-        return None if is_far else 16 + int(1.5 * float(cls.a) * math.log1p(r))
+        a, b = cls.rough
+        is_far = r > 2 or a * r > 2 * (bits + b)
+        return None if is_far else 16 + int(1.5 * a * math.log1p(r))
 
     @classmethod
     def _series(cls, a: Any, b: Any, r: Any, bits: int) -> tuple[Any, Any]:
@@ -142,7 +144,7 @@ class _Beta(Defined):
 
         From the term b - 1 on, that term bounds the error, by Lagrange's remainder.
         """
-        total, term, least = 0 * r, 1 + 0 * r, math.ceil(cls.b)
+        total, term, least = 0 * r, 1 + 0 * r, math.ceil(cls.rough[1])
         for n in range(bits + 2 * least):
             total, term = total + term, term * (b - 1 - n) / ((a + 1 + n) * r)
             if n >= least and abs(term) * 2**bits < total:
@@ -154,11 +156,13 @@ class _Beta(Defined):
         if not u > 0:
             return arb(0).union(arb(1)) if u >= 0 else arb.nan()
         bits, lost = ctx.prec, cls._cancelled_bits(float(u), ctx.prec)
-        with working_precision(bits + 32 + (lost or 0)):
-            a, b, w = enclose(cls.a, ctx.prec), enclose(cls.b, ctx.prec), u / (1 + u)
-            weight = ((a + b).lgamma() - a.lgamma() - b.lgamma() - a * u.log1p()).exp() * w**b
+        with working_precision(bits + 32 + (lost or 0) // 32 * 32):
+            (a, b, log_beta), w = _beta_constants(cls.a, cls.b, ctx.prec), u / (1 + u)
+            weight = (b * w.log() - a * u.log1p() - log_beta).exp()
             if lost is not None:
                 return 1 - weight / b * w.hypgeom_2f1(a + b, 1, b + 1)
+            if u > 2:
+                return weight / (a * w) * (-1 / u).hypgeom_2f1(1, 1 - b, a + 1)
             total, rest = cls._series(a, b, u, bits)
             return weight / (a * w) * (total + arb(0, abs(rest).upper()))
 
@@ -178,7 +182,7 @@ class _Beta(Defined):
         import numpy as np
         from scipy import special
 
-        a, b, r = float(cls.a), float(cls.b), np.asarray(u)
+        (a, b), r = cls.rough, np.asarray(u)
         found = np.asarray(1 - special.betainc(b, a, r / (1 + r)))
         small, far = (found < 0.25) & (r < 1), ~(r < 1)
         found[small] = special.betaincc(b, a, r[small] / (1 + r[small]))
@@ -192,6 +196,12 @@ class _Beta(Defined):
 
 
 @lru_cache(maxsize=1024)
+def _beta_constants(first: Expr, second: Expr, bits: int) -> tuple[arb, arb, arb]:
+    a, b = enclose(first, bits), enclose(second, bits)
+    return a, b, a.lgamma() + b.lgamma() - (a + b).lgamma()
+
+
+@lru_cache(maxsize=1024)
 def beta_by_odds(a: Expr, b: Expr) -> type[Defined]:
     """I_z(a, b) as a function of the odds r = (1 - z)/z, which keep their digits at both ends."""
-    return new_function(f"I[{a}, {b}]", _Beta, a=a, b=b)
+    return new_function(f"I[{a}, {b}]", _Beta, a=a, b=b, rough=(float(a), float(b)))

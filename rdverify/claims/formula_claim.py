@@ -9,7 +9,7 @@ from itertools import pairwise
 
 import sympy as sp
 
-from rdverify.arithmetic.functions import Enclosed
+from rdverify.arithmetic.functions import Defined, Enclosed
 from rdverify.arithmetic.program import UnsupportedError
 from rdverify.claims.claim import Claim, Effort
 from rdverify.claims.evidence import sentence
@@ -97,13 +97,27 @@ class FormulaClaim(Claim):
                 None if hasattr(self, "variable") else getattr(self, "relation", "="),
             )
             remarks = {g.remark for g in enclosed if g.remark}
-            return replace(found, evidence=" ".join([found.evidence, *sorted(remarks)]))
+            found = replace(found, evidence=" ".join([found.evidence, *sorted(remarks)]))
+            return _within_what_is_known(found, sp.Tuple(*(f.value for f in formulas)))
 
         try:
             return within(seconds, decide)
         except (UndecidedError, OutOfTimeError, UnsupportedError) as error:
             left_open = f" Left open: {work.left_open}." if work.left_open else ""
             return Outcome(Verdict.UNDECIDED, "none", f"{sentence(str(error))}{left_open}")
+
+
+def _within_what_is_known(outcome: Outcome, formulas: sp.Tuple) -> Outcome:
+    """A user's density may be known to fewer digits than usual, or with no proof."""
+    if limits := {g.most_digits for g in formulas.atoms(Defined)} - {None}:
+        evidence = outcome.evidence.replace("to 500 digits", f"to {min(limits)} digits")
+        outcome = replace(outcome, evidence=evidence)
+    doubts = {g.doubt for g in formulas.atoms(Defined, Enclosed)} - {""}
+    if not doubts or outcome.verdict == Verdict.UNDECIDED:
+        return outcome
+    evidence = f"{outcome.evidence} But no digit is certified, as {min(doubts)}."
+    verdict = Verdict.UNDECIDED if outcome.verdict == Verdict.REFUTED else Verdict.SUPPORTED
+    return Outcome(verdict, outcome.method, evidence)
 
 
 def _check_ties(sides: Sequence[Formula], strict: bool) -> None:

@@ -61,6 +61,12 @@ class MatchesSamples(Claim):
             derived if given is None else as_float(exact(given, "the claimed value"))
             for given, derived in ((self.rate, theory.rate), (self.distortion, theory.distortion))
         )
+        if math.isinf(theory.error_variance):
+            evidence = (
+                f"The tails of {source.name} are so heavy that the squared error has no usable "
+                "variance, and no number of samples bounds its mean."
+            )
+            return Outcome(Verdict.UNDECIDED, "sampling", evidence)
         generator = np.random.default_rng(effort.seed)
         errors = np.empty(_VECTORS * (8 if effort.thorough else 1))
         counts: Counter[Hashable] = Counter()

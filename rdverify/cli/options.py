@@ -35,19 +35,34 @@ _RESERVED |= {"all_roots", "progress", "seed", "quantize", "samples", "only", "l
 _RESERVED |= {"timeout", "false_alarm", "id", "assume", "text", "ax", "schemes", "verbose"}
 
 
-def option(spelling: str, help: str, default: object = None) -> Any:
+def option(spelling: str, help: str, default: object = None, read: Any = None) -> Any:
     """`spelling` is the flags and then the value's name, as in ``-o --output FILE``."""
     flags = [word for word in spelling.split() if word.startswith("-")]
     metavar = " ".join(spelling.split()[len(flags) :]) or None
-    return typer.Option(default, *flags, metavar=metavar, help=help)
+    return typer.Option(default, *flags, metavar=metavar, help=help, callback=read)
 
 
 def argument(metavar: str, help: str, is_required: bool = False) -> Any:
     return typer.Argument(... if is_required else None, metavar=metavar, help=help)
 
 
-SOURCE = option("--source NAME", "gaussian, laplace or uniform.", "gaussian")
-OPTIONAL_SOURCE = option("--source NAME", "gaussian (the default), laplace or uniform.")
+def _source_named(typed: str | None) -> str | None:
+    """Only here does a source's name run code. One in a saved file or a paper never does."""
+    if typed is None or ".py:" not in typed:
+        return typed
+    from rdverify.model.sources.density.python import density_in_file
+
+    return density_in_file(typed)
+
+
+_SOURCES = (
+    "laplace, uniform, logistic, 'student-t(5)', 'generalized-gaussian(0.5)', 'sphere(128)', or "
+    "your own: 'density(exp(-x), 0, inf)' or FILE.py:NAME."
+)
+SOURCE = option("--source NAME", f"gaussian, {_SOURCES}", "gaussian", _source_named)
+OPTIONAL_SOURCE = option(
+    "--source NAME", f"gaussian (the default), {_SOURCES}", None, _source_named
+)
 SIGMA = option("--sigma V", "The source's standard deviation, such as 1/sqrt(128).")
 DIGITS = option("--digits N", "Significant digits, each one certified.", 10)
 ONLY = option("--only NAME", "Only these; a,b,c and the wildcard * work.")

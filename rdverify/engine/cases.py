@@ -68,6 +68,10 @@ def derive_cases(scheme: Scheme, source: Source) -> tuple[Case, ...]:
     return cases
 
 
+def is_centroid(scheme: Scheme, span: Span) -> bool:
+    return isinstance(scheme.cells[span.cell], Centroid)
+
+
 def _range_of(parameter: Parameter, scheme: Scheme) -> Range:
     """An end at which the scheme is undefined, as with a gain of 1/ratio at 0, is left out."""
 
@@ -173,7 +177,10 @@ class _Deriver:
         for span in spans:
             for out in span.outputs:
                 mass = self._integral(out.weight, span.lower, span.upper)
-                masses[out.code, out.bits] = masses.get((out.code, out.bits), 0) + mass
+                # Only symmetry makes the central centroid the level 0.
+                is_own = not self.source.is_symmetric and is_centroid(self.scheme, span)
+                key = (("centroid", span.cell) if is_own else out.code), out.bits
+                masses[key] = masses.get(key, 0) + mass
         tidy = {key: collected(mass) for key, mass in masses.items()}
         extra_bits = sp.Add(*(bits * mass for (_, bits), mass in tidy.items()))
         present = [p for p in tidy.values() if p.free_symbols or constant_sign(p)]

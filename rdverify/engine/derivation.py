@@ -8,6 +8,7 @@ import sympy as sp
 
 from rdverify.boundary import public
 from rdverify.engine.cases import Case, derive_cases
+from rdverify.engine.legend import definitions, legend, named_math
 from rdverify.engine.result import Derivation
 from rdverify.engine.steps import worked_steps
 from rdverify.errors import InputError
@@ -47,7 +48,7 @@ def derive(
     >>> derive("ternary").distortion
     sigma**2*(1 - 2*phi(beta)**2/Phi(-beta))
     """
-    density = find_source(source).require_classic("derive")
+    density = find_source(source)
     scale = symbols.sigma if sigma is None else positive(sigma, "sigma")
     if scheme == SHANNON:
         if given := [name for name, value in parameters.items() if value is not None]:
@@ -108,13 +109,14 @@ def _report(
 ) -> Iterator[Block]:
     yield Heading(f"{scheme.title}, {source.name} source")
     p, s, R, D, H = (as_math(symbol(name)) for name in ("p_m", "s_m", "R", "D", "H"))
-    legend: tuple[str | Math, ...]
+    words: tuple[str | Math, ...]
     normal: tuple[str | Math, ...]
-    legend = ("A cell has probability ", p, " and level ", s, ". ", R, " is the rate in bits, ", D)
-    legend += (" the mean squared error, and ", H, " the binary entropy.")
+    words = ("A cell has probability ", p, " and level ", s, ". ", R, " is the rate in bits, ", D)
+    words += (" the mean squared error, and ", H, " the binary entropy.")
     normal = (" ", Math("phi", r"\phi"), " and ", Math("Phi", r"\Phi"))
     normal += (" are the standard normal density and distribution function.",)
-    yield Paragraph(legend + normal * (source.name == "gaussian"))
+    yield Paragraph(words + normal * (source.name == "gaussian"))
+    yield from legend(source)
     for case in cases:
         conditions = case.region.conditions()
         if conditions:
@@ -125,13 +127,15 @@ def _report(
         setup += [f"assume {as_latex(c)}" for c in interior if len(cases) > 1]
         blocks = worked_steps(scheme, source, case, sigma) if steps else list(_summary(case, sigma))
         for block in blocks:
-            if setup and isinstance(block, Equation):
+            if isinstance(block, Equation) and not source.is_classic:
+                block = replace(block, directives=())  # `verify` does not read the legend's names
+            elif setup and isinstance(block, Equation):
                 block, setup = replace(block, directives=(*setup, *block.directives)), []
             yield block
 
 
 def _where(conditions: Sequence[sp.Rel]) -> Paragraph:
-    listed = [part for condition in conditions for part in (as_math(condition), ", ")]
+    listed = [part for condition in conditions for part in (named_math(condition), ", ")]
     return Paragraph(("For ", *listed[:-1], ":"))
 
 
@@ -140,7 +144,7 @@ def _summary(case: Case, sigma: Expr) -> Iterator[Equation]:
     named += [(f"p_{m}", p) for m, p in enumerate(case.probabilities)]
     named += [(f"s_{m}", sigma * s) for m, s in enumerate(case.levels) if s is not None]
     for name, formula in named:
-        yield equation([as_math(symbol(name)), as_math(formula)], ["check"])
+        yield equation([as_math(symbol(name)), named_math(formula)], ["check"])
 
 
 def _shannon(source: Source, sigma: Expr) -> Derivation:
@@ -151,7 +155,8 @@ def _shannon(source: Source, sigma: Expr) -> Derivation:
         Heading(f"{source.bound_name}, {source.name} source"),
         Paragraph("No code has a lower rate R, in bits, at mean squared error D."),
         _where(domain),
-        equation([Math("R(D)", "R(D)"), as_math(formulas[0])]),
-        equation([Math("D(R)", "D(R)"), as_math(formulas[1])]),
+        equation([Math("R(D)", "R(D)"), named_math(formulas[0])]),
+        equation([Math("D(R)", "D(R)"), named_math(formulas[1])]),
+        *definitions([power]),
     )
     return Derivation(None, source.name, sigma, *formulas, (), (), domain, report)

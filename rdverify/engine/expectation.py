@@ -32,7 +32,7 @@ def spell_density(formula: Expr, source: Source, sigma: Expr) -> Expr:
     def spelled(point: Expr) -> Expr:
         u = point / sigma
         pieces = [
-            (p.density.xreplace({x: u}) / sigma, (u >= p.lower) & (u <= p.upper))
+            (p.formula.xreplace({x: u}) / sigma, (u >= p.lower) & (u <= p.upper))
             for p in source.pieces
         ]
         return sp.Piecewise(*pieces, (0, True))

@@ -104,7 +104,7 @@ class _Integrator:
         if is_plain and not weighted and f.has(marker):
             rest = f / marker if f.is_Mul else sp.expand_mul(f / marker)
             f, weighted = (f, False) if rest.has(density) else (rest / self._sigma, True)
-        if is_plain and weighted and f.is_polynomial(U):
+        if is_plain and weighted and self._has_moments_for(f):
             for guard, need in needs:
                 stretch.conditions.require(guard, need)
             return self._moments(f, stretch)
@@ -117,6 +117,10 @@ class _Integrator:
                     part.conditions.require(guard, need)
                 total += smooth_integral(own * weight, there, part)
         return total
+
+    def _has_moments_for(self, f: Expr) -> bool:
+        """A higher moment of another source may diverge, so it is an integral like any other."""
+        return bool(f.is_polynomial(U) and (self._source.is_classic or sp.degree(f, U) <= 2))
 
     def _moments(self, f: Expr, stretch: Stretch) -> Expr:
         shelved = sp.Dummy(real=True)  # the user's own symbol may be called x too
@@ -132,7 +136,7 @@ class _Integrator:
             if order(a, piece.upper) < 0 < order(b, piece.lower):
                 low = a if order(a, piece.lower) > 0 else piece.lower
                 high = b if order(b, piece.upper) < 0 else piece.upper
-                own = piece.density.xreplace({x: U})
+                own = piece.formula.xreplace({x: U})
                 yield Stretch(U, low, high, stretch.conditions), own
 
     def _spelled(self, parts: sp.Tuple, stretch: Stretch) -> Iterator[tuple[Stretch, sp.Tuple]]:
@@ -149,7 +153,7 @@ class _Integrator:
             sides = {edge: part.sign(point - edge) for edge in edges} | {-sp.oo: 1, sp.oo: -1}
             if not all(sides.values()):
                 raise UndecidedError("it is not found where the density here changes its form")
-            own = [p.density for p in pieces if (sides[p.lower], sides[p.upper]) == (1, -1)]
+            own = [p.formula for p in pieces if (sides[p.lower], sides[p.upper]) == (1, -1)]
             value = own[0].xreplace({x: point}) / self._sigma if own else _NOTHING
             yield from self._spelled(parts.xreplace({named: value}), part)
 

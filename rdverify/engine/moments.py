@@ -19,7 +19,7 @@ MAX_DEGREE = 12
 
 def integrate(polynomial: Expr, lower: Expr, upper: Expr, source: Source, region: Region) -> Expr:
     """The integral of polynomial(x) p(x) from `lower` to `upper`, for lower <= upper."""
-    check_source(source.require_classic("this command"))
+    check_source(source)
     coefficients = _coefficients(polynomial)
     total = sp.S.Zero
     for piece in source.pieces:
@@ -55,6 +55,8 @@ def _antiderivative(piece: Piece, power: int) -> Expr:
     integrand = x**power * piece.density
     if power < len(piece.antiderivatives):
         found = piece.antiderivatives[power]
+    elif piece.antiderivatives[0].has(Primitive):
+        raise UndecidedError("only moments up to the second are derived for this source")
     else:
         found = Proposer(Conditions(Region())).of_sum(integrand, x)
         found = sp.integrate(integrand.rewrite(sp.erf), x) if found is None else found

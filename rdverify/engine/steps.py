@@ -5,13 +5,14 @@ from collections.abc import Iterator, Sequence
 import sympy as sp
 
 from rdverify.engine.cases import Case
+from rdverify.engine.legend import named_math
 from rdverify.engine.moments import integrate
 from rdverify.engine.tidy import collected, factored
 from rdverify.model.rules import Centroid, Kept
 from rdverify.model.scheme import Scheme
 from rdverify.model.source import Source
 from rdverify.output.document import Block, Heading, Math, Paragraph
-from rdverify.output.formulas import as_math, equation
+from rdverify.output.formulas import equation
 from rdverify.symbolic.normal import is_zero
 from rdverify.symbolic.symbols import Expr, H, log2, symbol, x
 
@@ -36,7 +37,7 @@ class _Steps:
     def blocks(self) -> Iterator[Block]:
         yield Heading("Total expectation", 2)
         yield Paragraph("The distortion is the error in each cell, weighted by its probability.")
-        terms = [_join([self._given("E", _ERROR, m), as_math(_p(m))], " ") for m in self._cells]
+        terms = [_join([self._given("E", _ERROR, m), named_math(_p(m))], " ") for m in self._cells]
         yield equation([Math("D", "D"), _join(terms, " + ")], _CHECK)
         errors, moments = [], []
         for m in self._cells:
@@ -76,14 +77,15 @@ class _Steps:
                 for span in spans
             )
             error = collected(sum(parts)) / p
-        truncated = "normal" if self._source.name == "gaussian" else f"{self._source.name} density"
+        name = self._source.name if self._source.is_classic else "source's"
+        truncated = "normal" if name == "gaussian" else f"{name} density"
         event, value = self._event(m), Math("X", "X")
         chance = Math(f"Pr({event.text})", rf"\Pr({event.latex})")
         rows = [
-            [as_math(_p(m)), *([chance] if event.text else []), as_math(p)],
-            [self._given("E", value, m), as_math(sigma * mean)],
-            [self._given("Var", value, m), as_math(sigma**2 * variance)],
-            [self._given("E", _ERROR, m), as_math(sigma**2 * error)],
+            [named_math(_p(m)), *([chance] if event.text else []), named_math(p)],
+            [self._given("E", value, m), named_math(sigma * mean)],
+            [self._given("Var", value, m), named_math(sigma**2 * variance)],
+            [self._given("E", _ERROR, m), named_math(sigma**2 * error)],
         ]
         blocks: list[Block] = [
             Paragraph(f"The mass, mean and variance of the truncated {truncated}:")
@@ -95,10 +97,10 @@ class _Steps:
         case, scale = self._case, self._sigma**2
         weighted = [(error, m) for error, m in zip(errors, self._cells, strict=True) if error != 0]
         self._confirm(sum(e * case.probabilities[m] for e, m in weighted), case.distortion)
-        terms = [as_math(scale * error * _p(m)) for error, m in weighted]
+        terms = [named_math(scale * error * _p(m)) for error, m in weighted]
         sides = [_join(terms, " + ")] if terms else []
         yield Paragraph("Put the cells together and collect terms.")
-        result = as_math(scale * case.distortion)
+        result = named_math(scale * case.distortion)
         yield equation([Math("D", "D"), *sides, result], _CHECK)
 
     def _rate(self) -> Iterator[Block]:
@@ -108,9 +110,9 @@ class _Steps:
         self._confirm(sum(terms) + case.extra_bits, case.rate)
         kept = ", plus the bits of the values that are kept" if case.extra_bits != 0 else ""
         yield Paragraph(f"The rate is the entropy of the code symbols{kept}.")
-        spelled = _join([as_math(t) for t in (*terms, case.extra_bits) if t != 0], " + ")
+        spelled = _join([named_math(t) for t in (*terms, case.extra_bits) if t != 0], " + ")
         sides = [spelled] if case.rate.has(H) else []
-        yield equation([Math("R", "R"), *sides, as_math(case.rate)], _CHECK)
+        yield equation([Math("R", "R"), *sides, named_math(case.rate)], _CHECK)
 
     def _integral(self, polynomial: Expr, m: int) -> Expr:
         a, b = self._case.edges[m : m + 2]
@@ -122,7 +124,7 @@ class _Steps:
 
     def _event(self, m: int) -> Math:
         a, b = self._case.edges[m : m + 2]
-        lower, upper = (as_math(self._sigma * edge) for edge in (a, b))
+        lower, upper = (named_math(self._sigma * edge) for edge in (a, b))
         if a.is_infinite and b.is_infinite:
             return Math("", "")
         if b.is_infinite:

@@ -2,6 +2,7 @@
 
 import sympy as sp
 
+from rdverify.arithmetic.primitives import Primitive
 from rdverify.symbolic.normal import as_polynomial
 from rdverify.symbolic.symbols import Expr, Phi, phi
 
@@ -15,11 +16,11 @@ def in_tails(f: Expr) -> Expr:
 
 
 def collected(f: Expr) -> Expr:
-    """A sum with one term for each value of phi, Phi and exp in it."""
+    """A sum with one term for each value of phi, Phi, exp and a source's tail integrals."""
     groups: dict[Expr, Expr] = {}
     for term in sp.Add.make_args(sp.expand(in_tails(f), power_exp=False)):
         factors = sp.Mul.make_args(term)
-        special = sp.Mul(*(part for part in factors if part.has(phi, Phi, sp.exp)))
+        special = sp.Mul(*(part for part in factors if part.has(phi, Phi, sp.exp, Primitive)))
         groups[special] = groups.get(special, 0) + term / special
     return _with_complements(
         sp.Add(*(k * (c if k == 1 else _coefficient(c)) for k, c in groups.items()))

@@ -10,7 +10,7 @@
     model.sources.balls.balls_of(source)      in Arb, at the working precision
         .pdf(x), .moments(a, b)               None stands for an infinite end
 
-A ball from quadrature stops narrowing at about 1,000 bits. It is an enclosure unless the source
+A ball from quadrature stops narrowing at about 500 bits. It is an enclosure unless the source
 has a `doubt`, which whatever prints its digits must pass on.
 """
 
@@ -19,6 +19,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+from rdverify.arithmetic.functions import Defined
 from rdverify.errors import InputError
 from rdverify.symbolic.symbols import Expr
 
@@ -39,6 +40,12 @@ class Piece:
     density: Expr
     antiderivatives: tuple[Expr, Expr, Expr]
 
+    @property
+    def formula(self) -> Expr:
+        """The density, spelled out where it is a name."""
+        names = (name for name in self.density.atoms(Defined) if name.free_symbols)
+        return self.density.xreplace({name: name.spelled_out() for name in names})
+
 
 @dataclass(frozen=True, repr=False)
 class Source:
@@ -49,6 +56,7 @@ class Source:
     `draw` makes samples without the formulas, so that the two can be held against each other.
     `is_symmetric` and `is_log_concave` are True only where that is shown. The moments of an order
     below `moment_limit` are finite. A `doubt` says why no digit that rests on it is certified.
+    `most_digits` limits those of a source that is integrated by quadrature.
     """
 
     name: str
@@ -59,6 +67,7 @@ class Source:
     is_log_concave: bool = True
     moment_limit: float = math.inf
     doubt: str = ""
+    most_digits: int | None = None
 
     @property
     def lower(self) -> Expr:
@@ -77,6 +86,11 @@ class Source:
         if not self.is_classic:
             raise InputError(f"{what} takes gaussian, laplace or uniform, not {self.name}")
         return self
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What a result must say of its digits."""
+        return (f"the digits are not certified: {self.doubt}",) if self.doubt else ()
 
     @property
     def bound_name(self) -> str:

@@ -8,6 +8,7 @@ import sympy as sp
 from sympy.printing.latex import LatexPrinter
 from sympy.printing.str import StrPrinter
 
+from rdverify.arithmetic.functions import written_out
 from rdverify.output.document import GREEK, Equation, Math
 from rdverify.output.linebreaks import LINE_WIDTH, break_lines, printed_width
 from rdverify.symbolic.symbols import Expr, H, Phi, log2, phi, sigma
@@ -23,17 +24,18 @@ def as_text(formula: sp.Basic) -> str:
     >>> as_text(sigma**2 * (1 - 2 * phi(beta) ** 2 / Phi(-beta)))
     'sigma^2 (1 - 2 phi(beta)^2 / Phi(-beta))'
     """
-    text = str(_TextPrinter().doprint(formula)).replace("**", "^").replace("*", " ")
+    text = str(_TextPrinter().doprint(written_out(formula))).replace("**", "^").replace("*", " ")
     return re.sub(r"(?<![\d ])/|/(?![\d ])", " / ", text)
 
 
 def as_latex(formula: sp.Basic) -> str:
-    return str(_LatexPrinter({"ln_notation": True}).doprint(formula))
+    return str(_LatexPrinter({"ln_notation": True}).doprint(written_out(formula)))
 
 
 def as_source(formula: Expr) -> str:
     """Python source in SymPy's own functions, with phi and Phi."""
-    return str(_SourcePrinter().doprint(formula.replace(H, lambda p: H(p).spelled_out())))
+    plain = written_out(formula.replace(H, lambda p: H(p).spelled_out()))
+    return str(_SourcePrinter().doprint(plain))
 
 
 def equation(sides: Sequence[Math], directives: Sequence[str] = ()) -> Equation:
@@ -167,6 +169,10 @@ class _LatexPrinter(LatexPrinter):  # type: ignore[misc]
         return super()._print_Function(expr, exp)
 
     _print_log2 = _print_Function
+
+    def _print_betainc_regularized(self, expr: Expr, exp: Any = None) -> str:
+        a, b, _, z = map(self._print, expr.args)
+        return f"I_{{{z}}}\\left({a}, {b}\\right)"
 
     def _print_log(self, expr: Expr, exp: Any = None) -> str:
         return self._call("\\ln", expr.args[0])

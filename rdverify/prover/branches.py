@@ -6,6 +6,7 @@ from itertools import pairwise
 import sympy as sp
 
 from rdverify.arithmetic.balls import ball_of, enclose, fraction_of
+from rdverify.arithmetic.functions import Defined
 from rdverify.errors import UndecidedError
 from rdverify.prover.chart import Chart, Work, Zero, sign_chart
 from rdverify.prover.factors import strip_known_signs
@@ -42,7 +43,8 @@ def slope_chart(formula: Expr, variable: sp.Symbol, region: Region, work: Work) 
 def scanned_chart(formula: Expr, variable: sp.Symbol, span: Range) -> Chart:
     """The same from the slope's signs on a grid, which may miss turning points."""
     slope = formula.diff(variable)
-    marks = [(at, sign_at(slope, {variable: sp.Rational(at)})) for at in _grid(span)]
+    is_costly = any(name.most_digits for name in formula.atoms(Defined))  # it needs quadrature
+    marks = [(at, sign_at(slope, {variable: sp.Rational(at)})) for at in _grid(span, is_costly)]
     marks = [(at, sign) for at, sign in marks if sign]
     zeros = []
     with working_precision(400):
@@ -53,12 +55,13 @@ def scanned_chart(formula: Expr, variable: sp.Symbol, span: Range) -> Chart:
     return Chart(marks[0][1] if marks else 0, tuple(zeros))
 
 
-def _grid(span: Range) -> list[Fraction]:
+def _grid(span: Range, is_costly: bool) -> list[Fraction]:
+    count, far_off, halvings = (_SCAN_POINTS // 4, 12, 16) if is_costly else (_SCAN_POINTS, 64, 60)
     inner = Fraction(round(Fraction(span.inner_point()) * 2**80), 2**80)
     points = {inner}
-    for end, far in ((span.lower, -64), (span.upper, 64)):
+    for end, far in ((span.lower, -far_off), (span.upper, far_off)):
         reach = far if end.is_infinite else fraction_of(enclose(end, 200)) - inner
-        shares = [Fraction(k, _SCAN_POINTS) for k in range(1, _SCAN_POINTS)]
-        shares += [1 - Fraction(1, 2**k) for k in range(9, 60)]
+        shares = [Fraction(k, count) for k in range(1, count)]
+        shares += [1 - Fraction(1, 2**k) for k in range(9, halvings)]
         points |= {Fraction(round((inner + reach * share) * 2**80), 2**80) for share in shares}
     return sorted(point for point in points if span.surrounds(sp.Rational(point)))

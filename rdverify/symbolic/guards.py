@@ -5,7 +5,7 @@ from enum import Enum
 
 import sympy as sp
 
-from rdverify.arithmetic.functions import Phi_inverse
+from rdverify.arithmetic.functions import Defined, Phi_inverse
 from rdverify.symbolic.symbols import Expr, H, log2
 
 
@@ -25,18 +25,20 @@ class Need(Enum):
     CONVERGENT = "an integral diverges"
     SHOWN_CONVERGENT = "an integral is not shown to converge to its closed form"
     GENERIC = "the closed form of an integral may not hold"
+    ON_PIECE = "a formula is used outside the piece of the density that it was derived for"
 
     @property
     def is_a_doubt(self) -> bool:
         """Whether its failing leaves a claim undecided, and not undefined."""
-        return self in (Need.SHOWN_SMOOTH, Need.APART, Need.SHOWN_CONVERGENT, Need.GENERIC)
+        doubts = (Need.SHOWN_SMOOTH, Need.APART, Need.SHOWN_CONVERGENT, Need.GENERIC, Need.ON_PIECE)
+        return self in doubts
 
     @property
     def signs(self) -> tuple[int, ...]:
         """The signs that its guard may have."""
         if self in (Need.POSITIVE, Need.INSIDE, Need.CONVERGENT, Need.SHOWN_CONVERGENT):
             return (1,)
-        return (0, 1) if self in (Need.NONNEGATIVE, Need.WITHIN) else (-1, 1)
+        return (0, 1) if self in (Need.NONNEGATIVE, Need.WITHIN, Need.ON_PIECE) else (-1, 1)
 
     def condition(self, guard: Expr) -> sp.Rel:
         relation = {(1,): sp.Gt, (0, 1): sp.Ge}.get(self.signs, sp.Ne)
@@ -69,6 +71,9 @@ def guards_of(operation: Expr) -> list[Guard]:
         return [(operation.args[0], Need.POSITIVE)]
     if isinstance(operation, H):
         return [(p, Need.NONNEGATIVE) for p in (operation.args[0], operation.complement())]
+    if isinstance(operation, Defined) and operation.free_symbols:
+        u, ends = operation.args[0], zip(operation.domain, (1, -1), strict=True)
+        return [(side * (u - end), Need.ON_PIECE) for end, side in ends if not end.is_infinite]
     if type(operation) in _DOMAINS:
         need, parts = _DOMAINS[type(operation)]
         return [(part, need) for part in parts(*operation.args)]

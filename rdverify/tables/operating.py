@@ -1,5 +1,6 @@
 """A scheme with one free parameter as a curve of operating points, each enclosed on demand."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
@@ -8,9 +9,10 @@ import sympy as sp
 from flint import arb
 
 from rdverify.arithmetic.balls import enclose, run_balls
+from rdverify.arithmetic.primitives import Primitive
 from rdverify.arithmetic.program import Program
 from rdverify.engine.cases import derive_cases
-from rdverify.errors import InputError
+from rdverify.errors import InputError, UndecidedError
 from rdverify.model.scheme import Scheme
 from rdverify.model.source import Source
 from rdverify.prover.limits import limit
@@ -105,8 +107,27 @@ class Curve:
                 return self.at(value), True
             except InputError:
                 pass
-        rate, distortion = (limit(f, self.variable, value, side) for f in arc.formulas)
+        rate, distortion = (self._limit(f, value, side) for f in arc.formulas)
         return OperatingPoint(Exact(value), known=(rate, distortion)), False
+
+    def _limit(self, f: Expr, end: Expr, side: int) -> Expr:
+        """A tail such as exp(-exp(x)) has no expansion. But if it has every moment, no power of
+        the parameter outweighs it, so an exponential tail in its place gives the same limit."""
+        try:
+            return limit(f, self.variable, end, side)
+        except UndecidedError:
+            is_plain = all(g.is_rational_function(self.variable) for g in self.scheme.expressions())
+            if not (is_plain and f.has(Primitive) and math.isinf(self.source.moment_limit)):
+                raise
+        powers = {
+            type(tail): k
+            for piece in self.source.pieces
+            for k, moment in enumerate(piece.antiderivatives)
+            for tail in moment.atoms(Primitive)
+        }
+        far = (g for g in f.atoms(Primitive) if limit(g.args[0], self.variable, end, side) == sp.oo)
+        light = {g: g.args[0] ** powers[type(g)] * sp.exp(-g.args[0]) for g in far}
+        return limit(f.xreplace(light), self.variable, end, side)
 
     def exact(self, point: OperatingPoint, quantity: int) -> Expr | None:
         """The rate or distortion as a formula, if there is one."""

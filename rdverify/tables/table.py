@@ -61,7 +61,10 @@ def table(
     ['0.26428', '0.96467']
     """
     digits, density = whole(digits, "digits", 1, MAX_DIGITS), find_source(source)
-    density.require_classic("table")
+    if density.most_digits and digits > density.most_digits:
+        raise InputError(
+            f"for a density with no closed form, digits must be at most {density.most_digits}"
+        )
     sigmas = [positive(value, "sigma") for value in _sigmas(sigma)]
     given = {"beta": beta, "distortion": distortion, "rate": rate}
     asked = {name: exact_list(v, name) for name, v in given.items() if v is not None}
@@ -121,7 +124,9 @@ def _of_scheme(
         if name in ("", "beta") or parameters:
             raise InputError("shannon has no parameters: give a distortion or a rate")
         rows = [_shannon_row(name, value, density, scale, digits) for value in values]
-        return Table(SHANNON, density.name, show(scale), None, digits, tuple(rows))
+        return Table(
+            SHANNON, density.name, show(scale), None, digits, tuple(rows), None, density.notes
+        )
 
     curve = curve_of(find_scheme(scheme, **parameters).with_defaults(), density)
     title, free = curve.scheme.title, curve.parameter
@@ -129,7 +134,7 @@ def _of_scheme(
         raise InputError(f"{title} has no free parameter, so it takes no beta")
     if not name and free is not None:
         raise InputError(f"{title} needs a value of beta, a distortion or a rate")
-    rows, notes, proved = [], [], None
+    rows, notes, proved = [], list(density.notes), None
     if not name:
         rows.append(certified_row(curve, curve.only_point(), scale, digits))
     elif name == "beta":

@@ -11,10 +11,11 @@ from flint import arb, ctx, fmpq
 from rdverify.arithmetic.balls import ball_of, enclose
 from rdverify.engine.formats.cells import Segment, outcomes, segments, sides_of
 from rdverify.engine.formats.gauss import gauss_rule
+from rdverify.engine.formats.sided import SidedIntegral
 from rdverify.engine.formats.sums import Term, Totals, sum_terms
 from rdverify.engine.formats.tails import Tails
 from rdverify.model.formats.format import Format
-from rdverify.model.formats.scales import fixed_tensor_scale, steps_of
+from rdverify.model.formats.scales import error_line, fixed_tensor_scale, steps_of
 from rdverify.model.source import Source
 from rdverify.symbolic.symbols import Expr
 from rdverify.turns import working_precision
@@ -40,7 +41,8 @@ def enclose_format(format: Format, source: Source, sigma: Expr, bits: int) -> En
     # The distortion of n levels may be as small as 1 / n^2.
     bits += 2 * len(format.levels).bit_length()
     with working_precision(bits + _GUARD_BITS):
-        integral = _Integral(format, source, sigma, arb(2) ** -bits)
+        kind = _Integral if source.is_classic else SidedIntegral
+        integral = kind(format, source, sigma, arb(2) ** -bits)
         totals, slack = integral.totals(), arb(0, integral.slack.upper())
         if slack.is_zero() and len(totals.chances) == 1:
             is_silent = format.levels[min(totals.chances)] == 0
@@ -71,15 +73,8 @@ class _Integral:
         self.steps, self.target = steps_of(format), _exact(format._target)
         self.unit = ball_of(fixed_tensor_scale(format)) / enclose(sigma, ctx.prec)
         self.is_signed, self.tolerance = format.scaling == "signed-max", tolerance
-        # The scale is at most least + slope m, so no error is above offset + gain m.
-        if self.steps:
-            least = self.unit * ball_of(self.steps.scales[0])
-            rises = zip(self.steps.scales[1:], self.steps.jumps, strict=True)
-            slope = max((scale / jump for scale, jump in rises), default=Fraction(0))
-        else:
-            least, slope = arb(0), 1 / abs(format._target)
-        widest = max(-format.levels[0], format.levels[-1])
-        self.offset, self.gain = least * ball_of(widest), ball_of(1 + slope * widest)
+        offset, self.gain = map(ball_of, error_line(format))
+        self.offset = offset * self.unit
         self.far, self.slack = self.tails.edge, arb(0)
         self.stretches: list[tuple[arb, arb, arb]] = []
         if self.far is None:

@@ -6,14 +6,14 @@ import numpy as np
 import sympy as sp
 from flint import arb
 
-from rdverify.engine.density import density_of
 from rdverify.engine.formats.certified import Enclosures, enclose_format
-from rdverify.engine.formats.float64 import estimate, scaling_of
+from rdverify.engine.formats.float64 import SIGNED_STEPS, estimate, scaling_of
 from rdverify.errors import InputError, UndecidedError
 from rdverify.model.formats.format import WHOLE_BLOCK, Format
 from rdverify.model.formats.grids import MAX_DECIMAL_EXPONENT
 from rdverify.model.formats.scales import fixed_tensor_scale
 from rdverify.model.source import Source
+from rdverify.model.sources.floats import floats_of
 from rdverify.symbolic.symbols import Expr
 from rdverify.turns import working_precision
 
@@ -34,16 +34,34 @@ def obstacle(format: Format, source: Source, sigma: Expr | None) -> str | None:
     """Why the integral does not describe the format, at this sigma if one is given."""
     if format.scaling in WHOLE_BLOCK:
         return f"{format.scaling} scaling depends on more than a block's extreme value"
+    if format.scaling == "signed-max" and not (format._has_wide_scale or source.is_classic):
+        return SIGNED_STEPS
     if sigma is None or not format._has_wide_scale:
         return None
     assert format.block is not None
-    kind = format._scale_type
+    small, large = _past_the_range(format, source, sigma, 0)
+    if (1 - small) ** format.block > _MOST_SUBNORMAL or format.block * large > _MOST_OVERFLOWING:
+        return f"the scale leaves the normal range of {format._scale_type.name} at this sigma"
+    return None
+
+
+def _past_the_range(format: Format, source: Source, sigma: Expr, power: int) -> list[float]:
+    """E[|X|^power] over the values that need a normal scale, and over those that overflow it."""
+    kind, law = format._scale_type, floats_of(source)
     reach = float(abs(format._target) * fixed_tensor_scale(format)) / float(sigma)
     ends = reach * np.array([2.0**kind.min_exponent, float(kind.largest)])
-    small, large = 2 * density_of(source).tail(ends)
-    if (1 - small) ** format.block > _MOST_SUBNORMAL or format.block * large > _MOST_OVERFLOWING:
-        return f"the scale leaves the normal range of {kind.name} at this sigma"
-    return None
+    return list(law.above(ends, power) + law.below(-ends, power))
+
+
+def overflow(format: Format, source: Source, sigma: Expr) -> str | None:
+    """In a heavy tail, values too rare to be an obstacle may still hold some of the variance."""
+    share = _past_the_range(format, source, sigma, 2)[1] if format._has_wide_scale else 0
+    if share < _MOST_OVERFLOWING:
+        return None
+    return (
+        f"a {format._scale_type.name} scale is taken never to overflow; the values at which it "
+        f"would hold {share:.0e} of the variance"
+    )
 
 
 def idealisation(format: Format) -> str | None:

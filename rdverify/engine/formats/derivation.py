@@ -87,7 +87,10 @@ def _evaluated(
         lead, unit = f"At sigma = {show(at)}", Math("", "")
         setup.append(f"assume \\sigma = {as_latex(at)}")
     remark = idealisation(format)
-    yield Paragraph(f"{lead}, to {_DIGITS} certified digits{f' ({remark})' if remark else ''}:")
+    kind = (
+        f"digits that are not certified, as {source.doubt}" if source.doubt else "certified digits"
+    )
+    yield Paragraph(f"{lead}, to {_DIGITS} {kind}{f' ({remark})' if remark else ''}:")
     first = _approximately("D", distortion, unit)
     yield replace(first, directives=(*setup, *first.directives))
     yield _approximately("R", rate, Math("", ""))

@@ -14,12 +14,15 @@ from numpy.typing import NDArray
 
 from rdverify.arithmetic.float64 import Floats
 from rdverify.engine.density import Density, density_of
+from rdverify.engine.formats.sided_float64 import proportional_parts, stepped_parts
+from rdverify.errors import UndecidedError
 from rdverify.model.formats.format import Format
 from rdverify.model.formats.scales import fixed_tensor_scale, steps_of
 from rdverify.model.source import Source
 
 Levels = Floats | Sequence[SupportsFloat]
 
+SIGNED_STEPS = "a signed scale in steps is integrated only for gaussian, laplace and uniform"
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(12)
 _NEGLIGIBLE = 1e-32
 _PANELS_AT_ONCE = 256
@@ -80,7 +83,7 @@ def estimate(
     """
     grid = np.asarray(levels, dtype=np.float64)
     squared, absolute, probabilities = 0.0, 0.0, np.zeros(len(grid))
-    for part in _parts(grid, scaling, density_of(source)):
+    for part in _parts(grid, scaling, source):
         u = part.points
         below = np.clip(np.searchsorted(grid, u) - 1, 0, len(grid) - 2)
         down, up = _chances(u, grid, below + 1, rounding)
@@ -94,7 +97,7 @@ def estimate(
 
 def spread(levels: Levels, scaling: Scaling, source: Source) -> Spread:
     """The rule that `estimate` sums over, for these rising levels."""
-    parts = list(_parts(np.asarray(levels, dtype=np.float64), scaling, density_of(source)))
+    parts = list(_parts(np.asarray(levels, dtype=np.float64), scaling, source))
     return Spread(np.hstack([p.points for p in parts]), np.hstack([p.weights for p in parts]))
 
 
@@ -115,10 +118,18 @@ def _chances(
     return 1 - goes_up, goes_up
 
 
-def _parts(grid: Floats, scaling: Scaling, density: Density) -> Iterator[Spread]:
+def _parts(grid: Floats, scaling: Scaling, source: Source) -> Iterator[Spread]:
     knots = np.unique(np.abs(np.concatenate([grid, (grid[:-1] + grid[1:]) / 2])))
-    lay = _proportional if scaling.scales is None else _stepped
-    return lay(knots, scaling, density)
+    if source.is_classic:
+        lay = _proportional if scaling.scales is None else _stepped
+        return lay(knots, scaling, density_of(source))
+    if scaling.scales is None or scaling.jumps is None:
+        parts = proportional_parts(knots, scaling.block, scaling.target, scaling.signed, source)
+    elif scaling.signed:
+        raise UndecidedError(SIGNED_STEPS)
+    else:
+        parts = stepped_parts(knots, scaling.block, scaling.jumps, scaling.scales, source)
+    return (Spread(*part) for part in parts)
 
 
 def _proportional(knots: Floats, scaling: Scaling, density: Density) -> Iterator[Spread]:

@@ -35,7 +35,7 @@ def gauss_rule(
         if count > ctx.prec // 3:
             panels += [(a, centre.mid()), (centre.mid(), b)]
             continue
-        nodes += [(centre + half * t, half * w) for t, w in _legendre(int(count), ctx.prec)]
+        nodes += [(centre + half * t, half * w) for t, w in legendre(int(count), ctx.prec)]
         error += bound
         if not panels:
             return nodes, error
@@ -67,6 +67,6 @@ def _plan(
 
 
 @lru_cache(maxsize=256)
-def _legendre(count: int, bits: int) -> list[tuple[arb, arb]]:
+def legendre(count: int, bits: int) -> list[tuple[arb, arb]]:
     upper = [arb.legendre_p_root(count, k, weight=True) for k in range(count // 2)]
     return [*upper, *((-t, w) for t, w in upper)]

@@ -79,7 +79,7 @@ def _function(format: Format, source: Source, letter: str, field: str, power: in
             check(self, new)
 
     # SymPy orders and prints functions by name, so no two may share one.
-    words = f"{letter} {title(format)} {source.name.replace('gaussian', '')}"
+    words = f"{letter} {title(format)} {source.name * (source.name != 'gaussian')}"
     stem = "_".join(re.findall("[A-Za-z0-9]+", words))
     _NAMES[stem] = _NAMES.get(stem, 0) + 1
     name = stem if _NAMES[stem] == 1 else f"{stem}_{_NAMES[stem]}"
@@ -90,5 +90,6 @@ def _function(format: Format, source: Source, letter: str, field: str, power: in
         "check_sigma": check,
         "_eval_subs": substituted,
         "remark": remark,
+        "doubt": source.doubt,
     }
     return type(Enclosed)(name, (Enclosed,), members)  # type: ignore[no-any-return,misc]

@@ -3,15 +3,20 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import chain, islice, pairwise
+from typing import Protocol
 
 from flint import arb, arb_mat, fmpq
 
 from rdverify.engine.formats.cells import Segment
-from rdverify.engine.formats.tails import Tails
 
 _KNOTS_AT_ONCE = 64
 # At [r][k], the integral of s^r u^k over some set, for the scale s and u = x / s.
 Moments = Sequence[Sequence[arb]]
+
+
+class Tails(Protocol):
+    def at(self, point: arb, /) -> list[arb]:
+        """The density, and the integrals of p, x p and x^2 p from a point upward."""
 
 
 @dataclass(frozen=True)

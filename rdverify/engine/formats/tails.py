@@ -14,10 +14,11 @@ from rdverify.model.source import Source
 from rdverify.symbolic.symbols import x
 
 
-class _Analytic:
+class Analytic:
     """Complex balls. A result is finite only if its function is analytic on the whole ball."""
 
     inverse, exp, phi, Phi = BALLS.inverse, BALLS.exp, BALLS.phi, BALLS.Phi
+    sin, cos = BALLS.sin, BALLS.cos
 
     def constant(self, value: Any) -> acb:
         return acb(BALLS.constant(value))
@@ -27,6 +28,9 @@ class _Analytic:
 
     def log(self, u: Any, less_one: Any = None) -> Any:
         return u.log(analytic=True)
+
+    def atan(self, u: Any) -> Any:
+        return (self.log(1 - u * 1j) - self.log(1 + u * 1j)) * 0.5j
 
 
 class Tails:
@@ -53,7 +57,7 @@ class Tails:
 
     def height(self, box: acb) -> arb:
         """A bound on |2 p| over a box, for the analytic continuation of p from x > 0."""
-        (value,) = self._density.run(_Analytic(), [box], self._bits)
+        (value,) = self._density.run(Analytic(), [box], self._bits)
         return 2 * abs(value).upper() if value.is_finite() else arb.pos_inf()
 
 

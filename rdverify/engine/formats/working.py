@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import sympy as sp
 
+from rdverify.engine.legend import legend, named_math
 from rdverify.engine.moments import check_source, integrate
 from rdverify.engine.tidy import collected
 from rdverify.model.formats.format import POWERS_OF_TWO, Format
@@ -34,22 +35,29 @@ class Working:
         self.format, self.source, self.sigma = format, source, sigma
         self.piece, self.is_stochastic = source.pieces[-1], format.rounding == "stochastic"
         self.unit = sp.Rational(fixed_tensor_scale(format)) / sigma
-        region = Region(((m, Range(sp.S.Zero, self.piece.upper)),))
-        self.within = collected(integrate(sp.S.One, -m, m, source, region))
-        density = self.piece.density.xreplace({x: m})
-        self.integral = self._integral(density, self.within)
+        self.reach = sp.Max(-source.lower, source.upper)
+        self.general = p(m) if source.is_symmetric else (p(m) + p(-m)) / 2, F(m)
+        self.spelled = self.general
+        if source.is_classic:
+            region = Region(((m, Range(sp.S.Zero, self.reach)),))
+            within = collected(integrate(sp.S.One, -m, m, source, region))
+            self.spelled = self.piece.density.xreplace({x: m}), within
+        self.integral = self._integral(*self.spelled)
 
     def _integral(self, density: Expr, within: Expr) -> Expr:
         if (size := self.format.block) is None:
-            return self.sigma**2 * I(self.piece.upper)
+            return self.sigma**2 * I(self.reach)
         errors = within ** (size - 1) * e(m) + (size - 1) * within ** (size - 2) * I(m)
-        return self.sigma**2 * sp.Integral(2 * density * errors, (m, 0, self.piece.upper))
+        return self.sigma**2 * sp.Integral(2 * density * errors, (m, 0, self.reach))
 
     def blocks(self, steps: bool) -> Iterator[Block]:
         yield Paragraph(
             "R is the rate in bits and D the mean squared error. Values are in units of sigma, "
             "and p is their density."
         )
+        yield from legend(self.source)
+        if self.format.block and not (steps or self.source.is_classic):
+            yield Paragraph("F(m) is Pr(|X| < m).")
         if steps and self.format.block:
             yield from self._conditioning()
         yield from [Heading("The distortion", 2)] * steps
@@ -60,8 +68,8 @@ class Working:
             )
         else:
             yield Paragraph("I(m) is the integral of the squared error times p over (-m, m).")
-        general = [self._integral(p(m), F(m))] if steps and self.format.block else []
-        yield equation([Math("D", "D"), *map(as_math, [*general, self.integral])])
+        general = [self._integral(*self.general)] if steps and self.format.block else []
+        yield equation([Math("D", "D"), *map(named_math, dict.fromkeys([*general, self.integral]))])
         yield from self._scale()
         yield from [Heading("The integrand", 2)] * steps
         if steps and len(self.format.levels) <= _MOST_LISTED:
@@ -90,9 +98,8 @@ class Working:
                 ". So the largest magnitude has the density",
             )
         )
-        weight, density = sp.Function("w")(m), self.piece.density.xreplace({x: m})
-        forms = [2 * size * q * G ** (size - 1) for q, G in ((p(m), F(m)), (density, self.within))]
-        yield equation([as_math(weight), *map(as_math, forms)])
+        forms = (2 * size * q * G ** (size - 1) for q, G in (self.general, self.spelled))
+        yield equation([as_math(sp.Function("w")(m)), *map(as_math, dict.fromkeys(forms))])
         yield Paragraph(
             f"Given m, the other {size - 1} values are independent, with the density p(x) / F(m) "
             "on (-m, m). The mean squared error of such a block is therefore"
@@ -149,13 +156,20 @@ class Working:
                 x < piece.upper
             ] * piece.upper.is_finite
             if ends:
-                listed = [part for end in ends for part in (" and ", as_math(end))]
+                listed = [part for end in ends for part in (" and ", named_math(end))]
                 yield Paragraph(("On the part of a cell with ", *listed[1:], ":"))
-            yield equation([as_math(K(x)), as_math(antiderivative(piece, self.is_stochastic))])
+            yield equation([as_math(K(x)), named_math(antiderivative(piece, self.is_stochastic))])
         if self.format.block:
             is_signed = self.format.scaling == "signed-max"
             side = m if self.format._target > 0 else -m
-            extreme = loss(side) if is_signed else (loss(m) + loss(-m)) / 2
+            either = (p(m), p(-m)) if not self.source.is_symmetric else (1, 1)
+            mean = (either[0] * loss(m) + either[1] * loss(-m)) / sum(either)
+            extreme = loss(side) if is_signed else mean
+            if is_signed and not self.source.is_symmetric:
+                yield Paragraph(
+                    "The scale s has either sign, so I(m) is the mean of the two sums, with the "
+                    "weights p(m) and p(-m) for the sign of the extreme value."
+                )
             yield Paragraph(
                 "The scale's sign puts the extreme value on one side:"
                 if is_signed

@@ -92,7 +92,7 @@ def latex_claim(
     given = [assume] if isinstance(assume, str) else list(assume)
     given += [] if sigma is None else [rf"\sigma = {as_latex(positive(sigma, 'sigma'))}"]
     found = None if scheme is None else scheme_or_format(scheme, parameters)
-    standing = Standing(Context(found, source=find_source(source).require_classic("LaTeX")))
+    standing = Standing(Context(found, source=find_source(source)))
     for item in given:
         standing = standing.assuming(_from_string(item, "the assumption"))
     return read_in_time(id, lambda: claim_of(id, _from_string(text, "the claim"), standing))

@@ -29,7 +29,7 @@ def setting_of(context: Context) -> Setting:
     if isinstance(context.scheme, FormatScheme):
         raise CannotTell("it knows no formats, whose values float64 quadrature confirms instead")
     definitions = {name: (latest, *latest.variants) for name, latest in context.definitions.items()}
-    scheme = _described(context.scheme) if context.scheme else None
+    scheme = _described(context.scheme, context.source.is_symmetric) if context.scheme else None
     law = context.law.parameters if context.law and not scheme else None
     return Setting(
         scheme,
@@ -43,7 +43,7 @@ def setting_of(context: Context) -> Setting:
 
 
 @lru_cache(maxsize=64)
-def _described(scheme: Scheme) -> Description:
+def _described(scheme: Scheme, is_symmetric: bool) -> Description:
     parameters = tuple(
         Parameter(
             p.name,
@@ -54,7 +54,7 @@ def _described(scheme: Scheme) -> Description:
         )
         for p in scheme.parameters
     )
-    cells = tuple(partial(_form, scheme, index) for index in range(len(scheme.cells)))
+    cells = tuple(partial(_form, scheme, index, is_symmetric) for index in range(len(scheme.cells)))
     return Description(tuple(map(str, scheme.edges)), cells, parameters)
 
 
@@ -96,9 +96,12 @@ def _without_its_size(difference: Expr) -> str:
     return str(difference.as_content_primitive()[1])
 
 
-def _form(scheme: Scheme, index: int, sign: Callable[[str], int]) -> Form | None:
+def _form(
+    scheme: Scheme, index: int, is_symmetric: bool, sign: Callable[[str], int]
+) -> Form | None:
     edges = [-sp.oo, *scheme.edges, sp.oo]
-    cell = _Cell(edges[index], edges[index + 1], scheme.centroid_code(index), sign)
+    code = scheme.centroid_code(index) if is_symmetric else ("centroid", index)
+    cell = _Cell(edges[index], edges[index + 1], code, sign)
     try:
         found = list(scheme.cells[index].stretches(cell))
     except InvalidError:

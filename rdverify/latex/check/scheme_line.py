@@ -29,7 +29,7 @@ _OPTIONS += ("grid", *(option.replace("_", "-") for option in OPTIONS))
 def with_scheme(context: Context, directive: Directive) -> Context:
     name, options = _options(directive.words)
     symbolic = options.pop("symbolic", None) is not None
-    source = find_source(options.pop("source", context.source.name)).require_classic("LaTeX")
+    source = find_source(options.pop("source", context.source.name))
     edges, cells, ranges = (options.pop(key, None) for key in _LISTS)
     if name is None and edges is None and cells is None and "grid" in options:
         own = scheme_or_format(Format("custom", options.pop("grid")), options)
@@ -60,7 +60,11 @@ def _options(words: str) -> tuple[str | None, dict[str, str]]:
         if word.startswith("--") and key not in _OPTIONS:
             raise unknown_name("option", key, _OPTIONS)
         taken = [value] if equals or key == "symbolic" else []
-        while parts and not parts[0].startswith("--") and (not taken or key in (*_LISTS, "grid")):
+        while (
+            parts
+            and not parts[0].startswith("--")
+            and (not taken or key in (*_LISTS, "grid", "source"))
+        ):
             taken.append(parts.pop(0))
         value = " ".join(taken)
         key, value = value.partition("=")[::2] if key == "set" else (key, value)

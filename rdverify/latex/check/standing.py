@@ -123,9 +123,8 @@ class Standing:
                 laws = self.laws.after_source(directive.token) if has_source else self.laws
                 return replace(self, context=with_scheme(context, directive), laws=laws)
             case "source":
-                context = replace(
-                    context, source=find_source(directive.words.lower()).require_classic("LaTeX")
-                )
+                family, bracket, rest = directive.words.partition("(")
+                context = replace(context, source=find_source(family.lower() + bracket + rest))
                 return replace(self, context=context, laws=self.laws.after_source(directive.token))
             case "assume":
                 return self.assuming(directive)

@@ -6,12 +6,12 @@ from functools import partial
 
 from rdverify.latex.literal.answers import CannotTell
 from rdverify.latex.literal.averages import MOMENTS, moment
+from rdverify.latex.literal.families import density
 from rdverify.latex.literal.formula import TWO, Formula, node
 from rdverify.latex.literal.functions import FUNCTIONS, INVERSES, TRIGONOMETRIC
 from rdverify.latex.literal.names import bracket_after, mentions, name_of, plain_names
 from rdverify.latex.literal.scope import Scope
 from rdverify.latex.literal.setting import Definition
-from rdverify.latex.literal.sources import density
 from rdverify.latex.parse.syntax import Factor, List
 from rdverify.latex.parse.words import EXPECTATION
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 from rdverify.latex.literal.formula import ONE, PI, TWO, Formula, node, sqrt, total
-from rdverify.latex.literal.sources import density
+from rdverify.latex.literal.sources import normal_density
 
 
 def tail(u: Formula) -> Formula:
@@ -59,7 +59,7 @@ INVERSES: dict[str, Callable[..., Formula]] = {
 }
 FUNCTIONS: dict[str, Callable[..., Formula]] = {
     **{name: partial(node, name) for name in ("erfc", "sgn", "abs", "min", "max")},
-    **dict.fromkeys(("phi", "varphi"), partial(density, "gaussian")),
+    **dict.fromkeys(("phi", "varphi"), normal_density),
     **dict.fromkeys(("H", "H_2", "H_b"), entropy),
     "Phi": lambda u: tail(-u),
     "Q": tail,

@@ -29,7 +29,7 @@ def _weighted(f: Formula, name: str) -> _Weighted | None:
     parts = parts_of(f, lambda part: name in part.free and part.op != "density")
     found = [part for part in parts if part.op == "density" and name in part.free]
     line = coefficients(found[0].args[0], name) if len(found) == 1 else None
-    if line is None or len(line) != 2:
+    if line is None or len(line) != 2 or found[0].data not in DENSITIES:
         return None
     weights = coefficients(replaced(f, {found[0]: symbol("#density")}), "#density")
     if weights is None or len(weights) != 2 or not weights[0].equals(0):

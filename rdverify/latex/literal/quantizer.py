@@ -6,6 +6,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from rdverify.latex.literal.answers import CannotTell
+from rdverify.latex.literal.families import density, find_law
 from rdverify.latex.literal.formula import (
     ONE,
     TWO,
@@ -21,7 +22,6 @@ from rdverify.latex.literal.functions import entropy
 from rdverify.latex.literal.polynomials import times
 from rdverify.latex.literal.regimes import Regime, regimes
 from rdverify.latex.literal.setting import CENTROID, INPUT, Description, Form, Output, Stretch
-from rdverify.latex.literal.sources import density, find_density
 from rdverify.latex.literal.text import from_text
 
 Z = symbol("#z")
@@ -83,9 +83,10 @@ class Quantizer:
         return [f for f in dict.fromkeys([*map(from_text, self._scheme.edges), *levels]) if f.free]
 
     def _integral(self, f: Formula, lower: Formula, upper: Formula, z: Formula = Z) -> Formula:
-        reach = find_density(self._source).reach
-        if reach.op != "infinity":
-            lower, upper = (node("max", -reach, node("min", e, reach)) for e in (lower, upper))
+        law = find_law(self._source)
+        for bound, end in (("min", law.upper), ("max", law.lower)):
+            if end is not None:
+                lower, upper = (node(bound, e, end) for e in (lower, upper))
         return node("integral", times(f, density(self._source, z)), lower, upper, data=(z.data,))
 
     def probability(self, cell: int) -> Formula:

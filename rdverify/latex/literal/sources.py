@@ -4,7 +4,6 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from rdverify.latex.literal import elementary
-from rdverify.latex.literal.answers import CannotTell
 from rdverify.latex.literal.formula import (
     INFINITY,
     PI,
@@ -71,11 +70,5 @@ DENSITIES = {
 }
 
 
-def find_density(source: str) -> Density:
-    if source not in DENSITIES:
-        raise CannotTell(f"it does not know the source {source}")
-    return DENSITIES[source]
-
-
-def density(source: str, z: Formula) -> Formula:
-    return node("density", z, find_density(source).formula(z), data=source)
+def normal_density(z: Formula) -> Formula:
+    return node("density", z, DENSITIES["gaussian"].formula(z), data="gaussian")

@@ -32,6 +32,18 @@ def steps_of(format: Format) -> Steps | None:
     return Steps(tuple(half * (a + b) for a, b in pairwise(kind.positives)), kind.positives)
 
 
+def error_line(format: Format) -> tuple[Fraction, Fraction]:
+    """No error is above offset + gain m, as the scale is at most least + slope m."""
+    least, slope = Fraction(0), Fraction(0)
+    if steps := steps_of(format):
+        rises = zip(steps.scales[1:], steps.jumps, strict=True)
+        least, slope = steps.scales[0], max((scale / jump for scale, jump in rises), default=slope)
+    else:
+        slope = 1 / abs(format._target)
+    widest = max(-format.levels[0], format.levels[-1])
+    return least * widest, 1 + slope * widest
+
+
 def ceiling_of(format: Format) -> Fraction:
     """Under a power-of-two rule, m / scale runs from half of this number up to it."""
     top = TWO ** binade(format._target)

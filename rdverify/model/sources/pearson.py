@@ -42,7 +42,7 @@ def pearson(name: str, n: Expr) -> tuple[tuple[Piece, Piece], Expr]:
     forms = [(half, mass, mass), (weight, *firsts), (half, *seconds)]
     tails = [
         primitive(
-            *(f"M{k}[{name}]", T**k * p(T), domain, total, value),
+            *(f"M{k}[{name}]", f"M_{k}", T**k * p(T), domain, total, value),
             shown=written,
             exact=lambda written=written: plain(written),  # type: ignore[misc]
         )

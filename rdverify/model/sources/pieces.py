@@ -36,7 +36,7 @@ def mirrored(
     p = abbreviation(f"p[{name}]", density, density, sp.oo)
     totals, domain = (sp.S.Half, mean_size / 2, sp.S.Half), (sp.S.Zero, sp.oo)
     named = [
-        primitive(f"M{k}[{name}]", T**k * p(T), domain, total, tail)
+        primitive(f"M{k}[{name}]", f"M_{k}", T**k * p(T), domain, total, tail)
         for k, (tail, total) in enumerate(zip(tails, totals, strict=True))
     ]
     return piece_from(named, -1), piece_from(named, 1)

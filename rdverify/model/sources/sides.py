@@ -24,6 +24,7 @@ class Stretch:
     density: Program
     tails: tuple[Program, ...]
     totals: tuple[Expr, ...]
+    formulas: tuple[Expr, ...]  # of the density and the tails, in x
 
 
 @lru_cache(maxsize=256)
@@ -47,10 +48,12 @@ def _stretch(piece: Piece, side: int) -> Stretch:
         own = side ** (k + 1) * antiderivative.xreplace({x: side * x, Phi(x): 1 - Phi(-side * x)})
         there = own.xreplace({x: far})
         tails.append((there if there.is_finite else limit(own, x, far, -1)) - own)
+    density = piece.density.xreplace({x: side * x})
     return Stretch(
         near,
         far,
-        Program([piece.density.xreplace({x: side * x})], [x]),
+        Program([density], [x]),
         tuple(Program([tail], [x]) for tail in tails),
         tuple(tail.xreplace({x: near}) for tail in tails),
+        (density, *tails),
     )

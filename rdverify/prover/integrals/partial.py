@@ -23,7 +23,7 @@ from rdverify.prover.limits import inner_rate
 from rdverify.symbolic.symbols import Expr, x
 from rdverify.turns import working_precision
 
-TIERS = (176, 288, 544, 1_056)  # precisions, so that searches share their segments
+TIERS = (176, 288, 544)  # precisions, so that searches share their segments
 _CUTS = (0, 1, 2, 3, *(k << shift for shift in range(1, 12) for k in (2, 3)))  # powers of 2
 _FEWEST_BITS = 24
 _TRIAL_CUTS = (8, 48, 384)
@@ -41,7 +41,9 @@ class Way:
 
     @staticmethod
     def along(f: Expr, middle: Expr, end: Expr, side: int, unit: Expr) -> "Way":
-        if not end.is_infinite:
+        if end in (0, sp.oo) and middle > 0 and _is_log_normal(f):
+            place, reach = middle * sp.exp(side * (Y - 1)), 1 + side * sp.log(x / middle)
+        elif not end.is_infinite:
             place, reach = end - (end - middle) / Y, (end - middle) / (end - x)
         elif (rate := inner_rate(f, x)) is not None:  # exp(-exp(x)) has no expansion in x
             place, reach = middle + side * sp.log(Y) / rate, sp.exp(side * rate * (x - middle))
@@ -51,9 +53,18 @@ class Way:
 
     def in_logarithms(self, f: Expr) -> Expr:
         """The integrand for the variable ln y, as a formula in y."""
-        there = f.xreplace({x: self.place})
+        there = sp.expand_log(f.xreplace({x: self.place}))
         there = there.replace(sp.exp, lambda g: sp.exp(sp.expand_mul(g, deep=False)))
+        if self.end.is_finite:  # what cancels at the end must do so here: a ball would not see it
+            there = there.replace(sp.cos, lambda u: 1 - 2 * sp.sin(u / 2) ** 2)
+            there = there.replace(lambda g: g.is_Add and g.is_rational_function(Y), sp.expand)
         return there * self.side * self.place.diff(Y) * Y
+
+
+def _is_log_normal(f: Expr) -> bool:
+    """exp(-(ln x)^2) has an expansion only in ln x."""
+    inside = (g.args[0].xreplace({sp.log(x): Y}) for g in f.atoms(sp.exp))
+    return any(not g.has(x) and g.is_polynomial(Y) and sp.degree(g, Y) > 1 for g in inside)
 
 
 class Outward:
@@ -108,6 +119,8 @@ class Outward:
             if not last.rad() < small * 256:
                 last = self._segment(index, bits)
             total, size = total + last, size + abs(last)
+            if not last.rad() < size * arb((1, -bits // 2)):  # it swings too fast for the rule
+                break
             if height < small and abs(last) < small and not self.is_bounded:
                 return total + arb(0, small)
         return arb.nan()
@@ -117,7 +130,8 @@ class Outward:
             return abs(analytic(self._g, Y)(acb(arb((1, _CUTS[index]))))).upper()
 
     def _compile(self, in_y: bool, bits: int) -> Analytic:
-        return analytic(self._g, Y) if in_y else analytic(self._f, x)
+        # In s itself, powers and logarithms of y have no branch cut to keep the rules short.
+        return analytic(sp.expand_log(self._g.xreplace({Y: sp.exp(x)})) if in_y else self._f, x)
 
     def _up_to(self, y: arb, cut: int, bits: int) -> arb:
         # Next to a finite end, x cancels about as many bits as y has.
@@ -125,7 +139,7 @@ class Outward:
             bits + 64 + (min(2 * cut, 128) if self._way.end.is_infinite else 3 * cut)
         ):
             g = self._compiled(True, ctx.prec)
-            return integrate_between(lambda s: g(s.exp()), y.log(), cut * arb.const_log2(), bits)
+            return integrate_between(g, y.log(), cut * arb.const_log2(), bits)
 
     def _find_segment(self, index: int, bits: int) -> arb:
         return self._up_to(arb((1, _CUTS[index - 1])), _CUTS[index], bits)

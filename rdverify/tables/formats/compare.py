@@ -1,10 +1,11 @@
 """Making the rows of a comparison: each scheme at each block size and sigma."""
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
-from rdverify.engine.formats.confirmed import check_sigma, idealisation, obstacle
-from rdverify.errors import InputError, unknown_name
+from rdverify.engine.formats.confirmed import check_sigma, idealisation, obstacle, overflow
+from rdverify.errors import InputError, UndecidedError, unknown_name
 from rdverify.model.catalogue import SHANNON, parameter_names
 from rdverify.model.formats.format import OPTIONS, Format
 from rdverify.model.formats.words import block_sizes, description, title
@@ -14,7 +15,13 @@ from rdverify.output.progress import Progress
 from rdverify.symbolic.numbers import show
 from rdverify.symbolic.symbols import Expr
 from rdverify.tables.formats.comparison import Comparison, uncertified
-from rdverify.tables.formats.rows import SAMPLES, ComparedRow, certified_row, sampled_row
+from rdverify.tables.formats.rows import (
+    SAMPLES,
+    UNCERTIFIED,
+    ComparedRow,
+    certified_row,
+    sampled_row,
+)
 from rdverify.tables.result import Table
 
 MAX_FORMAT_DIGITS = 100
@@ -43,7 +50,7 @@ def compare(
         if isinstance(scheme, Format):
             row, remarks = _format_row(scheme, source, sigma, digits)
             rows.append(row)
-            is_ideal = scheme._has_wide_scale and not obstacle(scheme, source, sigma)
+            is_ideal = scheme._has_wide_scale and row.distortion_standard_error is None
             formats.append(f"{row.scheme}: {description(scheme)}{', unrounded' * is_ideal}.")
         else:
             found = tabulate(scheme, sigma, _own(scheme, parameters))
@@ -108,16 +115,31 @@ def _format_row(
     format: Format, source: Source, sigma: Expr, digits: int
 ) -> tuple[ComparedRow, list[str]]:
     if reason := obstacle(format, source, sigma):
-        note = (
-            f"{title(format, with_block=False)} is sampled on about {SAMPLES:,} values, and not "
-            f"certified: {reason}"
-        )
-        return sampled_row(format, source, sigma, digits), [note]
-    row = certified_row(format, source, sigma, digits)
-    notes = list(filter(None, [idealisation(format)]))
+        return _sampled(format, source, sigma, digits, reason)
+    try:
+        row = certified_row(format, source, sigma, digits)
+    except UndecidedError as error:
+        if source.is_classic:
+            raise
+        return _sampled(format, source, sigma, digits, str(error).partition(", so no")[0])
+    row = replace(row, method=UNCERTIFIED) if source.doubt else row
+    notes = list(filter(None, [idealisation(format), overflow(format, source, sigma)]))
     if missing := uncertified(row):
         notes.append(
             f"{title(format)} at sigma = {row.sigma}: {', '.join(missing)} left empty, as too "
             "close to 0 or to a rounding tie to certify"
         )
-    return row, notes
+    return row, [*notes, *source.notes]
+
+
+def _sampled(
+    format: Format, source: Source, sigma: Expr, digits: int, reason: str
+) -> tuple[ComparedRow, list[str]]:
+    name = title(format, with_block=False)
+    if source.moment_limit <= 4:
+        raise UndecidedError(
+            f"{name} has no integral here, as {reason}; and {source.name} has no finite fourth "
+            "moment, so samples would not bound the error"
+        )
+    note = f"{name} is sampled on about {SAMPLES:,} values, and not certified: {reason}"
+    return sampled_row(format, source, sigma, digits), [note]

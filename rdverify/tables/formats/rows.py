@@ -22,7 +22,7 @@ from rdverify.symbolic.numbers import show
 from rdverify.symbolic.symbols import Expr
 from rdverify.turns import working_precision
 
-CERTIFIED, SAMPLED = "certified", "sampled"
+CERTIFIED, SAMPLED, UNCERTIFIED = "certified", "sampled", "not certified"
 SAMPLES = 1 << 22
 _SAMPLED_DIGITS = 4
 _EXTRA_BITS = (0, 48, 256, 1_024)

@@ -1,16 +1,16 @@
 """The moments of one part, from any point to either end: in closed form, or else by quadrature."""
 
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 from typing import Any, ClassVar
 
 import sympy as sp
 from flint import arb, ctx
 
-from rdverify.arithmetic.balls import enclose, enclose_at, run_balls
-from rdverify.arithmetic.functions import Defined, new_function
-from rdverify.arithmetic.program import Program
+from rdverify.arithmetic.balls import enclose, enclose_at
+from rdverify.arithmetic.functions import Defined, ShownIntegral, new_function
 from rdverify.model.sources.density.antiderivatives import elementary, moment_antiderivatives
 from rdverify.model.sources.density.reading import Part
+from rdverify.prover.integrals.nearby import Nearby
 from rdverify.prover.integrals.partial import TIERS, Outward, Way
 from rdverify.prover.integrals.terms import opened
 from rdverify.symbolic.numbers import show
@@ -25,24 +25,30 @@ class _Quadrature:
     """Of one integrand over a part."""
 
     def __init__(self, f: Expr, ways: dict[int, Way]) -> None:
-        self.f, self.ways, self._program = f, ways, Program([f], [x])
+        self.f, self.ways = f, ways
         self.halves = {side: Outward(f, way) for side, way in ways.items()}
-        self.whole = cache(self._whole)
+        self.whole, self._near = cache(self._whole), Nearby(f)
+        self._anchored = lru_cache(maxsize=4_096)(self._from_anchor)
 
     def _whole(self, bits: int) -> arb:
         with working_precision(bits + 32):
             return self.halves[-1].past(None, bits) + self.halves[1].past(None, bits)
 
     def beyond(self, side: int, point: arb, bits: int) -> arb:
-        centre, (low, high) = point.mid(), (way.end for way in self.ways.values())
-        if (low.is_finite and not point > enclose(low, ctx.prec)) or (
-            high.is_finite and not point < enclose(high, ctx.prec)
-        ):
+        room = arb.pos_inf()
+        for way in (way for way in self.ways.values() if way.end.is_finite):
+            if not (gap := way.side * (enclose(way.end, ctx.prec) - point)) > 0:
+                return arb.nan()
+            room = room.min(gap.lower())
+        if not point.is_finite() or (found := self._near.from_anchor(point, room, bits)) is None:
             return arb.nan()
-        own = 1 if centre > enclose(self.ways[1].middle, ctx.prec) else -1
-        found = self.halves[own].past(centre, bits)
-        (slope,) = run_balls(self._program, point)
-        return (found if own == side else self.whole(bits) - found) + slope * arb(0, point.rad())
+        return self._anchored(side, found[0], bits) - side * found[1]
+
+    def _from_anchor(self, side: int, anchor: tuple[int, int], bits: int) -> arb:
+        with working_precision(bits + 64):
+            own = 1 if arb(anchor) > enclose(self.ways[1].middle, ctx.prec) else -1
+            found = self.halves[own].past(arb(anchor), bits)
+            return found if own == side else self.whole(bits) - found
 
 
 class _Integral(Defined):
@@ -69,7 +75,7 @@ class _Integral(Defined):
     def spelled_out(self) -> Expr:
         ends = {side: way.end for side, way in self.quadrature.ways.items()}
         ends[-self.side] = self.args[0]
-        return sp.Integral(self.quadrature.f.xreplace({x: V}), (V, ends[-1], ends[1]))
+        return ShownIntegral(self.quadrature.f.xreplace({x: V}), (V, ends[-1], ends[1]))
 
 
 class Integrals:
@@ -102,6 +108,10 @@ class Integrals:
         if (found := elementary(self._f_log_f, self.part)) is not None:
             return found.at_upper - found.at_lower
         return self._by_quadrature(self._f_log_f, 0)(1)
+
+    @property
+    def has_quadrature(self) -> bool:
+        return bool(self._quadratures)
 
     @property
     def doubt(self) -> str:

@@ -13,6 +13,7 @@ from rdverify.errors import InputError
 from rdverify.model.sources import find_source
 from rdverify.symbolic.numbers import Number, as_meant, expression
 from rdverify.symbolic.symbols import Expr, Phi, x
+from rdverify.usercode import load_object
 
 _SAME = ("exp", "log", "sqrt", "sin", "cos", "tan", "sinh", "cosh", "tanh", "erf", "erfc")
 _BINARY = {"add": "add", "subtract": "sub", "multiply": "mul", "divide": "truediv", "power": "pow"}
@@ -49,6 +50,14 @@ def density(
     if isinstance(formula, sp.Expr) and len(formula.free_symbols) == 1:
         formula = formula.xreplace(dict.fromkeys(formula.free_symbols, x))
     return find_source(f"density({', '.join(map(_typed, (formula, lower, upper)))})").name
+
+
+def density_in_file(reference: str) -> str:
+    """``FILE.py:NAME`` holds what `density` gave, or a function or formula on the whole line."""
+    found: Any = load_object(reference)
+    if not (isinstance(found, str | sp.Expr) or callable(found)):
+        raise InputError(f"{reference} is a {type(found).__name__}, not a density")
+    return find_source(found).name if isinstance(found, str) else density(found)
 
 
 def _typed(value: Any) -> str:
@@ -103,7 +112,7 @@ def _traced(function: Callable[[Any], Any]) -> Expr:
     for argument in (_Traced(x), x):
         try:
             return _exact(function(argument))
-        except (TypeError, AttributeError, ValueError) as error:
+        except Exception as error:  # the user's code may raise anything
             causes.append(" ".join(str(error).split())[:120])
     raise InputError(
         f"the density cannot be read as a formula ({causes[0]}): write it with arithmetic and "

@@ -165,9 +165,20 @@ def _require_convergence(part: Part, power: int) -> None:
         end = part.end(side)
         if power and end.is_finite:
             continue
-        with suppress(UndecidedError):
-            if limit(part.f * (x - end if end.is_finite else x ** (power + 1)), x, end, -side) != 0:
-                what = "variance: x^2 times it" if power else "mass and no finite variance: it"
-                raise InputError(
-                    f"the density has no finite {what} is not integrable at {show(end)}"
-                )
+        weighted = part.f * (x - end if end.is_finite else x ** (power + 1))
+        try:
+            diverges = limit(weighted, x, end, -side) != 0
+        except UndecidedError:
+            diverges = end.is_infinite and _does_not_fall(weighted, side)
+        if diverges:
+            what = "variance: x^2 times it" if power else "mass and no finite variance: it"
+            raise InputError(f"the density has no finite {what} is not integrable at {show(end)}")
+
+
+def _does_not_fall(f: Expr, side: int) -> bool:
+    """For a formula with waves, which has no limit: its size at points far out."""
+    near, far = (
+        sum(abs(enclose_at(f, {x: sp.Integer(side * (2**k + j))}, 1_024)) for j in range(16))
+        for k in (100, 400)
+    )
+    return bool(far > 0 and 2 * far > near)

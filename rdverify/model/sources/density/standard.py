@@ -1,12 +1,12 @@
 """From the parts of a density to a source of mean 0 and variance 1."""
 
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial
 from typing import TYPE_CHECKING, Any
 
 import sympy as sp
 
 from rdverify.arithmetic.balls import enclose
-from rdverify.arithmetic.functions import Defined, T
+from rdverify.arithmetic.functions import Defined, ShownIntegral, T
 from rdverify.arithmetic.primitives import constant, primitive
 from rdverify.errors import InputError, UndecidedError
 from rdverify.model.source import Piece, Source
@@ -16,12 +16,13 @@ from rdverify.model.sources.density.shape import centre_of, is_log_concave, mome
 from rdverify.model.sources.pieces import piece_from
 from rdverify.symbolic.normal import compare
 from rdverify.symbolic.numbers import undisguised
-from rdverify.symbolic.symbols import Expr, x
+from rdverify.symbolic.symbols import Expr, symbol, x
 
 if TYPE_CHECKING:
     from rdverify.model.sources.density.panels import Panels
 
-_LONGEST_PLAIN = 8
+MAX_DIGITS = 100
+_LONGEST_PLAIN, _LONGEST_COLLECTED = 8, 150
 
 
 @lru_cache(maxsize=64)
@@ -39,6 +40,7 @@ class _Standard:
         if centre is not None:
             halves = (half for part in parts for half in part.cut_at(centre))
             parts = [half for half in halves if compare(half.lower, centre) >= 0]
+        self._names: list[type[Defined]] = []
         self._integrals = [Integrals(part, f"{name} {k}") for k, part in enumerate(parts)]
         mass, first, second = (
             sp.Add(*(one.totals[j] for one in self._integrals)) for j in range(3)
@@ -51,16 +53,20 @@ class _Standard:
                 )
         self._mass = self._named("Z", self._copies * mass, True)
         self._mean = self._named("mu", first / mass, False) if centre is None else centre
-        variance = (second - 2 * self._mean * first) / mass + self._mean**2
-        variance = second / mass - self._mean**2 if centre is None else variance
-        self._deviation = self._named("s", sp.sqrt(_tidy(variance)), True)
+        if centre is None:
+            variance = second / mass - self._mean**2
+        else:
+            variance = (second - 2 * centre * first) / mass + centre**2
+        self._deviation = self._named("lambda", sp.sqrt(_tidy(variance)), True)
         self._panels = cache(self._find_panels)
 
     def _named(self, letter: str, value: Expr, is_positive: bool) -> Expr:
         value = _tidy(value)
         if not value.has(Defined) and sp.count_ops(value) <= _LONGEST_PLAIN:
             return value
-        return constant(f"{letter}[{self._name}]", value, is_positive)
+        found = constant(f"{letter}[{self._name}]", value, is_positive, symbol(letter))
+        self._names.append(type(found))
+        return found
 
     def source(self) -> Source:
         mass, copies = self._mass, self._copies
@@ -69,15 +75,20 @@ class _Standard:
         if not enclose(power, 64).is_finite():
             raise UndecidedError("no enclosure was found for the entropy of the density")
         doubt = next(filter(None, (one.doubt for one in self._integrals)), "")
+        pieces, power = self._pieces(), self._named("N", power, True)
+        most_digits = MAX_DIGITS if any(one.has_quadrature for one in self._integrals) else None
+        for name in self._names:
+            name.doubt, name.most_digits = doubt, most_digits
         return Source(
             self._name,
-            self._pieces(),
-            self._named("N", power, True),
+            pieces,
+            power,
             self._draw,
             self._is_symmetric,
             is_log_concave(self._parts),
             moment_limit(self._parts),
             doubt,
+            most_digits,
         )
 
     def _pieces(self) -> tuple[Piece, ...]:
@@ -111,7 +122,7 @@ class _Standard:
         one = self._integrals[index]
         raw = one.beyond(side, self._mean) if self._holds_the_mean(side, index) else one.totals
         return [
-            self._named(f"m{k}_{index}{'LR'[side > 0]}", value, True)
+            self._named(self._label(side, index, k).lower(), value, True)
             for k, value in enumerate(self._about_the_mean(raw, side))
         ]
 
@@ -126,20 +137,28 @@ class _Standard:
 
         def shown(k: int) -> Expr:
             f = (((x - self._mean) / unit) ** k * one.part.f).xreplace({x: V})
-            return sp.Integral(f, (V, *(place, ends[1])[::side])) / self._mass
+            return ShownIntegral(f, (V, *(place, ends[1])[::side])) / self._mass
 
-        return [
+        def table(k: int, sizes: Any) -> Any:
+            return side**k * self._panels(index).beyond(side, side * sizes, k)
+
+        labels = [self._label(side, index, k) for k in range(3)]
+        tails = [
             primitive(
-                *(f"M{k}_{index}{'LR'[side > 0]}[{self._name}]", T**k * density, (near, far)),
+                *(f"{labels[k]}[{self._name}]", labels[k], T**k * density, (near, far)),
                 totals[k],
                 values[k],
-                shown=None if one.is_closed else shown(k),
-                table=lambda sizes, k=k: (
-                    side**k * self._panels(index).beyond(side, side * sizes, k)
-                ),  # type: ignore[misc]
+                shown=_collected(values[k]) if one.is_closed else shown(k),
+                table=partial(table, k),
             )
             for k in range(3)
         ]
+        self._names += tails
+        return tails
+
+    def _label(self, side: int, index: int, power: int) -> str:
+        """M on the right and L on the left, with the piece's number where there are several."""
+        return f"{'LM'[side > 0]}_{power}" + f"{index + 1}" * (len(self._integrals) > 1)
 
     def _find_panels(self, index: int) -> "Panels":
         from rdverify.model.sources.density.panels import Panels
@@ -160,6 +179,18 @@ class _Standard:
         for k, half in enumerate(halves):
             found[chosen == k] = half.draw(generator, int(np.count_nonzero(chosen == k)))
         return found * generator.choice([-1.0, 1.0], count) if self._is_symmetric else found
+
+
+def _collected(f: Expr) -> Expr:
+    """With one polynomial before each function, if that is shorter."""
+    if sp.count_ops(f) > _LONGEST_COLLECTED:
+        return f
+    roots = (
+        p for p in f.atoms(sp.Pow) if p.base.has(T) and not (p.exp.is_Integer and 0 < p.exp < 9)
+    )
+    names = {part: sp.Dummy() for part in sp.ordered({*f.atoms(sp.Function), *roots})}
+    terms = sp.collect(sp.expand(f.xreplace(names)), list(names.values()), sp.factor_terms)
+    return min(f, terms.xreplace({name: part for part, name in names.items()}), key=sp.count_ops)
 
 
 def _tidy(value: Expr) -> Expr:
