@@ -69,6 +69,18 @@ class Contract(ABC):
         """The contract for input of this dtype."""
         return self
 
+    def with_constants(self, run: Run, eps: float) -> "Contract":
+        """The contract with the subject's own constants, where those are free to differ a little.
+
+        They excuse no input from a check, so a wrong guess cannot let a fault pass.
+        """
+        return self
+
+    @property
+    def notes(self) -> list[str]:
+        """What `with_constants` found, and what cannot be tested."""
+        return []
+
     def settled(self, run: Run, length: int) -> "Contract":
         """The contract without the choices that the subject is seen not to make at this length."""
         return self

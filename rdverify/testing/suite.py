@@ -96,10 +96,11 @@ class Suite:
     @cached_property
     def trials(self) -> list[Trial]:
         taken, false_alarm = self.appetite, self.settings.false_alarm
-        return [
+        trials = (
             Trial(self.subject, self.contract.in_dtype(kind), kind, taken.multiple, false_alarm)
             for kind in taken.dtypes
-        ]
+        )
+        return [trial.with_constants() for trial in trials]
 
     @cached_property
     def _experiment(self) -> Experiment:
@@ -172,6 +173,7 @@ class Suite:
         with contextlib.suppress(Fault, Hung), seeded_globals(seed), np.errstate(all="ignore"):
             if self.subject.hang is None:
                 notes += self.appetite.notes
+                notes += dict.fromkeys(n for trial in self.trials for n in trial.contract.notes)
                 if any(vars(trial).get("keeps_float16") for trial in self.trials):
                     notes.append(
                         "Its kept values are float16, so only scales from 1/4 to 4 are checked."

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -11,6 +11,7 @@ import numpy as np
 from rdverify.sampling.quantizers import Floats
 from rdverify.testing.chances import DOUBT_CHANCE
 from rdverify.testing.contract import Contract, rounding_of
+from rdverify.testing.halves import are_float16
 from rdverify.testing.subject import Fault, Subject
 
 # A sum of more float32 values than this may be off by more than the usual rounding.
@@ -45,16 +46,21 @@ class Trial:
     @cached_property
     def keeps_float16(self) -> bool:
         """A sparsifier that sends its values as float16 has only that type's range."""
-        x = self.prepared(np.random.default_rng(0).standard_normal(_LONG))
+        length = max(_LONG, 8 * self.contract.longest)
+        x = self.prepared(np.random.default_rng(0).standard_normal(length))
         if self.dtype.itemsize <= 2 or not self.contract.slack(wide(x)):
             return False
         try:
-            y = self.subject(x)
+            return are_float16(wide(x), self.subject(x))
         except Fault:
             return False
-        # bfloat16 has 8 bits and a wide range, and its values near 1 are float16's too.
-        bits = np.frexp(y)[0] * 2**8
-        return bool((y == y.astype(np.float16)).all() and (bits != bits.round()).any())
+
+    def with_constants(self) -> "Trial":
+        """The same with the subject's own epsilon and typed levels, if it has any."""
+        try:
+            return replace(self, contract=self.contract.with_constants(self.run, self.eps))
+        except Fault:
+            return self
 
     def admitted(self, x: Any) -> Any:
         """The nearest input that the contract and the subject both take."""

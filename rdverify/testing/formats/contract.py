@@ -14,13 +14,18 @@ from rdverify.sampling.quantizers import Floats
 from rdverify.testing.chances import Doubts, Rounding
 from rdverify.testing.contract import Contract, Run, Theory, require_close
 from rdverify.testing.formats import probes
+from rdverify.testing.formats.find_epsilon import find_epsilon
 from rdverify.testing.formats.fitting import ULPS, Fit, Fitter, slop_of
 from rdverify.testing.formats.grid import to_single
 from rdverify.testing.formats.readings import tensor_scale
 from rdverify.testing.formats.recipe import Recipe
 from rdverify.testing.formats.theory import integral_theory, largest_value
+from rdverify.testing.formats.ties import has_exact_ties
+from rdverify.testing.formats.typed_levels import typed_grid
 
 _PART_OF_STEP = 1 / 64
+# An epsilon of less, in units of sigma, moves the error by less than the integral allows.
+_NEGLIGIBLE = 1e-7
 _EXTRAS = {
     "blocks": "each block has a scale of its own",
     "zero-block": "the same with a block of zeros among others",
@@ -69,10 +74,32 @@ class Scaled(Contract):
         return found
 
     def varied(self, **changes: Any) -> "Scaled":
-        """The same with another recipe, for `judge` alone."""
+        """The same with another recipe, which the integral does not describe."""
         found = copy.copy(self)
         found.recipe, found._format = replace(self.recipe, **changes), None
         return found
+
+    def with_constants(self, run: Run, eps: float) -> "Scaled":
+        found = self
+        if self.dtype.itemsize > 2 and (grid := typed_grid(self.recipe, run)):
+            found = self.varied(grid=grid)
+        if epsilon := find_epsilon(found._judging(eps), run, self.sigma):
+            format, found = found._format, found.varied(epsilon=epsilon)
+            found._format = format if epsilon.size < _NEGLIGIBLE * self.sigma else None
+        return found
+
+    @property
+    def notes(self) -> list[str]:
+        recipe = self.recipe
+        choices = ["its levels agree with the grid to four digits"] * recipe.grid.is_typed
+        if epsilon := recipe.epsilon:
+            choices.append(f"{epsilon}, so blocks below about {epsilon.size:.2g} lose precision")
+        notes = [f"A legitimate choice: {choice}." for choice in choices]
+        if recipe.rounding.startswith("nearest-") and not has_exact_ties(recipe, self.dtype):
+            notes.append(
+                f"No tie is exact in {self.dtype.name}, so the rule for ties is not tested."
+            )
+        return notes
 
     def admitted(self, x: Floats, eps: float) -> Floats:
         """Within the format's range, and in 24 bits, so that a subject may start with float32."""
@@ -101,7 +128,10 @@ class Scaled(Contract):
         return makers[family](recipe) if family in makers else []
 
     def fit(self, x: Floats, y: Floats, eps: float) -> Fit:
-        return Fitter(self.recipe, self.dtype, self._slop(eps), self._is_strict).fit(x, y)
+        return self._fitter(self._slop(eps)).fit(x, y)
+
+    def _fitter(self, slop: float) -> Fitter:
+        return Fitter(self.recipe, self.dtype, slop, self._is_strict)
 
     def _slop(self, eps: float) -> float:
         """A scale from a sum needs all of `eps`. On a fine grid, that could hide whole steps."""
@@ -113,35 +143,25 @@ class Scaled(Contract):
         is_fine = self.dtype.itemsize > 2 and recipe.grid.table is None
         return min(eps, max(least, _PART_OF_STEP / recipe.grid.count)) if is_fine else eps
 
+    def _judging(self, eps: float) -> Fitter:
+        """At random, a quotient one ulp past the last level may go a whole step further."""
+        return self._fitter(eps if self.is_random and not self._is_strict else self._slop(eps))
+
     def judge(self, x: Floats, y: Floats, eps: float) -> Doubts | None:
-        # At random, a quotient one ulp past the last level may go a whole step further.
-        slop = eps if self.is_random and not self._is_strict else self._slop(eps)
-        fit = Fitter(self.recipe, self.dtype, slop, self._is_strict).fit(x, y)
+        fit = (fitter := self._judging(eps)).fit(x, y)
         what = (
             "a value is not at a level next to it"
             if self.is_random
             else "a value has the wrong level"
         )
         require_close(x, y, fit.expected, fit.tolerance, what, 9 if self._is_strict else 7)
-        return self._rounding(fit).doubts(x, y) if self.is_random else None
+        return fitter.rounding(fit).doubts(x, y) if self.is_random else None
 
     def rounding(self, x: Floats, y: Floats, eps: float) -> Rounding:
         fit = self.fit(x, y, eps if len(x) <= 4_096 else max(eps, 1e-4))
         if self.is_random:
-            return self._rounding(fit)
+            return self._fitter(eps).rounding(fit)
         return Rounding(fit.expected, fit.expected, 0 * x, 0 * x, fit.tolerance)
-
-    def _rounding(self, fit: Fit) -> Rounding:
-        below, above = self.recipe.grid.around(fit.scaled)
-        kind = self.recipe.scale_type
-        # A wide scale may or may not be rounded before it divides.
-        stored = 2.0**-kind.mantissa if kind and not self.recipe.is_stepped else 0
-        margin = (fit.blur + (stored + ULPS) * np.abs(fit.scaled)) / (above - below)
-        chance = np.clip((fit.scaled - below) / (above - below), 0, 1)
-        ends = below * fit.scale + fit.offset, above * fit.scale + fit.offset
-        chance = np.where(fit.scale < 0, 1 - chance, chance)
-        tolerance = np.maximum(fit.tolerance, slop_of(self.dtype) * np.maximum(*map(np.abs, ends)))
-        return Rounding(np.minimum(*ends), np.maximum(*ends), chance, margin, tolerance)
 
     @cached_property
     def _anchor(self) -> Floats:

@@ -7,6 +7,7 @@ import numpy as np
 
 from rdverify.arithmetic.dtypes import float_info
 from rdverify.sampling.quantizers import Floats
+from rdverify.testing.chances import Rounding
 from rdverify.testing.formats.readings import (
     Reading,
     in_blocks,
@@ -15,10 +16,13 @@ from rdverify.testing.formats.readings import (
     tensor_scale,
 )
 from rdverify.testing.formats.recipe import Recipe
+from rdverify.testing.formats.ties import exact_ties
 
 _SINGLE_EPS = float(np.finfo(np.float32).eps)
 # A scale, its reciprocal, a product and the tensor's scale each round once or twice.
 ULPS = 4 * _SINGLE_EPS
+# Half a unit in the fourth digit.
+_TYPED = 5e-4
 
 
 class Fit(NamedTuple):
@@ -52,19 +56,32 @@ class Fitter:
             found = [self._best(blocks, seen, tensor) for blocks, seen in parts]
         return Fit(*np.hstack([part.reshape(len(part), -1) for part in found]))
 
+    def rounding(self, fit: Fit) -> Rounding:
+        """Each value's two outputs and their chances, if it is rounded at random."""
+        below, above = self.recipe.grid.around(fit.scaled)
+        kind = self.recipe.scale_type
+        # A wide scale may or may not be rounded before it divides.
+        stored = 2.0**-kind.mantissa if kind and not self.recipe.is_stepped else 0
+        margin = (fit.blur + (stored + ULPS) * np.abs(fit.scaled)) / (above - below)
+        chance = np.clip((fit.scaled - below) / (above - below), 0, 1)
+        ends = below * fit.scale + fit.offset, above * fit.scale + fit.offset
+        chance = np.where(fit.scale < 0, 1 - chance, chance)
+        tolerance = np.maximum(fit.tolerance, slop_of(self.dtype) * np.maximum(*map(np.abs, ends)))
+        return Rounding(np.minimum(*ends), np.maximum(*ends), chance, margin, tolerance)
+
     def _best(self, blocks: Floats, seen: Floats, tensor: float) -> Floats:
         ways = readings(self.recipe, blocks, tensor, self.slop)
-        best = self._under(next(ways), blocks, seen)
+        best = self._under(next(ways), blocks, seen, tensor)
         wrong = Fit(*best).misses(seen).sum(axis=1)
         while len(rows := np.flatnonzero(wrong)) and (reading := next(ways, None)):
             own = Reading(*(field[rows] if np.ndim(field) else field for field in reading))
-            other = self._under(own, blocks[rows], seen[rows])
+            other = self._under(own, blocks[rows], seen[rows], tensor)
             # A block that fits no reading is reported under the format's own.
             fits = ~Fit(*other).misses(seen[rows]).any(axis=1)
             best[:, rows[fits]], wrong[rows[fits]] = other[:, fits], 0
         return best
 
-    def _under(self, reading: Reading, blocks: Floats, seen: Floats) -> Floats:
+    def _under(self, reading: Reading, blocks: Floats, seen: Floats, tensor: float) -> Floats:
         recipe, grid = self.recipe, self.recipe.grid
         divisor = np.where(reading.divisor == 0, np.inf, reading.divisor)
         u = (np.clip(blocks, -reading.limit, reading.limit) - reading.shift) / divisor
@@ -72,6 +89,9 @@ class Fitter:
         # On an even grid, codes are often made positive before they are rounded, and shifted back.
         added = ULPS * grid.reach * grid.is_even
         blur = is_inexact * (self.slop * np.abs(u) + added + 2 * reading.noise / np.abs(divisor))
+        if grid.is_typed:
+            blur += _TYPED * (np.abs(u) + grid.reach / 10)
+        blur = np.where(exact_ties(recipe, self.dtype, reading, tensor, u), 0, blur)
         low, high = (grid.rounded(u + s * blur, recipe.rounding, s > 0) for s in (-1, 1))
         level = np.nan_to_num((seen - reading.offset) / reading.scale, posinf=0, neginf=0)
         part = np.clip(grid.rounded(level, "nearest"), low, high) * reading.scale

@@ -15,7 +15,8 @@ from rdverify.sampling.quantizers import Floats
 class Grid:
     """`count` levels from `low` to `high`, evenly spaced unless there is a `table`.
 
-    The grid `is_exact` if float32 holds its levels and their midpoints.
+    The grid `is_exact` if float32 holds its levels and their midpoints. If it `is_typed`, its
+    thresholds are known to four digits only.
     """
 
     low: float
@@ -24,6 +25,7 @@ class Grid:
     table: Floats | None = None
     is_exact: bool = True
     element: FloatType | None = None
+    is_typed: bool = False
 
     @staticmethod
     def integers(low: int, high: int) -> "Grid":

@@ -11,7 +11,11 @@ import numpy as np
 
 from rdverify.sampling.formats import round_to_type
 from rdverify.sampling.quantizers import Floats
+from rdverify.testing.formats.epsilon import guarded
 from rdverify.testing.formats.recipe import Recipe
+
+# More slop than this is that of a 16-bit type.
+_NARROW = 1e-3
 
 
 class Reading(NamedTuple):
@@ -45,15 +49,16 @@ def tensor_scale(recipe: Recipe, x: Floats) -> float:
     largest = max(_sizes(recipe, part).max() for part in parts) / abs(recipe.target)
     if recipe.scaling == "min-max":
         largest = max(largest, *(np.abs(part.min(axis=1)).max() for part in parts))
+    largest = guarded(largest, recipe.epsilon, "tensor", recipe.target)
     return float(largest) / float(recipe.scale_type.largest if recipe.scale_type else 1) or 1.0
 
 
 def readings(recipe: Recipe, blocks: Floats, tensor: float, slop: float) -> Iterator[Reading]:
     """The format's own reading comes first. `slop` is the relative error of the arithmetic."""
     if recipe.scaling is None:
-        yield Reading(tensor, tensor)
+        yield Reading(_divisor(recipe, tensor), tensor)
     elif recipe.is_power:
-        yield from _powers(recipe, _sizes(recipe, blocks) / tensor, tensor, slop)
+        yield from _powers(recipe, _sizes(recipe, blocks), tensor, slop)
     elif recipe.scaling == "min-max":
         yield from _spans(recipe, blocks, tensor, slop)
     elif recipe.clip is not None:
@@ -81,15 +86,17 @@ def _signed_sizes(recipe: Recipe, blocks: Floats) -> list[Floats]:
 
 
 def _stored(recipe: Recipe, wanted: Floats, tensor: float, slop: float) -> Iterator[Reading]:
-    kind = recipe.scale_type
+    kind, wanted = recipe.scale_type, guarded(wanted, recipe.epsilon, "scale", recipe.target)
     if kind is None:
-        yield Reading(wanted, wanted)
+        yield Reading(_divisor(recipe, wanted), wanted)
         return
-    for nudge in (1, 1 - slop, 1 + slop):
-        stored = round_to_type(wanted * nudge / tensor, kind)
+    # A scale that only nearly is a power of two would let the exact ties go either way.
+    is_open = ~is_power_of_two(wanted / tensor) | (slop > _NARROW)
+    for side in (0, -1, 1):
+        stored = round_to_type(wanted * (1 + side * slop * is_open) / tensor, kind)
         if not recipe.is_stepped:
-            yield Reading(wanted, tensor * stored)
-            yield Reading(tensor * stored, tensor * stored)
+            yield Reading(_divisor(recipe, wanted), tensor * stored)
+            yield Reading(_divisor(recipe, tensor * stored), tensor * stored)
             continue
         # Some keep the scale normal, and some give a block of zeros the scale 0.
         for least in (
@@ -98,11 +105,16 @@ def _stored(recipe: Recipe, wanted: Floats, tensor: float, slop: float) -> Itera
             (wanted != 0) * float(kind.smallest),
         ):
             scale = tensor * np.copysign(np.maximum(np.abs(stored), least), wanted)
-            yield Reading(scale, scale)
+            yield Reading(_divisor(recipe, scale), scale)
 
 
-def _powers(recipe: Recipe, m: Floats, tensor: float, slop: float) -> Iterator[Reading]:
+def _divisor(recipe: Recipe, scale: Any) -> Any:
+    return guarded(scale, recipe.epsilon, "divisor", recipe.target)
+
+
+def _powers(recipe: Recipe, sizes: Floats, tensor: float, slop: float) -> Iterator[Reading]:
     assert recipe.scale_type is not None
+    m = guarded(sizes, recipe.epsilon, "scale") / tensor
     ratio = m / recipe.ceiling
     least, most = float(recipe.scale_type.smallest), float(recipe.scale_type.largest)
     nudges: list[Any] = [1]
@@ -110,12 +122,15 @@ def _powers(recipe: Recipe, m: Floats, tensor: float, slop: float) -> Iterator[R
         nudges += [1 - slop, 1 + slop]
     elif recipe.scaling == "rceil":  # it divides, unlike the others, but exactly at a jump
         nudges += [np.where(is_power_of_two(ratio), 1, 1 + side * slop) for side in (-1, 1)]
+    if recipe.epsilon is not None and recipe.epsilon.is_added:  # the sum may be rounded, or not
+        nudges += [sizes / tensor / m, np.where(m > sizes / tensor * (1 + 2.0**-26), 1 + slop, 1)]
     for nudge in nudges:
         fraction, exponent = np.frexp(ratio * nudge)
         exponent -= (fraction == 0.5) & (recipe.scaling in ("ceil", "rceil"))
         power = np.where(m > 0, np.ldexp(1.0, exponent), 0)
         scale = tensor * np.clip(power, least, 2.0 ** (np.frexp(most)[1] - 1))
-        yield Reading(scale, scale)
+        scale = guarded(scale, recipe.epsilon, "power of two", recipe.target)
+        yield Reading(_divisor(recipe, scale), scale)
     yield Reading(scale * (m > 0), scale * (m > 0))
 
 
@@ -158,8 +173,9 @@ def _clipped(recipe: Recipe, blocks: Floats, clip: float, slop: float) -> Iterat
     limit = clip * unit * (blocks / unit).std(axis=1, keepdims=True)
     spread = d**0.5 if recipe.scaling == "norm" else 1
     for own in (limit, limit * (d / max(d - 1, 1)) ** 0.5, np.where(limit > noise, limit, np.inf)):
-        scale = _sizes(recipe, np.clip(blocks, -own, own)) / recipe.target
-        yield Reading(scale, scale, noise=noise * spread * (own < largest + noise), limit=own)
+        wanted = _sizes(recipe, np.clip(blocks, -own, own)) / recipe.target
+        for reading in _stored(recipe, wanted, 1.0, slop):
+            yield reading._replace(noise=noise * spread * (own < largest + noise), limit=own)
 
 
 def is_power_of_two(values: Any) -> Any:

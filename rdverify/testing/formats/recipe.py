@@ -6,6 +6,7 @@ from functools import lru_cache
 
 from rdverify.model.formats.floats import FloatType
 from rdverify.model.formats.format import POWERS_OF_TWO, Format
+from rdverify.testing.formats.epsilon import Epsilon
 from rdverify.testing.formats.grid import Grid
 
 
@@ -28,6 +29,7 @@ class Recipe:
     full_scale: float | None = None
     clip: float | None = None
     zero_point: bool = False
+    epsilon: Epsilon | None = None
 
     @staticmethod
     def of(format: Format) -> "Recipe":

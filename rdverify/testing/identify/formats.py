@@ -14,7 +14,7 @@ from rdverify.model.formats.named import NAMED
 from rdverify.sampling.quantizers import Floats
 from rdverify.testing.formats.grid import Grid
 from rdverify.testing.formats.recipe import Recipe
-from rdverify.testing.identify.layout import even_steps, outputs, shortest
+from rdverify.testing.identify.layout import even_steps, outputs, shortest, whole_numbers
 from rdverify.testing.identify.witness import Witness
 
 # A recipe, with the name of a format that has its grid or else the grid as text.
@@ -88,10 +88,17 @@ def blocked(witness: Witness, block: int | None) -> Iterator[Candidate]:
     grids += [(Grid.integers(a, b), f"{a}:{b}:1") for a, b in dict.fromkeys(ranges) if a < 0 < b]
     # A wider grid fits too if the full scale leaves its outer levels unused.
     grids.sort(key=lambda pair: (pair[0].count - 1).bit_length())
+    tops = [1 / step for *_, step in steps]
     if not steps and seen > 1 and levels[0] < 0 < levels[-1]:
-        grids += _listed(levels / levels[-1])
+        # A rounded scale depends on the grid's unit, and a signed one mirrors the grid.
+        wholes = [(table, 1 / step) for table, step in whole_numbers(levels)]
+        tables = [t for table, _ in wholes for t in sorted([table, 0.0 - table[::-1]], key=min)]
+        is_decimal = np.allclose(100 * levels, (100 * levels).round(), rtol=1e-6)
+        tables.insert(0 if is_decimal else len(tables), levels / levels[-1])
+        grids += [pair for table in tables for pair in _listed(table)]
+        tops += [top for _, top in wholes]
     for is_usual, (grid, name) in product((True, False), grids):
-        for recipe in _rules(grid, block, is_usual, [1 / step for *_, step in steps]):
+        for recipe in _rules(grid, block, is_usual, tops):
             yield recipe, name
 
 

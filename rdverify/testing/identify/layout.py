@@ -70,6 +70,15 @@ def even_steps(levels: Floats) -> Iterator[tuple[int, int, float]]:
             yield int(multiples[0]), int(multiples[-1]), step
 
 
+def whole_numbers(levels: Floats) -> Iterator[tuple[Floats, float]]:
+    """If uneven levels are a table of bytes times a step, as IQ4_NL's are: those, and the step."""
+    for top in range(2, 129):
+        table = levels / (step := float(np.abs(levels).max()) / top)
+        if np.abs(table - table.round()).max() < 1e-6 * top:
+            yield table.round() + 0.0, step
+            return
+
+
 def shortest(value: float, tolerance: float) -> float:
     """The number with the fewest digits that is this near."""
     tries = (float(f"{value:.{digits}g}") for digits in range(1, 18))

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from rdverify.errors import InputError
+from rdverify.sampling.quantizers import Floats
 from rdverify.testing.catalogue import contract_for
 from rdverify.testing.formats.contract import Scaled
 from rdverify.testing.identify import formats, gradients
@@ -25,7 +26,23 @@ def identify(trial: Trial, settings: Settings) -> Identity | None:
     y = witness(x)
     if np.allclose(y, x, rtol=2.0**-22, atol=0) or not np.nan_to_num(y).any():
         return None
-    return next((found for found in _candidates(witness) if _fits(witness, found)), None)
+    for view in (witness, *(Witness(trial, settings, gain) for gain in _gains(witness, x, y))):
+        for found in _candidates(view):
+            if _fits(view, found) and (view is witness or _fits(witness, found, True)):
+                return found
+    return None
+
+
+def _gains(witness: Witness, x: Floats, y: Floats) -> Iterator[float]:
+    """Those that hide an epsilon which is added to the scale, if the subject may have one."""
+    for gain in (2.0**8, 2.0**18) if witness.trial.dtype.itemsize > 2 else ():
+        larger = witness(gain * x) / gain
+        if witness.is_random:
+            is_alike = 0.5 < np.abs(larger).sum() / np.abs(y).sum() < 2
+        else:
+            is_alike = np.isclose(larger, y, 0.01, 0).mean() > 0.5 and (larger != y).any()
+        if is_alike:
+            yield gain
 
 
 def _candidates(witness: Witness) -> Iterator[Identity]:
@@ -42,11 +59,14 @@ def _candidates(witness: Witness) -> Iterator[Identity]:
         yield from _fitting(witness, formats.spanned(witness, block))
 
 
-def _fits(witness: Witness, found: Identity) -> bool:
+def _fits(witness: Witness, found: Identity, with_constants: bool = False) -> bool:
     try:
         contract = contract_for(found.name, witness.source, witness.sigma, dict(found.options))
     except InputError:
         return False
+    if with_constants:
+        own = replace(witness.trial, contract=contract.in_dtype(witness.trial.dtype))
+        contract = own.with_constants().contract
     return witness.fits(contract, witness.ordinary(contract.block))
 
 

@@ -16,9 +16,13 @@ _REMEMBERED = 64
 
 
 class Witness:
-    """Its answers are remembered, since many contracts are tried on the same inputs."""
+    """Its answers are remembered, since many contracts are tried on the same inputs.
 
-    def __init__(self, trial: Trial, settings: Settings) -> None:
+    Inputs are multiplied by `gain`, and outputs divided by it.
+    """
+
+    def __init__(self, trial: Trial, settings: Settings, gain: float = 1.0) -> None:
+        self._gain = gain
         self.trial, self.sigma, self.source = trial, settings.scale, settings.density
         self._answers: dict[bytes, Floats] = {}
         self._inputs: dict[int | None, list[Floats]] = {}
@@ -26,7 +30,7 @@ class Witness:
     def __call__(self, x: Floats) -> Floats:
         """The output, with NaN wherever the subject gives none."""
         try:
-            return self.trial.run(x)
+            return self.trial.run(x * self._gain) / self._gain
         except Fault:
             return np.full(len(x), np.nan)
 

@@ -1,0 +1,123 @@
+"""Finding a subject's epsilon. No input is then left out: each is held to the rule with it."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from rdverify.sampling.quantizers import Floats
+from rdverify.testing.contract import Run
+from rdverify.testing.formats.epsilon import Epsilon, Place
+from rdverify.testing.formats.fitting import Fitter
+from rdverify.testing.formats.grid import to_single
+from rdverify.testing.formats.probes import carried, with_neighbours
+from rdverify.testing.formats.recipe import Recipe
+from rdverify.testing.strategies import scale_exponents
+
+# In units of sigma. A larger one changes blocks that the run is about, and is a defect.
+LARGEST_EPSILON = 2.0**-8
+_CONSTANTS = (*(10.0**-k for k in range(39)), *(2.0**-k for k in range(127)))
+# The subject's own rule falls so far behind another with a chance below e^-40.
+_LOG_ODDS = 40
+_LOOSE = 2.0**-12
+_LONGEST_BLOCK = 128
+
+
+def find_epsilon(fitter: Fitter, run: Run, sigma: float) -> Epsilon | None:
+    """The one that explains the outputs on blocks of every small size, if they need explaining."""
+    if (fitter.recipe.block or 0) > _LONGEST_BLOCK:  # a partial block will do, in a call of its own
+        fitter = replace(fitter, recipe=replace(fitter.recipe, block=None))
+    recipe = fitter.recipe
+    if recipe.scaling is None and recipe.tensor is not None:
+        return None
+    if not len(sizes := _sizes(recipe, fitter.dtype, sigma)):
+        return None
+    x, y = _answers(fitter, run, sizes)
+    is_lost = (np.abs(y).sum(axis=1) < np.abs(x).sum(axis=1) / 2) & (
+        recipe.rounding == "stochastic"
+    )
+    odd = np.flatnonzero(np.isinf(_surprise(fitter, x, y)) | is_lost)
+    loose = replace(fitter, slop=max(fitter.slop, _LOOSE), may_be_exact=False)
+    if not len(odd) or is_lost[0] or np.isinf(_surprise(loose, x[:1], y[:1])[0]):
+        return None
+    first, most = sizes[odd[0]], LARGEST_EPSILON * sigma
+    left: list[Epsilon | None] = [None, *_candidates(recipe, first, min(2.0**12 * first, most))]
+    for rows in (odd[:1], odd[[len(odd) // 2]], odd[1:3], odd[3:9], slice(None)):
+        left = _likely(fitter, left, x[rows], y[rows]) if len(x[rows]) else left
+    if len(left) > 1 and None not in left:  # they differ most on blocks of about their own size
+        middle = np.median([epsilon.size for epsilon in left if epsilon])
+        left = _likely(fitter, left, *_answers(fitter, run, middle * 2 ** np.arange(-6, 3, 0.07)))
+    return None if None in left else next(iter(left), None)
+
+
+def _likely(
+    fitter: Fitter, epsilons: list[Epsilon | None], x: Floats, y: Floats
+) -> list[Epsilon | None]:
+    """Those that the outputs do not rule out. The likeliest come first, in their own order."""
+    fitters = (replace(fitter, recipe=replace(fitter.recipe, epsilon=e)) for e in epsilons)
+    surprises = np.array([_surprise(other, x, y).sum() for other in fitters])
+    excess = surprises - surprises.min(initial=np.inf)
+    return [epsilons[k] for k in np.argsort(excess // 5, kind="stable") if excess[k] < _LOG_ODDS]
+
+
+def _candidates(recipe: Recipe, first: float, most: float) -> Iterator[Epsilon]:
+    """Those that may show on blocks of the size `first`, with the powers of ten ahead."""
+    units = [1.0, abs(recipe.target)]
+    places: list[tuple[Place, ...]] = [("scale",), ("divisor",)]
+    if recipe.is_power:
+        places.append(("power of two",))
+    if recipe.tensor is None:
+        places = [("tensor",), ("scale", "tensor"), *places]
+        units += [units[1] * float(recipe.scale_type.largest)] if recipe.scale_type else []
+    ways = product(_CONSTANTS, dict.fromkeys(units), places, (False, True))
+    for typed, unit, where, is_added in ways:
+        if first * (2.0**-26 if is_added else 0.25) <= typed * unit <= most:
+            yield Epsilon(typed * unit, typed, is_added, where)
+
+
+def _sizes(recipe: Recipe, dtype: Any, sigma: float) -> Floats:
+    """Falling, and to below those of any check. A power-of-two scale is just short of a jump."""
+    largest = min(64 * sigma, recipe.range[1] / 2, 2.0 ** scale_exponents(dtype)[1])
+    least = -14 if dtype == np.float16 else -125 if recipe.is_power else -105
+    size = np.frexp(recipe.ceiling * (1 - 2.0**-7))[0] if recipe.is_power else 0.6796875
+    return np.ldexp(size, np.arange(math.floor(math.log2(largest)), least, -3))
+
+
+def _answers(fitter: Fitter, run: Run, sizes: Floats) -> tuple[Floats, Floats]:
+    """A vector of each size, and its output."""
+    recipe = fitter.recipe
+    x = to_single(np.outer(sizes, _shape(recipe))).astype(fitter.dtype).astype(np.float64)
+    if recipe.block is None or recipe.tensor is None:
+        return x, np.array([run(row) for row in x])
+    return x, run(x.ravel()).reshape(x.shape)
+
+
+def _shape(recipe: Recipe) -> Floats:
+    """Values up to 1, some so near to midpoints that any shift of those shows."""
+    grid, top = recipe.grid, abs(recipe.target)
+    spread = np.linspace(-0.99, 0.97, 61)
+    low = grid.low if recipe.scaling == "min-max" else 0.0
+    middles = np.add(*grid.around(low + top * np.array([0.3, 0.6, 0.8, 0.9]))) / 2
+    near = with_neighbours((middles - low) / top, np.float32)
+    head = [1.0, 0.0] if recipe.scaling == "min-max" else [1.0]
+    values = np.concatenate([near[np.abs(near) < 1], np.abs(spread) if len(head) > 1 else spread])
+    block = recipe.block if recipe.scaling else None
+    return carried(values, head[: (block or 3) - 1], block)
+
+
+def _surprise(fitter: Fitter, x: Floats, y: Floats) -> Floats:
+    """Minus the logarithm of the chance of each row of outputs."""
+    recipe = fitter.recipe
+    if recipe.tensor is None and len(x) > 1:
+        return np.concatenate([_surprise(fitter, x[[k]], y[[k]]) for k in range(len(x))])
+    fitter = replace(fitter, recipe=replace(recipe, block=recipe.block or x.shape[1]))
+    fit = fitter.fit(x.ravel(), y.ravel())
+    chance = 1.0 - fit.misses(y.ravel())
+    if recipe.rounding == "stochastic":
+        ways = fitter.rounding(fit)
+        own = np.where(ways.went_up(y.ravel()), ways.chance, 1 - ways.chance)
+        chance *= np.where(ways.above > ways.below, np.minimum(own + ways.margin, 1), 1)
+    return np.asarray(-np.log(chance).reshape(x.shape).sum(axis=1))

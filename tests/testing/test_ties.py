@@ -1,0 +1,42 @@
+"""A rule for ties is held wherever no order of operations can move the tie."""
+
+import pytest
+
+from rdverify.testing import check_quantizer
+from tests.effort import some
+from tests.testing import format_subjects
+from tests.testing.styles import ORDERS, Style
+
+NAMES = ["int8", "int4", "int3", "q8_0", "fp8", "nvfp4", "min-max"]
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_a_wrong_rule_is_refuted(name, unexplained):
+    subject = Style(name, defect="ties")
+    assert check_quantizer(subject, only="midpoints", **subject.arguments).exit_code == 1
+
+
+@pytest.mark.parametrize("order", ORDERS)
+@pytest.mark.parametrize("name", some(NAMES, 7))
+def test_the_right_rule_passes_in_any_order_of_operations(name, order):
+    subject = Style(name, order=order, by_constant=True)
+    check_quantizer(subject, only="midpoints", **subject.arguments).raise_for_failure()
+
+
+def test_nearest_allows_either_side():
+    assert check_quantizer(Style("int8", rounder="up"), "int8", only="midpoints")
+
+
+def test_the_rule_that_is_seen_is_the_one_named(monkeypatch):
+    monkeypatch.setattr(format_subjects, "e2m1", format_subjects.ties_away)
+    report = check_quantizer(format_subjects.nvfp4(), only="midpoints", dtype="float32")
+    assert report.identified.line == "--as nvfp4 --rounding nearest-away"
+    assert report
+
+
+def test_a_rule_that_cannot_be_tested_gets_a_note():
+    def subject(u):
+        return format_subjects.e2m1(u / 0.3) * 0.3
+
+    report = check_quantizer(subject, "e2m1", tensor_scale=0.3, only="midpoints")
+    assert "not tested" in report.notes[0]
