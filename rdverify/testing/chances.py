@@ -43,7 +43,9 @@ class Rounding:
     def went_up(self, y: Floats) -> Any:
         return np.abs(y - self.above) < np.abs(y - self.below)
 
-    def doubts(self, x: Floats, y: Floats) -> Doubts | None:
+    def doubts(
+        self, x: Floats, y: Floats, log_odds: float = _LOG_ODDS, one_by_one: bool = True
+    ) -> Doubts | None:
         """A value on a level that left it, or a count of outward steps past Bernstein's bound."""
         gap, up = self.above - self.below, self.went_up(y)
         live = (gap > 4 * self.tolerance) & (self.margin <= DOUBT_CHANCE / 4)
@@ -51,8 +53,8 @@ class Rounding:
         odd = live & (stray | (np.where(up, self.chance, 1 - self.chance) <= self.margin))
         p, margin = np.where(x < 0, 1 - self.chance, self.chance)[live], self.margin[live].sum()
         steps = np.count_nonzero((up != (x < 0))[live])
-        spread = math.sqrt(2 * _LOG_ODDS * (p @ (1 - p) + margin)) + _LOG_ODDS
-        places = np.flatnonzero(odd)
+        spread = math.sqrt(2 * log_odds * (p @ (1 - p) + margin)) + log_odds
+        places = np.flatnonzero(odd & one_by_one)
         if abs(steps - p.sum()) > margin + spread:
             places = np.append(places, _OVERALL)
 

@@ -72,7 +72,7 @@ class Contract(ABC):
     def with_constants(self, run: Run, eps: float) -> "Contract":
         """The contract with the subject's own constants, where those are free to differ a little.
 
-        They excuse no input from a check, so a wrong guess cannot let a fault pass.
+        They excuse no input from a check: each is held to the rule that has them.
         """
         return self
 

@@ -5,8 +5,8 @@ import pytest
 
 from rdverify.testing import check_quantizer
 from tests.effort import some, thorough_only
-from tests.testing.format_subjects import blockwise, e2m1, largest, mx
-from tests.testing.styles import GUARDS, IQ4_NL, NF4, Style
+from tests.testing.format_subjects import blockwise, e2m1, largest
+from tests.testing.styles import FORMATS, GUARDS, IQ4_NL, NF4, Style
 
 LLOYD_MAX = np.array([0.24509418, 0.75600528, 1.34390928, 2.15194570])
 LLOYD_MAX = np.concatenate([-LLOYD_MAX[::-1], LLOYD_MAX])
@@ -56,11 +56,10 @@ def test_an_epsilon_excuses_no_other_fault_on_small_blocks(unexplained):
     assert check_quantizer(subject, "int8", dtype="float32", only="scaling").exit_code == 1
 
 
-def test_a_scale_that_underflows_is_no_epsilon(unexplained):
-    def subject(u):
-        return mx()(u) * (np.abs(u).max() > 2.0**-22)
-
-    assert check_quantizer(subject, "mxfp4", dtype="float32", only="scaling").exit_code == 1
+@pytest.mark.parametrize("name", some(["mxfp4", *sorted(FORMATS.keys() - {"mxfp4"})], 11))
+def test_a_scale_that_underflows_is_no_epsilon(name, unexplained):
+    subject = Style(name, defect="flushes")
+    assert check_quantizer(subject, only="scaling", **subject.arguments).exit_code == 1
 
 
 @thorough_only

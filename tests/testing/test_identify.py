@@ -63,6 +63,13 @@ def test_the_inputs_for_a_long_block_take_little_memory():
     assert peak < 200e6
 
 
+def test_a_float16_scale_is_seen_on_bfloat16_input():
+    report = check_quantizer(
+        format_subjects.integers(stored=np.float16), only="finite", dtype="bfloat16"
+    )
+    assert (report.identified.line, report.exit_code) == ("--as q8_0", 0)
+
+
 def test_a_faulty_subject_is_identified_and_then_refuted():
     report = check_quantizer(format_subjects.integers(guard=False), only="zero-block")
     assert (report.identified.name, report.exit_code) == ("int8", 1)

@@ -2,16 +2,17 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import astuple, replace
 from itertools import product
 from typing import Any
 
 import numpy as np
 
 from rdverify.sampling.quantizers import Floats
+from rdverify.testing.chances import Rounding
 from rdverify.testing.contract import Run
 from rdverify.testing.formats.epsilon import Epsilon, Place
-from rdverify.testing.formats.fitting import Fitter
+from rdverify.testing.formats.fitting import Fit, Fitter
 from rdverify.testing.formats.grid import to_single
 from rdverify.testing.formats.probes import carried, with_neighbours
 from rdverify.testing.formats.recipe import Recipe
@@ -24,6 +25,8 @@ _CONSTANTS = (*(10.0**-k for k in range(39)), *(2.0**-k for k in range(127)))
 _LOG_ODDS = 40
 _LOOSE = 2.0**-12
 _LONGEST_BLOCK = 128
+# So many sizes are tried in each factor of 2 near an epsilon.
+_OCTAVE = 14
 
 
 def find_epsilon(fitter: Fitter, run: Run, sigma: float) -> Epsilon | None:
@@ -47,18 +50,36 @@ def find_epsilon(fitter: Fitter, run: Run, sigma: float) -> Epsilon | None:
     left: list[Epsilon | None] = [None, *_candidates(recipe, first, min(2.0**12 * first, most))]
     for rows in (odd[:1], odd[[len(odd) // 2]], odd[1:3], odd[3:9], slice(None)):
         left = _likely(fitter, left, x[rows], y[rows]) if len(x[rows]) else left
-    if len(left) > 1 and None not in left:  # they differ most on blocks of about their own size
-        middle = np.median([epsilon.size for epsilon in left if epsilon])
-        left = _likely(fitter, left, *_answers(fitter, run, middle * 2 ** np.arange(-6, 3, 0.07)))
-    return None if None in left else next(iter(left), None)
+    if None in left or not left:
+        return None
+    # They differ most, from each other and from a scale that underflows, at about their own size.
+    middle = np.median([epsilon.size for epsilon in left if epsilon])
+    x, y = _answers(fitter, run, middle * 2 ** (np.arange(-6 * _OCTAVE, 3 * _OCTAVE) / _OCTAVE))
+    best = next(iter(_likely(fitter, left, x, y)), None)
+    return best if best and _is_fair(_with(fitter, best), x, y) else None
+
+
+def _with(fitter: Fitter, epsilon: Epsilon | None) -> Fitter:
+    return replace(fitter, recipe=replace(fitter.recipe, epsilon=epsilon))
+
+
+def _is_fair(fitter: Fitter, x: Floats, y: Floats) -> bool:
+    """The likeliest may still be unlikely: in each octave, enough values must leave 0."""
+    if fitter.recipe.rounding != "stochastic":
+        return True
+    for rows in np.arange(len(x)).reshape(-1, _OCTAVE):
+        fits = (fitter.rounding(_fit(fitter, x[k : k + 1], y[k : k + 1])) for k in rows)
+        ways = Rounding(*np.hstack([astuple(part) for part in fits]))
+        if ways.doubts(x[rows].ravel(), y[rows].ravel(), _LOG_ODDS, one_by_one=False):
+            return False
+    return True
 
 
 def _likely(
     fitter: Fitter, epsilons: list[Epsilon | None], x: Floats, y: Floats
 ) -> list[Epsilon | None]:
     """Those that the outputs do not rule out. The likeliest come first, in their own order."""
-    fitters = (replace(fitter, recipe=replace(fitter.recipe, epsilon=e)) for e in epsilons)
-    surprises = np.array([_surprise(other, x, y).sum() for other in fitters])
+    surprises = np.array([_surprise(_with(fitter, e), x, y).sum() for e in epsilons])
     excess = surprises - surprises.min(initial=np.inf)
     return [epsilons[k] for k in np.argsort(excess // 5, kind="stable") if excess[k] < _LOG_ODDS]
 
@@ -108,13 +129,17 @@ def _shape(recipe: Recipe) -> Floats:
     return carried(values, head[: (block or 3) - 1], block)
 
 
+def _fit(fitter: Fitter, x: Floats, y: Floats) -> Fit:
+    recipe = replace(fitter.recipe, block=fitter.recipe.block or x.shape[1])
+    return replace(fitter, recipe=recipe).fit(x.ravel(), y.ravel())
+
+
 def _surprise(fitter: Fitter, x: Floats, y: Floats) -> Floats:
     """Minus the logarithm of the chance of each row of outputs."""
     recipe = fitter.recipe
     if recipe.tensor is None and len(x) > 1:
         return np.concatenate([_surprise(fitter, x[[k]], y[[k]]) for k in range(len(x))])
-    fitter = replace(fitter, recipe=replace(recipe, block=recipe.block or x.shape[1]))
-    fit = fitter.fit(x.ravel(), y.ravel())
+    fit = _fit(fitter, x, y)
     chance = 1.0 - fit.misses(y.ravel())
     if recipe.rounding == "stochastic":
         ways = fitter.rounding(fit)

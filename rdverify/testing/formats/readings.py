@@ -123,7 +123,8 @@ def _powers(recipe: Recipe, sizes: Floats, tensor: float, slop: float) -> Iterat
     elif recipe.scaling == "rceil":  # it divides, unlike the others, but exactly at a jump
         nudges += [np.where(is_power_of_two(ratio), 1, 1 + side * slop) for side in (-1, 1)]
     if recipe.epsilon is not None and recipe.epsilon.is_added:  # the sum may be rounded, or not
-        nudges += [sizes / tensor / m, np.where(m > sizes / tensor * (1 + 2.0**-26), 1 + slop, 1)]
+        shows = m > sizes / tensor * (1 + 2.0**-26)
+        nudges += [np.maximum(sizes / tensor / m, 1 - slop), 1 + slop * shows]
     for nudge in nudges:
         fraction, exponent = np.frexp(ratio * nudge)
         exponent -= (fraction == 0.5) & (recipe.scaling in ("ceil", "rceil"))

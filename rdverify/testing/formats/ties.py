@@ -47,6 +47,7 @@ def _is_moved_by_epsilon(recipe: Recipe) -> bool:
 def _survives(u: Floats, factor: float) -> Any:
     """Whether u is the same after it is divided and multiplied, as in x / m * 127."""
     same = np.ones(u.shape, bool)
+    kind: Any
     for kind in (np.float32, np.float64):
         own, by = u.astype(kind), kind(factor)
         same &= (own / by * by == u) & (own * (1 / by) * by == u)

@@ -95,7 +95,7 @@ def blocked(witness: Witness, block: int | None) -> Iterator[Candidate]:
         tables = [t for table, _ in wholes for t in sorted([table, 0.0 - table[::-1]], key=min)]
         is_decimal = np.allclose(100 * levels, (100 * levels).round(), rtol=1e-6)
         tables.insert(0 if is_decimal else len(tables), levels / levels[-1])
-        grids += [pair for table in tables for pair in _listed(table)]
+        grids += [pair for table in tables for pair in _listed(table, 1.5e-7)]
         tops += [top for _, top in wholes]
     for is_usual, (grid, name) in product((True, False), grids):
         for recipe in _rules(grid, block, is_usual, tops):
@@ -125,8 +125,8 @@ def _rules(grid: Grid, block: int | None, is_usual: bool, seen: list[float]) -> 
             yield Recipe(grid, block, scaling, rounding, E8M0, 1.0, full)
 
 
-def _listed(levels: Floats) -> list[tuple[Grid, str]]:
-    text = ",".join(f"{shortest(level, 5e-8 * abs(level)):.9g}" for level in levels)
+def _listed(levels: Floats, error: float = 5e-8) -> list[tuple[Grid, str]]:
+    text = ",".join(f"{shortest(level, error * abs(level)):.9g}" for level in levels)
     try:
         return [(Grid.of(Format("seen", text)), text)]
     except InputError:

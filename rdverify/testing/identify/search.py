@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
@@ -26,7 +27,10 @@ def identify(trial: Trial, settings: Settings) -> Identity | None:
     y = witness(x)
     if np.allclose(y, x, rtol=2.0**-22, atol=0) or not np.nan_to_num(y).any():
         return None
-    for view in (witness, *(Witness(trial, settings, gain) for gain in _gains(witness, x, y))):
+    # bfloat16 is too coarse to show that a scale is float16, but for where that overflows.
+    far = [Witness(trial, settings, looks_far=True)] * (trial.dtype.name == "bfloat16")
+    gained = (Witness(trial, settings, gain) for gain in _gains(witness, x, y))
+    for view in chain(far, [witness], gained):
         for found in _candidates(view):
             if _fits(view, found) and (view is witness or _fits(witness, found, True)):
                 return found

@@ -18,11 +18,14 @@ _REMEMBERED = 64
 class Witness:
     """Its answers are remembered, since many contracts are tried on the same inputs.
 
-    Inputs are multiplied by `gain`, and outputs divided by it.
+    Inputs are multiplied by `gain`, and outputs divided by it. If it `looks_far`, one of the
+    ordinary inputs is huge.
     """
 
-    def __init__(self, trial: Trial, settings: Settings, gain: float = 1.0) -> None:
-        self._gain = gain
+    def __init__(
+        self, trial: Trial, settings: Settings, gain: float = 1.0, looks_far: bool = False
+    ) -> None:
+        self._gain, self._looks_far = gain, looks_far
         self.trial, self.sigma, self.source = trial, settings.scale, settings.density
         self._answers: dict[bytes, Floats] = {}
         self._inputs: dict[int | None, list[Floats]] = {}
@@ -62,7 +65,8 @@ class Witness:
         few = x[: size * -(-128 // size)]
         # One scale for a whole vector shows its rule only once in each call.
         sizes = [few * 1.13**k for k in range(1, 13)] if block is None else []
-        return [few, x, 0.3 * x + 0.1 * self.sigma, uneven * small, *sizes]
+        far = [few * 2.0**30] * self._looks_far
+        return [few, x, 0.3 * x + 0.1 * self.sigma, uneven * small, *sizes, *far]
 
     def answer(self, contract: Contract, values: Floats) -> tuple[Floats, Floats]:
         """The input that the contract makes of these values, and the output."""
