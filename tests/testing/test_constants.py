@@ -3,6 +3,8 @@
 import numpy as np
 import pytest
 
+from rdverify import Format
+from rdverify.sampling.formats import apply_format
 from rdverify.testing import check_quantizer
 from tests.effort import some, thorough_only
 from tests.testing.format_subjects import blockwise, e2m1, largest
@@ -98,6 +100,20 @@ def test_either_table_may_be_typed_to_four_digits(subject, options):
 )
 def test_no_other_difference_is_taken_for_typing(subject, options, unexplained):
     assert check_quantizer(subject, **options, **TYPED).exit_code == 1
+
+
+@thorough_only
+@pytest.mark.parametrize("order", [1, -1])
+@pytest.mark.parametrize("scaling", ["min-max", "signed-max", "floor", "rceil"])
+def test_a_typed_table_passes_under_other_scales(scaling, order):
+    own, given = [LLOYD_MAX.tolist(), LLOYD_MAX.round(4).tolist()][::order]
+    options = {"block": 16, "scaling": scaling}
+    options |= {"scale_dtype": "float16"} if "max" in scaling else {}
+    format = Format("own", own, **options)
+    report = check_quantizer(
+        lambda u: apply_format(format, u).values, grid=given, **options, **TYPED
+    )
+    report.raise_for_failure()
 
 
 def test_a_table_of_bytes_with_a_rounded_scale_is_identified():

@@ -24,7 +24,7 @@ from rdverify.testing.formats.ties import has_exact_ties
 from rdverify.testing.formats.typed_levels import typed_grid
 
 _PART_OF_STEP = 1 / 64
-# An epsilon of less, in units of sigma, moves the error by less than the integral allows.
+# To add less, in units of sigma, moves the error by less than the integral allows. So does a floor.
 _NEGLIGIBLE = 1e-7
 _EXTRAS = {
     "blocks": "each block has a scale of its own",
@@ -85,7 +85,8 @@ class Scaled(Contract):
             found = self.varied(grid=grid)
         if epsilon := find_epsilon(found._judging(eps), run, self.sigma):
             format, found = found._format, found.varied(epsilon=epsilon)
-            found._format = format if epsilon.size < _NEGLIGIBLE * self.sigma else None
+            is_felt = epsilon.is_added and epsilon.size > _NEGLIGIBLE * self.sigma
+            found._format = None if is_felt else format
         return found
 
     @property

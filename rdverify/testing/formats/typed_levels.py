@@ -39,14 +39,15 @@ def typed_grid(recipe: Recipe, run: Run) -> Grid | None:
 
 def _seen(recipe: Recipe, table: Floats, run: Run) -> Floats | None:
     """The output for each level, in units of the scale. None if a block cannot hold them all."""
-    ends = list(table[[0, -1]]) if recipe.scaling == "min-max" else [recipe.target]
+    size = recipe.target * (1 - 2.0**-10 * (recipe.scaling == "rceil"))  # short of its jump
+    ends = list(table[[0, -1]]) if recipe.scaling == "min-max" else [size]
     head = ends if recipe.scaling or recipe.tensor is None else []
     block = recipe.block if recipe.scaling else None
     if len(head) == block:
         return None
     factor = (recipe.tensor or 1) * (_LARGE if recipe.scaling and not recipe.is_stepped else 1)
     # A level that is past the full scale must not set the scale.
-    most = abs(recipe.target) * (1 - 2.0**-20) if len(head) == 1 else np.inf
+    most = abs(size) * (1 - 2.0**-20) if len(head) == 1 else np.inf
     wanted = np.tile(table, _COPIES)
     x = to_single(factor * carried(np.clip(wanted, -most, most), head, block))
     fit = Fitter(recipe, np.dtype(np.float64), ULPS).fit(x, y := run(x))
@@ -65,11 +66,14 @@ def _is_relative(recipe: Recipe) -> bool:
 
 
 def _agree(seen: Floats, table: Floats, recipe: Recipe) -> bool:
+    """A scale that is rounded hides a change of the outer levels, and any other takes it up."""
+    own = table
     if recipe.scaling == "min-max":
-        table = recipe.grid.low + (table - table[0]) * recipe.target / np.ptp(table)
-    elif _is_relative(recipe) and not recipe.is_stepped:
-        table = table * recipe.target / replace(recipe, grid=_with(recipe.grid, table)).target
-    return bool(np.allclose(seen, table, rtol=2 * ULPS, atol=0))
+        own = recipe.grid.low + (table - table[0]) * recipe.target / np.ptp(table)
+        table = recipe.grid.low + table - table[0]
+    elif _is_relative(recipe):
+        own = table * recipe.target / replace(recipe, grid=_with(recipe.grid, table)).target
+    return any(np.allclose(seen, levels, rtol=2 * ULPS, atol=0) for levels in (table, own))
 
 
 def _rounded(table: Floats, digits: int, by_place: bool) -> Floats:
