@@ -16,7 +16,10 @@ _MOST_SHOWN = 20
 
 @dataclass(frozen=True)
 class Origin:
-    """What was read, from which lines of which file, and what beside it was passed over."""
+    """What was read, from which lines of which file, and what beside it was passed over.
+
+    A `doubt` names a later use that may change the table. It is then read as it is written.
+    """
 
     what: str
     name: str = ""
@@ -24,11 +27,11 @@ class Origin:
     last_line: int | None = None
     passed_over: tuple[str, ...] = ()
     file: str = ""
+    doubt: str = ""
 
     def __str__(self) -> str:
-        if self.line is None:
-            return self.what
-        return f"{self.what}, {span(self.line, self.last_line or self.line)}"
+        where = f", {span(self.line, self.last_line or self.line)}" if self.line else ""
+        return self.what + where + f", {as_written(self)}" * bool(self.doubt)
 
 
 def origin_details(origin: Origin | None) -> list[tuple[str, str]]:
@@ -39,11 +42,15 @@ def origin_details(origin: Origin | None) -> list[tuple[str, str]]:
     return [("read", str(origin)), *passed_over]
 
 
+def as_written(origin: Origin) -> str:
+    return f"as written: {origin.doubt}, which may change it"
+
+
 def origin_keys(origin: Origin | None) -> dict[str, Any]:
     if origin is None:
         return {}
     keys = {key: getattr(origin, key) for key in ("file", "line", "name", "passed_over")}
-    return {**keys, "read": str(origin)}
+    return {**keys, "read": str(origin), "doubt": origin.doubt or None}
 
 
 @dataclass(frozen=True)
@@ -132,5 +139,5 @@ def choose(candidates: Sequence[Candidate], name: str | None, doubt: str = "") -
         if not found:
             raise unknown_name("array", name, names)
     if found[0].fault:
-        raise InputError(f"{found[0].origin}: {found[0].fault}")
+        raise InputError(f"{replace(found[0].origin, doubt='')}: {found[0].fault}")
     return found[0]

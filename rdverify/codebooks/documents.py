@@ -3,23 +3,26 @@
 import json
 import re
 import tomllib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
 from rdverify.codebooks.candidates import Candidate, Origin, with_its_rows
+from rdverify.codebooks.code.keeping import not_known_to_keep
 from rdverify.codebooks.literals import is_number, number
 from rdverify.errors import InputError
 
 # Version 2 is version 1 with a block.
 PLAIN_VERSION, BLOCK_VERSION = "1", "2"
+_PLAIN_TAG = re.compile(r"tag:yaml.org,2002:(?:seq|map|int|float|str|python/(?:tuple|list|dict))")
 
 
 class _Placed(str):
-    """A value that knows its line."""
+    """A value that knows its line, and why it may not be what it spells."""
 
     line: int
+    fault: str | None
 
 
 @dataclass(frozen=True)
@@ -41,9 +44,19 @@ def parsed(text: str, suffix: str) -> Any:
     return _from_json(text) if text.lstrip()[0] in "[{" else None
 
 
+def _mapping(pairs: Iterable[tuple[str, Any]]) -> dict[str, Any]:
+    """Parsers differ on a key that repeats, so each of its values is kept."""
+    found: dict[str, Any] = {}
+    for key, value in pairs:
+        found[f"{key}#{len(found) + 1}" if key in found else key] = value
+    return found
+
+
 def _from_json(text: str) -> Any:
     try:
-        return json.loads(text, parse_float=str, parse_int=str, parse_constant=str)
+        return json.loads(
+            text, parse_float=str, parse_int=str, parse_constant=str, object_pairs_hook=_mapping
+        )
     except (json.JSONDecodeError, RecursionError):
         return None
 
@@ -61,17 +74,22 @@ def _from_yaml(text: str) -> Any:
 
     seen = set()
 
-    def plain(node: yaml.Node) -> Any:
+    def plain(node: yaml.Node, tag: str = "") -> Any:
+        tag = tag or ("" if _PLAIN_TAG.fullmatch(node.tag) else node.tag.rpartition(":")[2])
         if isinstance(node, yaml.ScalarNode):
             value = _Placed(node.value)
-            value.line = node.start_mark.line + 1
+            value.line, value.fault = node.start_mark.line + 1, None
+            if tag:
+                value.fault = not_known_to_keep(tag)
+            elif re.fullmatch(r"[+-]?0[\d_]+", value):
+                value.fault = f"it holds {value[:40]!r}, which may be octal"
             return value
         if id(node) in seen:
             return None
         seen.add(id(node))
         if isinstance(node, yaml.MappingNode):
-            return {str(plain(key)): plain(value) for key, value in node.value}
-        return [plain(item) for item in node.value]
+            return _mapping((str(plain(key)), plain(value, tag)) for key, value in node.value)
+        return [plain(item, tag) for item in node.value]
 
     try:
         nodes = list(yaml.compose_all(text, yaml.SafeLoader))
@@ -146,6 +164,7 @@ class _Reader:
             fault = next(
                 (f"it holds {c[:40]!r}, which is not a finite number" for c in strays), None
             )
+            fault = fault or next(filter(None, (getattr(c, "fault", None) for c in cells)), None)
             yield _table(path, rows, self._line_of(rows[0][0]), fault)
         inner = [
             list(self.arrays(item, f"{path}[{k}]"))

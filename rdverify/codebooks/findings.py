@@ -12,14 +12,16 @@ from rdverify.output.document import Block, Cell, Column, Grid, Paragraph
 from rdverify.output.result import Result
 
 PASSES, FAILS, UNRECOGNISED, UNREAD = "passes", "fails", "unrecognised", "unread"
+UNDECIDED = "undecided"
 _TITLES = ("where", "name", "size", "status", "what", "excess", "cause")
 
 
 @dataclass(frozen=True)
 class Finding:
-    """`status` is passes, fails, unrecognised or unread. An attempt at an optimum has an `audit`.
+    """`status` is passes, fails, undecided, unrecognised or unread.
 
-    `levels` are those of the file, and `causes` say why it fails or was not read.
+    An attempt at an optimum has an `audit`. `levels` are those of the file, and `causes` say why it
+    fails or was not read. It is undecided if it fails as written, but later code may change it.
     """
 
     origin: Origin
@@ -37,6 +39,8 @@ class Finding:
         found["passed"] = {PASSES: True, FAILS: False}.get(self.status)
         found["known_grid"] = self.known_grid and asdict(self.known_grid)
         found |= self.audit.to_dict() if self.audit else {}
+        found |= {"causes": self.causes} if self.origin.doubt else {}
+        found["passed"] = None if self.status == UNDECIDED else found["passed"]
         return {**origin_keys(self.origin), "status": self.status, "what": self.what, **found}
 
     def cells(self) -> list[Cell]:
@@ -85,7 +89,7 @@ class Survey(Result):
     def _blocks(self) -> Sequence[Block]:
         """Those that fail come last, where a terminal leaves them in view."""
         blocks: list[Block] = []
-        for status in (UNRECOGNISED, UNREAD, PASSES, FAILS):
+        for status in (UNRECOGNISED, UNREAD, PASSES, UNDECIDED, FAILS):
             rows = [table.cells() for table in self.tables if table.status == status]
             kept = [k for k in range(len(_TITLES)) if any(row[k] for row in rows)]
             columns = [Column(_TITLES[k]) for k in kept]
@@ -93,6 +97,7 @@ class Survey(Result):
         counts = Counter(table.status for table in self.tables)
         parts = {"fail": FAILS, "pass": PASSES, "unrecognised": UNRECOGNISED, "unread": UNREAD}
         tally = ", ".join(f"{counts[status]:,} {word}" for word, status in parts.items())
+        tally += f", {counts[UNDECIDED]:,} undecided" * bool(counts[UNDECIDED])
         return [
             *blocks,
             Paragraph(f"Tables in {self.files:,} file{'s' * (self.files != 1)}: {tally}."),

@@ -8,8 +8,16 @@ from pathlib import Path
 
 from rdverify.boundary import public
 from rdverify.codebooks.audit import audit
-from rdverify.codebooks.candidates import Candidate, Origin, named
-from rdverify.codebooks.findings import FAILS, PASSES, UNREAD, UNRECOGNISED, Finding, Survey
+from rdverify.codebooks.candidates import Candidate, Origin, as_written, named
+from rdverify.codebooks.findings import (
+    FAILS,
+    PASSES,
+    UNDECIDED,
+    UNREAD,
+    UNRECOGNISED,
+    Finding,
+    Survey,
+)
 from rdverify.codebooks.identity import Identity, identify
 from rdverify.codebooks.judging import allowed_excess
 from rdverify.codebooks.limits import MAX_BYTES
@@ -108,7 +116,7 @@ class _Judge:
             end = table.origin.last_line or 0
             table, is_listed = renamed if table.name else table, id(table) in worth
             for finding in self._table(without_index(table), lines, floor, is_listed):
-                yield replace(finding, origin=replace(finding.origin, file=str(path)))
+                yield _with_doubt(replace(finding, origin=replace(finding.origin, file=str(path))))
 
     def _design(self, path: Path, method: str) -> Finding:
         """A saved design says what it is. Vectors and blocks take long, so they are only listed."""
@@ -172,6 +180,15 @@ class _Judge:
         )
         assert isinstance(result, ScalarAudit)
         return _audited(table.origin, what, result)
+
+
+def _with_doubt(finding: Finding) -> Finding:
+    if not finding.origin.doubt or finding.status not in (PASSES, FAILS):
+        return finding
+    status = PASSES if finding.status == PASSES else UNDECIDED
+    return replace(
+        finding, status=status, causes=(*finding.causes, f"read {as_written(finding.origin)}")
+    )
 
 
 def _may_be_a_table(path: Path) -> bool:

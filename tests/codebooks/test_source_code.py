@@ -161,7 +161,7 @@ def test_names_and_lines(read, suffix, text, name, line):
         ("py", "T = np.array([ROW]) / math.sqrt(d)", "not a constant"),
         ("py", "S = 2\ndef f(S):\n return np.array([ROW]) * S", "not a constant"),
         ("py", "T = np.array([ROW])\nT = np.append(T, 2.5)", "line 2 changes"),
-        ("py", "T = torch.tensor([ROW])\nT = T.div(4)", "line 2 changes"),
+        ("py", "T = torch.tensor([ROW])\nT = T.add(4)", "line 2 changes"),
         ("m", "T = exp([ROW]);", "formula"),
         ("m", "T = [low, [ROW]];", "formula"),
         ("m", "T = [-1.5 -0.5 [0.5 1.5]];", "formula"),

@@ -16,6 +16,7 @@ _CAST = re.compile(
 )
 _PI = Fraction("3.141592653589793238462643383279502884197")
 _ROOT_SCALE = 10**40
+VARYING = ast.Constant(None)  # what a name is bound to if it is no constant
 _MOST_BITS = 4_000
 _MOST_STEPS = 500
 
@@ -39,6 +40,11 @@ class Constants:
 
     def where(self, name: str, value: Scalar) -> "Constants":
         return replace(self, local={name: value})
+
+    def meant(self, node: ast.expr) -> ast.expr:
+        """What a name is bound to, or else the node itself."""
+        value = self.bound.get(getattr(node, "id", ""), VARYING)
+        return node if value is VARYING else value
 
     def value(self, node: ast.expr) -> Scalar:
         try:

@@ -2,33 +2,41 @@
 
 import math
 import re
+from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
-from itertools import pairwise
+from itertools import pairwise, takewhile
 
 from rdverify.codebooks.candidates import Candidate, with_its_rows
 from rdverify.codebooks.code.found import CONSTRUCTOR, ELIDED, IN_A_FORMULA, Place
 from rdverify.codebooks.code.keeping import makes_an_array
 from rdverify.codebooks.code.runs import run_in, with_macro_tables, without_macro_arguments
 from rdverify.codebooks.code.statements import (
-    ASSIGNS,
     Names,
     assigned_name,
     is_fixed,
-    is_word,
     statements,
     text_of,
     value_of,
 )
 from rdverify.codebooks.code.surroundings import spelled, surrounded, with_arguments
-from rdverify.codebooks.code.tokens import PASTED, Group, Item, Token, groups_of
+from rdverify.codebooks.code.tokens import ASSIGNS, PASTED, Group, Item, Token, groups_of, is_word
+from rdverify.codebooks.code.uses import depth_of
 
 _KEYS = (":", "=>", "->", "to")
 _CONTROL = {"if", "else", "for", "while", "switch", "match", "when", "catch", "do", "try", "loop"}
 _DEFINES = {"fn", "func", "fun", "function", "def"}
 _FLOAT = re.compile(r"f(?:loat)?\d\d")
-_NEAR = 60  # lines within which a name is taken to be the same variable
+# The words with which a language itself forbids any change to an array's entries.
+_FREEZES = {
+    **dict.fromkeys(
+        ("c", "cpp", "objective-c++", PASTED), ("const", "constexpr", "constant", "__constant")
+    ),
+    **dict.fromkeys(("glsl", "hlsl", "wgsl", "rust", "zig", "dart", "nim"), ("const",)),
+    "swift": ("let",),
+    "fortran": ("parameter",),
+}
 _LONGEST_HEAD = 60
 
 
@@ -41,8 +49,7 @@ class _Reader:
     def __init__(self, names: Names, language: str) -> None:
         self.language = language
         self.brackets_join = language in ("matlab", "julia", PASTED)
-        self.changes, self.constants = names.changes, names.constants
-        self.is_script = names.is_script  # where a constant's entries may change
+        self.names, self.constants = names, names.constants
 
     def inside(self, group: Group, place: Place) -> Iterator[Candidate]:
         """The tables within a group that is not itself a run of numbers."""
@@ -62,7 +69,7 @@ class _Reader:
                 inner.append([])
                 continue
             own = place.item(str(k)) if is_list and place.name and len(parts) > 1 else place
-            inner.append(list(self._statement(part, place, own)))
+            inner.append(list(self._statement(part, group, place, own)))
         are_rows = group.text in ("[", "{", "(") and any(inner) and all(map(_is_a_row, parts))
         lines = group.line, group.last_line or group.line
         whole = replace(place.as_array(), factor=Fraction(1)).table([], lines) if are_rows else None
@@ -74,12 +81,16 @@ class _Reader:
             whole if len(parts) > 1 or (whole and whole.fault) else None, inner
         )
 
-    def _statement(self, items: list[Item], outer: Place, place: Place) -> Iterator[Candidate]:
+    def _statement(
+        self, items: list[Item], scope: Group, outer: Place, place: Place
+    ) -> Iterator[Candidate]:
         """`place` counts the statement's position in `outer`, which a key or a name replaces."""
         start, sizes = 0, list[Group]()
         for k, item in enumerate(items):
             if item.text in ASSIGNS:
-                place, sizes = self._assigned(items[max(k - _LONGEST_HEAD, 0) : k], outer)
+                place, sizes = self._assigned(
+                    items[max(k - _LONGEST_HEAD, 0) : k], items[k + 1 :], scope, outer
+                )
                 start = k + 1
             elif item.text in _KEYS and k and not start and not _is_a_type(items, k):
                 place, start = _keyed(items[:k], outer), k + 1
@@ -98,9 +109,16 @@ class _Reader:
                     continue
                 own = place
                 if item.text == "{" and not start and not outer.name and len(before) > 1:
-                    own, sizes = self._assigned(before, outer)  # float c[4]{...}
+                    own, sizes = self._assigned(before, [item], scope, outer)  # float c[4]{...}
                 elif item.text != "{" and not start and not outer.name and not _callee(before):
                     own = replace(place, name="")
+                if (
+                    item.text == "("
+                    and not start
+                    and len(before) > 1
+                    and self._only_names(item, before)
+                ):
+                    own = self._assigned(before, [item], scope, outer)[0]  # vector<float> t({...})
                 match before:
                     case [Group(text="[") as size, Token(text=kind)] if _FLOAT.fullmatch(kind):
                         sizes = [size]  # Go's [8]float32{...}
@@ -109,22 +127,41 @@ class _Reader:
                 own = surrounded(item, (lead, after), own, self.constants, self.language)
                 yield from self._group(item, own, sizes if is_last else [], _callee(before))
 
-    def _assigned(self, left: Sequence[Item], outer: Place) -> tuple[Place, list[Group]]:
+    def _assigned(
+        self, left: Sequence[Item], value: Sequence[Item], scope: Group, outer: Place
+    ) -> tuple[Place, list[Group]]:
         name, sizes = assigned_name(left)
         if outer.name and len(left) == 1:  # a field, or C's [2] = {...}
             key = text_of(left)
             return (outer.item(key[1:-1]) if key[0] == "[" else outer.member(key.lstrip("."))), []
-        line, place = left[0].line if left else 0, outer.called(name)
+        place = outer.called(name)
         if outer.name and {"for", "|"} & {item.text for item in left}:  # a comprehension
             return place.with_fault(IN_A_FORMULA), sizes
         is_mapping = re.search(r"map|dict|record|pair", spelled(left), re.I)
         declared = [item for item in left if item.text != name and item not in sizes]
         if not is_mapping and name in (item.text for item in left):
-            place = place.cast(spelled(declared[_after_head(declared) :]))
-        later = [n for n in self.changes.get(name, ()) if line <= n < line + _NEAR]
-        if later and (self.is_script or not {"const", "constexpr"} & {item.text for item in left}):
-            place = place.with_fault(f"line {later[0]} changes it, so {IN_A_FORMULA}")
-        return place, sizes
+            place = self._typed(place, declared[_after_head(declared) :])
+        elif self.language in _FREEZES and left:
+            place = self._typed(place, _shared_type(scope, left[0]))
+        if (
+            any(
+                isinstance(i, Group) and re.search(r"[^:]:[^:]|\.\.", text_of([i]))
+                for i in left[1:2]
+            )
+            and len(left) == 2
+        ):
+            return place.with_fault(IN_A_FORMULA), sizes  # a slice of it
+        texts = {item.text for item in left}
+        is_frozen = texts.intersection(_FREEZES.get(self.language, ())) and "*" not in texts
+        if is_frozen or not name or scope.text == "#":
+            return place, sizes
+        is_local = outer.function and scope.text == "{" and declared and "static" not in texts
+        depth = max(depth_of(value), len(sizes), 1)
+        uses = self.names.uses.of(name, left, depth, scope if is_local else None)
+        return place.after(uses), sizes
+
+    def _typed(self, place: Place, declared: Sequence[Item]) -> Place:
+        return place.cast(" ".join(self.names.types.get(w, w) for w in spelled(declared).split()))
 
     def _only_names(self, group: Group, before: Sequence[Item]) -> bool:
         """A declaration such as ``vector<float> t(``, a macro that declares, or a pasted label."""
@@ -177,6 +214,14 @@ def _callee(before: Sequence[Item]) -> str:
     words = before[-2:-1] if before and before[-1].text == "[" else before[-1:]
     found = re.findall(r"\w+", re.sub(r"<.*>", "", words[0].text)) if words else []
     return found[-1] if found and not words[0].is_number else ""
+
+
+def _shared_type(scope: Group, name: Item) -> list[Item]:
+    """The ``int`` in ``int n, t[] = ...``."""
+    start = bisect_left(scope.items, name.line - _LONGEST_HEAD, key=lambda item: item.line)
+    before = list(takewhile(lambda item: item is not name, scope.items[start : start + 999]))
+    own = list(takewhile(lambda item: item.text != ";", reversed(before)))
+    return list(takewhile(is_word, reversed(own)))[:-1] if own and own[0].text == "," else []
 
 
 def _after_head(left: Sequence[Item]) -> int:

@@ -1,7 +1,7 @@
 """What the readers of Python and of other languages share: a table's name, and its factor."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
@@ -19,6 +19,15 @@ IN_A_FORMULA = "it is part of a formula: list the values themselves"
 _REPEATED = f"a whole factor repeats a list, so {IN_A_FORMULA}"
 MISSING_COMMA = "a comma is missing between two of its numbers"
 ELIDED = "it is printed with '...', so values are missing: save it with np.save"
+MOST_USES = 500
+
+
+@dataclass(frozen=True)
+class Use:
+    """A use that is not known to keep a table. It changes it, or else leaves a `doubt`."""
+
+    line: int
+    doubt: str = ""
 
 
 def not_a_number(text: str) -> str:
@@ -40,6 +49,7 @@ class Place:
     fault: str | None = None
     may_repeat: bool = False
     casts: tuple[tuple[str, Fraction | None], ...] = ()
+    doubt: str = ""
 
     def item(self, key: str) -> "Place":
         return replace(self, name=f"{self.name}[{key}]" if self.name else key)
@@ -76,6 +86,14 @@ class Place:
     def with_fault(self, fault: str | None) -> "Place":
         return replace(self, fault=self.fault or fault)
 
+    def after(self, uses: Iterable[Use]) -> "Place":
+        doubt = self.doubt
+        for use in uses:
+            if not use.doubt:
+                return self.with_fault(f"line {use.line} changes it, so {IN_A_FORMULA}")
+            doubt = doubt or f"line {use.line} {use.doubt}"
+        return replace(self, doubt=doubt)
+
     def table(
         self, rows: Sequence[Sequence[Value]], lines: tuple[int, int], is_call: bool = False
     ) -> Candidate:
@@ -94,4 +112,5 @@ class Place:
         )
         quoted = (re.sub(r"\[([^\W\d]\w*)\]", rf"[{q}\1{q}]", name) for q in "'\"")
         aliases = (full, name, self.name + arm, self.function + arm, *last_word, *quoted)
-        return Candidate(Origin(what, name, *lines), rows, fault, aliases, is_call, is_unscaled)
+        origin = Origin(what, name, *lines, doubt=self.doubt)
+        return Candidate(origin, rows, fault, aliases, is_call, is_unscaled)

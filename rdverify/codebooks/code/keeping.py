@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from fractions import Fraction
 
-_REAL = r"(?:b?float|half|double|single|real|fp?)(?:16|32|64)?(?:_t)?"
+_REAL = r"(?:b?float|half|double|single|real|fp?(?=\d))(?:16|32|64)?(?:_t)?"
 _WHOLE = r"(?:u?int|[iu](?=\d))(?:8|16|32|64)?(?:_t)?|integer|long|short|s?byte|char|[iu]size"
 _KIND = rf"(?:{_REAL}|{_WHOLE})"
 _ARRAY = re.compile(
@@ -27,8 +27,63 @@ _METHOD = re.compile(
     re.I,
 )
 _NARROW = re.compile(
-    rf"k?(?:{_WHOLE}|unsigned|bool_?|float[48]_e\w*)(?:array(?:of)?|tensor|\d)?", re.I
+    rf"k?(?:{_WHOLE}|unsigned|signed|_?bool_?|size_t|u?int(?:[cp_]|_\w+_t)|u(?:char|short|long|byte)|longlong"
+    r"|float[48]_e\w*)(?:array(?:of)?|tensor|\d)?",
+    re.I,
 )
+
+
+def _set(words: str) -> frozenset[str]:
+    return frozenset(words.split())
+
+
+# Of what is done to a named table: methods and attributes whose result holds no part of it,
+READS = _set(
+    """shape dtype device ndim size numel dim nbytes itemsize length Length len count Count empty
+    is_empty isEmpty keys index indexOf includes contains Contains item mean std argmin argmax
+    argsort any all tobytes tofile setflags requires_grad_ share_memory_ toString join
+    binary_search_by partition_point cbegin cend indices lastIndex"""
+)
+# those of NumPy and PyTorch that compute a new array, though elsewhere they may work in place,
+COMPUTES = _set("abs pow square sqrt round mul div sub neg dot gather index_select repeat")
+# methods and functions that make a new list of its entries,
+COPIES = _set(
+    """copy deepcopy clone tolist list tuple sorted reversed enumerate zip array tensor iter
+    to_vec to_owned into_iter windows toList copyOf ipairs pairs"""
+)
+# those whose result may share its memory, and is followed in turn,
+SHARES = _set(
+    """T data real values items get to astype float double half bfloat16 type_as cpu cuda
+    numpy detach contiguous view reshape flatten ravel squeeze unsqueeze expand expand_dims t
+    transpose asarray ascontiguousarray as_tensor from_numpy Parameter as_slice as_ref as_ptr
+    diff"""
+)
+# and those that keep one list of numbers, though maybe not a list of lists.
+KEEP_A_LIST = _set("sort reverse min max sum map filter reduce forEach some every find findIndex")
+# Functions that write to none of their first so many arguments. NumPy takes ``out`` after them.
+_READERS = {
+    1: _set("abs fabs fabsf sqrt sqrtf square exp log mean std argmin argmax argsort round"),
+    2: _set("subtract add multiply divide minimum maximum dot matmul take gather index_select"),
+    99: _set(
+        """len sizeof size length numel print println printf fprintf disp str repr format
+        isinstance set fmin fmax fminf fmaxf int range Println Printf stringify dumps save savetxt
+        plot searchsorted bucketize digitize interp where unique concatenate cat stack hstack
+        allclose isclose array_equal approx assert assert_allclose assert_close assertEqual
+        zeros_like ones_like empty_like lower_bound upper_bound binarySearch Float32Array
+        Float64Array static_cast ARRAY_SIZE"""
+    ),
+}
+
+
+def only_reads(function: str, position: int, depth: int) -> bool:
+    if function in KEEP_A_LIST:
+        return depth <= 1
+    is_listed = any(position < count and function in names for count, names in _READERS.items())
+    return (
+        is_listed
+        or (function in COPIES and function != "copy")
+        or (depth < 1 and is_real_type(function))
+    )
 
 
 def words_in(text: str) -> list[str]:

@@ -8,7 +8,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 from rdverify.codebooks.candidates import Candidate, with_its_rows
-from rdverify.codebooks.code.arithmetic import Constants, NotConstantError, last_name
+from rdverify.codebooks.code.arithmetic import NotConstantError, last_name
 from rdverify.codebooks.code.found import (
     ELIDED,
     IN_A_FORMULA,
@@ -22,7 +22,8 @@ from rdverify.codebooks.code.keeping import (
     method_keeps,
     not_known_to_keep,
 )
-from rdverify.codebooks.code.python_names import Changes, arm_of, constants_in, factor_of, key_text
+from rdverify.codebooks.code.python_later import later
+from rdverify.codebooks.code.python_names import Names, key_text
 
 _METHODS = {"mul": ast.Mult(), "div": ast.Div()}
 
@@ -36,21 +37,24 @@ def parse(text: str) -> ast.Module | None:
 
 
 def python_arrays(tree: ast.Module) -> list[Candidate]:
-    return list(_Reader(constants_in(tree), Changes(tree)).visit(tree, Place()))
+    return list(_Reader(Names(tree)).visit(tree, Place()))
 
 
 class _Reader:
-    def __init__(self, constants: Constants, changes: Changes) -> None:
-        self.constants, self.changes = constants, changes
+    def __init__(self, names: Names) -> None:
+        self.names, self.constants = names, names.constants
+        self.earlier: dict[ast.AST, ast.expr] = {}  # what the T in ``T = T / 8`` stands for
 
     def visit(self, node: ast.AST, place: Place) -> Iterator[Candidate]:
         match node:
+            case _ if node in self.earlier:
+                yield from self.visit(self.earlier[node], place)
             case ast.Name() | ast.Constant():
                 pass
             case ast.FunctionDef() | ast.AsyncFunctionDef() | ast.ClassDef():
                 yield from self._children(node, Place(function=node.name))
             case ast.If(test=test, body=body, orelse=others):
-                yield from self._each(body, replace(place, arm=arm_of(test) or place.arm))
+                yield from self._each(body, replace(place, arm=_arm_of(test) or place.arm))
                 yield from self._each([test, *others], place)
             case ast.match_case(pattern=pattern, body=body):
                 yield from self._each(body, replace(place, arm=key_text(pattern)))
@@ -59,6 +63,13 @@ class _Reader:
                 | ast.AnnAssign(target=target, value=ast.expr() as value)
             ):
                 yield from self._assigned(node, target, value, place)
+            case ast.arguments(args=listed, defaults=defaults):
+                last = [*node.posonlyargs, *listed][::-1]
+                pairs = [*zip(last, defaults[::-1], strict=False)][::-1]
+                for name, default in (*pairs, *zip(node.kwonlyargs, node.kw_defaults, strict=True)):
+                    yield from self._assigned(name, name, default, place) if default else ()
+            case ast.Expr(ast.Call(ast.Attribute(attr="register_buffer"), [label, value, *_])):
+                yield from self._assigned(node, label, value, place)
             case ast.AugAssign(target=target, value=value):
                 yield from self.visit(
                     value, place.called(key_text(target)).with_fault(IN_A_FORMULA)
@@ -74,7 +85,9 @@ class _Reader:
                 yield from self._operation(node, place)
             case ast.UnaryOp(op=ast.USub(), operand=operand):
                 yield from self.visit(operand, place.times(-1))
-            case ast.Subscript(value=value, slice=index) if _keeps_tables(value, index):
+            case ast.Subscript(value, index) if self._may_hold_one(value) and _keeps_tables(
+                value, index
+            ):
                 yield from self.visit(value, place)
             case ast.ListComp() | ast.GeneratorExp():
                 yield from self._comprehension(node, place.as_list())
@@ -89,6 +102,9 @@ class _Reader:
             case _:
                 yield from self._children(node, place)
 
+    def _may_hold_one(self, node: ast.expr) -> bool:
+        return not isinstance(node, ast.Name) or node in self.earlier
+
     def _each(self, nodes: Sequence[ast.AST], place: Place) -> Iterator[Candidate]:
         for node in nodes:
             yield from self.visit(node, place)
@@ -97,25 +113,46 @@ class _Reader:
         return self._each(list(ast.iter_child_nodes(node)), place)
 
     def _assigned(
-        self, statement: ast.AST, target: ast.expr, value: ast.expr, place: Place
+        self, statement: ast.AST, target: ast.AST, value: ast.expr, place: Place
     ) -> Iterator[Candidate]:
         if isinstance(target, ast.Tuple):
             if isinstance(value, ast.Tuple) and len(value.elts) == len(target.elts):
                 for pair in zip(target.elts, value.elts, strict=True):
                     yield from self._assigned(statement, *pair, place)
             return
-        own = self.changes.applied(
-            statement, target, place.called(key_text(target)), self.constants
-        )
-        yield from self.visit(value, own)
+        own = place.called(target.arg if isinstance(target, ast.arg) else key_text(target))
+        if not (tables := list(self.visit(value, own))):
+            return
+        steps, uses = later(self.names, statement, target, value)
+        written, lines = value, {table.origin.line for table in tables}
+        for step in steps:
+            self.earlier[step.old] = value
+            found = [t for t in self.visit(step.value, own) if t.origin.line in lines]
+            is_scaled = all(t.is_unscaled or not t.fault for t in found)
+            if len(found) != len(tables) or not is_scaled:
+                cause = next((t.fault for t in found if t.fault), IN_A_FORMULA)
+                own = own.with_fault(tables[0].fault or f"line {step.line} changes it: {cause}")
+                break
+            if step.is_certain:
+                value, tables = step.value, found
+            elif [t.rows for t in found] != [t.rows for t in tables]:
+                own = own.times(None)
+        final = own.after(uses)
+        if value is not written or final != place.called(own.name):
+            tables = [t for t in self.visit(value, final) if t.origin.line in lines]
+        for step in steps:
+            self.earlier.pop(step.old, None)
+        yield from tables
 
     def _call(self, node: ast.Call, place: Place) -> Iterator[Candidate]:
         name, arguments = last_name(node.func), node.args
         unknown = place.with_fault(not_known_to_keep(name))
-        if isinstance(node.func, ast.Attribute) and not isinstance(node.func.value, ast.Name):
-            operator, settings = _METHODS.get(name.rstrip("_")), _settings(node, 0)
+        if isinstance(node.func, ast.Name) and name in self.names.functions:
+            name = ""  # the file's own, whatever it is called
+        if isinstance(node.func, ast.Attribute) and self._may_hold_one(node.func.value):
+            operator, settings = _METHODS.get(name.rstrip("_")), self._settings(node, 0)
             if operator and len(arguments) == 1 and not node.keywords:
-                owner = place.times(factor_of(operator, arguments[0], self.constants))
+                owner = place.times(self._factor(operator, arguments[0]))
             elif method_keeps(name, settings):
                 owner = (place.as_list() if name == "tolist" else place).cast(settings)
             else:
@@ -125,11 +162,9 @@ class _Reader:
         if makes_an_array(name):
             if arguments and isinstance(arguments[0], ast.Constant):  # array.array('f', ...)
                 place = place.as_list()
-            place = fields = place.as_array().cast(f"{name} {_settings(node, 1)}")
+            place = fields = place.as_array().cast(f"{name} {self._settings(node, 1)}")
         else:
             place = place.as_list() if is_a_wrapper(name) else unknown
-        if name == "register_buffer" and arguments:
-            place = place.called(key_text(arguments[0]))
         if len(arguments) > 3 and not any(isinstance(a, ast.List | ast.Tuple) for a in arguments):
             yield from self._sequence(node, arguments, place)
         else:
@@ -146,7 +181,7 @@ class _Reader:
                 isinstance(node.op, ast.Div) and side is node.left
             )
             if scales and not isinstance(side, ast.List | ast.Tuple | ast.ListComp):  # those repeat
-                factor = factor_of(node.op, other, self.constants)
+                factor = self._factor(node.op, other)
                 yield from self.visit(side, place.times(factor, isinstance(node.op, ast.Mult)))
             else:
                 yield from self.visit(side, place.with_fault(IN_A_FORMULA))
@@ -163,7 +198,7 @@ class _Reader:
                 is_scaling = not any(
                     last_name(n) == x for n in ast.walk(other) if isinstance(n, ast.Name)
                 )
-                factor = factor_of(op, other, self.constants)
+                factor = self._factor(op, other)
         if is_scaling and len(node.generators) == 1 and not loop.ifs:
             return self.visit(loop.iter, place.times(factor))
         return self._children(node, place.with_fault(IN_A_FORMULA))
@@ -196,12 +231,31 @@ class _Reader:
         whole = replace(place.as_array(), factor=Fraction(1)).table([], lines) if are_rows else None
         yield from with_its_rows(whole, inner)
 
+    def _factor(self, operator: ast.operator, operand: ast.expr) -> Fraction | None:
+        try:
+            value = Fraction(self.constants.value(operand))
+        except NotConstantError:
+            return None
+        return 1 / value if value and isinstance(operator, ast.Div) else value
 
-def _settings(call: ast.Call, first: int) -> str:
-    """The arguments that may name a type, with NumPy's codes such as ``'i1'`` spelled out."""
-    nodes = [*call.args[first : first + 2], *(k.value for k in call.keywords if k.arg == "dtype")]
-    text = " ".join(ast.unparse(n) for n in nodes if not isinstance(n, ast.List | ast.Tuple))
-    return re.sub(r"'[<>=]?([iu])([1248])'", lambda code: f"{code[1]}{8 * int(code[2])}", text)
+    def _settings(self, call: ast.Call, first: int) -> str:
+        """The arguments that may name a type. NumPy's codes are spelled out."""
+        nodes = [
+            *call.args[first : first + 2],
+            *(k.value for k in call.keywords if k.arg == "dtype"),
+        ]
+        nodes = [self.constants.meant(n) for n in nodes]
+        text = " ".join(ast.unparse(n) for n in nodes if not isinstance(n, ast.List | ast.Tuple))
+        text = re.sub(r"'[<>=]?([iu])([1248])'", lambda code: f"{code[1]}{8 * int(code[2])}", text)
+        return re.sub(r"'[<>=]?[?bBhHiIlLqQpP]'", "bool", text)
+
+
+def _arm_of(test: ast.expr) -> str:
+    """The 3 in ``if bits == 3``."""
+    match test:
+        case ast.Compare(ops=[ast.Eq() | ast.Is()], comparators=[value]):
+            return key_text(value)
+    return ""
 
 
 def _keeps_tables(value: ast.expr, index: ast.expr) -> bool:

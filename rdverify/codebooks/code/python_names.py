@@ -1,151 +1,107 @@
-"""What a Python file says about its names: which are constants, and which change later."""
+"""A Python file's names: where each stands, which variable it is, and which are constants."""
 
 import ast
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from fractions import Fraction
 
-from rdverify.codebooks.code.arithmetic import Constants, NotConstantError, last_name
-from rdverify.codebooks.code.found import IN_A_FORMULA, Place
-from rdverify.codebooks.code.keeping import is_a_wrapper, method_keeps
+from rdverify.codebooks.code.arithmetic import VARYING, Constants
 
-_HARMLESS = {"reverse", "setflags", "tofile", "share_memory_", "setdefault", "update"}
-_IN_PLACE = {"mul_": ast.Mult(), "div_": ast.Div(), "add_": ast.Add(), "sub_": ast.Sub()}
-_SCOPES = (ast.FunctionDef, ast.AsyncFunctionDef, ast.ClassDef, ast.Module)
+Function = ast.FunctionDef | ast.AsyncFunctionDef
+# A name with its scope. Attributes have none: any object's may be the same variable.
+Variable = tuple[ast.AST | None, str]
+_SCOPES = (ast.FunctionDef, ast.AsyncFunctionDef, ast.Lambda, ast.ClassDef, ast.Module)
+_NAMED = (ast.ExceptHandler, ast.MatchAs, ast.MatchStar, ast.ClassDef, *_SCOPES[:2])
+_REACH_ANY_NAME = ("exec", "eval", "globals", "locals", "vars", "*")
 
 
 def key_text(node: ast.AST) -> str:
     """As it is written, but for the quotes."""
+    if isinstance(node, ast.Name):
+        return node.id[:80]
     return ast.unparse(node).replace("'", "")[:80]
 
 
-def arm_of(test: ast.expr) -> str:
-    """The 3 in ``if bits == 3``."""
-    match test:
-        case ast.Compare(ops=[ast.Eq() | ast.Is()], comparators=[value]):
-            return key_text(value)
-    return ""
+def _name_of(node: ast.AST) -> str:
+    match node:
+        case ast.Name(id=name) | ast.arg(arg=name) | ast.Attribute(attr=name):
+            return name
+        case ast.alias():
+            return node.asname or node.name
+        case ast.Call(ast.Name("getattr" | "setattr"), [_, ast.Constant(str(name)), *_]):
+            return name
+    return node.name or "" if isinstance(node, _NAMED) else ""
 
 
-def constants_in(tree: ast.Module) -> Constants:
-    bindings: Counter[str] = Counter()
-    values = {}
-    for node in ast.walk(tree):
-        match node:
-            case ast.Name(id=name, ctx=ast.Store()) | ast.arg(arg=name):
-                bindings[name] += 1
-            case ast.alias():
-                bindings[node.asname or node.name] += 1
-            case (
-                ast.Assign(targets=[ast.Name(id=name)], value=value)
-                | ast.AnnAssign(target=ast.Name(id=name), value=ast.expr() as value)
-            ):
-                values[name] = value
-            case ast.Assign(targets=[ast.Tuple(elts=names)], value=ast.Tuple(elts=items)):
-                pairs = zip(names, items, strict=True) if len(names) == len(items) else ()
-                values |= {a.id: b for a, b in pairs if isinstance(a, ast.Name)}
-    return Constants({name: value for name, value in values.items() if bindings[name] == 1})
+def binds(node: ast.AST) -> bool:
+    return not isinstance(getattr(node, "ctx", node), ast.Load | ast.Call)
 
 
-def factor_of(operator: ast.operator, operand: ast.expr, constants: Constants) -> Fraction | None:
-    """What multiplying or dividing by the operand does, if it is a constant."""
-    try:
-        value = Fraction(constants.value(operand))
-    except NotConstantError:
-        return None
-    return 1 / value if value and isinstance(operator, ast.Div) else value
-
-
-class Changes:
-    """The statements that change a name in place, or give it a value made from its own."""
-
+class Names:
     def __init__(self, tree: ast.Module) -> None:
-        self._block: dict[ast.AST, tuple[ast.AST, int]] = {}
-        self._uses: dict[tuple[ast.AST, str], list[ast.stmt]] = defaultdict(list)
-        self._note(tree, tree)
+        self.parent: dict[ast.AST, ast.AST] = {}
+        self.scope: dict[ast.AST, ast.AST] = {}
+        self.uses: dict[Variable, list[ast.AST]] = defaultdict(list)
+        self._tree, self._is_local = tree, dict[Variable, bool]()
+        named = list(self._walk())
+        bound = [(n, name) for n, name in named if binds(n) and not isinstance(n, ast.Attribute)]
+        for node, name in bound:
+            self._is_local.setdefault((self.scope[node], name), True)
+        for node, name in named:
+            self.uses[self.variable(node, name)].append(node)
+        self.functions: dict[str, list[Function]] = defaultdict(list)
+        for node, name in bound:
+            if isinstance(node, Function):
+                self.functions[name].append(node)
+        self.wild = [node for name in _REACH_ANY_NAME for node in self.uses.get((tree, name), ())]
+        counts = Counter(name for _, name in bound)
+        values = {name: self._value(node) for node, name in bound if counts[name] == 1}
+        varying = {name: VARYING for name in counts if counts[name] > 1}
+        self.constants = Constants({k: v for k, v in values.items() if v} | varying)
 
-    def _note(self, node: ast.AST, scope: ast.AST) -> None:
-        scope = node if isinstance(node, _SCOPES) else scope
-        for part in ("body", "orelse", "finalbody", "handlers", "cases"):
-            for statement in (block := getattr(node, part, ())):
-                self._block[statement] = scope, id(block)
-                for name in _changed_by(statement):
-                    self._uses[scope, name].append(statement)
-                self._note(statement, scope)
+    def _walk(self) -> Iterator[tuple[ast.AST, str]]:
+        stack: list[tuple[ast.AST, ast.AST]] = [(self._tree, self._tree)]
+        while stack:
+            node, scope = stack.pop()
+            if name := _name_of(node):
+                self.scope[node] = scope
+                yield node, name
+            elif isinstance(node, ast.Global | ast.Nonlocal):
+                self._is_local |= {(scope, n): False for n in node.names if scope is not self._tree}
+            if isinstance(node, ast.Name | ast.Constant):
+                continue
+            inner = node if isinstance(node, _SCOPES) else scope
+            if inner is not scope:
+                self.scope[node] = scope
+            for child in ast.iter_child_nodes(node):
+                self.parent[child] = node
+                is_default = isinstance(node, ast.arguments) and not isinstance(child, ast.arg)
+                stack.append((child, self.scope[scope] if is_default else inner))
 
-    def applied(
-        self, start: ast.AST, target: ast.expr, place: Place, constants: Constants
-    ) -> Place:
-        """The place, with what happens to its table between `start` and its next assignment."""
-        (scope, block), name = self._block[start], key_text(target)
-        uses = self._uses[scope, name]
-        first = uses.index(start) + 1 if start in uses[:_MOST_USES] else len(uses)
-        for statement in uses[first : first + _MOST_USES]:
-            is_certain = self._block[statement][1] == block
-            match _change(statement, name):
-                case None if is_certain and not _mentions(statement, name):
-                    break
-                case (ast.Mult() | ast.Div() as operator, operand):
-                    factor = factor_of(operator, operand, constants) if is_certain else None
-                    place = place.times(factor, isinstance(operator, ast.Mult))
-                case None if _mentions(statement, name):
-                    place = place.cast(key_text(getattr(statement, "value", statement)))
-                case (_, _):
-                    return place.with_fault(
-                        f"line {statement.lineno} changes it, so {IN_A_FORMULA}"
-                    )
-        return place
+    def _value(self, node: ast.AST) -> ast.expr | None:
+        match parent := self.parent[node], self.parent.get(parent):
+            case ast.Assign(targets=[_], value=value) | ast.AnnAssign(value=value), _:
+                return value if isinstance(node, ast.Name) else None
+            case ast.Tuple(elts=names), ast.Assign(value=ast.Tuple(elts=items)):
+                return dict[ast.AST, ast.expr](zip(names, items, strict=False)).get(
+                    node if len(names) == len(items) else parent
+                )
+        return VARYING if isinstance(node, ast.arg) else None
 
+    def variable(self, node: ast.AST, name: str = "") -> Variable:
+        name = name or _name_of(node)
+        if isinstance(node, ast.Attribute | ast.Call):
+            return None, name
+        scope = first = self.scope[node]
+        while scope is not self._tree:
+            is_class = isinstance(scope, ast.ClassDef)
+            if self._is_local.get((scope, name)) and (scope is first or not is_class):
+                return None if is_class else scope, name
+            scope = self.scope[scope]
+        return scope, name
 
-_MOST_USES = 50
-
-
-def _changed_by(statement: ast.AST) -> Iterator[str]:
-    match statement:
-        case (
-            ast.Assign(targets=[target, *_])
-            | ast.AnnAssign(target=target)
-            | ast.AugAssign(target=target)
-        ):
-            if isinstance(target, ast.Name | ast.Attribute | ast.Subscript):
-                yield key_text(target)
-            if isinstance(target, ast.Subscript):
-                yield key_text(target.value)
-        case ast.Expr(ast.Call(function, keywords=keywords)):
-            yield from (key_text(keyword.value) for keyword in keywords if keyword.arg == "out")
-            # A method whose result is dropped is called for its effect.
-            if isinstance(function, ast.Attribute) and not (
-                function.attr in _HARMLESS or method_keeps(function.attr, "")
-            ):
-                yield key_text(function.value)
-
-
-def _mentions(statement: ast.stmt, name: str) -> bool:
-    value = getattr(statement, "value", None)
-    nodes = ast.walk(value) if value else ()
-    return any(isinstance(n, ast.Name | ast.Attribute) and key_text(n) == name for n in nodes)
-
-
-def _change(statement: ast.stmt, name: str) -> tuple[ast.operator, ast.expr] | None:
-    """The operation. Addition stands for any that is no scaling; None is a new value or a copy."""
-    match statement:
-        case ast.AugAssign(target, operator, value):
-            return (operator if key_text(target) == name else ast.Add()), value
-        case ast.Expr(ast.Call(ast.Attribute(attr=method), arguments) as call):
-            return _IN_PLACE.get(method, ast.Add()), (arguments[0] if arguments else call)
-        case ast.Expr(call):
-            return ast.Add(), call
-        case ast.Assign([ast.Subscript(owner), *_], value) if key_text(owner) == name:
-            return ast.Add(), value
-        case ast.Assign(value=ast.BinOp(left, operator, right)) if key_text(left) == name:
-            return operator, right
-        case ast.Assign(value=ast.BinOp(left, ast.Mult(), right)) if key_text(right) == name:
-            return ast.Mult(), left
-        case ast.Assign(value=value) if _mentions(statement, name):
-            computes = ast.BinOp | ast.UnaryOp | ast.ListComp | ast.Subscript | ast.Starred
-            nodes = list(ast.walk(value))
-            calls = (last_name(node.func) for node in nodes if isinstance(node, ast.Call))
-            keeps = all(is_a_wrapper(c) or method_keeps(c, key_text(value)) for c in calls)
-            if not keeps or any(isinstance(node, computes) for node in nodes):
-                return ast.Add(), value
-    return None
+    def above(self, node: ast.AST) -> list[ast.AST]:
+        """The node and all that holds it, from the inside out."""
+        nodes = [node]
+        while nodes[-1] in self.parent:
+            nodes.append(self.parent[nodes[-1]])
+        return nodes

@@ -8,8 +8,8 @@ from itertools import groupby, pairwise
 from rdverify.codebooks.candidates import Value
 from rdverify.codebooks.code.arithmetic import Constants
 from rdverify.codebooks.code.found import ELIDED, MISSING_COMMA, not_a_number
-from rdverify.codebooks.code.statements import is_word, text_of, value_of
-from rdverify.codebooks.code.tokens import Group, Item, Token
+from rdverify.codebooks.code.statements import text_of, value_of
+from rdverify.codebooks.code.tokens import Group, Item, Token, is_word
 
 _OPENS = re.compile(r"[A-Z_\d]*(?:BEGIN|START)[A-Z_\d]*")
 _CLOSES = re.compile(r"[A-Z_\d]*(?:END|STOP)[A-Z_\d]*")

@@ -7,23 +7,18 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
-from rdverify.codebooks.code.arithmetic import Constants, NotConstantError
+from rdverify.codebooks.code.arithmetic import VARYING, Constants, NotConstantError
 from rdverify.codebooks.code.keeping import is_real_type, narrow_type
 from rdverify.codebooks.code.python import parse
-from rdverify.codebooks.code.tokens import PASTED, Group, Item, Token
+from rdverify.codebooks.code.tokens import ASSIGNS, PASTED, Group, Item, Token, is_word
+from rdverify.codebooks.code.uses import Uses
 from rdverify.codebooks.literals import number
 from rdverify.errors import InputError
 
-ASSIGNS = ("=", ":=", "<-")
 _SCRIPTS = ("matlab", "julia", "splus", "python", "javascript", "typescript", "lua", "php")
 _FIXED = {"const", "constexpr", "constant", "final", "val", "let", "parameter", "readonly"}
 _TYPE = re.compile(r"float|double|half|_Float16|__fp16|b?f\d\d")
-_WORD = re.compile(r"[.$]?[^\W\d]")
 _LONGEST_EXPRESSION = 40
-
-
-def is_word(item: Item) -> bool:
-    return bool(_WORD.match(item.text))
 
 
 def is_fixed(statement: Sequence[Item]) -> bool:
@@ -153,19 +148,6 @@ def _is_size(group: Item, k: int, words: list[int]) -> bool:
     return k == words[-1] or (k > words[0] and isinstance(group, Group) and bool(group.items))
 
 
-def _lent_for_writing(statement: list[Item], group: Group) -> str:
-    """The ``t`` in ``for (auto& v : t)``, ``t.iter_mut()`` and ``transform(.., t.begin(), f)``."""
-    texts, last = [item.text for item in statement], statement[-1]
-    if isinstance(last, Group) and texts[0].endswith(("transform", "for_each")):
-        starts = [item.text for item in last.items if item.text.endswith(".begin")]
-        return starts[-1].removesuffix(".begin") if starts else ""
-    if group.text == "(" and texts[-4:-1:2] == ["&", ":"] and "const" not in texts:
-        return texts[-1]
-    return next(
-        (text.removesuffix(".iter_mut") for text in texts if text.endswith(".iter_mut")), ""
-    )
-
-
 def _is_its_value(left: Sequence[Item], value: Sequence[Item], group: Group) -> bool:
     """Not for ``#define S 1.0+1.0``, which is pasted in as text, or for ``int S = 2.5``."""
     if group.text == "#":
@@ -175,19 +157,22 @@ def _is_its_value(left: Sequence[Item], value: Sequence[Item], group: Group) -> 
 
 
 class Names:
-    """A file's constants, and the lines on which each name is changed."""
+    """A file's constants, the uses of its names, and its own names for narrow types."""
 
     def __init__(self, root: Group, language: str) -> None:
-        self._values: dict[str, list[Sequence[Item] | None]] = defaultdict(list)
-        self.is_script = language in _SCRIPTS
-        self.changes: dict[str, list[int]] = defaultdict(list)
+        self._values: dict[str, list[tuple[list[Item], list[Item]] | None]] = defaultdict(list)
+        self._is_script = language in _SCRIPTS
+        self.uses, self.types = Uses(root, language), dict[str, str]()
         self._note(root, False)
-        bound = {}
-        for name, values in self._values.items():
-            if len(values) == 1 and values[0] and all(item.text not in "[{" for item in values[0]):
+        bound: dict[str, ast.expr] = {}
+        for name, (first, *others) in self._values.items():
+            bound[name] = VARYING
+            if first and not others and all(item.text not in "[{" for item in first[1]):
                 with contextlib.suppress(NotConstantError):
-                    bound[name] = expression(values[0])
-        self.constants = Constants(bound, self.is_script or language == PASTED)
+                    value = expression(first[1])
+                    if is_fixed(first[0]) or not any(self.uses.of(name, first[0], 0, None)):
+                        bound[name] = value
+        self.constants = Constants(bound, self._is_script or language == PASTED)
 
     def _note(self, group: Group, is_constant: bool) -> None:
         if len(group.items) < 2 or all(item.is_number or item.text == "," for item in group.items):
@@ -198,41 +183,23 @@ class Names:
             k = next((k for k, text in enumerate(texts) if text in ASSIGNS), 0)
             # ``const float A = 1, B = 2;``
             was_fixed = is_fixed(statement) or (was_fixed and k == 1 and texts[0].isupper())
+            if texts[0] in ("typedef", "using", "type") or group.text == "#":
+                kind = narrow_type(" ".join(self.types.get(text, text) for text in texts))
+                self.types |= {texts[k - 1]: kind} if kind else {}
             if k:
-                name = assigned_name(statement[:k])[0]
-                is_plain = group.text != "(" and (self.is_script or name.isupper())
+                name, left, value = (
+                    assigned_name(statement[:k])[0],
+                    statement[:k],
+                    statement[k + 1 :],
+                )
+                is_plain = group.text != "(" and (self._is_script or name.isupper())
                 is_known = is_constant or is_plain or (was_fixed and group.text != "(")
-                is_known = is_known and _is_its_value(statement[:k], statement[k + 1 :], group)
-                self._values[name].append(statement[k + 1 :] if is_known else None)
-            elif group.text == "(" and len(texts) > 1 and not self.is_script:  # a parameter
+                is_known = is_known and _is_its_value(left, value, group)
+                self._values[name].append((left, value) if is_known else None)
+            elif group.text == "(" and len(texts) > 1 and not self._is_script:  # a parameter
                 is_declared = all(is_word(item) or item.text in ":&" for item in statement)
                 if is_declared and "as" not in texts:
                     self._values[assigned_name(statement)[0]].append(None)
-            self._note_change(statement, texts, k)
-            if name := _lent_for_writing(statement, group):
-                self.changes[name].append(statement[0].line)
             for n, item in enumerate(statement):
                 if isinstance(item, Group):
                     self._note(item, item.text == "(" and texts[n - 1 : n] == ["const"])
-
-    def _note_change(self, statement: list[Item], texts: list[str], k: int) -> None:
-        start = next((n + 1 for n, text in enumerate(texts[:2]) if text == "(" and n), 0)
-        start = start if texts[0] in ("for", "if", "while") else 0
-        if len(texts) < start + 2:
-            return
-        name, _, method = texts[start].rpartition(".")
-        if method not in ("push", "push_back", "append", "extend", "insert", "add", "unshift"):
-            name, rest = texts[start], texts[start + 1 :]
-            is_entry = rest[0] in "[(" and rest[1:2] == ["="] and rest[-1] not in "[{("
-            inner = [
-                x.text
-                for item in statement
-                if item.text in "[(" and isinstance(item, Group)
-                for x in item.items
-            ]
-            is_own = k == start + 1 and name in (text.lstrip("+-") for text in (*rest, *inner))
-            is_own = is_own or (rest[0] in (".*", "./") and rest[1:2] == ["="])
-            if not (is_entry or is_own or {"*=", "/=", "+=", "-="} & set(rest[:2])):
-                return
-        self._values[name].append(None)
-        self.changes[name].append(statement[0].line)

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from rdverify.codebooks.code import keeping
 from rdverify.codebooks.code.arithmetic import Constants
 from rdverify.codebooks.code.found import Place
-from rdverify.codebooks.code.statements import is_word, text_of, value_of
-from rdverify.codebooks.code.tokens import PASTED, Group, Item, Token
+from rdverify.codebooks.code.statements import text_of, value_of
+from rdverify.codebooks.code.tokens import PASTED, Group, Item, Token, is_word
 
 _TIMES, _OVER = ("*", ".*"), ("/", "./")
 _QUALIFIERS = {"new", "&", "mut", "const", "comptime", "@"}

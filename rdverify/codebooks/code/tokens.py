@@ -41,6 +41,8 @@ _SUFFIXES = {
 }
 _LANGUAGES = {suffix: name for name, listed in _SUFFIXES.items() for suffix in listed.split()}
 PASTED = "pasted"
+ASSIGNS = ("=", ":=", "<-")
+_WORD = re.compile(r"[.$]?[^\W\d]")
 _HAS_DIRECTIVES = ("c", "cpp", "glsl", "hlsl", "objective-c++", "csharp", PASTED)
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
 _DEEPEST = 100
@@ -79,6 +81,10 @@ class Group:
 
 
 Item = Token | Group
+
+
+def is_word(item: Item) -> bool:
+    return bool(_WORD.match(item.text))
 
 
 def language_of(path: str, text: str) -> str | None:
