@@ -132,7 +132,7 @@ def _powers(recipe: Recipe, sizes: Floats, tensor: float, slop: float) -> Iterat
         scale = tensor * np.clip(power, least, 2.0 ** (np.frexp(most)[1] - 1))
         scale = guarded(scale, recipe.epsilon, "power of two", recipe.target)
         yield Reading(_divisor(recipe, scale), scale)
-    yield Reading(scale * (m > 0), scale * (m > 0))
+    yield Reading(_divisor(recipe, scale * (m > 0)), scale * (m > 0))
 
 
 def _spans(recipe: Recipe, blocks: Floats, tensor: float, slop: float) -> Iterator[Reading]:
