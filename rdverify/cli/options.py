@@ -33,6 +33,7 @@ SUFFIXES = {".txt": "text", ".json": "json", ".csv": "csv", ".md": "markdown", "
 _RESERVED = {"scheme", "source", "sigma", "steps", "symbolic", "digits", "rate", "distortion"}
 _RESERVED |= {"all_roots", "progress", "seed", "quantize", "samples", "only", "length", "dtype"}
 _RESERVED |= {"timeout", "false_alarm", "id", "assume", "text", "ax", "schemes", "verbose"}
+_RESERVED |= {"true_gap"}
 
 
 def option(spelling: str, help: str, default: object = None) -> Any:

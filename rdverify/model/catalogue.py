@@ -16,7 +16,7 @@ from rdverify.usercode import load_object
 if TYPE_CHECKING:
     from rdverify.model.formats.format import Format
 
-SHANNON = "shannon"
+SHANNON, RATE_DISTORTION = BOUNDS = "shannon", "rate-distortion"
 
 _BITS = Parameter("b", lower=1, upper=1024, default=8, alias="bits", integer=True)
 _RATIO = Parameter("rho", upper=1, alias="ratio")
@@ -82,8 +82,8 @@ PAPER_SCHEMES = tuple(BUILT_IN)[:5]
 
 
 def resolve(scheme: "str | Scheme | Format") -> "str | Scheme | Format":
-    """A `Format`, a `Scheme`, or the name of a built-in scheme or of the bound."""
-    if isinstance(scheme, Scheme) or (isinstance(scheme, str) and scheme in (*BUILT_IN, SHANNON)):
+    """A `Format`, a `Scheme`, or the name of a built-in scheme or of a bound."""
+    if isinstance(scheme, Scheme) or (isinstance(scheme, str) and scheme in (*BUILT_IN, *BOUNDS)):
         return scheme
     # Loaded late, so that the schemes above start no slower.
     from rdverify.model.formats.format import Format, named_format
@@ -96,7 +96,7 @@ def resolve(scheme: "str | Scheme | Format") -> "str | Scheme | Format":
     if scheme in NAMED:
         return named_format(scheme)
     if ":" not in scheme and not scheme.endswith(".py"):
-        raise unknown_name("scheme", scheme, [*BUILT_IN, SHANNON, *NAMED])
+        raise unknown_name("scheme", scheme, [*BUILT_IN, *BOUNDS, *NAMED])
     found = load_object(scheme)
     if not isinstance(found, Scheme | Format):
         raise InputError(f"{scheme} is a {type(found).__name__}, not a Scheme")
@@ -124,8 +124,8 @@ def find_scheme(scheme: "str | Scheme | Format", /, **parameters: Number | None)
             f"{found.name} is a format, and formats are not supported here: they work in table, "
             "derive, measure, check, plot bits, plot sigma, and claims about D and R"
         )
-    if found == SHANNON:
-        raise InputError("shannon is a bound, not a quantizer: it has no cells")
+    if found in BOUNDS:
+        raise InputError(f"{found} is a bound, not a quantizer: it has no cells")
     build = BUILT_IN[found]
     shape = {name: given.pop(name) for name in inspect.signature(build).parameters & given.keys()}
     return build(**shape).fix(**given)

@@ -14,6 +14,7 @@ from rdverify.model.catalogue import PAPER_SCHEMES, find_schemes
 from rdverify.model.scheme import Scheme
 from rdverify.model.sources import find_source
 from rdverify.plots import style
+from rdverify.plots.bounds import draw_lower_bound, draw_true_curve, shannon_rate, true_curve
 from rdverify.plots.stored import stored_points
 from rdverify.symbolic.numbers import Number
 from rdverify.tables.curve import curve
@@ -61,20 +62,12 @@ def draw_curve(
     ax.plot(x, y, label=label and style.as_label(label), **look | changes)
 
 
-def shannon_rate(distortion: Any, source: str = "gaussian") -> Floats:
-    power = float(find_source(source).entropy_power)
-    return np.asarray(np.maximum(np.log2(power / np.maximum(distortion, 1e-300)) / 2, 0))
-
-
 def _draw_bound(ax: Axes, source: str) -> None:
     errors = np.linspace(0.001, 1, 500)
-    ax.plot(
-        errors,
-        shannon_rate(errors, source),
-        color="black",
-        linewidth=1.8,
-        label=find_source(source).bound_name,
-    )
+    draw_lower_bound(ax, errors, shannon_rate(errors, source), source)
+    if true := true_curve(source):
+        rates, errors = true
+        draw_true_curve(ax, errors, rates, shannon_rate(errors, source))
 
 
 @public
@@ -137,6 +130,9 @@ def plot_gap(
     """Bits above the Shannon bound, with the CLG points if the source is Gaussian."""
     ax = ax or style.new_axes()
     top = 0.45
+    if true := true_curve(source):
+        rates, errors = true
+        draw_true_curve(ax, errors, rates - shannon_rate(errors, source), 0)
     for index, (label, (rates, errors)) in enumerate(
         scheme_curves(schemes, source, **parameters).items()
     ):

@@ -8,6 +8,7 @@ from rdverify import plots
 from rdverify.errors import InputError
 from rdverify.model.catalogue import PAPER_SCHEMES
 from rdverify.model.scheme import Scheme
+from rdverify.plots.bounds import true_curve
 from rdverify.plots.cells import density_data
 from rdverify.plots.curves import Points, scheme_curves
 from rdverify.plots.formats import BY_BITS, BY_SIGMA, bits_data, short, sigma_data
@@ -65,6 +66,8 @@ class Figures:
                 label: {"rate": short(rates), "distortion": short(errors)}
                 for label, (rates, errors) in curves.items()
             }
+        if name in ("scalar", "gap", "bits") and (true := true_curve(self.source)):
+            data["rate_distortion"] = {"rate": short(true[0]), "distortion": short(true[1])}
         return data | ({"points": points} if (points := self._points(name)) else {})
 
     def _formats(self, name: str) -> Sequence[Any]:

@@ -18,6 +18,7 @@ from rdverify.model.formats.words import block_sizes, title, with_options
 from rdverify.model.source import Source
 from rdverify.model.sources import find_source
 from rdverify.plots import style
+from rdverify.plots.bounds import draw_lower_bound, draw_true_curve, true_curve
 from rdverify.sampling.format_errors import sample_format
 from rdverify.scalar.blocks.digits import estimated
 from rdverify.symbolic.numbers import Number, exact_list, positive
@@ -53,7 +54,10 @@ def plot_bits(
     every = [bits for curve in curves.values() for bits in curve["stored_bits"]]
     rates = np.array([min(every) - 0.5, max(every) + 0.5])
     bound = float(density.entropy_power) * 4.0**-rates
-    ax.plot(rates, bound, color="black", linewidth=1.8, label=density.bound_name)
+    draw_lower_bound(ax, rates, bound, source)
+    if true := true_curve(source, rates[0]):
+        bits, errors = (values[true[0] > rates[0] - 0.25] for values in true)
+        draw_true_curve(ax, bits, errors, float(density.entropy_power) * 4.0**-bits)
     for index, (label, curve) in enumerate(curves.items()):
         look: dict[str, Any] = style.line_style(index) | {
             "marker": style.MARKERS[index % 7],

@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import sympy as sp
 
 from rdverify.boundary import public
 from rdverify.errors import InputError
-from rdverify.model.catalogue import SHANNON, find_scheme, resolve
+from rdverify.model.catalogue import RATE_DISTORTION, SHANNON, find_scheme, resolve
 from rdverify.model.scheme import Scheme
 from rdverify.model.source import Source
 from rdverify.model.sources import find_source
@@ -43,6 +44,7 @@ def table(
     sigma: Values = 1,
     digits: int = 10,
     all_roots: bool = False,
+    true_gap: bool = False,
     progress: Progress = no_progress,
     **parameters: Values | None,
 ) -> Table:
@@ -54,6 +56,9 @@ def table(
 
     A format takes the options of `Format` as keywords, with several sizes for `block`, and `grid`
     stands in place of a name. With a format, or several schemes or sigmas, each row names its own.
+
+    ``"rate-distortion"`` gives the source's R(D) between two bounds, and `true_gap` adds each
+    row's distance from it.
 
     >>> [str(row.distortion) for row in table(["nf4", "int4"], block=64, digits=4).rows]
     ['0.008460', '0.01158']
@@ -71,6 +76,17 @@ def table(
     schemes = _schemes(scheme, options)
     if len(values) * len(schemes) * len(sigmas) * digits > MAX_TOTAL_DIGITS:
         raise InputError(f"rows times digits is past the limit of {MAX_TOTAL_DIGITS:,}")
+    if RATE_DISTORTION in schemes:
+        from rdverify.tables.bound.tabulate import bound_table, check_alone
+
+        check_alone(len(schemes), name, [*options, *["true_gap"] * true_gap])
+        return bound_table(name, values, density, sigmas, digits, progress)
+    if true_gap:
+        from rdverify.tables.bound.gaps import with_true_gaps
+
+        same: dict[str, Any] = {"source": density, "sigma": sigmas, "all_roots": all_roots}
+        plain = partial(table, schemes, progress=progress, **same, **asked, **options)
+        return with_true_gaps(plain, len(values), density, sigmas, digits, progress)
 
     def tabulate(one: str | Scheme, scale: Expr, own: Mapping[str, Any]) -> Table:
         return _of_scheme(one, name, values, density, scale, digits, all_roots, progress, own)

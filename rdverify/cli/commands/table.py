@@ -12,13 +12,16 @@ from rdverify.output.progress import progress_bar
 def table(
     *,
     context: typer.Context,
-    schemes: list[str] | None = argument("[SCHEME...]", f"{options.SCHEME_HELP} {FORMAT_HELP}"),
+    schemes: list[str] | None = argument(
+        "[SCHEME...]", f"{options.SCHEME_HELP} {FORMAT_HELP} Bounds: shannon, rate-distortion."
+    ),
     beta: str | None = option("--beta --at V", "Values of the scheme's free parameter."),
     distortion: str | None = option("--distortion V", "Solve for these mean squared errors."),
     rate: str | None = option("--rate V", "Solve for these rates, in bits."),
     ratio: str | None = option("--ratio V", "random-k: shares kept."),
     digits: int = options.DIGITS,
     all_roots: bool = option("--all-roots", "Give every solution, not only the best.", False),
+    true_gap: bool = option("--true-gap", "Add the gaps to the true R(D), with bounds.", False),
     source: str = options.SOURCE,
     sigma: str | None = options.SIGMA,
     given: options.SchemeOptions,
@@ -51,6 +54,7 @@ def table(
             sigma=1 if sigma is None else sigma,
             digits=digits,
             all_roots=all_roots,
+            true_gap=true_gap,
             progress=progress,
             **parameters,
         )

@@ -1,0 +1,80 @@
+"""One point of R(D) beside dit's Blahut-Arimoto, and the bounds' time and width by source.
+
+dit is given the slope, a ready distortion matrix and one start. Its error is how far its distortion
+lies from our bounds at the rate that it returns.
+"""
+
+import math
+from unittest import mock
+
+import numpy as np
+from dit.rate_distortion.blahut_arimoto import blahut_arimoto
+from timing import report, timed
+
+from rdverify import table
+from rdverify.tables.bound.search import envelope_at
+
+# Half the length of dit's grid, and the density on it.
+GRIDDED = {
+    "laplace": (11, lambda x: np.exp(-math.sqrt(2) * np.abs(x))),
+    "uniform": (math.sqrt(3), np.ones_like),
+}
+POINTS = (("laplace", 0.1), ("laplace", 1), ("laplace", 4), ("uniform", 1), ("uniform", 4))
+GRIDS = (101, 201, 401, 801, 1601)
+SOURCES = ("laplace", "uniform", "logistic", "student-t(5)", "generalized-gaussian(0.5)")
+RATES = (0.01, 1, 4)
+
+
+def bounds(source, rate):
+    (row,) = table("rate-distortion", rate=rate, source=source).rows
+    return float(row.distortion_lower), float(row.distortion_upper), float(row.relative_width)
+
+
+def ours(source, rate):
+    envelope_at.cache_clear()
+    seconds, (*_, width) = timed(lambda: bounds(source, rate))
+    return seconds, width
+
+
+def error_of(found, source):
+    lower, upper, _ = bounds(source, float(found.rate))
+    return max(found.distortion / upper - 1, 1 - found.distortion / lower, 0)
+
+
+def run_dit(source, slope, size, seconds):
+    """dit for this long. Its own rule would stop it early, at errors of 1e-3 to 1e-2."""
+    reach, density = GRIDDED[source]
+    x = (np.arange(size) - (size - 1) / 2) * 2 * reach / size
+    masses, matrix = density(x) / density(x).sum(), np.subtract.outer(x, x) ** 2
+
+    def run(steps):
+        return blahut_arimoto(masses, slope, lambda *_: matrix, max_iters=steps, restarts=1)[0]
+
+    with mock.patch("numpy.isclose", lambda *_: False):
+        count = max(2, 2_000_000 // size**2)
+        start, more = (timed(lambda steps=steps: run(steps))[0] for steps in (1, 1 + count))
+        steps = max(1, int((seconds - start) * count / max(more - start, more / 4)))
+        return run(steps), steps
+
+
+def compare(source, rate):
+    seconds, width = ours(source, rate)
+    slope = 0.02 * rate / (bounds(source, 0.99 * rate)[1] - bounds(source, 1.01 * rate)[1])
+    tried = []
+    for size in GRIDS:
+        found, steps = run_dit(source, slope, size, 10 * seconds)
+        tried.append((float(error_of(found, source)), size, steps))
+    error, size, steps = min(tried)
+    return [source, str(rate), seconds, width, error, size, steps, "yes" if error <= width else "no"]
+
+
+if __name__ == "__main__":
+    bounds("laplace", 2)
+    titles = ["source", "rate", "time (s)", "relative width", "dit's least error", "on grid"]
+    report(
+        "One point of R(D), and dit with ten times as long on each of five grids",
+        [*titles, "after steps", "as accurate"],
+        [compare(*point) for point in POINTS],
+    )
+    rows = [[name, str(rate), *ours(name, rate)] for name in SOURCES for rate in RATES]
+    report("The bounds by source", titles[:4], rows)
