@@ -9,6 +9,7 @@ from unittest import mock
 
 import numpy as np
 from dit.rate_distortion.blahut_arimoto import blahut_arimoto
+from scipy.special import entr
 from timing import report, timed
 
 from rdverify import table
@@ -36,8 +37,10 @@ def ours(source, rate):
     return seconds, width
 
 
-def error_of(found, source):
-    lower, upper, _ = bounds(source, float(found.rate))
+def error_of(result, source):
+    found, joint = result  # dit's own rate overflows once a point has fallen out of use
+    nats = entr(joint.sum(axis=0)).sum() + entr(joint.sum(axis=1)).sum() - entr(joint).sum()
+    lower, upper, _ = bounds(source, float(nats) / math.log(2))
     return max(found.distortion / upper - 1, 1 - found.distortion / lower, 0)
 
 
@@ -48,7 +51,7 @@ def run_dit(source, slope, size, seconds):
     masses, matrix = density(x) / density(x).sum(), np.subtract.outer(x, x) ** 2
 
     def run(steps):
-        return blahut_arimoto(masses, slope, lambda *_: matrix, max_iters=steps, restarts=1)[0]
+        return blahut_arimoto(masses, slope, lambda *_: matrix, max_iters=steps, restarts=1)
 
     with mock.patch("numpy.isclose", lambda *_: False):
         count = max(2, 2_000_000 // size**2)

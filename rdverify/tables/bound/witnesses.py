@@ -13,12 +13,12 @@ from rdverify.tables.bound.cells import Cells
 from rdverify.tables.bound.envelope import Line, Point
 from rdverify.tables.bound.kernel import Kernel
 
-# In nats. It is some thousand times the error that the tests find against 200-bit arithmetic.
+# In nats. The tests repeat the sums in Arb, and allow them a hundredth of it.
 ROUNDING = 1e-9
 
 
 def dual_line(cells: Cells, slope: float, multipliers: Floats, ceiling: float) -> Line:
-    """Berger's bound, for the function that is 1 in the tails and, in a cell of mass m and centroid
+    """The dual's bound, for the function that is 1 in the tails and, in a cell of mass m and centroid
     c, (u / m) exp(s (x - c)^2). Hoeffding's lemma puts its constraint below
     `ceiling` plus the tails' mass.
     """
