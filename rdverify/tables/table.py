@@ -66,7 +66,6 @@ def table(
     ['0.26428', '0.96467']
     """
     digits, density = whole(digits, "digits", 1, MAX_DIGITS), find_source(source)
-    density.require_classic("table")
     sigmas = [positive(value, "sigma") for value in _sigmas(sigma)]
     given = {"beta": beta, "distortion": distortion, "rate": rate}
     asked = {name: exact_list(v, name) for name, v in given.items() if v is not None}
@@ -82,6 +81,7 @@ def table(
 
         check_alone(len(schemes), name, [*options, *["true_gap"] * true_gap])
         return bound_table(name, values, density, sigmas, digits, progress)
+    density.require_classic("table")
     if true_gap:
         from rdverify.tables.bound.gaps import with_true_gaps
 

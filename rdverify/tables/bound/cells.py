@@ -8,7 +8,7 @@ import numpy as np
 from rdverify.arithmetic.float64 import Floats
 from rdverify.errors import UndecidedError
 from rdverify.model.source import Source
-from rdverify.tables.bound.adapter import moments, support
+from rdverify.model.sources.floats import floats_of
 
 # Lengths, in widths: of the widest cell, and from the mean to the farthest start of a tail.
 WIDEST_CELL = 0.7
@@ -53,7 +53,7 @@ def cut(source: Source, slope: float, aim: float, need: float) -> Cells:
     low, high = (_tail_start(source, side, width, aim, need) for side in (-1, 1))
     panels = np.linspace(low, high, math.ceil((high - low) / (WIDEST_CELL * width)) + 2)
     # A panel in n cells costs loss / n^2, so n goes with the cube root of the loss.
-    losses = np.maximum(moments(source, panels)[0], 0) * (np.diff(panels) / width) ** 2 / 8
+    losses = floats_of(source).cells(panels)[0][1:-1] * (np.diff(panels) / width) ** 2 / 8
     shares = np.cbrt(losses)
     total = min(math.sqrt(shares.sum() ** 3 / aim), MAX_CELLS)
     counts = np.maximum(np.ceil(total * shares / shares.sum()), 1)
@@ -63,36 +63,34 @@ def cut(source: Source, slope: float, aim: float, need: float) -> Cells:
 
 def between(source: Source, edges: Floats, width: float) -> Cells:
     """The cells between these edges. The tails are coded in steps of `width`."""
-    every = moments(source, np.concatenate([[-np.inf], edges, [np.inf]]))
-    if not np.abs(every.sum(axis=1) - (1, 0, 1)).max() <= MOMENT_ERROR:
+    masses, means, variances = floats_of(source).cells(edges)
+    totals = masses.sum(), masses @ means, masses @ (variances + means**2)
+    if not np.abs(np.subtract(totals, (1, 0, 1))).max() <= MOMENT_ERROR:
         raise UndecidedError(f"the moments of {source.name} are not accurate enough in float64")
-    masses, firsts, seconds = every[:, 1:-1]
-    masses, lengths = np.maximum(masses, 0), np.diff(edges)
-    centroids = np.clip(firsts / np.maximum(masses, 1e-300), edges[:-1], edges[1:])
-    spread = float(np.sum(seconds - centroids * (2 * firsts - centroids * masses)))
-    tails = np.maximum(every[0, [0, -1]], 0)
-    beyond = (every[1, [0, -1]] - edges[[0, -1]] * tails) * (-1, 1)
-    tail_mass, tail_rate = float(tails.sum()), float(_tail_rate(tails, beyond, width).sum())
+    inner, ends = slice(1, -1), [0, -1]
+    tail_mass = float(masses[ends].sum())
     return Cells(
-        masses, centroids, lengths, max(spread, 0), tail_mass, tail_rate, tail_mass * width**2 / 4
+        masses[inner],
+        np.clip(means[inner], edges[:-1], edges[1:]),
+        np.diff(edges),
+        float(masses[inner] @ variances[inner]),
+        tail_mass,
+        float(_tail_rate(masses[ends], (means[ends] - edges[ends]) / width).sum()),
+        tail_mass * width**2 / 4,
     )
 
 
-def _tail_rate(mass: Floats, beyond: Floats, step: float) -> Floats:
-    """Nats to say that a value is in the tail, and in which step, with a geometric code.
-
-    `beyond` is the integral over the tail of the distance from its start.
-    """
-    mass = np.maximum(mass, 1e-300)
-    return np.asarray(mass * (1 - np.log(mass) + np.log1p(np.maximum(beyond, 0) / (mass * step))))
+def _tail_rate(masses: Floats, mean_steps: Floats) -> Floats:
+    """Nats to say that a value is in a tail, and how many steps into it, with a geometric code."""
+    return masses * (1 - np.log(np.maximum(masses, 1e-300)) + np.log1p(abs(mean_steps)))
 
 
 def _tail_start(source: Source, side: int, width: float, aim: float, need: float) -> float:
-    end = abs(support(source)[side > 0])
-    distances = np.minimum(np.geomspace(min(width, 1) / 8, MAX_REACH * width, 160), end)
-    distances = np.unique(distances)
-    outward = moments(source, np.append(distances, np.inf) if side > 0 else -np.append(distances, np.inf)[::-1])
-    mass, first, _ = np.cumsum(outward[:, ::-side], axis=1)[:, ::-1]
-    costs = _tail_rate(mass, side * first - distances * mass, width)
+    """The nearest point on this side beyond which the tail costs no more than its share."""
+    floats = floats_of(source)
+    distances = np.geomspace(min(width, 1) / 8, MAX_REACH * width, 160)
+    starts = np.clip(side * distances, floats.lower, floats.upper)
+    masses, means, _ = floats.within(*(starts, side * np.inf)[::side])
     allowed = np.where(distances < USUAL_REACH * width, aim, max(aim, need)) / 4
-    return side * float(distances[min(np.count_nonzero(costs > allowed), len(distances) - 1)])
+    too_near = np.count_nonzero(_tail_rate(masses, (means - starts) / width) > allowed)
+    return float(starts[min(too_near, len(starts) - 1)])

@@ -17,7 +17,7 @@ from rdverify.symbolic.symbols import Expr
 from rdverify.tables.bound import enclosure
 from rdverify.tables.bound.limits import AGREEMENT
 from rdverify.tables.bound.result import CERTIFIED, FLOAT64, METHODS
-from rdverify.tables.bound.tabulate import DISAGREE, check_rows, listed, relative_width
+from rdverify.tables.bound.tabulate import DISAGREE, check_rows, doubts, listed, relative_width
 from rdverify.tables.result import Table
 from rdverify.turns import working_precision
 
@@ -105,6 +105,7 @@ def with_true_gaps(
     notes = [f"in row {listed(wide)} the bounds on R(D) or D(R) {DISAGREE}"] * bool(wide)
     reason = "its rate or distortion is not certified"
     notes += [f"row {listed(empty)} has no true gap, since {reason}"] * bool(empty)
+    notes += doubts(source)
     same = {own.name: getattr(plain, own.name) for own in fields(Table)}
     return GapTable(**same | {"rows": tuple(rows), "notes": (*plain.notes, *notes)}, plain=plain)
 

@@ -40,6 +40,7 @@ def bound_table(
         rows.append(_row(name == "rate", value, source, sigma, digits))
     wide = [show(value) for (_, value), row in zip(jobs, rows, strict=True) if not row.agree]
     notes = [f"at {name} {listed(wide)} the bounds {DISAGREE}"] if wide else []
+    notes += doubts(source)
     shown = ", ".join(map(show, sigmas))
     return BoundTable(
         RATE_DISTORTION, source.name, shown, None, digits, tuple(rows), None, tuple(notes)
@@ -52,6 +53,10 @@ DISAGREE = "do not agree to 1e-4 relative; they still hold"
 def listed(words: Sequence[str]) -> str:
     words = list(dict.fromkeys(words))
     return ", ".join(words if len(words) < 5 else [*words[:2], "...", words[-1]])
+
+
+def doubts(source: Source) -> list[str]:
+    return [f"the bounds hold only if the density's moments are right: {source.doubt}"] * bool(source.doubt)
 
 
 def check_alone(schemes: int, name: str, options: Sequence[str]) -> None:

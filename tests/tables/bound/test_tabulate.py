@@ -9,12 +9,7 @@ from rdverify import InputError, UndecidedError, derive, table
 from rdverify.tables.bound import enclosure, search
 from rdverify.tables.bound.envelope import Envelope, Line
 from tests.effort import IS_THOROUGH, some
-
-SOURCES = (
-    *("uniform", "laplace", "logistic", "student-t(3)", "generalized-gaussian(0.5)"),
-    *("sphere(2)", "sphere(8)", "density(exp(-x), 0, inf)"),
-    "density(exp(-(x-4)^2) + exp(-(x+4)^2)/3, -inf, inf)",
-)
+from tests.tables.bound.sources import SOURCES
 
 
 def row(source, **given):

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -10,7 +11,8 @@ from scipy.special import entr
 
 from rdverify import UndecidedError
 from rdverify.model.sources import find_source
-from rdverify.tables.bound import cells as cutting
+from rdverify.model.sources.balls import balls_of
+from rdverify.model.sources.floats import SourceFloats
 from rdverify.tables.bound.ceiling import ceiling
 from rdverify.tables.bound.cells import Cells, between, width_of
 from rdverify.tables.bound.interior import solve
@@ -19,6 +21,8 @@ from rdverify.tables.bound.search import Target, envelope_at
 from rdverify.tables.bound.tangent import tangent
 from rdverify.tables.bound.witnesses import ROUNDING, channel_point, dual_line
 from rdverify.turns import working_precision
+from tests.effort import IS_THOROUGH, some
+from tests.tables.bound.sources import SOURCES
 
 GAUSSIAN, LAPLACE = find_source("gaussian"), find_source("laplace")
 
@@ -114,8 +118,44 @@ def test_the_ceiling_of_a_nearly_flat_constraint():
     assert 0 < ceiling(cells, 2, multipliers, 0)[0] / dense.max() - 1 < 1e-8
 
 
+@pytest.mark.parametrize("name", some(SOURCES, 3))
+def test_float64_rounding_is_far_inside_its_allowance(name):
+    """The same sums in Arb, from Arb's own moments of the cells."""
+    source, slope = find_source(name), 40
+    count = 3_000 if IS_THOROUGH else 100
+    edges, points = np.linspace(-0.9, 1.3, count + 1), np.linspace(-1, 1.4, 25)
+    cells = between(source, edges, width_of(slope))
+    found = solve(Kernel(cells, slope, points), cells.ample_masses, 1e-7)
+    line = dual_line(cells, slope, found.multipliers, 1)
+    point = channel_point(cells, slope, points, found.weights)
+    with working_precision(120):
+        mean_log, error, rate = arb(0), arb(0), arb(0)
+        constraint, shares = [arb(0)] * len(points), [arb(0)] * len(points)
+        for (a, b), u, ample in zip(pairwise(edges), found.multipliers, cells.ample_masses, strict=True):
+            mass, first, second = balls_of(source).moments(arb(a), arb(b))
+            if not mass > 0:
+                continue
+            centroid, own = first / mass, slope * (1 - slope * (arb(b) - a) ** 2 / 2)
+            spread, squares = second - first * centroid, [(centroid - y) ** 2 for y in points]
+            kernel = [(-own * square).exp() for square in squares]
+            mixture = sum(k * q for k, q in zip(kernel, found.weights, strict=True))
+            mean_log += mass * (arb(u) / ample).log() + slope * spread
+            error += spread
+            for j, (k, q) in enumerate(zip(kernel, found.weights, strict=True)):
+                constraint[j] += mass * u / ample * k
+                shares[j] += (joint := mass * k * q / mixture)
+                error += joint * squares[j]
+                rate += joint * (k * q / mixture).log()
+        rate -= sum(share * share.log() for share in shares)
+        sums = Kernel(cells, slope, points).at_points(found.multipliers)
+        assert all(exact - seen < ROUNDING / 100 for exact, seen in zip(constraint, sums, strict=True))
+        assert abs(line.intercept + ROUNDING + math.log1p(cells.tail_mass) - mean_log) < ROUNDING / 100
+        assert abs(point.rate - ROUNDING - cells.tail_rate - rate) < ROUNDING / 100
+        assert abs(slope * (point.distortion - cells.tail_distortion - error) - ROUNDING) < ROUNDING / 100
+
+
 def test_moments_that_do_not_add_up_are_refused(monkeypatch):
-    moments = cutting.moments
-    monkeypatch.setattr(cutting, "moments", lambda *given: moments(*given) * (1 + 1e-9))
+    cells = SourceFloats.cells
+    monkeypatch.setattr(SourceFloats, "cells", lambda *given: np.array(cells(*given)) * (1 + 1e-9))
     with pytest.raises(UndecidedError, match="not accurate enough"):
         tangent(LAPLACE, 2, 1e-3, 1e-3)
