@@ -20,9 +20,15 @@ GRIDDED = {
     "laplace": (11, lambda x: np.exp(-math.sqrt(2) * np.abs(x))),
     "uniform": (math.sqrt(3), np.ones_like),
 }
-POINTS = (("laplace", 0.1), ("laplace", 1), ("laplace", 4), ("uniform", 1), ("uniform", 4))
-GRIDS = (101, 201, 401, 801, 1601)
-SOURCES = ("laplace", "uniform", "logistic", "student-t(5)", "generalized-gaussian(0.5)")
+# Each with the three sizes of grid, out of 101 to 1601, that serve dit best.
+POINTS = (
+    ("laplace", 0.1, (201, 401, 801)),
+    ("laplace", 1, (201, 401, 801)),
+    ("laplace", 4, (401, 801, 1601)),
+    ("uniform", 1, (101, 201, 401)),
+    ("uniform", 4, (201, 401, 801)),
+)
+SOURCES = ("logistic", "student-t(5)", "generalized-gaussian(0.5)", "sphere(8)")
 RATES = (0.01, 1, 4)
 
 
@@ -44,8 +50,8 @@ def error_of(result, source):
     return max(found.distortion / upper - 1, 1 - found.distortion / lower, 0)
 
 
-def run_dit(source, slope, size, seconds):
-    """dit for this long. Its own rule would stop it early, at errors of 1e-3 to 1e-2."""
+def dit_errors(source, slope, size, seconds):
+    """As dit stops by itself, and after this long with its stopping rule switched off."""
     reach, density = GRIDDED[source]
     x = (np.arange(size) - (size - 1) / 2) * 2 * reach / size
     masses, matrix = density(x) / density(x).sum(), np.subtract.outer(x, x) ** 2
@@ -53,31 +59,29 @@ def run_dit(source, slope, size, seconds):
     def run(steps):
         return blahut_arimoto(masses, slope, lambda *_: matrix, max_iters=steps, restarts=1)
 
-    with mock.patch("numpy.isclose", lambda *_: False):
+    stopped = run(10**6)
+    with mock.patch("numpy.isclose", return_value=False):
         count = max(2, 2_000_000 // size**2)
         start, more = (timed(lambda steps=steps: run(steps))[0] for steps in (1, 1 + count))
-        steps = max(1, int((seconds - start) * count / max(more - start, more / 4)))
-        return run(steps), steps
+        driven = run(max(1, int((seconds - start) * count / max(more - start, more / 4))))
+    return error_of(stopped, source), error_of(driven, source)
 
 
-def compare(source, rate):
+def compare(source, rate, sizes):
     seconds, width = ours(source, rate)
     slope = 0.02 * rate / (bounds(source, 0.99 * rate)[1] - bounds(source, 1.01 * rate)[1])
-    tried = []
-    for size in GRIDS:
-        found, steps = run_dit(source, slope, size, 10 * seconds)
-        tried.append((float(error_of(found, source)), size, steps))
-    error, size, steps = min(tried)
-    return [source, str(rate), seconds, width, error, size, steps, "yes" if error <= width else "no"]
+    errors = np.min([dit_errors(source, slope, size, 10 * seconds) for size in sizes], axis=0)
+    verdict = "yes" if errors.min() <= width else "no"
+    return [source, str(rate), seconds, width, *map(float, errors), verdict]
 
 
 if __name__ == "__main__":
-    bounds("laplace", 2)
-    titles = ["source", "rate", "time (s)", "relative width", "dit's least error", "on grid"]
+    bounds("uniform", 2)
+    titles = ["source", "rate", "time (s)", "relative width"]
     report(
-        "One point of R(D), and dit with ten times as long on each of five grids",
-        [*titles, "after steps", "as accurate"],
+        "One point of R(D), and dit's least error on three grids",
+        [*titles, "dit as it stops", "dit for ten times as long", "as accurate"],
         [compare(*point) for point in POINTS],
     )
     rows = [[name, str(rate), *ours(name, rate)] for name in SOURCES for rate in RATES]
-    report("The bounds by source", titles[:4], rows)
+    report("The bounds by source", titles, rows)

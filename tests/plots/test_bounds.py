@@ -4,6 +4,8 @@ import pytest
 from rdverify import plots, table
 from rdverify.plots.bounds import shannon_rate, true_curve
 from rdverify.plots.figures import Figures
+from tests.effort import some
+from tests.tables.bound.sources import SOURCES
 
 LABEL = "Rate-distortion function"
 
@@ -12,7 +14,7 @@ def drawn(ax):
     return next((line.get_data() for line in ax.lines if line.get_label() == LABEL), None)
 
 
-@pytest.mark.parametrize("source", ["uniform", "laplace"])
+@pytest.mark.parametrize("source", some(SOURCES, 9))
 def test_the_curve_is_within_a_thousandth_of_a_bit(source):
     rates, errors = true_curve(source)
     assert (np.diff(errors) > 0).all()

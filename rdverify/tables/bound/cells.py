@@ -82,7 +82,8 @@ def between(source: Source, edges: Floats, width: float) -> Cells:
 
 def _tail_rate(masses: Floats, mean_steps: Floats) -> Floats:
     """Nats to say that a value is in a tail, and how many steps into it, with a geometric code."""
-    return masses * (1 - np.log(np.maximum(masses, 1e-300)) + np.log1p(abs(mean_steps)))
+    nats = 1 - np.log(np.maximum(masses, 1e-300)) + np.log1p(abs(mean_steps))
+    return np.asarray(masses * nats)
 
 
 def _tail_start(source: Source, side: int, width: float, aim: float, need: float) -> float:
@@ -92,5 +93,5 @@ def _tail_start(source: Source, side: int, width: float, aim: float, need: float
     starts = np.clip(side * distances, floats.lower, floats.upper)
     masses, means, _ = floats.within(*(starts, side * np.inf)[::side])
     allowed = np.where(distances < USUAL_REACH * width, aim, max(aim, need)) / 4
-    too_near = np.count_nonzero(_tail_rate(masses, (means - starts) / width) > allowed)
+    too_near = int(np.sum(_tail_rate(masses, (means - starts) / width) > allowed))
     return float(starts[min(too_near, len(starts) - 1)])

@@ -53,7 +53,9 @@ def _ordered(ends: Ends) -> Ends:
 
 
 def outward(lower: arb, upper: arb, digits: int) -> tuple[Decimal, Decimal]:
-    return rounded(lower.lower(), digits, ROUND_FLOOR), rounded(upper.upper(), digits, ROUND_CEILING)
+    return rounded(lower.lower(), digits, ROUND_FLOOR), rounded(
+        upper.upper(), digits, ROUND_CEILING
+    )
 
 
 def rounded(point: arb, digits: int, rounding: str) -> Decimal:

@@ -90,7 +90,8 @@ def with_true_gaps(
     plain = tabulate(digits=digits)
     check_rows(len(plain.rows), source)
     exact = plain if digits >= _ROW_DIGITS else tabulate(digits=_ROW_DIGITS)
-    named, rows, wide, empty = {show(sigma): sigma for sigma in sigmas}, [], [], []
+    named = {show(sigma): sigma for sigma in sigmas}
+    rows, wide, empty = [], list[str](), list[str]()
     for number, (row, close) in enumerate(zip(plain.rows, exact.rows, strict=True), 1):
         progress(number - 1, len(plain.rows), "true gap")
         gaps: list[Any] = [None] * len(_KEYS)
@@ -107,7 +108,8 @@ def with_true_gaps(
     notes += [f"row {listed(empty)} has no true gap, since {reason}"] * bool(empty)
     notes += doubts(source)
     same = {own.name: getattr(plain, own.name) for own in fields(Table)}
-    return GapTable(**same | {"rows": tuple(rows), "notes": (*plain.notes, *notes)}, plain=plain)
+    same.update(rows=tuple(rows), notes=(*plain.notes, *notes))
+    return GapTable(**same, plain=plain)
 
 
 def _gaps(
@@ -121,9 +123,9 @@ def _gaps(
         bits = arb(0, _NO_RATE) if rate and rate < _NO_RATE else _ball(rate)
         error = _ball(distortion) / enclose(sigma**2, enclosure.BITS)
         rates, errors = enclosure.rate_at(source, error), enclosure.distortion_at(source, bits)
-        in_bits = [bits - end for end in reversed(rates)]
-        in_db = [10 * (error / end).log() / arb(10).log() for end in reversed(errors)]
-        ends = [*enclosure.outward(*in_bits, digits), *enclosure.outward(*in_db, digits)]
+        in_bits = bits - rates[1], bits - rates[0]
+        least, most = (10 * (error / end).log() / arb(10).log() for end in reversed(errors))
+        ends = [*enclosure.outward(*in_bits, digits), *enclosure.outward(least, most, digits)]
         is_free = rates[1] < 1e-8
         widths = [relative_width(*errors), 0 if is_free else relative_width(*rates)]
     return ends, all(width <= AGREEMENT for width in widths)

@@ -44,6 +44,7 @@ def solve(kernel: Kernel, masses: Floats, gap: float) -> Solution:
         now = after
     return now
 
+
 def _step(
     kernel: Kernel, masses: Floats, now: Solution, mixture: Floats, least_barrier: float
 ) -> Solution | None:
@@ -60,15 +61,20 @@ def _step(
         pull = kernel.at_points(for_cells / mixture) + for_points / q - 1
         dq = dpbtrs(factor, pull, lower=1)[0]
         dmixture = kernel.at_cells(dq)
-        return dq, dmixture, (for_cells - u * dmixture) / mixture - u, (for_points - slack * dq) / q - slack
+        return (
+            dq,
+            dmixture,
+            (for_cells - u * dmixture) / mixture - u,
+            (for_points - slack * dq) / q - slack,
+        )
 
     def longest(dq: Floats, du: Floats, dslack: Floats) -> float:
         steepest = -min((dq / q).min(), (du / u).min(), (dslack / slack).min())
         return float(_TO_BOUNDARY / max(steepest, _TO_BOUNDARY))
 
     dq, dmixture, du, dslack = direction(masses, np.zeros_like(q))
-    size, barrier = longest(dq, du, dslack), q @ slack / len(q)
-    left = (q + size * dq) @ (slack + size * dslack) / (q @ slack)
+    size, barrier = longest(dq, du, dslack), float(q @ slack) / len(q)
+    left = float((q + size * dq) @ (slack + size * dslack) / (q @ slack))
     barrier = max(barrier * left**2, least_barrier)
     dq, _, du, dslack = direction(masses - size * du * dmixture, barrier - size * dq * dslack)
     size = longest(dq, du, dslack)

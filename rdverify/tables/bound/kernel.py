@@ -38,7 +38,9 @@ class Kernel:
         count, band = self.shape[1], max(block.shape[1] for *_, block in self.blocks)
         stored = np.zeros((count, 2 * band - 1))
         step = stored.itemsize
-        square = as_strided(stored.ravel()[band - 1 :], (count, count), ((2 * band - 2) * step, step))
+        square = as_strided(
+            stored.ravel()[band - 1 :], (count, count), ((2 * band - 2) * step, step)
+        )
         roots = np.sqrt(weights)
         for rows, columns, block in self.blocks:
             scaled = block * roots[rows, None]

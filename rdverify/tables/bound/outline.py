@@ -44,7 +44,9 @@ def _stretch(source: Source, left: _Knot, right: _Knot, depth: int) -> list[Floa
     if (max(abs(first), abs(last)) > 4 * _BEND or span > 2) and drop < 0 and depth < _DEEPEST:
         middle = _knot(source, -drop / (right.distortion - left.distortion))
         if left.distortion < middle.distortion < right.distortion:
-            return _stretch(source, left, middle, depth + 1) + _stretch(source, middle, right, depth + 1)
+            return _stretch(source, left, middle, depth + 1) + _stretch(
+                source, middle, right, depth + 1
+            )
     t = _BETWEEN
     rates = left.rate + t * drop + t * (1 - t) * ((1 - t) * first - t * last)
     return [np.array([math.log(left.distortion) + t * span, rates])]

@@ -64,7 +64,11 @@ def envelope_at(source: Source, target: Target) -> Envelope:
         if (is_tight and fine and aim < 1.5 * fine_aim) or fine == _FINE_SLOPES:
             return Envelope(tuple(trial.line for trial in trials), tuple(points))
         is_close = is_tight or miss**2 < 25 * fine_aim * min(rate, 1)  # it costs about its square
-        if fine or (is_close and aim < 2 * _ROUGH_OVER_FINE * fine_aim) or len(trials) >= _ROUGH_SLOPES:
+        if (
+            fine
+            or (is_close and aim < 2 * _ROUGH_OVER_FINE * fine_aim)
+            or len(trials) >= _ROUGH_SLOPES
+        ):
             fine, aim, need = fine + 1, fine_aim, fine_need
         else:
             aim = min(abs(miss) / 300, aim / 10 if is_tight else _ROUGHEST)

@@ -56,7 +56,9 @@ def listed(words: Sequence[str]) -> str:
 
 
 def doubts(source: Source) -> list[str]:
-    return [f"the bounds hold only if the density's moments are right: {source.doubt}"] * bool(source.doubt)
+    return [f"the bounds hold only if the density's moments are right: {source.doubt}"] * bool(
+        source.doubt
+    )
 
 
 def check_alone(schemes: int, name: str, options: Sequence[str]) -> None:

@@ -58,10 +58,14 @@ def tangent(
         hints = np.union1d(hints, _around(peaks, points, solution.weights))
     return max(found, key=lambda one: one.line.intercept)
 
+
 def _in_use(points: Floats, weights: Floats, step: float) -> Floats:
     """The points that hold a fair share of the weight near them, and their neighbours."""
     total = np.concatenate([[0], np.cumsum(weights)])
-    nearby = total[np.searchsorted(points, points + step)] - total[np.searchsorted(points, points - step)]
+    nearby = (
+        total[np.searchsorted(points, points + step)]
+        - total[np.searchsorted(points, points - step)]
+    )
     return points[np.convolve(weights > 0.02 * nearby, np.ones(3), "same") > 0]
 
 

@@ -18,9 +18,9 @@ ROUNDING = 1e-9
 
 
 def dual_line(cells: Cells, slope: float, multipliers: Floats, ceiling: float) -> Line:
-    """The dual's bound, for the function that is 1 in the tails and, in a cell of mass m and centroid
-    c, (u / m) exp(s (x - c)^2). Hoeffding's lemma puts its constraint below
-    `ceiling` plus the tails' mass.
+    """The dual's bound for the function that is (u / m) exp(s (x - c)^2) in a cell of mass m and
+    centroid c, and 1 in the tails. Hoeffding's lemma puts its constraint below `ceiling` plus the
+    tails' mass.
     """
     mean_log = cells.masses @ np.log(multipliers / cells.ample_masses) + slope * cells.spread
     return Line(slope, float(mean_log) - math.log(ceiling + cells.tail_mass) - ROUNDING)

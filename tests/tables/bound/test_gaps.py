@@ -21,7 +21,9 @@ def test_the_released_columns_stay_and_the_true_gap_follows_them():
     assert float(row.true_gap_db_lower) == pytest.approx(10 * math.log10(0.25 / 0.2072355), 1e-4)
     (bound,) = table("rate-distortion", distortion=0.25, source="uniform").rows
     assert row.true_gap_bits_lower <= 1 - bound.rate_upper
-    assert 1 - bound.rate_lower <= row.true_gap_bits_upper < row.true_gap_bits_lower + Decimal("1e-5")
+    assert (
+        1 - bound.rate_lower <= row.true_gap_bits_upper < row.true_gap_bits_lower + Decimal("1e-5")
+    )
 
 
 @pytest.mark.parametrize("digits", [2, 12])
@@ -40,7 +42,9 @@ def test_rows_at_the_ends_of_the_curve():
     (lossless,) = table("topk", beta=0, true_gap=True).rows
     assert lossless.true_gap_bits_upper == lossless.gap_bits == Decimal("-inf")
     (silent,) = table("ternary", beta=10**6, true_gap=True).rows
-    assert -1e-9 < silent.true_gap_bits_lower <= silent.gap_bits <= silent.true_gap_bits_upper < 1e-9
+    assert (
+        -1e-9 < silent.true_gap_bits_lower <= silent.gap_bits <= silent.true_gap_bits_upper < 1e-9
+    )
 
 
 def test_a_sampled_row_has_no_true_gap(monkeypatch):

@@ -41,7 +41,7 @@ def test_the_gaussian_is_exact_and_rounded_outward():
 
 @pytest.mark.parametrize(
     ("source", "rate"),
-    some([(source, rate) for source in SOURCES for rate in (0.01, 0.05, 0.3, 1, 2.5, 4)], 13),
+    some([(source, rate) for source in SOURCES for rate in (0.01, 0.05, 0.3, 1, 2.5, 4)], 23),
 )
 def test_the_bounds_agree_both_ways_and_with_each_other(source, rate):
     forth = row(source, rate=rate)
