@@ -40,7 +40,6 @@ class BlockAudit(ScalarAudit):
     scaling: str
     full_scale: float | None
     pins: tuple[float, ...]
-    proved_optimal: bool
 
     def _subject(self) -> str:
         target = "" if self.full_scale is None else f" to {self.full_scale:g}"
@@ -50,10 +49,7 @@ class BlockAudit(ScalarAudit):
 
     def _optimum(self) -> list[tuple[str, Cell]]:
         held = [("holding", listed(map(Fraction, self.pins)))] if self.pins else []
-        return [
-            ("optimum" if self.proved_optimal else "best found", self.optimal_distortion),
-            *held,
-        ]
+        return [*super()._optimum(), *held]
 
     def _blocks(self) -> Sequence[Block]:
         how = "The distortions are certified"

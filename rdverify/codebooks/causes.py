@@ -8,10 +8,12 @@ from scipy import optimize
 
 from rdverify.arithmetic.float64 import Floats
 from rdverify.codebooks.known import KnownGrid, is_evenly_spaced, recognise
+from rdverify.codebooks.sphere import nearest_sphere
 from rdverify.engine.density import Density, density_of
 from rdverify.model.sources import SOURCES
-from rdverify.scalar.cells import Cells
-from rdverify.scalar.newton import least_distortion
+from rdverify.scalar.cells import Cells, mirrored
+from rdverify.scalar.mesh import mesh_of
+from rdverify.scalar.newton import is_proved, least_distortion, refined
 
 _ROUNDING = 1e-12
 _UNUSED = 1e-9
@@ -96,6 +98,9 @@ def likely_causes(
     if found < _ROUNDING:
         yield "the levels are the optimal ones, to the digits given"
         return
+    if not density.source.is_symmetric and (moved := _moved(levels, optimum.levels, sigma)):
+        yield moved
+        return
     if count > 1 and 0 <= levels.min() < levels.max():
         if count > 2 and is_evenly_spaced(levels) and not _is_a_good_half(density, levels):
             step, centre = np.ptp(levels) / (count - 1) * sigma, levels.mean() * sigma
@@ -115,8 +120,14 @@ def likely_causes(
     if typo := one_wrong_entry(levels, optimum.levels):
         yield f"one mistyped entry: {typo[0] * sigma:.6g} should be {typo[1] * sigma:.6g}"
         return
+    if not is_proved(density, count) and (local := _lesser_optimum(density, levels, optimum)):
+        yield local
+        return
     scale, rescaled = best_scale(density, levels, thresholds)
     left = rescaled / optimum.distortion - 1
+    if other := _other_source(density, levels, sigma, left):
+        yield other
+        return
     if left > _OPTIMAL and (made_for := equal_shares_sigma(density, levels)):
         yield (
             "its levels are the centroids of equally likely cells, which is where Lloyd's "
@@ -141,14 +152,6 @@ def likely_causes(
     if left < min(small, found / 2, max(tolerance, 0.02)):
         yield f"it was made for another sigma, {sigma_text(sigma / scale)}"
         return
-    for source in SOURCES.values():
-        other = density_of(source)
-        if other is not density and count > 3:
-            factor, error = best_scale(other, levels, midpoints(levels))
-            if error < least_distortion(other, count).distortion * (1 + min(1e-4, left / 10)):
-                even = " (its levels are evenly spaced)" * other.is_flat
-                yield f"it is optimal for a {source.name} source, sigma {sigma / factor:.4g}{even}"
-                return
     p, centroids, _ = density.cells(thresholds)
     rare = int(np.sum(p < _UNUSED * optimum.probabilities.min() * count))
     if (unused := rare - repeats * (p == 0).any()) > 0:
@@ -158,6 +161,55 @@ def likely_causes(
     residual, distance = (np.abs(levels - other).max() for other in (centroids, optimum.levels))
     if count > 2 and p.min() > 0 and residual < 0.02 * distance:
         yield STOPPED_EARLY
+
+
+def _moved(levels: Floats, optimal: Floats, sigma: float) -> str | None:
+    """On an asymmetric source: the optimum for it with another mean, or the other way round."""
+    if len(levels) < 4:
+        return None
+    for sign, shape in ((1, optimal), (-1, -optimal[::-1])):
+        scale, shift = np.polyfit(shape, levels, 1)
+        if np.all(np.abs(shift + scale * shape - levels) < 0.01 * scale * np.gradient(shape)):
+            if sign < 0:
+                return "it is the mirror image of the optimum, and this source is not symmetric"
+            if abs(shift) > 0.01 * scale:
+                return (
+                    f"it is the optimum for a mean of {shift * sigma:.4g} and sigma "
+                    f"{scale * sigma:.4g}, but every source is moved to mean 0"
+                )
+    return None
+
+
+def _lesser_optimum(density: Density, levels: Floats, optimum: Cells) -> str | None:
+    """Whether the table has settled, but at another solution of Lloyd's conditions."""
+    edges = midpoints(levels)
+    is_even = density.source.is_symmetric and np.allclose(edges, mirrored(edges), atol=1e-3)
+    run = refined(density, mirrored(edges) if is_even else edges)
+    left = distortion_of(density, levels, edges) - run.distortion
+    if not (run.converged and 0 < 10 * abs(left) + _ROUNDING < run.distortion - optimum.distortion):
+        return None
+    cause = "each level is the centroid of its cell, but Lloyd's conditions have a better solution"
+    is_lopsided = not np.array_equal(optimum.thresholds, mirrored(optimum.thresholds))
+    return cause + ", which is not symmetric" * (is_even and is_lopsided)
+
+
+def _other_source(density: Density, levels: Floats, sigma: float, left: float) -> str | None:
+    """One that the table suits far better than it does this one at any scale, which leaves `left`."""
+    count = len(levels)
+    sphere = nearest_sphere(levels * sigma) if 1 < count <= 4_096 else None
+    if sphere and sphere.is_exact and sphere.density.source.name != density.source.name:
+        return (
+            f"it is optimal for a coordinate of a unit vector of {sphere.dimension}: pass --source "
+            f"'{sphere.density.source.name}' --sigma '{sphere.sigma_text}'"
+        )
+    for other in map(density_of, SOURCES.values()):
+        if other is not density and count > 3 and left > 1e3 * _ROUNDING:
+            factor, error = best_scale(other, levels, midpoints(levels))
+            if error < least_distortion(other, count).distortion * (1 + min(1e-4, left / 10)):
+                even = " (its levels are evenly spaced)" * other.is_flat
+                name = other.source.name
+                return f"it is optimal for a {name} source, sigma {sigma / factor:.4g}{even}"
+    return None
 
 
 def _is_a_good_half(density: Density, levels: Floats) -> bool:
@@ -171,9 +223,8 @@ def equal_shares_sigma(density: Density, levels: Floats) -> float | None:
     count = len(levels)
     if not 4 <= count <= 4096 or density.is_flat:
         return None
-    tails = density.tail_point(np.arange(1, (count + 1) // 2) / count)
-    edges = np.concatenate([-tails, [0.0] * (1 - count % 2), tails[::-1]])
-    centroids = density.cells(edges)[1]
+    mesh = mesh_of(density)
+    centroids = density.cells(mesh.points(np.arange(1, count) / count, mesh.probabilities))[1]
     sigma = float(levels @ centroids / (centroids @ centroids))
     fits = sigma > 0 and np.all(np.abs(levels / sigma - centroids) < 0.02 * np.gradient(centroids))
     return sigma if fits else None
@@ -197,7 +248,7 @@ def stopped_early_sigma(
     def pull(sigma: float) -> float:
         return float(residuals(sigma) @ np.sign(levels))
 
-    low, high = reach / (2 * optimal[-1]), 2 * reach / optimal[-1]
+    low, high = np.array([0.5, 2]) * reach / np.abs(optimal).max()
     if not pull(low) > 0 > pull(high):
         return None
     fitted = float(optimize.brentq(pull, low, high, rtol=1e-6, xtol=1e-300))

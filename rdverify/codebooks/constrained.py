@@ -12,7 +12,7 @@ from rdverify.arithmetic.balls import enclose
 from rdverify.codebooks.causes import distortion_of, midpoints
 from rdverify.codebooks.scalar import DIGITS, ScalarAudit, check_reach
 from rdverify.engine.density import Density
-from rdverify.output.document import Block, Cell, Paragraph
+from rdverify.output.document import Block, Paragraph
 from rdverify.sampling.estimates import entropy
 from rdverify.scalar.design import entropy_constrained
 from rdverify.scalar.distortion import enclose_distortion
@@ -36,9 +36,6 @@ class ConstrainedAudit(ScalarAudit):
 
     def _subject(self) -> str:
         return f"{len(self.levels):,} levels, entropy-coded at {self.rate:.6g} bits"
-
-    def _optimum(self) -> list[tuple[str, Cell]]:
-        return [("best found", self.optimal_distortion)]
 
     def _blocks(self) -> Sequence[Block]:
         how = "The rival has the same entropy, matched in float64, and is not proved the best."

@@ -2,11 +2,10 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
-from scipy import special
 
 from rdverify.arithmetic.float64 import Floats
 from rdverify.codebooks.causes import (
@@ -19,6 +18,7 @@ from rdverify.codebooks.causes import (
     stopped_early_sigma,
 )
 from rdverify.codebooks.known import KnownGrid, is_evenly_spaced, recognise
+from rdverify.codebooks.sphere import USUAL, SphereFit, nearest_sphere, sphere_density
 from rdverify.engine.density import Density
 from rdverify.scalar.newton import least_distortion
 
@@ -37,7 +37,8 @@ _optimum = lru_cache(maxsize=256)(least_distortion)
 class Identity:
     """With a `density`, it is meant as that source's optimum at `sigma`, and is audited as one.
 
-    Otherwise `fault` says whether it is off.
+    Otherwise `fault` says whether it is off. It `is_sphere` if that source was not among those
+    sought, but is the sphere's coordinate.
     """
 
     what: str
@@ -46,6 +47,7 @@ class Identity:
     half: bool = False
     grid: KnownGrid | None = None
     fault: str | None = None
+    is_sphere: bool = False
 
 
 def identify(values: Sequence[float], densities: Sequence[Density], words: str) -> Identity | None:
@@ -56,21 +58,32 @@ def identify(values: Sequence[float], densities: Sequence[Density], words: str) 
         return None
     half = bool(table[0] >= 0)
     whole = np.concatenate([-table[table > 0][::-1], table]) if half else table
-    fits = (_optimal(d, whole, half) or _thresholds(d, whole, half) for d in densities)
-    found = next(filter(None, fits), None)
-    is_usual = found and (found.sigma or "").startswith("1/")
-    if not is_usual and (dimension := _sphere_dimension(whole)):
-        return Identity(_part(half, f"Lloyd-Max, a coordinate of a unit vector of {dimension}"))
-    if found:
+    sphere = nearest_sphere(whole)
+    if found := _on_the_sphere(sphere, whole, half):
         return found
+    views = [(density, view) for density in densities for view in _views(density, whole)]
+    fits = (_optimal(*view, half) or _thresholds(*view, half) for view in views)
+    if found := next(filter(None, fits), None):
+        return _or_its_sphere(found, whole)
     grid = recognise(table)
     if not (grid and not grid.differences) and _is_an_output(table, words.partition("\n")[0]):
         return None
     if grid:
         return _as_grid(grid, len(table), words)
-    if any(_has_an_added_zero(density, whole) for density in densities):
+    if any(_has_an_added_zero(*view) for view in views) or _is_a_sphere_with_zeros(whole):
         return None
-    return next((meant for d in densities for meant in _meant(d, whole, half, words)), None)
+    if sphere and sphere.usual_miss < 0.01:
+        for meant in _meant(sphere.density, whole, half, words):
+            if meant.what.endswith(f"sigma {sphere.sigma_text}"):
+                return replace(meant, is_sphere=True)
+    found = next((meant for view in views for meant in _meant(*view, half, words)), None)
+    return found and _or_its_sphere(found, whole)
+
+
+def _views(density: Density, table: Floats) -> list[Floats]:
+    """On a symmetric source, the mirror image of an optimum is one too."""
+    has_two = density.source.is_symmetric and not density.source.is_log_concave
+    return [table, -table[::-1]] if has_two else [table]
 
 
 def _is_an_output(table: Floats, name: str) -> bool:
@@ -167,21 +180,45 @@ def _thresholds(density: Density, table: Floats, half: bool) -> Identity | None:
     return None
 
 
-def _sphere_dimension(table: Floats) -> int | None:
-    """The d for which each level is its cell's centroid, under the density (1 - x^2)^((d - 3)/2).
+def _on_the_sphere(fit: SphereFit | None, table: Floats, half: bool) -> Identity | None:
+    """Such a table is near the Gaussian's optimum, and is no fault."""
 
-    Such a table is near the Gaussian's optimum, and is no fault.
-    """
-    if len(table) < 4 or np.abs(table).max() >= 1 or not np.all(np.diff(table) > 0):
-        return None
-    edges = np.concatenate([[-1], midpoints(table), [1]])
-    for d in (*range(4, 32, 4), *range(32, 257, 16), 384, 512, 768, 1024):
-        a = (d - 1) / 2
-        mass = np.diff(special.betainc(a, a, (edges + 1) / 2))
-        first = -np.diff((1 - edges**2) ** a) / (2 * a * special.beta(0.5, a))
-        if np.all(np.abs(first - table * mass) < 0.02 / len(table) * np.gradient(table) * mass):
-            return d
+    def what(fit: SphereFit) -> str:
+        sigma = ", sigma 1" * fit.is_standard
+        return f"Lloyd-Max, a coordinate of a unit vector of {fit.dimension}{sigma}"
+
+    if fit and fit.is_exact:
+        return Identity(_part(half, what(fit)), fit.density, fit.sigma_text, half, is_sphere=True)
+    inner = table[1:-1] if len(table) > 3 and table[-1] == 1 == -table[0] else table
+    for edges in (inner, *[np.sort(np.append(inner, 0.0))] * (half and 0 not in inner)):
+        if (found := nearest_sphere(edges, is_thresholds=True)) and found.is_exact:
+            name = _part(half, f"thresholds of {what(found)}")
+            return Identity(name, sigma=found.sigma_text, half=half)
     return None
+
+
+def _is_a_sphere_with_zeros(table: Floats) -> bool:
+    others = table[table != 0]
+    fit = nearest_sphere(others) if 3 < len(others) < len(table) else None
+    return bool(fit and fit.is_exact)
+
+
+def _or_its_sphere(found: Identity, table: Floats) -> Identity:
+    """A table at sigma 1/sqrt(d) is held to the Gaussian or the sphere, whichever it suits more."""
+    if not (found.density and found.density.source.name == "gaussian" and found.sigma):
+        return found
+    dimension = next((d for d in USUAL if found.sigma == f"1/sqrt({d})"), None)
+    if dimension is None:
+        return found
+    unit, sphere = table * dimension**0.5, sphere_density(dimension)
+    own, other = (
+        distortion_of(density, unit, midpoints(unit)) / _optimum(density, len(unit)).distortion - 1
+        for density in (found.density, sphere)
+    )
+    if own < _CLOSE or other > own / 2:
+        return found
+    what = found.what.replace("gaussian", sphere.source.name)
+    return replace(found, what=what, density=sphere, is_sphere=True)
 
 
 def _meant(density: Density, table: Floats, half: bool, words: str) -> Iterator[Identity]:

@@ -18,9 +18,11 @@ from rdverify.engine.density import Density
 from rdverify.errors import InputError
 from rdverify.output.document import Block, Cell, Column, Entry, Grid
 from rdverify.output.result import Result
+from rdverify.scalar.cells import Cells, cells_of
 from rdverify.scalar.distortion import enclose_distortion
-from rdverify.scalar.enclosures import enclose_lloyd_max
-from rdverify.scalar.newton import least_distortion
+from rdverify.scalar.enclosures import enclose_stationary
+from rdverify.scalar.newton import is_proved, least_distortion, refined
+from rdverify.scalar.search import Run, best_of
 from rdverify.symbolic.certify import certify_closely
 from rdverify.symbolic.numbers import show
 from rdverify.symbolic.symbols import Expr
@@ -36,6 +38,7 @@ class ScalarAudit(Result):
     `worst_level` is the index, in rising order, of the level farthest from its optimal place.
     Multiplying the table by `best_scale` leaves `excess_after_scaling`. `known_grid` is the grid
     of a format that the table is, or nearly is. `origin` says what was read from a file.
+    Unless `proved_optimal`, the rival is the best found, and the true excess may be larger.
     """
 
     source: str
@@ -53,6 +56,7 @@ class ScalarAudit(Result):
     tolerance: float
     passed: bool
     known_grid: KnownGrid | None
+    proved_optimal: bool = field(default=False, kw_only=True)
     origin: Origin | None = field(default=None, kw_only=True)
 
     @property
@@ -68,7 +72,7 @@ class ScalarAudit(Result):
         return f"{len(self.levels):,} levels"
 
     def _optimum(self) -> list[tuple[str, Cell]]:
-        return [("optimum", self.optimal_distortion)]
+        return [("optimum" if self.proved_optimal else "best found", self.optimal_distortion)]
 
     def _blocks(self) -> Sequence[Block]:
         k, left = self.worst_level, self.excess_after_scaling
@@ -121,10 +125,11 @@ def audit_scalar(
     """`levels` and `thresholds` must each be in rising order."""
     count, scale = len(levels), float(sigma)
     check_reach([*levels, *(thresholds or ())], scale)
-    optimum = least_distortion(density, count)
+    unit = np.array(levels, dtype=np.float64) / scale
+    optimum = _rival(density, unit)
 
     def enclosures(bits: int) -> list[arb]:
-        best = enclose_lloyd_max(density, count, optimum.thresholds[count // 2 :], bits).distortion
+        best = enclose_stationary(density, optimum, bits).distortion
         with working_precision(bits + 8 * count.bit_length()):
             own, variance = (
                 enclose_distortion(density, levels, thresholds, sigma),
@@ -133,7 +138,6 @@ def audit_scalar(
             return [own * variance, best * variance, own / best - 1, 10 * (own / best).log_base(10)]
 
     distortion, optimal, excess, decibels = certify_closely(enclosures, DIGITS)
-    unit = np.array(levels, dtype=np.float64) / scale
     edges = (
         midpoints(unit) if thresholds is None else np.array(thresholds, dtype=np.float64) / scale
     )
@@ -162,4 +166,16 @@ def audit_scalar(
         tolerance,
         passed,
         known,
+        proved_optimal=is_proved(density, count),
     )
+
+
+def _rival(density: Density, levels: Floats) -> Cells:
+    """Where the optimum is only searched for, the table itself is one more start."""
+    best = least_distortion(density, len(levels))
+    if is_proved(density, len(levels)):
+        return best
+    own = refined(density, midpoints(levels))
+    best = best_of([Run(best, True, best.distortion), *[own] * own.converged]).cells
+    images = [best, *[cells_of(density, -best.thresholds[::-1])] * density.source.is_symmetric]
+    return min(images, key=lambda image: float(np.abs(image.levels - levels).sum()))

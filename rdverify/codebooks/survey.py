@@ -163,9 +163,11 @@ class _Judge:
             return Finding(
                 table.origin, status, what, sorted(values), len(values), causes, identity.grid
             )
+        # The sphere's table is a legitimate choice wherever the Gaussian's is expected.
+        is_own = self.source is None or (identity.is_sphere and self.source == "gaussian")
         result = audit(
             [exactly(value) for row in table.rows for value in row],
-            source=self.source or identity.density.source.name,
+            source=identity.density.source.name if is_own else self.source,
             sigma=identity.sigma if self.sigma is None or table.is_unscaled else self.sigma,
             tolerance=self.tolerance,
             half=identity.half,

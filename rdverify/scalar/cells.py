@@ -54,3 +54,8 @@ def _entropy(p: Floats) -> float:
 
 def mirrored(thresholds: Floats) -> Floats:
     return (thresholds - thresholds[::-1]) / 2
+
+
+def is_mirrored(density: Density, thresholds: Floats) -> bool:
+    """Whether the source and these thresholds are both symmetric about 0."""
+    return density.source.is_symmetric and np.array_equal(thresholds, -thresholds[::-1])

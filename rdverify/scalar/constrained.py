@@ -1,31 +1,28 @@
 """The best entropy-constrained scalar quantizer that odd, even and asymmetric starts lead to."""
 
-from collections.abc import Callable, Iterator
-
 import numpy as np
 import scipy  # loads `optimize` on first use
 
-from rdverify.arithmetic.float64 import Floats
 from rdverify.engine.density import Density
 from rdverify.errors import UndecidedError
 from rdverify.scalar.cells import Cells, cells_of
-from rdverify.scalar.descent import EMPTY, FARTHEST, Descent, descend, without_empty
+from rdverify.scalar.descent import Descent, descend, without_empty
 from rdverify.scalar.goals import Goal
 from rdverify.scalar.newton import least_distortion
-
-Shape = Callable[[float], Floats]
+from rdverify.scalar.shapes import Shape, all_shapes, even_shapes, half_width
 
 _LADDER = 1.07
+_WIDE = 80.0
 
 
 def best_constrained(density: Density, goal: Goal, most: int | None) -> Descent:
     """The best of all starts. If one that did not converge is better still, that is an error."""
-    starts = [
-        found[1] for shape in _shapes(density, goal, most) if (found := _fit(density, goal, shape))
-    ]
+    guess = goal.high_rate_step(float(density.source.entropy_power))
+    fits = (_fit(density, goal, shape) for shape in all_shapes(density, guess, most))
+    starts = [fit[1] for fit in fits if fit]
     if density.is_flat and goal.kind != "lambda":
         # Equal cells are a corner of a flat source's curve, which no spacing finds exactly.
-        count = round(2 * density.edge / goal.high_rate_step(float(density.source.entropy_power)))
+        count = round(2 * density.support[1] / guess)
         equal = least_distortion(density, max(1, min(count, most or count)))
         starts = [equal, *starts] if goal.is_met(equal) else starts
     runs = [descend(density, start, goal) for start in starts]
@@ -42,51 +39,18 @@ def best_constrained(density: Density, goal: Goal, most: int | None) -> Descent:
 def best_uniform_threshold(
     density: Density, goal: Goal, most: int | None
 ) -> tuple[float, Cells] | None:
-    """The step and cells of the better of the two symmetric even spacings, with centroid levels."""
-    fits = [_fit(density, goal, _even(density, offset, most)) for offset in (0.5, 0.0)]
+    """The step and cells of the best even spacing, with centroid levels."""
+    fits = [_fit(density, goal, shape) for shape in even_shapes(density, most)]
     found = [fit for fit in fits if fit]
     least = min((goal.cost(cells) for _, cells in found), default=0.0)
     return next((fit for fit in found if goal.cost(fit[1]) <= least * (1 + 1e-10)), None)
 
 
-def _shapes(density: Density, goal: Goal, most: int | None) -> Iterator[Shape]:
-    yield from (_even(density, offset, most) for offset in (0.5, 0.0))
-    guess = goal.high_rate_step(float(density.source.entropy_power))
-    if most is not None and most * guess < 8 * float(density.tail_point(EMPTY)):
-        for count in range(most, max(most - 2, 1), -1):
-            # The first cell's width is the unit, so that a step means much the same in each shape.
-            optimum = least_distortion(density, count)
-            unit = optimum.thresholds / np.diff(optimum.levels).min()
-            yield lambda step, unit=unit: step * unit  # type: ignore[misc]
-    yield from (_even(density, offset, most, symmetric=False) for offset in (0.5, 0.25))
-    if np.isfinite(density.edge):
-        # On a bounded source the best has equal cells but for one at the end.
-        yield (
-            lambda step: (
-                np.arange(1, min(most or np.inf, 2 * density.edge / step)) * step - density.edge
-            )
-        )
-
-
-def _even(density: Density, offset: float, most: int | None, symmetric: bool = True) -> Shape:
-    reach = float(density.tail_point(FARTHEST))
-
-    def thresholds(step: float) -> Floats:
-        side = int(min(reach / step, most or np.inf)) + 1
-        places = np.arange(-side, side + 1) + offset
-        places = places[np.abs(places) * step < reach]
-        if most is not None and len(places) >= most:
-            count = most - 1 - (symmetric and (most % 2 == 0) != (offset == 0))
-            places = np.sort(places[np.lexsort((-places, np.abs(places)))[:count]])
-        return step * places
-
-    return thresholds
-
-
 def _fit(density: Density, goal: Goal, shape: Shape) -> tuple[float, Cells] | None:
     """The step at which a shape meets the goal's constraint, or has the least cost."""
     guess = goal.high_rate_step(float(density.source.entropy_power))
-    widest = 4 * float(density.tail_point(EMPTY))
+    far = 4 * half_width(density)
+    widest = min(far, max(_WIDE, 30 * guess))
     top = widest if guess > 0.3 else 400 * guess if len(shape(guess)) < 1 / guess else 3 * guess
     steps = top / _LADDER ** np.arange(np.log(top / (min(guess, 2) / 4)) / np.log(_LADDER))
 
@@ -106,6 +70,8 @@ def _fit(density: Density, goal: Goal, shape: Shape) -> tuple[float, Cells] | No
         step = float(search.x if search.fun < costs[k] else steps[k])
         return step, at(step)
     wider = None
+    if top == widest < far:  # a heavy tail may hold the only thresholds
+        steps = np.concatenate([np.geomspace(far, top, 24)[:-1], steps])
     if len(shape(steps[-1])) == len(shape(steps[-1] / 4)):  # the level limit binds: go on towards 0
         steps = np.concatenate([steps, steps[-1] / 2 ** np.arange(1, 30)])
     for step in steps:

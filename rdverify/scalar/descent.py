@@ -1,16 +1,18 @@
 """From one start to a local optimum under an entropy constraint, by damped Newton steps."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from scipy.linalg import LinAlgError, solve_banded
 
 from rdverify.arithmetic.float64 import Floats
 from rdverify.engine.density import Density
-from rdverify.scalar.cells import Cells, cells_of, mirrored
+from rdverify.scalar.cells import Cells, cells_of, is_mirrored, mirrored
 from rdverify.scalar.goals import Goal
+from rdverify.scalar.mesh import mesh_of, weighted
 
-# A cell less likely than this changes neither rate nor distortion in the digits shown.
+# A cell with less `weighted` probability changes neither rate nor distortion in the digits shown.
 EMPTY = 1e-12
 # An unbounded source's optimum has cells without end. Thresholds with less than `_FROZEN` beyond
 # them stand still, as a wall for the others: a free outermost cell would swallow its neighbours.
@@ -18,6 +20,7 @@ FARTHEST = 1e-19
 _FROZEN = 1e-15
 _MOST_STEPS = 150
 _SETTLED = 1e-9
+_STALLED, _PATIENCE = 1e-8, 20
 
 
 @dataclass(frozen=True)
@@ -32,21 +35,30 @@ class Descent:
 def without_empty(density: Density, thresholds: Floats, spare_tails: bool = True) -> Cells:
     """Merge each empty cell into its neighbour on the side of 0. The far tails may be spared."""
     cells = cells_of(density, thresholds)
-    empty = cells.probabilities < EMPTY
-    if spare_tails and len(thresholds) and np.isinf(density.edge):
+    p, middle = cells.probabilities, int(cells.probabilities.argmax())
+    empty = weighted(p, cells.levels) < EMPTY
+    if spare_tails and len(thresholds):
         outer = np.concatenate([[0], _outer_mass(cells), [0]])
-        empty &= cells.probabilities <= 1e-9 * np.maximum(outer[:-1], outer[1:])
+        is_spared = np.repeat(has_tails(density), [middle, len(p) - middle])
+        empty &= ~is_spared | (p <= 1e-9 * np.maximum(outer[:-1], outer[1:]))
     if not empty.any():
         return cells
-    middle = int(cells.probabilities.argmax())
     gone = np.concatenate([empty[:middle], empty[middle + 1 :]])
     return cells_of(density, thresholds[~gone])
 
 
+@lru_cache(maxsize=64)
+def has_tails(density: Density) -> tuple[bool, bool]:
+    """Below and above: whether the source fades out, and is not cut off by an end."""
+    (low, high), (first, last) = density.support, mesh_of(density).reach(EMPTY)
+    return first - low > 0.5, high - last > 0.5
+
+
 def descend(density: Density, start: Cells, goal: Goal) -> Descent:
     """A symmetric start stays symmetric."""
-    symmetric = np.array_equal(start.thresholds, -start.thresholds[::-1])
+    symmetric = is_mirrored(density, start.thresholds)
     cells, damping, lam = start, 0.0, goal.value
+    costs: list[float] = []
     for _ in range(_MOST_STEPS):
         if not (_outer_mass(cells) >= EMPTY).any():
             return Descent(cells, lam, goal.is_met(cells))
@@ -65,6 +77,10 @@ def descend(density: Density, start: Cells, goal: Goal) -> Descent:
         level = all(np.abs(slope).max() < 1e-11 for slope in cells.slopes())
         if level or settled[_outer_mass(cells) >= EMPTY].all():
             return Descent(cells, lam, goal.is_met(cells) and (lam > 0 or level))
+        # In a heavy tail, cells that hardly count go on merging long after the cost has settled.
+        costs.append(goal.cost(cells))
+        if not density.source.is_log_concave and _has_stalled(costs) and damping < 1:
+            return Descent(cells, lam, goal.is_met(cells) and lam > 0)
         moved = _restored(density, cells.thresholds + _limited(cells, step), goal, symmetric)
         # Judged by J, in which what is left of the constraint's miss cancels.
         judge = Goal("lambda", lam)
@@ -73,6 +89,10 @@ def descend(density: Density, start: Cells, goal: Goal) -> Descent:
         else:
             damping = max(4 * damping, 1e-4)
     return Descent(cells, lam, False)
+
+
+def _has_stalled(costs: list[float]) -> bool:
+    return len(costs) > _PATIENCE and abs(costs[-_PATIENCE] - costs[-1]) < _STALLED * costs[-1]
 
 
 def _newton_step(
@@ -100,9 +120,10 @@ def _newton_step(
 
 
 def _outer_mass(cells: Cells) -> Floats:
-    """The probability on the far side of each threshold."""
+    """The `weighted` probability on the far side of each threshold."""
     p = cells.probabilities
-    return np.minimum(np.cumsum(p)[:-1], np.cumsum(p[::-1])[-2::-1])
+    outer = np.minimum(np.cumsum(p)[:-1], np.cumsum(p[::-1])[-2::-1])
+    return weighted(outer, cells.thresholds)
 
 
 def _limited(cells: Cells, step: Floats) -> Floats:

@@ -1,5 +1,6 @@
 """Designing a scalar quantizer from a density: which solver answers which request."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from decimal import Decimal
@@ -11,14 +12,15 @@ from flint import arb, ctx
 from rdverify.arithmetic.balls import enclose
 from rdverify.engine.density import Density
 from rdverify.errors import InputError
-from rdverify.scalar.cells import Cells, cells_of
+from rdverify.scalar.cells import Cells, cells_of, is_mirrored
 from rdverify.scalar.constrained import best_constrained, best_uniform_threshold
-from rdverify.scalar.descent import without_empty
-from rdverify.scalar.enclosures import enclose_lloyd_max, enclose_uniform
+from rdverify.scalar.descent import FARTHEST, without_empty
+from rdverify.scalar.enclosures import enclose_shifted, enclose_stationary, enclose_uniform
 from rdverify.scalar.goals import Goal
-from rdverify.scalar.newton import least_distortion
+from rdverify.scalar.mesh import mesh_of
+from rdverify.scalar.newton import is_proved, least_distortion
 from rdverify.scalar.result import Certified, ScalarDesign
-from rdverify.scalar.uniform import best_step, with_even_levels
+from rdverify.scalar.uniform import Even, best_even
 from rdverify.symbolic.certify import certify_closely
 from rdverify.symbolic.numbers import MAX_DIGITS, show, whole
 from rdverify.symbolic.symbols import Expr
@@ -27,6 +29,7 @@ MAX_LEVELS = 1 << 20
 MAX_CERTIFIED_LEVELS = 1 << 16
 MAX_CERTIFIED_DIGITS = 4_000_000
 LEAST_RATE, MOST_RATE = 1e-6, 10.0
+_LIGHT_TAILS, _FEWEST_FOR_TAILS = 100, 512
 
 
 def fixed_rate(
@@ -36,13 +39,16 @@ def fixed_rate(
     count = whole(count, "levels", 1 + uniform, MAX_LEVELS)
     if digits is not None:
         _check_size(count, digits)
-    step = best_step(density, count) if uniform else None
-    cells = with_even_levels(density, count, step) if step else least_distortion(density, count)
-    certify = lru_cache(maxsize=4)(lambda wanted: _certified(density, cells, step, sigma, wanted))
+    even = best_even(density, count) if uniform else None
+    cells = even.cells if even else least_distortion(density, count)
+    certify = lru_cache(maxsize=4)(lambda wanted: _certified(density, cells, even, sigma, wanted))
     design = _scaled("Uniform" if uniform else "Lloyd-Max", density, cells, sigma)
-    if step:
-        step_size = step * float(sigma)
-        design = replace(design, step=step_size, clipping_point=step_size * count / 2, lam=None)
+    if even:
+        step, centre = even.step * float(sigma), even.centre * float(sigma)
+        design = replace(design, step=step, clipping_point=step * count / 2, centre=centre, lam=None)
+    # Two levels are always evenly spaced, and so are three that are symmetric.
+    is_free = not uniform or density.is_flat or count <= 2 + density.source.is_symmetric
+    design = replace(design, proved_optimal=is_free and is_proved(density, count))
     return replace(design, certified=None if digits is None else certify(digits), _certify=certify)
 
 
@@ -56,30 +62,46 @@ def entropy_constrained(
         "this is the best found from odd, even and asymmetric starts; it is not proved the best"
     ]
     step = lam = None
+    is_plain = False
     if limit == 1 or (goal.kind, goal.value) == ("rate", 0) or _is_silent(goal):
         if goal.kind == "distortion" and goal.value < 1:
             raise InputError("with one level the distortion is sigma^2")
-        cells, notes = cells_of(density, np.empty(0)), []
+        cells, notes, is_plain = cells_of(density, np.empty(0)), [], True
     elif limit and (top := _at_the_limit(density, goal, limit, sigma)) and not uniform:
         note = f"the budget does not bind with {limit} levels, so this is the Lloyd-Max quantizer"
         return replace(top, notes=(note,))
     else:
         _check_range(density, goal, limit)
+        allowed = limit or _cells_for_heavy_tails(density, goal)
         if uniform:
-            found = best_uniform_threshold(density, goal, limit)
+            found = best_uniform_threshold(density, goal, allowed)
             if found is None:
                 raise InputError(
                     f"no evenly spaced thresholds meet this {goal.kind}; allow more levels"
                 )
             step, cells, notes = found[0] * float(sigma), found[1], []
         else:
-            best = best_constrained(density, goal, limit)
+            best = best_constrained(density, goal, allowed)
             cells, lam = best.cells, best.lam * float(sigma) ** 2
         cells = without_empty(density, cells.thresholds, spare_tails=False)
+        if allowed and not limit and len(cells.levels) > 0.9 * allowed:
+            notes.append(
+                f"the tails would take cells without end, so it stops at {allowed:,} levels; give "
+                "the number of levels for another limit"
+            )
     dropped = 0 if limit is None else limit - len(cells.levels)
     notes += [f"{dropped} of the {limit} cells emptied and were dropped"] * bool(dropped)
     design = _scaled(method, density, cells, sigma)
-    return replace(design, lam=lam, step=step, dropped=dropped, notes=tuple(notes))
+    return replace(design, lam=lam, step=step, dropped=dropped, notes=tuple(notes), proved_optimal=is_plain)
+
+
+def _cells_for_heavy_tails(density: Density, goal: Goal) -> int | None:
+    """A limit on the levels, if even cells would have to go on far past those of a light tail."""
+    low, high = mesh_of(density).reach(FARTHEST)
+    if high - low < _LIGHT_TAILS:
+        return None
+    step = goal.high_rate_step(float(density.source.entropy_power))
+    return max(_FEWEST_FOR_TAILS, 1 << math.ceil(math.log2(_LIGHT_TAILS / 2 / step + 1)))
 
 
 def _is_silent(goal: Goal) -> bool:
@@ -118,7 +140,7 @@ def _check_range(density: Density, goal: Goal, limit: int | None) -> None:
 def _scaled(method: str, density: Density, cells: Cells, sigma: Expr) -> ScalarDesign:
     scale = float(sigma)
     levels = cells.levels
-    if np.array_equal(cells.thresholds, -cells.thresholds[::-1]):
+    if is_mirrored(density, cells.thresholds) or len(levels) == 1:
         levels = (levels - levels[::-1]) / 2
     return ScalarDesign(
         method,
@@ -129,6 +151,7 @@ def _scaled(method: str, density: Density, cells: Cells, sigma: Expr) -> ScalarD
         cells.probabilities,
         cells.rate,
         cells.distortion * scale**2,
+        _source=density.source,
     )
 
 
@@ -144,33 +167,34 @@ def _check_size(count: int, digits: int) -> None:
 
 
 def _certified(
-    density: Density, cells: Cells, step: float | None, sigma: Expr, digits: int
+    density: Density, cells: Cells, even: Even | None, sigma: Expr, digits: int
 ) -> Certified:
-    count = len(cells.levels)
+    count, is_folded = len(cells.levels), is_mirrored(density, cells.thresholds)
     _check_size(count, min(digits, 60))
 
     def enclosures(bits: int) -> Sequence[arb]:
         extras = []
-        if step is None:
-            found = enclose_lloyd_max(density, count, cells.thresholds[count // 2 :], bits)
+        if even is None:
+            found = enclose_stationary(density, cells, bits)
+        elif is_folded:
+            step, found = enclose_uniform(density, count, even.step, bits)
+            extras = [step, step * count / 2, arb(0)]
         else:
-            ball, found = enclose_uniform(density, count, step, bits)
-            extras = [ball, ball * count / 2]
+            centre, step, found = enclose_shifted(density, count, even.centre, even.step, bits)
+            extras = [step, step * count / 2, centre]
         scale = enclose(sigma, ctx.prec)
         lengths = [value * scale for value in (*found.levels, *found.thresholds, *extras)]
         return [found.rate, found.distortion * scale * scale, *found.probabilities, *lengths]
 
     rate, distortion, *rest = certify_closely(enclosures, digits)
-    half, odd = (count + 1) // 2, count % 2
-    probabilities, levels, rest = rest[:half], rest[half : 2 * half], rest[2 * half :]
-    thresholds, extras = rest[: half - 1], rest[half - 1 :]
-    negate: Callable[[Decimal], Decimal] = Decimal.copy_negate
+    size, odd = (count + 1) // 2 if is_folded else count, count % 2
+    probabilities, levels, rest = rest[:size], rest[size : 2 * size], rest[2 * size :]
+    thresholds, extras = rest[: size - 1], rest[size - 1 :]
+    if is_folded:
+        negate: Callable[[Decimal], Decimal] = Decimal.copy_negate
+        levels = [*map(negate, reversed(levels[odd:])), *levels]
+        thresholds = [*map(negate, reversed(thresholds)), *[Decimal(0)] * (1 - odd), *thresholds]
+        probabilities = [*reversed(probabilities[odd:]), *probabilities]
     return Certified(
-        digits,
-        (*map(negate, reversed(levels[odd:])), *levels),
-        (*map(negate, reversed(thresholds)), *[Decimal(0)] * (1 - odd), *thresholds),
-        (*reversed(probabilities[odd:]), *probabilities),
-        rate,
-        distortion,
-        *extras,
+        digits, tuple(levels), tuple(thresholds), tuple(probabilities), rate, distortion, *extras
     )

@@ -1,75 +1,18 @@
-"""Certified digits of the minimum-distortion and the best uniform quantizer.
+"""Certified digits of the minimum-distortion and the best uniform quantizer."""
 
-Both are symmetric, so only x >= 0 is worked on. With an odd count the middle cell has level 0.
-"""
-
+import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 from itertools import pairwise
 
-from flint import arb, ctx
+from flint import arb, arb_mat
 
-from rdverify.arithmetic.balls import enclose, run_balls
 from rdverify.engine.density import Density
 from rdverify.errors import UndecidedError
+from rdverify.scalar.ball_cells import BallCells, Enclosed, Layout
+from rdverify.scalar.cells import Cells, is_mirrored
 from rdverify.turns import working_precision
 
 _MOST_STEPS = 40
-
-
-@dataclass(frozen=True)
-class Enclosed:
-    """Balls for the cells that reach into x > 0, and the thresholds above 0, at sigma = 1."""
-
-    thresholds: Sequence[arb]
-    levels: Sequence[arb]
-    probabilities: Sequence[arb]
-    rate: arb
-    distortion: arb
-
-
-class Half:
-    """The cells between 0, the given thresholds and infinity."""
-
-    def __init__(self, density: Density, thresholds: Sequence[arb], odd: bool) -> None:
-        self.thresholds, self.odd = thresholds, odd
-        rows = [run_balls(density.program, t) for t in (arb(0), *thresholds)]
-        self.heights = [row[0] for row in rows[1:]]
-        spans = list(pairwise([*rows, [arb(0)] * 4]))
-        self.masses = [a[1] - b[1] for a, b in spans]
-        self.firsts = [a[2] - b[2] for a, b in spans]
-
-    def centroids(self) -> list[arb]:
-        found = [first / mass for first, mass in zip(self.firsts, self.masses, strict=True)]
-        return [arb(0), *found[1:]] if self.odd else found
-
-    def residuals(self) -> list[arb]:
-        """Each threshold less the midpoint of the centroids beside it."""
-        pairs = pairwise(self.centroids())
-        return [t - (a + b) / 2 for t, (a, b) in zip(self.thresholds, pairs, strict=True)]
-
-    def solve(self, right: Sequence[arb]) -> list[arb]:
-        """An approximate solution of Jacobian @ answer = right, by the Thomas algorithm."""
-        c, p, f, t = self.centroids(), self.masses, self.heights, self.thresholds
-        below = [(f[i] * (t[i] - c[i]) / (2 * p[i])).mid() for i in range(len(t))]
-        above = [(f[i] * (c[i + 1] - t[i]) / (2 * p[i + 1])).mid() for i in range(len(t))]
-        below[0] *= 1 - self.odd
-        ratios, values = [arb(0)], [arb(0)]
-        for i in range(len(t)):
-            previous = above[i - 1] if i else arb(0)
-            pivot = 1 - below[i] - above[i] - previous * ratios[-1]
-            ratios.append(((below[i + 1] if i + 1 < len(t) else 0) / pivot).mid())
-            values.append(((right[i] + previous * values[-1]) / pivot).mid())
-        for i in reversed(range(1, len(t))):
-            values[i] = (values[i] + ratios[i] * values[i + 1]).mid()
-        return values[1:]
-
-    def enclosed(self, levels: Sequence[arb]) -> Enclosed:
-        p = [2 * self.masses[0] if self.odd else self.masses[0], *self.masses[1:]]
-        terms = list(zip(levels, self.masses, self.firsts, strict=True))
-        distortion = 1 + 2 * sum(s * (s * mass - 2 * first) for s, mass, first in terms)
-        rate = -2 * sum(mass * q.log() for mass, q in zip(self.masses, p, strict=True))
-        return Enclosed(self.thresholds, levels, p, rate / arb.const_log2(), distortion)
 
 
 def _guard_bits(count: int) -> int:
@@ -77,67 +20,130 @@ def _guard_bits(count: int) -> int:
     return 24 + 8 * count.bit_length()
 
 
+def enclose_stationary(density: Density, cells: Cells, bits: int) -> Enclosed:
+    """Enclose the quantizer that `cells` is in float64. If it `is_mirrored`, only its upper half."""
+    count, t = len(cells.levels), cells.thresholds
+    if is_mirrored(density, t):
+        return enclose_lloyd_max(density, count, t[count // 2 :], bits)
+    # The mass of a cell in the lower tail is a difference of two numbers near 1.
+    lost = math.ceil(-math.log2(cells.probabilities.min()))
+    return _fixed_point(Layout(density, count, is_folded=False), t, bits, lost)
+
+
 def enclose_lloyd_max(density: Density, count: int, start: Iterable[float], bits: int) -> Enclosed:
-    """Enclose the optimum, given its positive thresholds roughly.
+    """Enclose a symmetric stationary quantizer, given its positive thresholds roughly."""
+    return _fixed_point(Layout(density, count, is_folded=True), start, bits, 0)
 
-    The map T from thresholds to the midpoints of their centroids keeps order. So if T(low) > low
-    and T(high) < high, T maps the box between them into itself and has a fixed point there. A
-    log-concave density has only one fixed point, which is the optimum.
+
+def _fixed_point(layout: Layout, start: Iterable[float], bits: int, lost: int) -> Enclosed:
+    """For any density, the map T from thresholds to the midpoints of their centroids keeps order.
+
+    So if T(low) > low and T(high) < high, T maps the box between them into itself and has a fixed
+    point there. A log-concave density has only one fixed point, which is the optimum.
     """
-    odd, t = bool(count % 2), [arb(float(value)) for value in start]
-    width = arb((1, -bits - _guard_bits(count) // 2))
-    with working_precision(bits + _guard_bits(count)):
-        half = Half(density, t, odd)
+    t, guard = [arb(float(value)) for value in start], _guard_bits(layout.count)
+    widths = [arb((1, -bits - guard // 2 - lost)) * max(1, abs(float(value))) for value in t]
+    with working_precision(bits + guard + 2 * lost):
+        cells = layout.at(t)
         for _ in range(_MOST_STEPS):
-            residuals = half.residuals()
-            if all(abs(r) < width / 8 for r in residuals):
+            residuals = cells.residuals()
+            if not any(abs(r) > width / 8 for r, width in zip(residuals, widths, strict=True)):
                 break
-            t = [(a - step).mid() for a, step in zip(t, half.solve(residuals), strict=True)]
-            half = Half(density, t, odd)
-        reach = [width * v for v in half.solve([arb(1)] * len(t))] if t else []
-        low, high = ([(a + s * r).mid() for a, r in zip(t, reach, strict=True)] for s in (-1, 1))
-        box = [a.union(b) for a, b in zip(low, high, strict=True)]
+            t = [(a - step).mid() for a, step in zip(t, cells.solve(residuals), strict=True)]
+            cells = layout.at(t)
+        reach = cells.solve(widths)
+        low, high = (
+            layout.at([(a + sign * r).mid() for a, r in zip(t, reach, strict=True)])
+            for sign in (-1, 1)
+        )
+        box = low.union(high)
         if not (
-            _is_ordered(density, box)
-            and all(a < b for a, b in zip(low, high, strict=True))
-            and all(r < 0 for r in Half(density, low, odd).residuals())
-            and all(r > 0 for r in Half(density, high, odd).residuals())
+            box.is_ordered()
+            and all(a < b for a, b in zip(low.thresholds, high.thresholds, strict=True))
+            and all(r < 0 for r in low.residuals())
+            and all(r > 0 for r in high.residuals())
         ):
-            raise UndecidedError(f"the optimum for {count:,} levels could not be enclosed")
-        half = Half(density, box, odd)
-        return half.enclosed(half.centroids())
-
-
-def _is_ordered(density: Density, thresholds: Sequence[arb]) -> bool:
-    top = [] if density.exact_edge.is_infinite else [enclose(density.exact_edge, ctx.prec)]
-    return all(a < b for a, b in pairwise([arb(0), *thresholds, *top]))
+            raise UndecidedError(f"the optimum for {layout.count:,} levels could not be enclosed")
+        return box.enclosed(box.centroids())
 
 
 def enclose_uniform(density: Density, count: int, start: float, bits: int) -> tuple[arb, Enclosed]:
-    """Enclose the step near `start` at which the distortion's slope changes sign."""
-    odd = bool(count % 2)
-    places = [arb(2 * k + 1 - odd) / 2 for k in range((count + 1) // 2)]
+    """Enclose the step near `start` at which the distortion's slope changes sign, about 0."""
+    layout = Layout(density, count, is_folded=True)
+    places = [arb(2 * k + 1 - count % 2) / 2 for k in range((count + 1) // 2)]
 
-    def at(step: arb) -> Half:
-        return Half(density, [(k + 0.5) * step for k in places[:-1]], odd)
+    def at(step: arb) -> BallCells:
+        return layout.at([(k + 0.5) * step for k in places[:-1]])
 
-    def slope(step: arb) -> arb:
-        half = at(step)
-        terms = zip(places, half.masses, half.firsts, strict=True)
+    def slope(step: arb, cells: BallCells) -> arb:
+        terms = zip(places, cells.masses, cells.firsts, strict=True)
         return sum(k * (k * step * mass - first) for k, mass, first in terms)
 
     with working_precision(bits + _guard_bits(count)):
         width = arb(start) * arb((1, -bits - _guard_bits(count) // 4))
         a, b = arb(start * (1 + 1e-9)), arb(start)
-        slope_a = slope(a)
+        slope_a = slope(a, at(a))
         for _ in range(_MOST_STEPS):  # the secant method
-            if abs(b - a) < width / 4:
+            if not abs(b - a) > width / 4:
                 break
-            slope_b = slope(b)
+            slope_b = slope(b, at(b))
             a, b, slope_a = b, (b - slope_b * (b - a) / (slope_b - slope_a)).mid(), slope_b
         low, high = (b - width).mid(), (b + width).mid()
-        step = low.union(high)
-        half = at(step)
-        if not (_is_ordered(density, half.thresholds) and slope(low) < 0 < slope(high)):
+        below, above = at(low), at(high)
+        if not (low > 0 and slope(low, below) < 0 < slope(high, above)):
             raise UndecidedError(f"the best step for {count:,} levels could not be enclosed")
-        return step, half.enclosed([k * step for k in places])
+        step = low.union(high)
+        return step, below.union(above).enclosed([k * step for k in places])
+
+
+def enclose_shifted(
+    density: Density, count: int, centre: float, step: float, bits: int
+) -> tuple[arb, arb, Enclosed]:
+    """Enclose the centre and the step, near those given, at which the distortion is stationary.
+
+    By Krawczyk's test: a Newton step with a fixed matrix maps a box into its own inside.
+    """
+    layout = Layout(density, count, is_folded=False)
+    places = [arb(2 * k + 1 - count) / 2 for k in range(count)]
+    between = [(a + b) / 2 for a, b in pairwise(places)]
+
+    def at(point: arb_mat) -> BallCells:
+        return layout.at([point[0, 0] + k * point[1, 0] for k in between])
+
+    def gradient(point: arb_mat, cells: BallCells) -> arb_mat:
+        terms = zip(places, cells.masses, cells.firsts, strict=True)
+        pulls = [(point[0, 0] + k * point[1, 0]) * mass - first for k, mass, first in terms]
+        return arb_mat(2, 1, _sums(places, pulls)[:2])
+
+    def hessian(point: arb_mat, cells: BallCells) -> arb_mat:
+        pairs = zip(_sums(places, cells.masses), _sums(between, cells.heights), strict=True)
+        a, b, c = (held - point[1, 0] * moved for held, moved in pairs)
+        return arb_mat([[a, b], [b, c]])
+
+    guard = _guard_bits(count)
+    with working_precision(bits + 2 * guard):
+        point, width = arb_mat(2, 1, [centre, step]), arb(step) * arb((1, -bits - guard // 2))
+        try:
+            for turn in range(_MOST_STEPS + 1):
+                cells = at(point)
+                inverse = hessian(point, cells).mid().inv().mid()
+                move = inverse * gradient(point, cells)
+                if turn == _MOST_STEPS or all(abs(m) < width / 8 for m in move.entries()):
+                    break
+                point = (point - move).mid()
+        except ZeroDivisionError:
+            move = inverse = None
+        if move is not None and inverse is not None:
+            spread = arb_mat(2, 1, [arb(0, width.mid())] * 2)
+            box, cells = point + spread, at(point + spread)
+            image = (arb_mat([[1, 0], [0, 1]]) - inverse * hessian(box, cells)) * spread - move
+            if box[1, 0] > 0 and all(abs(entry) < width / 2 for entry in image.entries()):
+                levels = [box[0, 0] + k * box[1, 0] for k in places]
+                return box[0, 0], box[1, 0], cells.enclosed(levels)
+    raise UndecidedError(f"the best step for {count:,} levels could not be enclosed")
+
+
+def _sums(places: Sequence[arb], weights: Sequence[arb]) -> list[arb]:
+    """The weights' moments of order 0, 1 and 2."""
+    pairs = list(zip(places, weights, strict=True))
+    return [sum(weights), sum(k * w for k, w in pairs), sum(k * k * w for k, w in pairs)]

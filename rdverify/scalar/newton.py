@@ -1,46 +1,89 @@
 """The minimum-distortion quantizer in float64, by Newton's method on its tridiagonal system."""
 
+from functools import partial
+
 import numpy as np
-from scipy.linalg import solve_banded
+from scipy.linalg import LinAlgError, solve_banded
 
 from rdverify.arithmetic.float64 import Floats
 from rdverify.engine.density import Density
 from rdverify.errors import UndecidedError
-from rdverify.scalar.cells import Cells, cells_of, mirrored
+from rdverify.scalar.cells import Cells, cells_of, is_mirrored, mirrored
+from rdverify.scalar.mesh import mesh_of
+from rdverify.scalar.search import Run, searched
 
-_MOST_STEPS = 60
+_MOST_STEPS = 200
+_NOISE = 1e-11
 
 
-def companding_start(density: Density, count: int) -> Floats:
-    """Thresholds at equal steps of the integral of p^(1/3), the optimum as the count grows."""
-    reach = min(density.edge, float(density.tail_point(1e-30)))
-    grid = np.linspace(0, reach, 4096)
-    heights = np.cbrt(density.pdf(grid))
-    area = np.concatenate([[0], np.cumsum(heights[1:] + heights[:-1])])
-    places = 2 * np.arange(1, count) / count - 1
-    return mirrored(np.sign(places) * np.interp(np.abs(places) * area[-1], area, grid))
+def is_proved(density: Density, count: int) -> bool:
+    """Whether the only stationary quantizer is known to be the one that is found."""
+    return count == 1 or density.source.is_log_concave
 
 
 def least_distortion(density: Density, count: int, most_steps: int = _MOST_STEPS) -> Cells:
-    """Each threshold is halfway between the centroids beside it."""
-    cells = cells_of(density, companding_start(density, count))
+    """Each threshold is halfway between the centroids beside it.
+
+    It is the optimum if that `is_proved`, and else the best that a global search finds.
+    """
+    refine = partial(refined, density, most_steps=most_steps)
+    start = mesh_of(density).companded(count)
+    run = refine(mirrored(start) if density.source.is_symmetric else start)
+    if not is_proved(density, count):
+        run = searched(density, run, refine)
+    if not run.converged:
+        raise UndecidedError(f"Newton's method did not converge for {count:,} levels")
+    return run.cells
+
+
+def refined(density: Density, start: Floats, most_steps: int = _MOST_STEPS) -> Run:
+    """Down to a local minimum. A symmetric start on a symmetric source stays symmetric."""
+    cells, symmetric = cells_of(density, start), is_mirrored(density, start)
+    if not _is_usable(cells):
+        return Run(cells, converged=False, distortion=np.inf)
+    count, damping, last = len(cells.levels), 0.0, np.inf
+    for _ in range(most_steps):
+        t, step = cells.thresholds, _step(density, cells, symmetric, damping)
+        if step is not None:
+            size = float(np.max(np.abs(step) / np.maximum(1, np.abs(t)), initial=0))
+            # Steps shrink quadratically until rounding, which grows with the count, stops them.
+            if not damping and (size < 1e-15 or last / 2 < size < max(1e-15 * count**1.5, 1e-10)):
+                return Run(cells, True, cells.distortion)
+            while not (np.diff(t - step) > 0).all():
+                step /= 2
+            moved = cells_of(density, t - step)
+            is_slight = bool(np.all(np.abs(step) < 1e-6 * np.diff(cells.levels)))
+            is_lower = moved.distortion <= cells.distortion * (1 + _NOISE)
+            if _is_usable(moved) and (is_lower or is_slight):
+                cells, last = moved, size
+                damping = damping / 8 if damping > count**-2 / 64 else 0.0
+                continue
+        damping = max(4 * damping, count**-2 / 16)
+    return Run(cells, False, cells.distortion)
+
+
+def _is_usable(cells: Cells) -> bool:
+    return bool(cells.probabilities.min() > 0 and np.isfinite(cells.distortion))
+
+
+def _step(density: Density, cells: Cells, symmetric: bool, damping: float) -> Floats | None:
+    """Newton's step, damped towards Lloyd's. None where the distortion is not convex enough."""
     # A threshold at 0 stays there. Solving for the positive half also avoids the Laplace
     # source's singular direction, in which the middle threshold can slide at no cost.
-    first, last = count // 2, np.inf
-    for _ in range(most_steps):
-        t = cells.thresholds
-        if first == len(t):
-            return cells
-        bands = cells.curvature(density.pdf(t), 1, 0)
-        if count % 2:  # the first positive threshold's neighbour is its own mirror image
-            bands[1, first] -= bands[2, first - 1]
-        half = solve_banded((1, 1), bands[:, first:], cells.slopes()[0][first:])
-        step = np.concatenate([-half[::-1], [0] * (1 - count % 2), half])
-        size = float(np.abs(half).max())
-        # Steps shrink quadratically until rounding, which grows with the count, stops them.
-        if size < 1e-15 or last / 2 < size < 1e-15 * count**1.5:
-            return cells
-        while not (np.diff(t - step) > 0).all():
-            step /= 2
-        cells, last = cells_of(density, t - step), size
-    raise UndecidedError(f"Newton's method did not converge for {count:,} levels")
+    count, gaps = len(cells.levels), np.diff(cells.levels)
+    first = count // 2 if symmetric else 0
+    if first == len(gaps):
+        return np.zeros(first)
+    bands = cells.curvature(density.pdf(cells.thresholds), 1, 0)
+    bands[1] += 2 * damping * gaps
+    if symmetric and count % 2:  # the first positive threshold's neighbour is its own mirror image
+        bands[1, first] -= bands[2, first - 1]
+    right = np.stack([cells.slopes()[0], gaps * gaps], axis=1)
+    try:
+        step, probe = solve_banded((1, 1), bands[:, first:], right[first:], check_finite=False).T
+    except LinAlgError:
+        return None
+    # No entry off the diagonal is positive, so a positive probe shows that it is definite.
+    if not (np.isfinite(step).all() and (probe > 0).all()):
+        return None
+    return np.concatenate([-step[::-1], [0] * (1 - count % 2), step]) if symmetric else step

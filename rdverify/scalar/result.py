@@ -14,13 +14,15 @@ from rdverify.arithmetic.balls import enclose
 from rdverify.arithmetic.dtypes import round_to
 from rdverify.arithmetic.float64 import Floats
 from rdverify.engine.density import density_of
-from rdverify.model.sources import find_source
+from rdverify.model.source import Source
 from rdverify.output.document import Block, Cell, Column, Entry, Grid, Paragraph, decimal_text
 from rdverify.output.exportable import FORMAT_VERSION, Exportable
 from rdverify.scalar.distortion import enclose_distortion
 from rdverify.symbolic.certify import certify_closely
 from rdverify.symbolic.numbers import show
 from rdverify.symbolic.symbols import Expr
+
+_BEST_FOUND = " It is the best found, not a proved optimum."
 
 
 @dataclass(frozen=True)
@@ -35,6 +37,7 @@ class Certified:
     distortion: Decimal
     step: Decimal | None = None
     clipping_point: Decimal | None = None
+    centre: Decimal | None = None
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -42,6 +45,7 @@ class ScalarDesign(Exportable):
     """The numbers in float64, and in `certified` as Decimals if digits were asked for.
 
     `dropped` counts the cells, of those allowed, that are empty. `lam` is -dD/dR at this point.
+    Unless `proved_optimal`, it is the best found. Evenly spaced levels lie about their `centre`.
     """
 
     method: str
@@ -59,22 +63,26 @@ class ScalarDesign(Exportable):
     certified: Certified | None = None
     notes: tuple[str, ...] = ()
     _certify: Callable[[int], Certified] | None = field(default=None)
+    centre: float | None = None
+    proved_optimal: bool = False
+    _source: Source = field(kw_only=True)
 
     def to_dict(self) -> dict[str, Any]:
         best = self.certified or self
         keys = ["levels", "thresholds", "probabilities", "rate", "distortion"]
-        keys += [key for key in ("step", "clipping_point") if getattr(self, key) is not None]
+        keys += [key for key in ("step", "clipping_point", "centre") if getattr(self, key) is not None]
         return {
             "format_version": FORMAT_VERSION,
             "method": self.method,
             "source": self.source,
             "sigma": show(self.sigma),
+            "proved_optimal": self.proved_optimal,
             "certified_digits": self.certified and self.certified.digits,
             **{key: getattr(best, key) for key in keys},
             "lambda": self.lam,
             "dropped": self.dropped,
-            "gap_bits": gap_bits(self),
-            "bound": find_source(self.source).bound_name,
+            "gap_bits": gap_bits(self, self._source),
+            "bound": self._source.bound_name,
             "notes": self.notes,
         }
 
@@ -90,10 +98,12 @@ class ScalarDesign(Exportable):
         ]
         extras = [("step", best.step), ("clipping point", best.clipping_point)]
         summary += [(label, value) for label, value in extras if value is not None]
+        summary += [("centre", best.centre)] if best.centre else []
         summary += [("lambda", self.lam)] if self.lam else []
         summary += [("empty cells dropped", self.dropped)] if self.dropped else []
-        gap = f"{gap_bits(self):.4f} bit above the {find_source(self.source).bound_name}"
+        gap = f"{gap_bits(self, self._source):.4f} bit above the {self._source.bound_name}"
         how = "Every digit is certified." if self.certified else "Computed in float64."
+        how += " It is the proved optimum." if self.proved_optimal else _BEST_FOUND
         return [Entry(self._title(), [*summary, ("gap", gap)]), self._grid(), Paragraph(how)]
 
     def _grid(self) -> Grid:
@@ -109,7 +119,7 @@ class ScalarDesign(Exportable):
                 k: [round_to(Fraction(v), dtype) for v in a] for k, a in named.items() if len(a)
             }
         levels, *thresholds = ([Fraction(value) for value in array] for array in arrays.values())
-        density, own = density_of(find_source(self.source)), next(iter(thresholds), None)
+        density, own = density_of(self._source), next(iter(thresholds), None)
         exact = self._certify(60).distortion if self._certify and len(levels) <= 4096 else None
 
         def errors(bits: int) -> list[arb]:
@@ -139,9 +149,9 @@ class ScalarDesign(Exportable):
         return [round_to(level, dtype) for level in levels]
 
 
-def gap_bits(design: Any) -> float:
+def gap_bits(design: Any, source: Source) -> float:
     """How far a scalar design's rate is above the Shannon bound."""
-    power = float(find_source(design.source).entropy_power * design.sigma**2)
+    power = float(source.entropy_power * design.sigma**2)
     return float(design.rate - max(0.0, math.log2(power / design.distortion) / 2))
 
 

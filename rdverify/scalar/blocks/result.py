@@ -92,7 +92,7 @@ class BlockDesign(Exportable):
             "distortion": self.certified.distortion,
             "lambda": self.lam,
             "dropped": 0,
-            "gap_bits": gap_bits(self),
+            "gap_bits": gap_bits(self, self._use.source),
             "bound": self._use.source.bound_name,
             "notes": self.notes,
         }

@@ -8,11 +8,11 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from scipy.linalg import LinAlgError, cho_solve_banded, cholesky_banded
 
 from rdverify.arithmetic.float64 import Floats
 from rdverify.errors import UndecidedError
+from rdverify.scalar.paths import cheapest_paths, places_before
 
 # Points and weights that integrate whatever is smooth between given cuts and their midpoints.
 Rule = Callable[[Floats], tuple[Floats, Floats]]
@@ -75,19 +75,10 @@ def _cheapest_path(source: Scaled, low: float, high: float, count: int) -> Float
     size = int(np.clip(_PLACES_PER_LEVEL * count, _FEWEST_PLACES, _MOST_PLACES))
     places = source.places(low, high, size + 2)[1:-1]
     width = min(size, 4 * size // count)
-    # Column j of a row is the place that lies `width - j` before the row's own.
-    before = sliding_window_view(np.pad(places, (width, 0), "edge")[:-1], width)
-    links = _between(source, before, places[:, None])
-    totals, choices = _between(source, np.full(size, low), places), []
-    for _ in range(count - 1):
-        padded = np.pad(totals, (width, 0), constant_values=np.inf)
-        options = sliding_window_view(padded[:-1], width) + links
-        choices.append(options.argmin(axis=1))
-        totals = options[np.arange(size), choices[-1]]
-    path = [int((totals + _between(source, places, np.full(size, high))).argmin())]
-    for choice in reversed(choices):
-        path.append(path[-1] - width + choice[path[-1]])
-    return places[path[::-1]]
+    links = _between(source, places_before(places, width), places[:, None])
+    first = _between(source, np.full(size, low), places)
+    (path,) = cheapest_paths(first, links, _between(source, places, np.full(size, high)), [count])
+    return places[path]
 
 
 def _between(source: Scaled, left: Floats, right: Floats) -> Floats:

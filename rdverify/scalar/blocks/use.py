@@ -90,7 +90,7 @@ class Use:
         places = DECIMALS - math.floor(math.log10(self.reach))
         table = tuple(sorted([*held, *(round(Fraction(level), places) for level in free)]))
         images = [table]
-        if not scaling.signed and held == _mirrored(held):
+        if self.source.is_symmetric and not scaling.signed and held == _mirrored(held):
             images.append(_mirrored(table))
         if self.format.full_scale is None and self.format.scaling not in _ANCHORED:
             least = TWO ** binade(self.format._target)
