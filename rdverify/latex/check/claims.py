@@ -67,8 +67,7 @@ def which_slash(read: Callable[[Standing], Sequence[Part]], standing: Standing, 
 
 def directive_line(words: str, at: Token) -> str:
     """The comment that would say this in the file of that token."""
-    is_latex = at.file.name.lower().endswith((".tex", ".ltx", ".sty"))
-    return f"`% rdverify: {words}`" if is_latex else f"`<!-- rdverify: {words} -->`"
+    return f"`% rdverify: {words}`" if at.file.is_latex else f"`<!-- rdverify: {words} -->`"
 
 
 @public
@@ -93,7 +92,7 @@ def latex_claim(
     given = [assume] if isinstance(assume, str) else list(assume)
     given += [] if sigma is None else [rf"\sigma = {as_latex(positive(sigma, 'sigma'))}"]
     found = None if scheme is None else scheme_or_format(scheme, parameters)
-    standing = Standing(Context(found, source=find_source(source)))
+    standing = Standing(Context(found, source=find_source(source).require_classic("LaTeX")))
     for item in given:
         standing = standing.assuming(_from_string(item, "the assumption"))
     return read_in_time(id, lambda: claim_of(id, _from_string(text, "the claim"), standing))
