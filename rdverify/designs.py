@@ -4,7 +4,6 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 from rdverify.boundary import public
-from rdverify.engine.density import density_of
 from rdverify.errors import InputError
 from rdverify.model.sources import find_source
 from rdverify.output.progress import Progress, no_progress
@@ -86,8 +85,8 @@ def design(
         raise InputError("digits are certified only for a scalar design with no entropy constraint")
     if not is_vector:
         if goal:
-            return entropy_constrained(density_of(density), goal, levels, uniform, scale)
-        return fixed_rate(density_of(density), levels or 0, uniform, scale, digits)
+            return entropy_constrained(density, goal, levels, uniform, scale)
+        return fixed_rate(density, levels or 0, uniform, scale, digits)
 
     # Numba takes a second to load, which a scalar design should not pay.
     from rdverify.vector.design import trained_design

@@ -9,9 +9,9 @@ from scipy import optimize
 from rdverify.arithmetic.float64 import Floats
 from rdverify.codebooks.known import KnownGrid, is_evenly_spaced, recognise
 from rdverify.codebooks.sphere import nearest_sphere
-from rdverify.engine.density import Density, density_of
 from rdverify.model.sources import SOURCES
 from rdverify.scalar.cells import Cells, mirrored
+from rdverify.scalar.law import Law, law_of
 from rdverify.scalar.mesh import mesh_of
 from rdverify.scalar.newton import is_proved, least_distortion, refined
 
@@ -29,22 +29,22 @@ def midpoints(levels: Floats) -> Floats:
     return levels[:-1] / 2 + levels[1:] / 2
 
 
-def distortion_of(density: Density, levels: Floats, thresholds: Floats) -> float:
-    p, centroids, variances = density.cells(thresholds)
+def distortion_of(law: Law, levels: Floats, thresholds: Floats) -> float:
+    p, centroids, variances = law.cells(thresholds)
     with np.errstate(over="ignore"):
         return float(p[p > 0] @ (variances + (levels - centroids) ** 2)[p > 0])
 
 
-def best_scale(density: Density, levels: Floats, thresholds: Floats) -> tuple[float, float]:
+def best_scale(law: Law, levels: Floats, thresholds: Floats) -> tuple[float, float]:
     """The factor for levels and thresholds that gives the least distortion, and that distortion."""
 
     def error(scale: float) -> float:
-        return distortion_of(density, scale * levels, scale * thresholds)
+        return distortion_of(law, scale * levels, scale * thresholds)
 
     def slope(scale: float) -> float:
-        p, centroids, _ = density.cells(scale * thresholds)
+        p, centroids, _ = law.cells(scale * thresholds)
         left, right = (scale * (thresholds - side) for side in (levels[:-1], levels[1:]))
-        moved = density.pdf(scale * thresholds) * thresholds @ (left**2 - right**2)
+        moved = law.pdf(scale * thresholds) * thresholds @ (left**2 - right**2)
         return float(2 * (p * levels) @ (scale * levels - centroids) + moved)
 
     sizes = np.abs(levels[levels != 0])
@@ -82,7 +82,7 @@ def grid_causes(known: KnownGrid, levels: Floats, half: bool) -> Iterator[str]:
 
 
 def likely_causes(
-    density: Density,
+    law: Law,
     levels: Floats,
     thresholds: Floats,
     optimum: Cells,
@@ -91,18 +91,18 @@ def likely_causes(
 ) -> Iterator[str]:
     def excess(table: Floats, edges: Floats | None = None) -> float:
         edges = midpoints(table) if edges is None else edges
-        return distortion_of(density, table, edges) / optimum.distortion - 1
+        return distortion_of(law, table, edges) / optimum.distortion - 1
 
     found, count = excess(levels, thresholds), len(levels)
     small = max(tolerance, found / 50)
     if found < _ROUNDING:
         yield "the levels are the optimal ones, to the digits given"
         return
-    if not density.source.is_symmetric and (moved := _moved(levels, optimum.levels, sigma)):
+    if not law.source.is_symmetric and (moved := _moved(levels, optimum.levels, sigma)):
         yield moved
         return
     if count > 1 and 0 <= levels.min() < levels.max():
-        if count > 2 and is_evenly_spaced(levels) and not _is_a_good_half(density, levels):
+        if count > 2 and is_evenly_spaced(levels) and not _is_a_good_half(law, levels):
             step, centre = np.ptp(levels) / (count - 1) * sigma, levels.mean() * sigma
             yield (
                 f"it is a uniform table, shifted: its step is {step:.6g} and its centre "
@@ -120,15 +120,15 @@ def likely_causes(
     if typo := one_wrong_entry(levels, optimum.levels):
         yield f"one mistyped entry: {typo[0] * sigma:.6g} should be {typo[1] * sigma:.6g}"
         return
-    if not is_proved(density, count) and (local := _lesser_optimum(density, levels, optimum)):
+    if not is_proved(law, count) and (local := _lesser_optimum(law, levels, optimum)):
         yield local
         return
-    scale, rescaled = best_scale(density, levels, thresholds)
+    scale, rescaled = best_scale(law, levels, thresholds)
     left = rescaled / optimum.distortion - 1
-    if other := _other_source(density, levels, sigma, left):
+    if other := _other_source(law, levels, sigma, left):
         yield other
         return
-    if left > _OPTIMAL and (made_for := equal_shares_sigma(density, levels)):
+    if left > _OPTIMAL and (made_for := equal_shares_sigma(law, levels)):
         yield (
             "its levels are the centroids of equally likely cells, which is where Lloyd's "
             "iteration may start and not where it ends"
@@ -142,9 +142,7 @@ def likely_causes(
         and math.isclose(np.abs(levels).max() * sigma, 1, rel_tol=1e-12)
     ):
         yield "it ends at 1: if each block is divided by its largest magnitude, pass --block"
-    made_for = (
-        stopped_early_sigma(density, levels, optimum.levels, sigma) if left > _OPTIMAL else None
-    )
+    made_for = stopped_early_sigma(law, levels, optimum.levels, sigma) if left > _OPTIMAL else None
     if made_for and abs(made_for - 1) > _SAME_SIGMA:
         yield f"it was made for another sigma, {sigma_text(sigma * made_for)}"
         yield STOPPED_EARLY
@@ -152,7 +150,7 @@ def likely_causes(
     if left < min(small, found / 2, max(tolerance, 0.02)):
         yield f"it was made for another sigma, {sigma_text(sigma / scale)}"
         return
-    p, centroids, _ = density.cells(thresholds)
+    p, centroids, _ = law.cells(thresholds)
     rare = int(np.sum(p < _UNUSED * optimum.probabilities.min() * count))
     if (unused := rare - repeats * (p == 0).any()) > 0:
         yield f"unused levels: {unused} of {count} are almost never chosen"
@@ -180,12 +178,12 @@ def _moved(levels: Floats, optimal: Floats, sigma: float) -> str | None:
     return None
 
 
-def _lesser_optimum(density: Density, levels: Floats, optimum: Cells) -> str | None:
+def _lesser_optimum(law: Law, levels: Floats, optimum: Cells) -> str | None:
     """Whether the table has settled, but at another solution of Lloyd's conditions."""
     edges = midpoints(levels)
-    is_even = density.source.is_symmetric and np.allclose(edges, mirrored(edges), atol=1e-3)
-    run = refined(density, mirrored(edges) if is_even else edges)
-    left = distortion_of(density, levels, edges) - run.distortion
+    is_even = law.source.is_symmetric and np.allclose(edges, mirrored(edges), atol=1e-3)
+    run = refined(law, mirrored(edges) if is_even else edges)
+    left = distortion_of(law, levels, edges) - run.distortion
     if not (run.converged and 0 < 10 * abs(left) + _ROUNDING < run.distortion - optimum.distortion):
         return None
     cause = "each level is the centroid of its cell, but Lloyd's conditions have a better solution"
@@ -193,17 +191,17 @@ def _lesser_optimum(density: Density, levels: Floats, optimum: Cells) -> str | N
     return cause + ", which is not symmetric" * (is_even and is_lopsided)
 
 
-def _other_source(density: Density, levels: Floats, sigma: float, left: float) -> str | None:
-    """One that the table suits far better than it does this one at any scale, which leaves `left`."""
+def _other_source(law: Law, levels: Floats, sigma: float, left: float) -> str | None:
+    """One that the table suits far better. On this one, its best scale leaves the excess `left`."""
     count = len(levels)
     sphere = nearest_sphere(levels * sigma) if 1 < count <= 4_096 else None
-    if sphere and sphere.is_exact and sphere.density.source.name != density.source.name:
+    if sphere and sphere.is_exact and sphere.law.source.name != law.source.name:
         return (
             f"it is optimal for a coordinate of a unit vector of {sphere.dimension}: pass --source "
-            f"'{sphere.density.source.name}' --sigma '{sphere.sigma_text}'"
+            f"'{sphere.law.source.name}' --sigma '{sphere.sigma_text}'"
         )
-    for other in map(density_of, SOURCES.values()):
-        if other is not density and count > 3 and left > 1e3 * _ROUNDING:
+    for other in map(law_of, SOURCES.values()):
+        if other is not law and count > 3 and left > 1e3 * _ROUNDING:
             factor, error = best_scale(other, levels, midpoints(levels))
             if error < least_distortion(other, count).distortion * (1 + min(1e-4, left / 10)):
                 even = " (its levels are evenly spaced)" * other.is_flat
@@ -212,26 +210,26 @@ def _other_source(density: Density, levels: Floats, sigma: float, left: float) -
     return None
 
 
-def _is_a_good_half(density: Density, levels: Floats) -> bool:
+def _is_a_good_half(law: Law, levels: Floats) -> bool:
     whole = np.union1d(-levels, levels)
-    best = least_distortion(density, len(whole)).distortion
-    return distortion_of(density, whole, midpoints(whole)) < 2.5 * best
+    best = least_distortion(law, len(whole)).distortion
+    return distortion_of(law, whole, midpoints(whole)) < 2.5 * best
 
 
-def equal_shares_sigma(density: Density, levels: Floats) -> float | None:
+def equal_shares_sigma(law: Law, levels: Floats) -> float | None:
     """The sigma at which these are the centroids of equally likely cells, if there is one."""
     count = len(levels)
-    if not 4 <= count <= 4096 or density.is_flat:
+    if not 4 <= count <= 4096 or law.is_flat:
         return None
-    mesh = mesh_of(density)
-    centroids = density.cells(mesh.points(np.arange(1, count) / count, mesh.probabilities))[1]
+    mesh = mesh_of(law)
+    centroids = law.cells(mesh.points(np.arange(1, count) / count, mesh.probabilities))[1]
     sigma = float(levels @ centroids / (centroids @ centroids))
     fits = sigma > 0 and np.all(np.abs(levels / sigma - centroids) < 0.02 * np.gradient(centroids))
     return sigma if fits else None
 
 
 def stopped_early_sigma(
-    density: Density, levels: Floats, optimal: Floats, unit: float = 1.0
+    law: Law, levels: Floats, optimal: Floats, unit: float = 1.0
 ) -> float | None:
     """The sigma at which each level is close to its cell's centroid, yet far from the optimum."""
     reach = float(np.abs(levels).max())
@@ -242,7 +240,7 @@ def stopped_early_sigma(
         return None
 
     def residuals(sigma: float) -> Floats:
-        return np.nan_to_num(levels / sigma - density.cells(midpoints(levels / sigma))[1], nan=1.0)
+        return np.nan_to_num(levels / sigma - law.cells(midpoints(levels / sigma))[1], nan=1.0)
 
     # Over its cell's width, each level misses its centroid by a share that grows with its size.
     def pull(sigma: float) -> float:

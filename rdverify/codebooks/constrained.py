@@ -11,12 +11,12 @@ from flint import arb
 from rdverify.arithmetic.balls import enclose
 from rdverify.codebooks.causes import distortion_of, midpoints
 from rdverify.codebooks.scalar import DIGITS, ScalarAudit, check_reach
-from rdverify.engine.density import Density
 from rdverify.output.document import Block, Paragraph
 from rdverify.sampling.estimates import entropy
 from rdverify.scalar.design import entropy_constrained
 from rdverify.scalar.distortion import enclose_distortion
 from rdverify.scalar.goals import Goal
+from rdverify.scalar.law import Law
 from rdverify.symbolic.certify import certify_closely
 from rdverify.symbolic.numbers import show
 from rdverify.symbolic.symbols import Expr
@@ -43,7 +43,7 @@ class ConstrainedAudit(ScalarAudit):
 
 
 def audit_constrained(
-    density: Density,
+    law: Law,
     levels: Sequence[Fraction],
     thresholds: Sequence[Fraction] | None,
     sigma: Expr,
@@ -52,24 +52,24 @@ def audit_constrained(
     scale, table = float(sigma), np.array(levels, np.float64)
     check_reach([*levels, *(thresholds or ())], scale)
     edges = (midpoints(table) if thresholds is None else np.array(thresholds, np.float64)) / scale
-    p, centroids, _ = density.cells(edges)
-    rate, error = entropy(p), distortion_of(density, table / scale, edges)
-    rival = entropy_constrained(density, Goal("rate", rate), len(levels), False, sigma)
+    p, centroids, _ = law.cells(edges)
+    rate, error = entropy(p), distortion_of(law, table / scale, edges)
+    rival = entropy_constrained(law.source, Goal("rate", rate), len(levels), False, sigma)
     is_best = not rival.distortion < error * scale**2 * (1 - _NOISE)
 
     def enclosures(bits: int) -> list[arb]:
         with working_precision(bits + 8 * len(levels).bit_length()):
-            own = least = enclose_distortion(density, levels, thresholds, sigma)
+            own = least = enclose_distortion(law, levels, thresholds, sigma)
             if not is_best:
                 exact = ([*map(Fraction, values)] for values in (rival.levels, rival.thresholds))
-                least = enclose_distortion(density, next(exact), next(exact), sigma)
+                least = enclose_distortion(law, next(exact), next(exact), sigma)
             ratio, variance = arb(1) if is_best else own / least, enclose(sigma**2, bits)
             return [own * variance, least * variance, ratio - 1, 10 * ratio.log_base(10)]
 
     distortion, optimal, excess, decibels = certify_closely(enclosures, DIGITS)
     nearest = table if is_best else rival.levels[np.searchsorted(midpoints(rival.levels), table)]
     passed = excess <= Decimal(repr(tolerance))
-    at_centroids = distortion_of(density, np.nan_to_num(centroids), edges) * scale**2
+    at_centroids = distortion_of(law, np.nan_to_num(centroids), edges) * scale**2
     is_levels = error * scale**2 - at_centroids > at_centroids - rival.distortion
     cause = (
         "its levels are not the centroids of their cells"
@@ -77,7 +77,7 @@ def audit_constrained(
         else ("other thresholds give less distortion at this entropy")
     )
     return ConstrainedAudit(
-        source=density.source.name,
+        source=law.source.name,
         sigma=show(sigma),
         levels=table,
         optimal_levels=nearest,
@@ -93,4 +93,5 @@ def audit_constrained(
         passed=passed,
         known_grid=None,
         rate=rate,
+        doubt=law.source.doubt or None,
     )

@@ -18,8 +18,8 @@ from rdverify.codebooks.causes import (
     stopped_early_sigma,
 )
 from rdverify.codebooks.known import KnownGrid, is_evenly_spaced, recognise
-from rdverify.codebooks.sphere import USUAL, SphereFit, nearest_sphere, sphere_density
-from rdverify.engine.density import Density
+from rdverify.codebooks.sphere import USUAL, SphereFit, nearest_sphere, sphere_law
+from rdverify.scalar.law import Law
 from rdverify.scalar.newton import least_distortion
 
 MOST_LEVELS = 4_096
@@ -35,14 +35,14 @@ _optimum = lru_cache(maxsize=256)(least_distortion)
 
 @dataclass(frozen=True)
 class Identity:
-    """With a `density`, it is meant as that source's optimum at `sigma`, and is audited as one.
+    """With a `law`, it is meant as that source's optimum at `sigma`, and is audited as one.
 
     Otherwise `fault` says whether it is off. It `is_sphere` if that source was not among those
     sought, but is the sphere's coordinate.
     """
 
     what: str
-    density: Density | None = None
+    law: Law | None = None
     sigma: str | None = None
     half: bool = False
     grid: KnownGrid | None = None
@@ -50,7 +50,7 @@ class Identity:
     is_sphere: bool = False
 
 
-def identify(values: Sequence[float], densities: Sequence[Density], words: str) -> Identity | None:
+def identify(values: Sequence[float], laws: Sequence[Law], words: str) -> Identity | None:
     """`words` are the table's name and the lines above it. None if it is nothing known."""
     table = np.sort(np.array(values, np.float64))
     reach = np.abs(table).max()
@@ -61,7 +61,7 @@ def identify(values: Sequence[float], densities: Sequence[Density], words: str) 
     sphere = nearest_sphere(whole)
     if found := _on_the_sphere(sphere, whole, half):
         return found
-    views = [(density, view) for density in densities for view in _views(density, whole)]
+    views = [(law, view) for law in laws for view in _views(law, whole)]
     fits = (_optimal(*view, half) or _thresholds(*view, half) for view in views)
     if found := next(filter(None, fits), None):
         return _or_its_sphere(found, whole)
@@ -72,17 +72,17 @@ def identify(values: Sequence[float], densities: Sequence[Density], words: str) 
         return _as_grid(grid, len(table), words)
     if any(_has_an_added_zero(*view) for view in views) or _is_a_sphere_with_zeros(whole):
         return None
-    if sphere and sphere.usual_miss < 0.01:
-        for meant in _meant(sphere.density, whole, half, words):
+    if sphere and sphere.median_miss < 0.01:
+        for meant in _meant(sphere.law, whole, half, words):
             if meant.what.endswith(f"sigma {sphere.sigma_text}"):
                 return replace(meant, is_sphere=True)
     found = next((meant for view in views for meant in _meant(*view, half, words)), None)
     return found and _or_its_sphere(found, whole)
 
 
-def _views(density: Density, table: Floats) -> list[Floats]:
+def _views(law: Law, table: Floats) -> list[Floats]:
     """On a symmetric source, the mirror image of an optimum is one too."""
-    has_two = density.source.is_symmetric and not density.source.is_log_concave
+    has_two = law.source.is_symmetric and not law.source.is_log_concave
     return [table, -table[::-1]] if has_two else [table]
 
 
@@ -95,11 +95,11 @@ def _is_an_output(table: Floats, name: str) -> bool:
     return len(set(others)) < len(others) and not is_named
 
 
-def _has_an_added_zero(density: Density, table: Floats) -> bool:
+def _has_an_added_zero(law: Law, table: Floats) -> bool:
     """An optimum with a code for exact zeros, or padded with them, is a choice and no slip."""
     others = table[table != 0]
     return any(
-        1 < len(rest) < len(table) and _fitted(rest, _optimum(density, len(rest)).levels)[1] < 0.02
+        1 < len(rest) < len(table) and _fitted(rest, _optimum(law, len(rest)).levels)[1] < 0.02
         for rest in (others, np.sort(np.append(others, 0.0)))
     )
 
@@ -130,9 +130,9 @@ def _spelled(sigma: float) -> str:
     return _usual(sigma) or f"{sigma:.5g}"
 
 
-def _lloyd_max(density: Density, sigma: float, half: bool, lead: str = "") -> Identity:
-    what = f"Lloyd-Max, {density.source.name}, sigma {_spelled(sigma)}"
-    return Identity(lead + _part(half, what), density, _spelled(sigma), half)
+def _lloyd_max(law: Law, sigma: float, half: bool, lead: str = "") -> Identity:
+    what = f"Lloyd-Max, {law.source.name}, sigma {_spelled(sigma)}"
+    return Identity(lead + _part(half, what), law, _spelled(sigma), half)
 
 
 def _fitted(table: Floats, shape: Floats) -> tuple[float, float]:
@@ -151,31 +151,31 @@ def _is_round(sigma: float) -> bool:
     return _usual(sigma) == "1" or (dimension_of(sigma) or 1) % 32 == 0
 
 
-def _optimal(density: Density, table: Floats, half: bool) -> Identity | None:
-    optimum = _optimum(density, len(table))
+def _optimal(law: Law, table: Floats, half: bool) -> Identity | None:
+    optimum = _optimum(law, len(table))
     sigma, miss = _fitted(table, optimum.levels)
     if miss > 0.5 + len(table) / 64:
         return None
-    if len(table) > 2 and miss > 1e-4 and _threshold_fit(density, table)[1] < miss:
+    if len(table) > 2 and miss > 1e-4 and _threshold_fit(law, table)[1] < miss:
         return None
     unit = table / sigma
-    factor, error = best_scale(density, unit, midpoints(unit))
+    factor, error = best_scale(law, unit, midpoints(unit))
     is_close = error < optimum.distortion * (1 + _CLOSE) and (len(table) > 7 or miss < 0.01)
     if is_close and _is_distinctive(len(table), sigma / factor, miss):
-        return _lloyd_max(density, sigma / factor, half)
+        return _lloyd_max(law, sigma / factor, half)
     return None
 
 
-def _threshold_fit(density: Density, table: Floats) -> tuple[float, float]:
-    return _fitted(table, _optimum(density, len(table) + 1).thresholds)
+def _threshold_fit(law: Law, table: Floats) -> tuple[float, float]:
+    return _fitted(table, _optimum(law, len(table) + 1).thresholds)
 
 
-def _thresholds(density: Density, table: Floats, half: bool) -> Identity | None:
+def _thresholds(law: Law, table: Floats, half: bool) -> Identity | None:
     with_zero = [np.sort(np.append(table, 0.0))] if half and 0 not in table else []
     for edges in (table, *with_zero):
-        sigma, miss = _threshold_fit(density, edges)
+        sigma, miss = _threshold_fit(law, edges)
         if miss < 0.01 and _is_distinctive(len(edges), sigma, miss):
-            what = f"thresholds of Lloyd-Max, {density.source.name}, sigma {_spelled(sigma)}"
+            what = f"thresholds of Lloyd-Max, {law.source.name}, sigma {_spelled(sigma)}"
             return Identity(_part(half, what), sigma=_spelled(sigma), half=half)
     return None
 
@@ -188,7 +188,7 @@ def _on_the_sphere(fit: SphereFit | None, table: Floats, half: bool) -> Identity
         return f"Lloyd-Max, a coordinate of a unit vector of {fit.dimension}{sigma}"
 
     if fit and fit.is_exact:
-        return Identity(_part(half, what(fit)), fit.density, fit.sigma_text, half, is_sphere=True)
+        return Identity(_part(half, what(fit)), fit.law, fit.sigma_text, half, is_sphere=True)
     inner = table[1:-1] if len(table) > 3 and table[-1] == 1 == -table[0] else table
     for edges in (inner, *[np.sort(np.append(inner, 0.0))] * (half and 0 not in inner)):
         if (found := nearest_sphere(edges, is_thresholds=True)) and found.is_exact:
@@ -205,42 +205,40 @@ def _is_a_sphere_with_zeros(table: Floats) -> bool:
 
 def _or_its_sphere(found: Identity, table: Floats) -> Identity:
     """A table at sigma 1/sqrt(d) is held to the Gaussian or the sphere, whichever it suits more."""
-    if not (found.density and found.density.source.name == "gaussian" and found.sigma):
+    if not (found.law and found.law.source.name == "gaussian" and found.sigma):
         return found
     dimension = next((d for d in USUAL if found.sigma == f"1/sqrt({d})"), None)
     if dimension is None:
         return found
-    unit, sphere = table * dimension**0.5, sphere_density(dimension)
+    unit, sphere = table * dimension**0.5, sphere_law(dimension)
     own, other = (
-        distortion_of(density, unit, midpoints(unit)) / _optimum(density, len(unit)).distortion - 1
-        for density in (found.density, sphere)
+        distortion_of(law, unit, midpoints(unit)) / _optimum(law, len(unit)).distortion - 1
+        for law in (found.law, sphere)
     )
     if own < _CLOSE or other > own / 2:
         return found
     what = found.what.replace("gaussian", sphere.source.name)
-    return replace(found, what=what, density=sphere, is_sphere=True)
+    return replace(found, what=what, law=sphere, is_sphere=True)
 
 
-def _meant(density: Density, table: Floats, half: bool, words: str) -> Iterator[Identity]:
+def _meant(law: Law, table: Floats, half: bool, words: str) -> Iterator[Identity]:
     """Tables that are off, but in a way that only an attempt at the optimum leads to."""
-    count, optimum = len(table), _optimum(density, len(table))
+    count, optimum = len(table), _optimum(law, len(table))
     if count < 4 or is_evenly_spaced(table):
         return
     for sigma in _robust_sigmas(table, optimum.levels):
         typo = one_wrong_entry(table / sigma, optimum.levels)
         if typo and (count > 7 or (not half and _is_round(sigma))):
-            yield _lloyd_max(density, sigma, half, "meant as ")
+            yield _lloyd_max(law, sigma, half, "meant as ")
         if (
             half
             and count > 7
             and one_wrong_entry(table[count // 2 :] / sigma, optimum.levels[count // 2 :])
         ):
-            yield _lloyd_max(density, sigma, half, "meant as ")
-    for sigma in _robust_sigmas(table, edges := _optimum(density, count + 1).thresholds):
+            yield _lloyd_max(law, sigma, half, "meant as ")
+    for sigma in _robust_sigmas(table, edges := _optimum(law, count + 1).thresholds):
         if count > 6 and (typo := one_wrong_entry(table / sigma, edges)):
-            what = (
-                f"meant as thresholds of Lloyd-Max, {density.source.name}, sigma {_spelled(sigma)}"
-            )
+            what = f"meant as thresholds of Lloyd-Max, {law.source.name}, sigma {_spelled(sigma)}"
             found, expected = (f"{value * sigma:.6g}" for value in typo)
             yield Identity(what, fault=f"one mistyped entry: {found} should be {expected}")
     name = words.partition("\n")[0]
@@ -249,18 +247,18 @@ def _meant(density: Density, table: Floats, half: bool, words: str) -> Iterator[
     if table[-1] == 1 or np.all(table == np.round(table)):  # a grid for blocks, or integers
         return
     is_the_subject = _SAYS_LEVELS.search(name) or not _OTHER_SUBJECT.search(words)
-    says_so = is_the_subject and density.source.name == "gaussian" and _SAYS_LLOYD.match(words)
-    if (made_for := equal_shares_sigma(density, table)) and _is_distinctive(count, made_for, 1):
-        yield _lloyd_max(density, made_for, half, "meant as ")
-    made_for = stopped_early_sigma(density, table, optimum.levels)
+    says_so = is_the_subject and law.source.name == "gaussian" and _SAYS_LLOYD.match(words)
+    if (made_for := equal_shares_sigma(law, table)) and _is_distinctive(count, made_for, 1):
+        yield _lloyd_max(law, made_for, half, "meant as ")
+    made_for = stopped_early_sigma(law, table, optimum.levels)
     if made_for and (says_so or _is_round(made_for)):
-        yield _lloyd_max(density, made_for, half, "meant as ")
+        yield _lloyd_max(law, made_for, half, "meant as ")
     fitted = _fitted(table, optimum.levels)[0]
     if says_so and not half and fitted > 0 and np.allclose(table, -table[::-1], rtol=1e-3):
-        error = distortion_of(density, table / fitted, midpoints(table / fitted))
+        error = distortion_of(law, table / fitted, midpoints(table / fitted))
         sigma = 1.0 if 0.5 < fitted < 2 else fitted
         if error < 2 * optimum.distortion:
-            yield _lloyd_max(density, sigma, half, "said to be ")
+            yield _lloyd_max(law, sigma, half, "said to be ")
 
 
 def _robust_sigmas(table: Floats, shape: Floats) -> list[float]:

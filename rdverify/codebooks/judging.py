@@ -11,11 +11,11 @@ from rdverify.codebooks.limits import MAX_ROWS
 from rdverify.codebooks.literals import is_number
 from rdverify.codebooks.reading import Codebook, read_codebook
 from rdverify.codebooks.scalar import ScalarAudit, audit_scalar
-from rdverify.engine.density import density_of
 from rdverify.errors import InputError
 from rdverify.model.sources import find_source
 from rdverify.output.progress import Progress
 from rdverify.scalar.goals import float_sigma, refuse_without_block
+from rdverify.scalar.law import law_of
 from rdverify.symbolic.numbers import Number, exact, exact_list, whole
 
 if TYPE_CHECKING:
@@ -92,9 +92,9 @@ def judge(
     if entropy_coded or (constraint and len(levels) > 1):
         from rdverify.codebooks.constrained import audit_constrained
 
-        result: ScalarAudit = audit_constrained(density_of(density), levels, edges, scale, allowed)
+        result: ScalarAudit = audit_constrained(law_of(density), levels, edges, scale, allowed)
     else:
-        result = audit_scalar(density_of(density), levels, edges, scale, allowed, half)
+        result = audit_scalar(law_of(density), levels, edges, scale, allowed, half)
     return replace(result, origin=table.origin)
 
 

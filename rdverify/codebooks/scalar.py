@@ -14,13 +14,13 @@ from rdverify.arithmetic.float64 import Floats
 from rdverify.codebooks.candidates import Origin, origin_details, origin_keys
 from rdverify.codebooks.causes import best_scale, grid_causes, grid_in, likely_causes, midpoints
 from rdverify.codebooks.known import KnownGrid
-from rdverify.engine.density import Density
 from rdverify.errors import InputError
 from rdverify.output.document import Block, Cell, Column, Entry, Grid
 from rdverify.output.result import Result
 from rdverify.scalar.cells import Cells, cells_of
 from rdverify.scalar.distortion import enclose_distortion
 from rdverify.scalar.enclosures import enclose_stationary
+from rdverify.scalar.law import Law
 from rdverify.scalar.newton import is_proved, least_distortion, refined
 from rdverify.scalar.search import Run, best_of
 from rdverify.symbolic.certify import certify_closely
@@ -33,7 +33,7 @@ DIGITS = 10
 
 @dataclass(frozen=True, repr=False, eq=False)
 class ScalarAudit(Result):
-    """The Decimals are certified. `excess` is the ratio of the distortions, less 1.
+    """The Decimals are certified, unless there is a `doubt`. `excess` is their ratio, less 1.
 
     `worst_level` is the index, in rising order, of the level farthest from its optimal place.
     Multiplying the table by `best_scale` leaves `excess_after_scaling`. `known_grid` is the grid
@@ -57,6 +57,7 @@ class ScalarAudit(Result):
     passed: bool
     known_grid: KnownGrid | None
     proved_optimal: bool = field(default=False, kw_only=True)
+    doubt: str | None = field(default=None, kw_only=True)
     origin: Origin | None = field(default=None, kw_only=True)
 
     @property
@@ -90,6 +91,7 @@ class ScalarAudit(Result):
             rescaling = f"times {self.best_scale:.6g}, which leaves an excess of {percent(left)}"
             details.append(("best rescaling", rescaling))
         details += [("likely cause", cause) for cause in self.causes]
+        details += [("not certified", self.doubt)] if self.doubt else []
         details += origin_details(self.origin)
         verdict = "passes" if self.passed else "FAILS"
         title = (
@@ -115,7 +117,7 @@ def check_reach(values: Sequence[Fraction], sigma: float) -> None:
 
 
 def audit_scalar(
-    density: Density,
+    law: Law,
     levels: Sequence[Fraction],
     thresholds: Sequence[Fraction] | None,
     sigma: Expr,
@@ -126,13 +128,13 @@ def audit_scalar(
     count, scale = len(levels), float(sigma)
     check_reach([*levels, *(thresholds or ())], scale)
     unit = np.array(levels, dtype=np.float64) / scale
-    optimum = _rival(density, unit)
+    optimum = _rival(law, unit)
 
     def enclosures(bits: int) -> list[arb]:
-        best = enclose_stationary(density, optimum, bits).distortion
+        best = enclose_stationary(law, optimum, bits).distortion
         with working_precision(bits + 8 * count.bit_length()):
             own, variance = (
-                enclose_distortion(density, levels, thresholds, sigma),
+                enclose_distortion(law, levels, thresholds, sigma),
                 enclose(sigma**2, bits),
             )
             return [own * variance, best * variance, own / best - 1, 10 * (own / best).log_base(10)]
@@ -141,17 +143,17 @@ def audit_scalar(
     edges = (
         midpoints(unit) if thresholds is None else np.array(thresholds, dtype=np.float64) / scale
     )
-    factor, rescaled = best_scale(density, unit, edges)
+    factor, rescaled = best_scale(law, unit, edges)
     passed = excess <= Decimal(repr(tolerance))
     table, left = np.array(levels, np.float64), max(rescaled / optimum.distortion - 1, 0.0)
     known = grid_in(table, half, factor, left)
     causes = (
         grid_causes(known, table, half)
         if known
-        else likely_causes(density, unit, edges, optimum, scale, tolerance)
+        else likely_causes(law, unit, edges, optimum, scale, tolerance)
     )
     return ScalarAudit(
-        density.source.name,
+        law.source.name,
         show(sigma),
         table,
         optimum.levels * scale,
@@ -166,16 +168,17 @@ def audit_scalar(
         tolerance,
         passed,
         known,
-        proved_optimal=is_proved(density, count),
+        proved_optimal=is_proved(law, count),
+        doubt=law.source.doubt or None,
     )
 
 
-def _rival(density: Density, levels: Floats) -> Cells:
+def _rival(law: Law, levels: Floats) -> Cells:
     """Where the optimum is only searched for, the table itself is one more start."""
-    best = least_distortion(density, len(levels))
-    if is_proved(density, len(levels)):
+    best = least_distortion(law, len(levels))
+    if is_proved(law, len(levels)):
         return best
-    own = refined(density, midpoints(levels))
+    own = refined(law, midpoints(levels))
     best = best_of([Run(best, True, best.distortion), *[own] * own.converged]).cells
-    images = [best, *[cells_of(density, -best.thresholds[::-1])] * density.source.is_symmetric]
+    images = [best, *[cells_of(law, -best.thresholds[::-1])] * law.source.is_symmetric]
     return min(images, key=lambda image: float(np.abs(image.levels - levels).sum()))

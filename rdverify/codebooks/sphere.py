@@ -8,13 +8,25 @@ from functools import lru_cache
 import numpy as np
 
 from rdverify.arithmetic.float64 import Floats
-from rdverify.engine.density import Density, density_of
 from rdverify.model.sources import find_source
+from rdverify.scalar.law import Law, law_of
 from rdverify.scalar.newton import least_distortion
 
 # In 3 dimensions the coordinate is uniform, and any even list would be its optimum.
 _FEWEST, _MOST = 4, 4_096
-USUAL = (*range(4, 32, 4), *range(32, 257, 8), 320, 384, 512, 768, 1_024, 1_536, 2_048, 3_072, 4_096)
+USUAL = (
+    *range(4, 32, 4),
+    *range(32, 257, 8),
+    320,
+    384,
+    512,
+    768,
+    1_024,
+    1_536,
+    2_048,
+    3_072,
+    4_096,
+)
 
 
 @dataclass(frozen=True)
@@ -28,11 +40,11 @@ class SphereFit:
     is_standard: bool
     size: int
     worst_miss: float
-    usual_miss: float
+    median_miss: float
 
     @property
-    def density(self) -> Density:
-        return sphere_density(self.dimension)
+    def law(self) -> Law:
+        return sphere_law(self.dimension)
 
     @property
     def sigma(self) -> float:
@@ -51,16 +63,19 @@ class SphereFit:
         return self.worst_miss < (chance if self.size < 6 else max(0.01, self.size / 2_000))
 
 
-def sphere_density(dimension: int) -> Density:
-    return density_of(find_source(f"sphere({dimension})"))
+def sphere_law(dimension: int) -> Law:
+    return law_of(find_source(f"sphere({dimension})"))
 
 
 def nearest_sphere(table: Floats, is_thresholds: bool = False) -> SphereFit | None:
-    """For a rising table. None unless the sphere's optimum is clearly nearer than the Gaussian's."""
+    """For a rising table. None unless a sphere's optimum is clearly nearer than the Gaussian's."""
     size = len(table)
     gaussian = _shape(None, size, is_thresholds)
     scale, even = _ratio(table, gaussian), np.linspace(-1, 1, size)
     if not scale > _MOST**-0.5 * 0.98:
+        return None
+    usual = 1 if scale > 0.7 else min(USUAL, key=lambda d: abs(d - scale**-2))
+    if _misses(table * usual**0.5, gaussian)[0] < 2e-4:
         return None
     free = _misses(table / scale, gaussian)[1]
     if size > 3 and free > 1.5 * _misses(even / _ratio(even, gaussian), gaussian)[1]:
@@ -68,15 +83,17 @@ def nearest_sphere(table: Floats, is_thresholds: bool = False) -> SphereFit | No
     fits = []
     for dimension, is_standard in _candidates(table, scale, is_thresholds):
         unit = table if is_standard else table * dimension**0.5
-        worst, usual = _misses(unit, _shape(dimension, size, is_thresholds))
-        if _misses(unit, gaussian)[0 if is_standard else 1] > 2 * (worst if is_standard else usual):
-            fits.append(SphereFit(dimension, is_standard, size, worst, usual))
-    fits = [fit for fit in fits if size < 4 or fit.usual_miss < 3 * free + 1e-4]
+        worst, median = _misses(unit, _shape(dimension, size, is_thresholds))
+        if _misses(unit, gaussian)[0 if is_standard else 1] > 2 * (
+            worst if is_standard else median
+        ):
+            fits.append(SphereFit(dimension, is_standard, size, worst, median))
+    fits = [fit for fit in fits if size < 4 or fit.median_miss < 3 * free + 1e-4]
     return min(fits, key=_rank, default=None)
 
 
 def _rank(fit: SphereFit) -> tuple[bool, float]:
-    return not fit.is_exact, fit.usual_miss / (3 if fit.dimension in USUAL else 1)
+    return not fit.is_exact, fit.median_miss / (3 if fit.dimension in USUAL else 1)
 
 
 def _candidates(table: Floats, scale: float, is_thresholds: bool) -> Iterator[tuple[int, bool]]:
@@ -97,8 +114,8 @@ def _candidates(table: Floats, scale: float, is_thresholds: bool) -> Iterator[tu
 
 @lru_cache(maxsize=1_024)
 def _shape(dimension: int | None, size: int, is_thresholds: bool) -> Floats:
-    density = sphere_density(dimension) if dimension else density_of(find_source("gaussian"))
-    optimum = least_distortion(density, size + is_thresholds)
+    law = sphere_law(dimension) if dimension else law_of(find_source("gaussian"))
+    optimum = least_distortion(law, size + is_thresholds)
     return optimum.thresholds if is_thresholds else optimum.levels
 
 

@@ -18,12 +18,12 @@ from rdverify.codebooks.plausible import could_be_a_table, values_of, worth_choo
 from rdverify.codebooks.reading import contents_of, without_index
 from rdverify.codebooks.scalar import ScalarAudit
 from rdverify.codebooks.walking import DATA, TEXT, files_under, is_readable
-from rdverify.engine.density import Density, density_of
 from rdverify.errors import InputError
 from rdverify.files import PathLike, read_bytes
 from rdverify.model.sources import find_source
 from rdverify.output.progress import Progress, no_progress
 from rdverify.scalar.goals import float_sigma
+from rdverify.scalar.law import Law, law_of
 from rdverify.symbolic.numbers import Number
 
 # A fraction or a sign next to another entry. Most files have none, and are not parsed at all.
@@ -59,7 +59,7 @@ def audit_paths(
     sources = [source] if source else ["gaussian", "laplace"]
     if sigma is not None:
         float_sigma(sigma)
-    judge = _Judge([density_of(find_source(s)) for s in sources], source, sigma, tolerance, every)
+    judge = _Judge([law_of(find_source(s)) for s in sources], source, sigma, tolerance, every)
     allowed, files = allowed_excess(tolerance), list(files_under([Path(p) for p in listed]))
     found: list[Finding] = []
     given = set(map(Path, listed))
@@ -71,7 +71,7 @@ def audit_paths(
 
 @dataclass(frozen=True)
 class _Judge:
-    densities: Sequence[Density]
+    laws: Sequence[Law]
     source: str | None
     sigma: Number | None
     tolerance: Number
@@ -144,7 +144,7 @@ class _Judge:
         )
         is_whole = values and (not table.fault or table.is_unscaled)
         identity = (
-            identify(values, self.densities, words)
+            identify(values, self.laws, words)
             if is_whole and (is_listed or len(set(values)) > 6)
             else None
         )
@@ -157,7 +157,7 @@ class _Judge:
 
     def _identified(self, table: Candidate, values: list[float], identity: Identity) -> Finding:
         what = identity.what + ", before its factor" * table.is_unscaled
-        if identity.density is None:
+        if identity.law is None:
             causes = (identity.fault,) if identity.fault else ()
             status = FAILS if causes else PASSES
             return Finding(
@@ -167,7 +167,7 @@ class _Judge:
         is_own = self.source is None or (identity.is_sphere and self.source == "gaussian")
         result = audit(
             [exactly(value) for row in table.rows for value in row],
-            source=identity.density.source.name if is_own else self.source,
+            source=identity.law.source.name if is_own else self.source,
             sigma=identity.sigma if self.sigma is None or table.is_unscaled else self.sigma,
             tolerance=self.tolerance,
             half=identity.half,

@@ -145,7 +145,7 @@ def plot_comparison(axes: Any = None, *, points: Points | None = None) -> Any:
     (point,) = points or stored_points("comparison")
     axes = np.atleast_1d(style.new_axes(1, 2, (6.6, 3.8)) if axes is None else axes)
     goal = Goal("distortion", round(point["distortion"], 2))
-    scalar = entropy_constrained(density_of(find_source("gaussian")), goal, 3, False, sp.S.One)
+    scalar = entropy_constrained(find_source("gaussian"), goal, 3, False, sp.S.One)
     shares = np.outer(scalar.probabilities, scalar.probabilities).ravel()
     squared = {
         "codebook": list(product(scalar.levels, repeat=2)),

@@ -6,8 +6,7 @@ from itertools import pairwise
 
 from flint import arb
 
-from rdverify.engine.density import Density
-from rdverify.scalar.tails import Tail, tails_above
+from rdverify.scalar.law import Law, Tail
 
 
 @dataclass(frozen=True)
@@ -25,7 +24,7 @@ class Enclosed:
 class Layout:
     """If it `is_folded`, only x >= 0 is worked on, and an odd count's middle cell has level 0."""
 
-    density: Density
+    law: Law
     count: int
     is_folded: bool
 
@@ -34,10 +33,8 @@ class Layout:
         return self.is_folded and self.count % 2 == 1
 
     def at(self, thresholds: Sequence[arb]) -> "BallCells":
-        if self.is_folded:
-            return BallCells(self, thresholds, tails_above(self.density, [arb(0), *thresholds]))
-        whole = Tail(arb(0), arb(1), arb(0))
-        return BallCells(self, thresholds, [whole, *tails_above(self.density, thresholds)])
+        first = self.law.tail(arb(0)) if self.is_folded else Tail(arb(0), arb(1), arb(0))
+        return BallCells(self, thresholds, [first, *map(self.law.tail, thresholds)])
 
 
 class BallCells:

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from rdverify.arithmetic.float64 import Floats
-from rdverify.engine.density import Density
 from rdverify.sampling.estimates import entropy
+from rdverify.scalar.law import Law
 
 
 @dataclass(frozen=True)
@@ -39,8 +39,8 @@ class Cells:
         return bands
 
 
-def cells_of(density: Density, thresholds: Floats) -> Cells:
-    p, levels, variances = density.cells(thresholds)
+def cells_of(law: Law, thresholds: Floats) -> Cells:
+    p, levels, variances = law.cells(thresholds)
     return Cells(thresholds, p, levels, _entropy(p), float(p @ variances))
 
 
@@ -56,6 +56,6 @@ def mirrored(thresholds: Floats) -> Floats:
     return (thresholds - thresholds[::-1]) / 2
 
 
-def is_mirrored(density: Density, thresholds: Floats) -> bool:
+def is_mirrored(law: Law, thresholds: Floats) -> bool:
     """Whether the source and these thresholds are both symmetric about 0."""
-    return density.source.is_symmetric and np.array_equal(thresholds, -thresholds[::-1])
+    return law.source.is_symmetric and np.array_equal(thresholds, -thresholds[::-1])

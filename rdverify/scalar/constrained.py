@@ -3,11 +3,11 @@
 import numpy as np
 import scipy  # loads `optimize` on first use
 
-from rdverify.engine.density import Density
 from rdverify.errors import UndecidedError
 from rdverify.scalar.cells import Cells, cells_of
 from rdverify.scalar.descent import Descent, descend, without_empty
 from rdverify.scalar.goals import Goal
+from rdverify.scalar.law import Law
 from rdverify.scalar.newton import least_distortion
 from rdverify.scalar.shapes import Shape, all_shapes, even_shapes, half_width
 
@@ -15,19 +15,19 @@ _LADDER = 1.07
 _WIDE = 80.0
 
 
-def best_constrained(density: Density, goal: Goal, most: int | None) -> Descent:
+def best_constrained(law: Law, goal: Goal, most: int | None) -> Descent:
     """The best of all starts. If one that did not converge is better still, that is an error."""
-    guess = goal.high_rate_step(float(density.source.entropy_power))
-    fits = (_fit(density, goal, shape) for shape in all_shapes(density, guess, most))
+    guess = goal.high_rate_step(float(law.source.entropy_power))
+    fits = (_fit(law, goal, shape) for shape in all_shapes(law, guess, most))
     starts = [fit[1] for fit in fits if fit]
-    if density.is_flat and goal.kind != "lambda":
+    if law.is_flat and goal.kind != "lambda":
         # Equal cells are a corner of a flat source's curve, which no spacing finds exactly.
-        count = round(2 * density.support[1] / guess)
-        equal = least_distortion(density, max(1, min(count, most or count)))
+        count = round(2 * law.support[1] / guess)
+        equal = least_distortion(law, max(1, min(count, most or count)))
         starts = [equal, *starts] if goal.is_met(equal) else starts
-    runs = [descend(density, start, goal) for start in starts]
+    runs = [descend(law, start, goal) for start in starts]
     if goal.kind == "lambda":
-        runs.append(Descent(cells_of(density, np.empty(0)), goal.value, True))
+        runs.append(Descent(cells_of(law, np.empty(0)), goal.value, True))
     least = min((goal.cost(run.cells) for run in runs), default=0.0)
     # Among equals the earlier start wins, and the symmetric ones come first.
     for run in runs:
@@ -36,26 +36,24 @@ def best_constrained(density: Density, goal: Goal, most: int | None) -> Descent:
     raise UndecidedError(f"the design for {goal.kind} {goal.value:g} did not converge")
 
 
-def best_uniform_threshold(
-    density: Density, goal: Goal, most: int | None
-) -> tuple[float, Cells] | None:
+def best_uniform_threshold(law: Law, goal: Goal, most: int | None) -> tuple[float, Cells] | None:
     """The step and cells of the best even spacing, with centroid levels."""
-    fits = [_fit(density, goal, shape) for shape in even_shapes(density, most)]
+    fits = [_fit(law, goal, shape) for shape in even_shapes(law, most)]
     found = [fit for fit in fits if fit]
     least = min((goal.cost(cells) for _, cells in found), default=0.0)
     return next((fit for fit in found if goal.cost(fit[1]) <= least * (1 + 1e-10)), None)
 
 
-def _fit(density: Density, goal: Goal, shape: Shape) -> tuple[float, Cells] | None:
+def _fit(law: Law, goal: Goal, shape: Shape) -> tuple[float, Cells] | None:
     """The step at which a shape meets the goal's constraint, or has the least cost."""
-    guess = goal.high_rate_step(float(density.source.entropy_power))
-    far = 4 * half_width(density)
+    guess = goal.high_rate_step(float(law.source.entropy_power))
+    far = 4 * half_width(law)
     widest = min(far, max(_WIDE, 30 * guess))
     top = widest if guess > 0.3 else 400 * guess if len(shape(guess)) < 1 / guess else 3 * guess
     steps = top / _LADDER ** np.arange(np.log(top / (min(guess, 2) / 4)) / np.log(_LADDER))
 
     def at(step: float) -> Cells:
-        return without_empty(density, shape(step))
+        return without_empty(law, shape(step))
 
     if goal.kind == "lambda":
         # The single cell is a start of its own.

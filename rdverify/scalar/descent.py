@@ -7,9 +7,9 @@ import numpy as np
 from scipy.linalg import LinAlgError, solve_banded
 
 from rdverify.arithmetic.float64 import Floats
-from rdverify.engine.density import Density
 from rdverify.scalar.cells import Cells, cells_of, is_mirrored, mirrored
 from rdverify.scalar.goals import Goal
+from rdverify.scalar.law import Law
 from rdverify.scalar.mesh import mesh_of, weighted
 
 # A cell with less `weighted` probability changes neither rate nor distortion in the digits shown.
@@ -32,38 +32,38 @@ class Descent:
     converged: bool
 
 
-def without_empty(density: Density, thresholds: Floats, spare_tails: bool = True) -> Cells:
+def without_empty(law: Law, thresholds: Floats, spare_tails: bool = True) -> Cells:
     """Merge each empty cell into its neighbour on the side of 0. The far tails may be spared."""
-    cells = cells_of(density, thresholds)
+    cells = cells_of(law, thresholds)
     p, middle = cells.probabilities, int(cells.probabilities.argmax())
     empty = weighted(p, cells.levels) < EMPTY
     if spare_tails and len(thresholds):
         outer = np.concatenate([[0], _outer_mass(cells), [0]])
-        is_spared = np.repeat(has_tails(density), [middle, len(p) - middle])
+        is_spared = np.repeat(has_tails(law), [middle, len(p) - middle])
         empty &= ~is_spared | (p <= 1e-9 * np.maximum(outer[:-1], outer[1:]))
     if not empty.any():
         return cells
     gone = np.concatenate([empty[:middle], empty[middle + 1 :]])
-    return cells_of(density, thresholds[~gone])
+    return cells_of(law, thresholds[~gone])
 
 
 @lru_cache(maxsize=64)
-def has_tails(density: Density) -> tuple[bool, bool]:
+def has_tails(law: Law) -> tuple[bool, bool]:
     """Below and above: whether the source fades out, and is not cut off by an end."""
-    (low, high), (first, last) = density.support, mesh_of(density).reach(EMPTY)
+    (low, high), (first, last) = law.support, mesh_of(law).reach(EMPTY)
     return first - low > 0.5, high - last > 0.5
 
 
-def descend(density: Density, start: Cells, goal: Goal) -> Descent:
+def descend(law: Law, start: Cells, goal: Goal) -> Descent:
     """A symmetric start stays symmetric."""
-    symmetric = is_mirrored(density, start.thresholds)
+    symmetric = is_mirrored(law, start.thresholds)
     cells, damping, lam = start, 0.0, goal.value
     costs: list[float] = []
     for _ in range(_MOST_STEPS):
         if not (_outer_mass(cells) >= EMPTY).any():
             return Descent(cells, lam, goal.is_met(cells))
         try:
-            lam, step = _newton_step(density, cells, goal, damping, symmetric)
+            lam, step = _newton_step(law, cells, goal, damping, symmetric)
         except LinAlgError:
             damping = max(4 * damping, 1e-6)
             continue
@@ -79,9 +79,9 @@ def descend(density: Density, start: Cells, goal: Goal) -> Descent:
             return Descent(cells, lam, goal.is_met(cells) and (lam > 0 or level))
         # In a heavy tail, cells that hardly count go on merging long after the cost has settled.
         costs.append(goal.cost(cells))
-        if not density.source.is_log_concave and _has_stalled(costs) and damping < 1:
+        if not law.source.is_log_concave and _has_stalled(costs) and damping < 1:
             return Descent(cells, lam, goal.is_met(cells) and lam > 0)
-        moved = _restored(density, cells.thresholds + _limited(cells, step), goal, symmetric)
+        moved = _restored(law, cells.thresholds + _limited(cells, step), goal, symmetric)
         # Judged by J, in which what is left of the constraint's miss cancels.
         judge = Goal("lambda", lam)
         if moved and judge.cost(moved) <= judge.cost(cells) * (1 + 1e-12):
@@ -96,10 +96,10 @@ def _has_stalled(costs: list[float]) -> bool:
 
 
 def _newton_step(
-    density: Density, cells: Cells, goal: Goal, damping: float, symmetric: bool
+    law: Law, cells: Cells, goal: Goal, damping: float, symmetric: bool
 ) -> tuple[float, Floats]:
     """The multiplier, and a step that keeps the constraint to first order."""
-    heights, (of_distortion, of_rate) = density.pdf(cells.thresholds), cells.slopes()
+    heights, (of_distortion, of_rate) = law.pdf(cells.thresholds), cells.slopes()
     free = _outer_mass(cells) >= _FROZEN
     heights = heights * free
     lam, pull = goal.value, float(heights @ of_rate**2)
@@ -137,17 +137,17 @@ def _limited(cells: Cells, step: Floats) -> Floats:
     return np.asarray(step * (0.95 / worst))
 
 
-def _restored(density: Density, thresholds: Floats, goal: Goal, symmetric: bool) -> Cells | None:
+def _restored(law: Law, thresholds: Floats, goal: Goal, symmetric: bool) -> Cells | None:
     """Move along the constraint's own slope until it is met again."""
-    cells = without_empty(density, mirrored(thresholds) if symmetric else thresholds)
+    cells = without_empty(law, mirrored(thresholds) if symmetric else thresholds)
     for _ in range(12):
         if goal.is_met(cells):
             return cells
         of_distortion, of_rate = cells.slopes()
         slope = of_rate if goal.kind == "rate" else -of_distortion
-        gain = float(density.pdf(cells.thresholds) @ slope**2)
+        gain = float(law.pdf(cells.thresholds) @ slope**2)
         if not gain > 0:
             return None
         moved = cells.thresholds + _limited(cells, -goal.miss(cells) * slope / gain)
-        cells = without_empty(density, mirrored(moved) if symmetric else moved)
+        cells = without_empty(law, mirrored(moved) if symmetric else moved)
     return None

@@ -10,13 +10,14 @@ import numpy as np
 from flint import arb, ctx
 
 from rdverify.arithmetic.balls import enclose
-from rdverify.engine.density import Density
 from rdverify.errors import InputError
+from rdverify.model.source import Source
 from rdverify.scalar.cells import Cells, cells_of, is_mirrored
 from rdverify.scalar.constrained import best_constrained, best_uniform_threshold
 from rdverify.scalar.descent import FARTHEST, without_empty
 from rdverify.scalar.enclosures import enclose_shifted, enclose_stationary, enclose_uniform
 from rdverify.scalar.goals import Goal
+from rdverify.scalar.law import Law, law_of
 from rdverify.scalar.mesh import mesh_of
 from rdverify.scalar.newton import is_proved, least_distortion
 from rdverify.scalar.result import Certified, ScalarDesign
@@ -33,29 +34,33 @@ _LIGHT_TAILS, _FEWEST_FOR_TAILS = 100, 512
 
 
 def fixed_rate(
-    density: Density, count: int, uniform: bool, sigma: Expr, digits: int | None
+    source: Source, count: int, uniform: bool, sigma: Expr, digits: int | None
 ) -> ScalarDesign:
     """The least distortion with this many levels, placed freely or evenly."""
-    count = whole(count, "levels", 1 + uniform, MAX_LEVELS)
+    law, count = law_of(source), whole(count, "levels", 1 + uniform, MAX_LEVELS)
     if digits is not None:
         _check_size(count, digits)
-    even = best_even(density, count) if uniform else None
-    cells = even.cells if even else least_distortion(density, count)
-    certify = lru_cache(maxsize=4)(lambda wanted: _certified(density, cells, even, sigma, wanted))
-    design = _scaled("Uniform" if uniform else "Lloyd-Max", density, cells, sigma)
+    even = best_even(law, count) if uniform else None
+    cells = even.cells if even else least_distortion(law, count)
+    certify = lru_cache(maxsize=4)(lambda wanted: _certified(law, cells, even, sigma, wanted))
+    design = _scaled("Uniform" if uniform else "Lloyd-Max", law, cells, sigma)
     if even:
         step, centre = even.step * float(sigma), even.centre * float(sigma)
-        design = replace(design, step=step, clipping_point=step * count / 2, centre=centre, lam=None)
+        design = replace(
+            design, step=step, clipping_point=step * count / 2, centre=centre, lam=None
+        )
     # Two levels are always evenly spaced, and so are three that are symmetric.
-    is_free = not uniform or density.is_flat or count <= 2 + density.source.is_symmetric
-    design = replace(design, proved_optimal=is_free and is_proved(density, count))
-    return replace(design, certified=None if digits is None else certify(digits), _certify=certify)
+    is_free = not uniform or law.is_flat or count <= 2 + law.source.is_symmetric
+    design = replace(design, proved_optimal=is_free and is_proved(law, count))
+    certified = None if digits is None or source.doubt else certify(digits)
+    return replace(design, certified=certified, _certify=certify)
 
 
 def entropy_constrained(
-    density: Density, goal: Goal, most: int | None, uniform: bool, sigma: Expr
+    source: Source, goal: Goal, most: int | None, uniform: bool, sigma: Expr
 ) -> ScalarDesign:
     """The best found with at most `most` levels. `goal` is at sigma = 1."""
+    law = law_of(source)
     limit = None if most is None else whole(most, "levels", 1, MAX_LEVELS)
     method = "Uniform-threshold" if uniform else "Entropy-constrained"
     notes = [
@@ -66,24 +71,24 @@ def entropy_constrained(
     if limit == 1 or (goal.kind, goal.value) == ("rate", 0) or _is_silent(goal):
         if goal.kind == "distortion" and goal.value < 1:
             raise InputError("with one level the distortion is sigma^2")
-        cells, notes, is_plain = cells_of(density, np.empty(0)), [], True
-    elif limit and (top := _at_the_limit(density, goal, limit, sigma)) and not uniform:
+        cells, notes, is_plain = cells_of(law, np.empty(0)), [], True
+    elif limit and (top := _at_the_limit(law, goal, limit, sigma)) and not uniform:
         note = f"the budget does not bind with {limit} levels, so this is the Lloyd-Max quantizer"
         return replace(top, notes=(note,))
     else:
-        _check_range(density, goal, limit)
-        allowed = limit or _cells_for_heavy_tails(density, goal)
+        _check_range(law, goal, limit)
+        allowed = limit or _cells_for_heavy_tails(law, goal)
         if uniform:
-            found = best_uniform_threshold(density, goal, allowed)
+            found = best_uniform_threshold(law, goal, allowed)
             if found is None:
                 raise InputError(
                     f"no evenly spaced thresholds meet this {goal.kind}; allow more levels"
                 )
             step, cells, notes = found[0] * float(sigma), found[1], []
         else:
-            best = best_constrained(density, goal, allowed)
+            best = best_constrained(law, goal, allowed)
             cells, lam = best.cells, best.lam * float(sigma) ** 2
-        cells = without_empty(density, cells.thresholds, spare_tails=False)
+        cells = without_empty(law, cells.thresholds, spare_tails=False)
         if allowed and not limit and len(cells.levels) > 0.9 * allowed:
             notes.append(
                 f"the tails would take cells without end, so it stops at {allowed:,} levels; give "
@@ -91,16 +96,18 @@ def entropy_constrained(
             )
     dropped = 0 if limit is None else limit - len(cells.levels)
     notes += [f"{dropped} of the {limit} cells emptied and were dropped"] * bool(dropped)
-    design = _scaled(method, density, cells, sigma)
-    return replace(design, lam=lam, step=step, dropped=dropped, notes=tuple(notes), proved_optimal=is_plain)
+    design = _scaled(method, law, cells, sigma)
+    return replace(
+        design, lam=lam, step=step, dropped=dropped, notes=tuple(notes), proved_optimal=is_plain
+    )
 
 
-def _cells_for_heavy_tails(density: Density, goal: Goal) -> int | None:
+def _cells_for_heavy_tails(law: Law, goal: Goal) -> int | None:
     """A limit on the levels, if even cells would have to go on far past those of a light tail."""
-    low, high = mesh_of(density).reach(FARTHEST)
+    low, high = mesh_of(law).reach(FARTHEST)
     if high - low < _LIGHT_TAILS:
         return None
-    step = goal.high_rate_step(float(density.source.entropy_power))
+    step = goal.high_rate_step(float(law.source.entropy_power))
     return max(_FEWEST_FOR_TAILS, 1 << math.ceil(math.log2(_LIGHT_TAILS / 2 / step + 1)))
 
 
@@ -108,11 +115,11 @@ def _is_silent(goal: Goal) -> bool:
     return goal.kind == "distortion" and goal.value >= 1
 
 
-def _at_the_limit(density: Density, goal: Goal, limit: int, sigma: Expr) -> ScalarDesign | None:
+def _at_the_limit(law: Law, goal: Goal, limit: int, sigma: Expr) -> ScalarDesign | None:
     """The Lloyd-Max quantizer if the budget allows it; an error if even that falls short."""
     if goal.kind == "lambda":
         return None
-    top = fixed_rate(density, limit, False, sigma, None)
+    top = fixed_rate(law.source, limit, False, sigma, None)
     least = top.distortion / float(sigma) ** 2
     if goal.kind == "distortion" and goal.value < least * (1 - 1e-13):
         raise InputError(
@@ -125,8 +132,8 @@ def _at_the_limit(density: Density, goal: Goal, limit: int, sigma: Expr) -> Scal
     return top if loose else None
 
 
-def _check_range(density: Density, goal: Goal, limit: int | None) -> None:
-    power = float(density.source.entropy_power)
+def _check_range(law: Law, goal: Goal, limit: int | None) -> None:
+    power = float(law.source.entropy_power)
     finest = Goal("rate", MOST_RATE).high_rate_step(power)
     if goal.high_rate_step(power) < finest * (1 - 1e-9) and (limit or np.inf) > 2**MOST_RATE:
         raise InputError(f"an entropy-constrained design is limited to {MOST_RATE:g} bits")
@@ -137,21 +144,21 @@ def _check_range(density: Density, goal: Goal, limit: int | None) -> None:
         )
 
 
-def _scaled(method: str, density: Density, cells: Cells, sigma: Expr) -> ScalarDesign:
+def _scaled(method: str, law: Law, cells: Cells, sigma: Expr) -> ScalarDesign:
     scale = float(sigma)
     levels = cells.levels
-    if is_mirrored(density, cells.thresholds) or len(levels) == 1:
+    if is_mirrored(law, cells.thresholds) or len(levels) == 1:
         levels = (levels - levels[::-1]) / 2
     return ScalarDesign(
         method,
-        density.source.name,
+        law.source.name,
         sigma,
         levels * scale,
         cells.thresholds * scale,
         cells.probabilities,
         cells.rate,
         cells.distortion * scale**2,
-        _source=density.source,
+        _source=law.source,
     )
 
 
@@ -166,21 +173,19 @@ def _check_size(count: int, digits: int) -> None:
         )
 
 
-def _certified(
-    density: Density, cells: Cells, even: Even | None, sigma: Expr, digits: int
-) -> Certified:
-    count, is_folded = len(cells.levels), is_mirrored(density, cells.thresholds)
+def _certified(law: Law, cells: Cells, even: Even | None, sigma: Expr, digits: int) -> Certified:
+    count, is_folded = len(cells.levels), is_mirrored(law, cells.thresholds)
     _check_size(count, min(digits, 60))
 
     def enclosures(bits: int) -> Sequence[arb]:
         extras = []
         if even is None:
-            found = enclose_stationary(density, cells, bits)
+            found = enclose_stationary(law, cells, bits)
         elif is_folded:
-            step, found = enclose_uniform(density, count, even.step, bits)
+            step, found = enclose_uniform(law, count, even.step, bits)
             extras = [step, step * count / 2, arb(0)]
         else:
-            centre, step, found = enclose_shifted(density, count, even.centre, even.step, bits)
+            centre, step, found = enclose_shifted(law, count, even.centre, even.step, bits)
             extras = [step, step * count / 2, centre]
         scale = enclose(sigma, ctx.prec)
         lengths = [value * scale for value in (*found.levels, *found.thresholds, *extras)]

@@ -6,10 +6,10 @@ from itertools import pairwise
 
 from flint import arb, arb_mat
 
-from rdverify.engine.density import Density
 from rdverify.errors import UndecidedError
 from rdverify.scalar.ball_cells import BallCells, Enclosed, Layout
 from rdverify.scalar.cells import Cells, is_mirrored
+from rdverify.scalar.law import Law
 from rdverify.turns import working_precision
 
 _MOST_STEPS = 40
@@ -20,19 +20,19 @@ def _guard_bits(count: int) -> int:
     return 24 + 8 * count.bit_length()
 
 
-def enclose_stationary(density: Density, cells: Cells, bits: int) -> Enclosed:
-    """Enclose the quantizer that `cells` is in float64. If it `is_mirrored`, only its upper half."""
+def enclose_stationary(law: Law, cells: Cells, bits: int) -> Enclosed:
+    """Enclose what `cells` has in float64. If it `is_mirrored`, only its upper half."""
     count, t = len(cells.levels), cells.thresholds
-    if is_mirrored(density, t):
-        return enclose_lloyd_max(density, count, t[count // 2 :], bits)
+    if is_mirrored(law, t):
+        return enclose_lloyd_max(law, count, t[count // 2 :], bits)
     # The mass of a cell in the lower tail is a difference of two numbers near 1.
     lost = math.ceil(-math.log2(cells.probabilities.min()))
-    return _fixed_point(Layout(density, count, is_folded=False), t, bits, lost)
+    return _fixed_point(Layout(law, count, is_folded=False), t, bits, lost)
 
 
-def enclose_lloyd_max(density: Density, count: int, start: Iterable[float], bits: int) -> Enclosed:
+def enclose_lloyd_max(law: Law, count: int, start: Iterable[float], bits: int) -> Enclosed:
     """Enclose a symmetric stationary quantizer, given its positive thresholds roughly."""
-    return _fixed_point(Layout(density, count, is_folded=True), start, bits, 0)
+    return _fixed_point(Layout(law, count, is_folded=True), start, bits, 0)
 
 
 def _fixed_point(layout: Layout, start: Iterable[float], bits: int, lost: int) -> Enclosed:
@@ -67,9 +67,9 @@ def _fixed_point(layout: Layout, start: Iterable[float], bits: int, lost: int) -
         return box.enclosed(box.centroids())
 
 
-def enclose_uniform(density: Density, count: int, start: float, bits: int) -> tuple[arb, Enclosed]:
+def enclose_uniform(law: Law, count: int, start: float, bits: int) -> tuple[arb, Enclosed]:
     """Enclose the step near `start` at which the distortion's slope changes sign, about 0."""
-    layout = Layout(density, count, is_folded=True)
+    layout = Layout(law, count, is_folded=True)
     places = [arb(2 * k + 1 - count % 2) / 2 for k in range((count + 1) // 2)]
 
     def at(step: arb) -> BallCells:
@@ -97,13 +97,13 @@ def enclose_uniform(density: Density, count: int, start: float, bits: int) -> tu
 
 
 def enclose_shifted(
-    density: Density, count: int, centre: float, step: float, bits: int
+    law: Law, count: int, centre: float, step: float, bits: int
 ) -> tuple[arb, arb, Enclosed]:
     """Enclose the centre and the step, near those given, at which the distortion is stationary.
 
     By Krawczyk's test: a Newton step with a fixed matrix maps a box into its own inside.
     """
-    layout = Layout(density, count, is_folded=False)
+    layout = Layout(law, count, is_folded=False)
     places = [arb(2 * k + 1 - count) / 2 for k in range(count)]
     between = [(a + b) / 2 for a, b in pairwise(places)]
 

@@ -7,10 +7,10 @@ from numpy.typing import ArrayLike
 
 from rdverify.arithmetic.float64 import Floats
 from rdverify.boundary import public
-from rdverify.engine.density import density_of
 from rdverify.errors import InputError, UndecidedError
 from rdverify.model.sources import find_source
 from rdverify.sampling.estimates import entropy
+from rdverify.scalar.law import law_of
 from rdverify.symbolic.numbers import whole
 
 
@@ -51,12 +51,12 @@ def lloyd_max(
         raise InputError("the initial levels must be a list of finite numbers")
     if not 0 <= lam < np.inf:
         raise InputError(f"lambda must be at least 0, not {lam}")
-    density = density_of(find_source(source))
+    law = law_of(find_source(source))
     probabilities = np.full(len(levels), 1 / len(levels))
     history: list[float] = []
     for _ in range(whole(max_iter, "max_iter", 1, 10**9)):
         thresholds = best_thresholds(levels, -lam * np.log2(probabilities))
-        probabilities, levels, variances = density.cells(thresholds)
+        probabilities, levels, variances = law.cells(thresholds)
         used = probabilities > 0
         thresholds = thresholds[used[:-1]][: used.sum() - 1]
         probabilities, levels = probabilities[used], levels[used]

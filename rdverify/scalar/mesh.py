@@ -6,8 +6,8 @@ from functools import lru_cache
 import numpy as np
 
 from rdverify.arithmetic.float64 import Floats
-from rdverify.engine.density import Density
 from rdverify.errors import UndecidedError
+from rdverify.scalar.law import Law
 
 _POWERS = 2.0 ** np.arange(330)  # up to 1e99, whose square float64 still holds
 _NEGLIGIBLE = 1e-10
@@ -61,26 +61,26 @@ def weighted(probabilities: Floats, places: Floats) -> Floats:
 
 
 @lru_cache(maxsize=64)
-def mesh_of(density: Density) -> Mesh:
-    low, high = density.support
-    coarse = _over(density, np.unique(np.clip([*-_POWERS, 0, *_POWERS], low, high)))
+def mesh_of(law: Law) -> Mesh:
+    low, high = law.support
+    coarse = _over(law, np.unique(np.clip([*-_POWERS, 0, *_POWERS], low, high)))
     ends = coarse.points(np.array([_NEGLIGIBLE, 1 - _NEGLIGIBLE]))
     first, last = np.searchsorted(coarse.edges, ends)
     low, high = coarse.edges[max(first - 1, 0)], coarse.edges[last]
     inner = np.sinh(np.linspace(np.arcsinh(low), np.arcsinh(high), _CELLS // 2 + 1)[1:-1])
-    mesh = _over(density, np.concatenate([[low], inner, [high]]))
+    mesh = _over(law, np.concatenate([[low], inner, [high]]))
     for _ in range(_MOST_ROUNDS):
         parts = np.clip(np.ceil(mesh.shares * _CELLS), 1, _MOST_PARTS).astype(int)
         if parts.max() <= 2:
             break
         places = np.concatenate([[0], np.cumsum(parts)])
-        mesh = _over(density, np.unique(np.interp(np.arange(places[-1] + 1), places, mesh.edges)))
+        mesh = _over(law, np.unique(np.interp(np.arange(places[-1] + 1), places, mesh.edges)))
     return mesh
 
 
-def _over(density: Density, edges: Floats) -> Mesh:
-    p, _, variances = (values[1:-1] for values in density.cells(edges))
+def _over(law: Law, edges: Floats) -> Mesh:
+    p, _, variances = (values[1:-1] for values in law.cells(edges))
     shares = np.cbrt(np.maximum(p * variances, 0))
     if not 0 < shares.sum() < np.inf:
-        raise UndecidedError(f"the moments of {density.source.name} are out of float64's reach")
+        raise UndecidedError(f"the moments of {law.source.name} are out of float64's reach")
     return Mesh(edges, p, shares / shares.sum())

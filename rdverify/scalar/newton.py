@@ -6,9 +6,9 @@ import numpy as np
 from scipy.linalg import LinAlgError, solve_banded
 
 from rdverify.arithmetic.float64 import Floats
-from rdverify.engine.density import Density
 from rdverify.errors import UndecidedError
 from rdverify.scalar.cells import Cells, cells_of, is_mirrored, mirrored
+from rdverify.scalar.law import Law
 from rdverify.scalar.mesh import mesh_of
 from rdverify.scalar.search import Run, searched
 
@@ -16,34 +16,34 @@ _MOST_STEPS = 200
 _NOISE = 1e-11
 
 
-def is_proved(density: Density, count: int) -> bool:
+def is_proved(law: Law, count: int) -> bool:
     """Whether the only stationary quantizer is known to be the one that is found."""
-    return count == 1 or density.source.is_log_concave
+    return count == 1 or law.source.is_log_concave
 
 
-def least_distortion(density: Density, count: int, most_steps: int = _MOST_STEPS) -> Cells:
+def least_distortion(law: Law, count: int, most_steps: int = _MOST_STEPS) -> Cells:
     """Each threshold is halfway between the centroids beside it.
 
     It is the optimum if that `is_proved`, and else the best that a global search finds.
     """
-    refine = partial(refined, density, most_steps=most_steps)
-    start = mesh_of(density).companded(count)
-    run = refine(mirrored(start) if density.source.is_symmetric else start)
-    if not is_proved(density, count):
-        run = searched(density, run, refine)
+    refine = partial(refined, law, most_steps=most_steps)
+    start = mesh_of(law).companded(count)
+    run = refine(mirrored(start) if law.source.is_symmetric else start)
+    if not is_proved(law, count):
+        run = searched(law, run, refine)
     if not run.converged:
         raise UndecidedError(f"Newton's method did not converge for {count:,} levels")
     return run.cells
 
 
-def refined(density: Density, start: Floats, most_steps: int = _MOST_STEPS) -> Run:
+def refined(law: Law, start: Floats, most_steps: int = _MOST_STEPS) -> Run:
     """Down to a local minimum. A symmetric start on a symmetric source stays symmetric."""
-    cells, symmetric = cells_of(density, start), is_mirrored(density, start)
+    cells, symmetric = cells_of(law, start), is_mirrored(law, start)
     if not _is_usable(cells):
         return Run(cells, converged=False, distortion=np.inf)
     count, damping, last = len(cells.levels), 0.0, np.inf
     for _ in range(most_steps):
-        t, step = cells.thresholds, _step(density, cells, symmetric, damping)
+        t, step = cells.thresholds, _step(law, cells, symmetric, damping)
         if step is not None:
             size = float(np.max(np.abs(step) / np.maximum(1, np.abs(t)), initial=0))
             # Steps shrink quadratically until rounding, which grows with the count, stops them.
@@ -51,7 +51,7 @@ def refined(density: Density, start: Floats, most_steps: int = _MOST_STEPS) -> R
                 return Run(cells, True, cells.distortion)
             while not (np.diff(t - step) > 0).all():
                 step /= 2
-            moved = cells_of(density, t - step)
+            moved = cells_of(law, t - step)
             is_slight = bool(np.all(np.abs(step) < 1e-6 * np.diff(cells.levels)))
             is_lower = moved.distortion <= cells.distortion * (1 + _NOISE)
             if _is_usable(moved) and (is_lower or is_slight):
@@ -66,7 +66,7 @@ def _is_usable(cells: Cells) -> bool:
     return bool(cells.probabilities.min() > 0 and np.isfinite(cells.distortion))
 
 
-def _step(density: Density, cells: Cells, symmetric: bool, damping: float) -> Floats | None:
+def _step(law: Law, cells: Cells, symmetric: bool, damping: float) -> Floats | None:
     """Newton's step, damped towards Lloyd's. None where the distortion is not convex enough."""
     # A threshold at 0 stays there. Solving for the positive half also avoids the Laplace
     # source's singular direction, in which the middle threshold can slide at no cost.
@@ -74,7 +74,7 @@ def _step(density: Density, cells: Cells, symmetric: bool, damping: float) -> Fl
     first = count // 2 if symmetric else 0
     if first == len(gaps):
         return np.zeros(first)
-    bands = cells.curvature(density.pdf(cells.thresholds), 1, 0)
+    bands = cells.curvature(law.pdf(cells.thresholds), 1, 0)
     bands[1] += 2 * damping * gaps
     if symmetric and count % 2:  # the first positive threshold's neighbour is its own mirror image
         bands[1, first] -= bands[2, first - 1]

@@ -7,7 +7,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from rdverify.arithmetic.float64 import Floats
-from rdverify.engine.density import Density
+from rdverify.scalar.law import Law
 
 Path = NDArray[np.intp]
 
@@ -39,7 +39,7 @@ def cheapest_paths(
         if stop > 1:
             options = before[here] + links[here]
             choices.append(options.argmin(axis=1).astype(np.int16))
-            totals[start : start + width] = np.inf  # these are behind, and belong to an earlier stop
+            totals[start : start + width] = np.inf  # these belong to an earlier stop
             totals[width:][here] = options[np.arange(rows), choices[-1]]
         else:
             totals[width + rows :] = np.inf
@@ -50,17 +50,22 @@ def cheapest_paths(
             yield np.array(path[::-1])
 
 
-def best_among(density: Density, places: Floats, counts: Sequence[int]) -> list[Floats]:
+def best_among(law: Law, places: Floats, counts: Sequence[int]) -> list[Floats]:
     """For each count of cells, from 2, the thresholds among `places` with the least distortion."""
-    p, centroids, _ = density.cells(places)
+    p, centroids, _ = law.cells(places)
     moments = np.array([p, p * centroids])
     # Each tail is summed from its own end, so that it keeps its digits.
-    below, above = np.cumsum(moments, axis=1)[:, :-1], np.cumsum(moments[:, ::-1], axis=1)[:, -2::-1]
+    below, above = (
+        np.cumsum(moments, axis=1)[:, :-1],
+        np.cumsum(moments[:, ::-1], axis=1)[:, -2::-1],
+    )
     width = min(len(places), _WIDEST_CELL * len(places) // counts[0])
     is_high = places_before(places, width) > 0
     between = [
         np.where(
-            is_high, places_before(up, width) - up[:, None], down[:, None] - places_before(down, width)
+            is_high,
+            places_before(up, width) - up[:, None],
+            down[:, None] - places_before(down, width),
         )
         for down, up in zip(below, above, strict=True)
     ]

@@ -13,11 +13,11 @@ from flint import arb
 from rdverify.arithmetic.balls import enclose
 from rdverify.arithmetic.dtypes import round_to
 from rdverify.arithmetic.float64 import Floats
-from rdverify.engine.density import density_of
 from rdverify.model.source import Source
 from rdverify.output.document import Block, Cell, Column, Entry, Grid, Paragraph, decimal_text
 from rdverify.output.exportable import FORMAT_VERSION, Exportable
 from rdverify.scalar.distortion import enclose_distortion
+from rdverify.scalar.law import law_of
 from rdverify.symbolic.certify import certify_closely
 from rdverify.symbolic.numbers import show
 from rdverify.symbolic.symbols import Expr
@@ -70,13 +70,16 @@ class ScalarDesign(Exportable):
     def to_dict(self) -> dict[str, Any]:
         best = self.certified or self
         keys = ["levels", "thresholds", "probabilities", "rate", "distortion"]
-        keys += [key for key in ("step", "clipping_point", "centre") if getattr(self, key) is not None]
+        keys += [
+            key for key in ("step", "clipping_point", "centre") if getattr(self, key) is not None
+        ]
         return {
             "format_version": FORMAT_VERSION,
             "method": self.method,
             "source": self.source,
             "sigma": show(self.sigma),
             "proved_optimal": self.proved_optimal,
+            **({"doubt": self._source.doubt} if self._source.doubt else {}),
             "certified_digits": self.certified and self.certified.digits,
             **{key: getattr(best, key) for key in keys},
             "lambda": self.lam,
@@ -103,6 +106,7 @@ class ScalarDesign(Exportable):
         summary += [("empty cells dropped", self.dropped)] if self.dropped else []
         gap = f"{gap_bits(self, self._source):.4f} bit above the {self._source.bound_name}"
         how = "Every digit is certified." if self.certified else "Computed in float64."
+        how += doubt_of(self._source)
         how += " It is the proved optimum." if self.proved_optimal else _BEST_FOUND
         return [Entry(self._title(), [*summary, ("gap", gap)]), self._grid(), Paragraph(how)]
 
@@ -119,11 +123,11 @@ class ScalarDesign(Exportable):
                 k: [round_to(Fraction(v), dtype) for v in a] for k, a in named.items() if len(a)
             }
         levels, *thresholds = ([Fraction(value) for value in array] for array in arrays.values())
-        density, own = density_of(self._source), next(iter(thresholds), None)
+        law, own = law_of(self._source), next(iter(thresholds), None)
         exact = self._certify(60).distortion if self._certify and len(levels) <= 4096 else None
 
         def errors(bits: int) -> list[arb]:
-            error = enclose_distortion(density, levels, own, self.sigma)
+            error = enclose_distortion(law, levels, own, self.sigma)
             return [error * enclose(self.sigma**2, bits)]
 
         (distortion,) = certify_closely(errors, 50 if exact else 12)
@@ -134,6 +138,7 @@ class ScalarDesign(Exportable):
             comment += f", a relative {excess:.2g} above the exact table's" * (excess > 1e-45)
         merged = len(levels) - len(set(levels))
         comment += "." + f" Rounding made {merged} of the levels repeats." * bool(merged)
+        comment += doubt_of(self._source)
         return {name: np.array(array) for name, array in arrays.items()}, comment
 
     def _correctly_rounded(
@@ -147,6 +152,11 @@ class ScalarDesign(Exportable):
             if low == high:
                 return low
         return [round_to(level, dtype) for level in levels]
+
+
+def doubt_of(source: Source) -> str:
+    """A sentence to follow any digits that rest on this source, if it needs one."""
+    return f" No digit is certified, as {source.doubt}." * bool(source.doubt)
 
 
 def gap_bits(design: Any, source: Source) -> float:

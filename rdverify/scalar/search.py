@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from rdverify.arithmetic.float64 import Floats
-from rdverify.engine.density import Density
 from rdverify.errors import InputError
 from rdverify.scalar.cells import Cells, cells_of, mirrored
+from rdverify.scalar.law import Law
 from rdverify.scalar.mesh import mesh_of
 from rdverify.scalar.paths import best_among
 
@@ -26,14 +26,14 @@ class Run:
     distortion: float
 
 
-def searched(density: Density, plain: Run, refine: Callable[[Floats], Run]) -> Run:
+def searched(law: Law, plain: Run, refine: Callable[[Floats], Run]) -> Run:
     """The best of `plain`, and of the local minima that dynamic programming leads to.
 
     A grid is too coarse to tell whether one part of the source should give a level to another.
     So the minima with a level more and less are found too, and the search is run again on their
     thresholds, where it can join the left of one to the right of another.
     """
-    count, mesh = len(plain.cells.levels), mesh_of(density)
+    count, mesh = len(plain.cells.levels), mesh_of(law)
     if count > MAX_SEARCHED_LEVELS:
         raise InputError(
             f"a source that is not known to be log-concave is limited to {MAX_SEARCHED_LEVELS:,} "
@@ -45,16 +45,16 @@ def searched(density: Density, plain: Run, refine: Callable[[Floats], Run]) -> R
     places = np.unique(mesh.companded(size))
     for _ in range(_MOST_ROUNDS):
         is_new = False
-        for n, start in zip(counts, best_among(density, places, counts), strict=True):
+        for n, start in zip(counts, best_among(law, places, counts), strict=True):
             least = min((run.distortion for run in runs[n]), default=np.inf)
-            if not runs[n][n == count :] or cells_of(density, start).distortion < least * (1 - TIE):
+            if not runs[n][n == count :] or cells_of(law, start).distortion < least * (1 - TIE):
                 runs[n].append(refine(start))
                 is_new = True
         if not is_new:
             break
         found = np.concatenate([run.cells.thresholds for n in counts for run in runs[n]])
-        places = np.union1d(found, -found if density.source.is_symmetric else [])
-    return _upright(density, best_of(runs[count]), refine)
+        places = np.union1d(found, -found if law.source.is_symmetric else [])
+    return _upright(law, best_of(runs[count]), refine)
 
 
 def best_of(runs: Sequence[Run]) -> Run:
@@ -64,9 +64,9 @@ def best_of(runs: Sequence[Run]) -> Run:
     return next((run for run in equals if run.converged), equals[0])
 
 
-def _upright(density: Density, run: Run, refine: Callable[[Floats], Run]) -> Run:
+def _upright(law: Law, run: Run, refine: Callable[[Floats], Run]) -> Run:
     """On a symmetric source: a symmetric table if that is as good, else the higher mirror image."""
     t = run.cells.thresholds
-    if not density.source.is_symmetric or np.array_equal(t, mirrored(t)):
+    if not law.source.is_symmetric or np.array_equal(t, mirrored(t)):
         return run
     return best_of([refine(mirrored(t)), run if np.median(t) > 0 else refine(-t[::-1])])

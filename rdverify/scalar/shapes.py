@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from rdverify.arithmetic.float64 import Floats
-from rdverify.engine.density import Density
 from rdverify.scalar.cells import mirrored
 from rdverify.scalar.descent import EMPTY, FARTHEST, has_tails
+from rdverify.scalar.law import Law
 from rdverify.scalar.mesh import mesh_of
 from rdverify.scalar.newton import least_distortion
 
@@ -16,53 +16,53 @@ Shape = Callable[[float], Floats]
 _FEW = 64
 
 
-def half_width(density: Density) -> float:
+def half_width(law: Law) -> float:
     """About how far to each side cells are of use."""
-    return max(map(abs, mesh_of(density).reach(EMPTY)))
+    return max(map(abs, mesh_of(law).reach(EMPTY)))
 
 
-def even_shapes(density: Density, most: int | None) -> Iterator[Shape]:
+def even_shapes(law: Law, most: int | None) -> Iterator[Shape]:
     """Those with one step throughout. The symmetric ones come first."""
-    yield from (_even(density, offset, most, is_paired=True) for offset in (0.5, 0.0))
-    if not density.source.is_symmetric:
-        yield from _lopsided(density, most)
+    yield from (_even(law, offset, most, is_paired=True) for offset in (0.5, 0.0))
+    if not law.source.is_symmetric:
+        yield from _lopsided(law, most)
 
 
-def all_shapes(density: Density, guess: float, most: int | None) -> Iterator[Shape]:
+def all_shapes(law: Law, guess: float, most: int | None) -> Iterator[Shape]:
     """`guess` is about the step that is wanted."""
-    is_limited = most is not None and most * guess < 8 * half_width(density)
+    is_limited = most is not None and most * guess < 8 * half_width(law)
     counts = range(most, max(most - 2, 1), -1) if most and is_limited else ()
     # Even cells that stop short of a heavy tail are too far from any optimum to be a start.
-    is_tapered = bool(counts) and not density.source.is_log_concave and any(has_tails(density))
+    is_tapered = bool(counts) and not law.source.is_log_concave and any(has_tails(law))
     if is_tapered:
-        yield from (_tapered(density, count, 0.0) for count in counts)
+        yield from (_tapered(law, count, 0.0) for count in counts)
     else:
-        yield from (_even(density, offset, most, is_paired=True) for offset in (0.5, 0.0))
+        yield from (_even(law, offset, most, is_paired=True) for offset in (0.5, 0.0))
     for count in counts:
         # The narrowest gap is the unit, so that a step means much the same in each shape.
-        optimum = least_distortion(density, count)
+        optimum = least_distortion(law, count)
         unit = optimum.thresholds / np.diff(optimum.levels).min()
         yield lambda step, unit=unit: step * unit  # type: ignore[misc]
     if is_tapered:
-        shifts = (0.4,) if density.source.is_symmetric else (-0.4, -0.2, 0.2, 0.4)
-        yield from (_tapered(density, counts[0], shift) for shift in shifts)
+        shifts = (0.4,) if law.source.is_symmetric else (-0.4, -0.2, 0.2, 0.4)
+        yield from (_tapered(law, counts[0], shift) for shift in shifts)
     if not is_tapered or counts[0] <= _FEW:
-        yield from _lopsided(density, most)
+        yield from _lopsided(law, most)
 
 
-def _lopsided(density: Density, most: int | None) -> Iterator[Shape]:
-    is_symmetric = density.source.is_symmetric
+def _lopsided(law: Law, most: int | None) -> Iterator[Shape]:
+    is_symmetric = law.source.is_symmetric
     offsets = (0.5, 0.25) if is_symmetric else (0.5, 0.25, 0.75)
-    yield from (_even(density, offset, most, is_paired=False) for offset in offsets)
+    yield from (_even(law, offset, most, is_paired=False) for offset in offsets)
     # On a bounded source the best has equal cells from one end on.
     for side in (0, 1)[: 2 - is_symmetric]:
-        if not has_tails(density)[side]:
-            yield _from_an_end(density, side, most)
+        if not has_tails(law)[side]:
+            yield _from_an_end(law, side, most)
 
 
-def _even(density: Density, offset: float, most: int | None, is_paired: bool) -> Shape:
-    low, high = mesh_of(density).reach(FARTHEST)
-    if density.source.is_symmetric:
+def _even(law: Law, offset: float, most: int | None, is_paired: bool) -> Shape:
+    low, high = mesh_of(law).reach(FARTHEST)
+    if law.source.is_symmetric:
         low = -high
 
     def thresholds(step: float) -> Floats:
@@ -77,9 +77,9 @@ def _even(density: Density, offset: float, most: int | None, is_paired: bool) ->
     return thresholds
 
 
-def _from_an_end(density: Density, side: int, most: int | None) -> Shape:
-    ends = mesh_of(density).reach(FARTHEST)
-    end, span = density.support[side], ends[1] - ends[0]
+def _from_an_end(law: Law, side: int, most: int | None) -> Shape:
+    ends = mesh_of(law).reach(FARTHEST)
+    end, span = law.support[side], ends[1] - ends[0]
 
     def thresholds(step: float) -> Floats:
         inward = np.arange(1, min(most or np.inf, span / step)) * step
@@ -88,13 +88,13 @@ def _from_an_end(density: Density, side: int, most: int | None) -> Shape:
     return thresholds
 
 
-def _tapered(density: Density, count: int, shift: float) -> Shape:
-    """Even in the middle. With too few cells for that to go on, the tails get Lloyd-Max's spacing."""
-    mesh, places = mesh_of(density), np.arange(1, count) - count / 2 + shift
+def _tapered(law: Law, count: int, shift: float) -> Shape:
+    """Even in the middle. With too few cells to go on so, the tails get Lloyd-Max's spacing."""
+    mesh, places = mesh_of(law), np.arange(1, count) - count / 2 + shift
 
     def thresholds(step: float) -> Floats:
         parts = mesh.tapered(step, count)
         found = mesh.points(0.5 + places[np.abs(places) < parts.sum() / 2] / parts.sum(), parts)
-        return mirrored(found) if density.source.is_symmetric and not shift else found
+        return mirrored(found) if law.source.is_symmetric and not shift else found
 
     return thresholds

@@ -6,9 +6,9 @@ import numpy as np
 import scipy  # loads `optimize` on first use
 
 from rdverify.arithmetic.float64 import Floats
-from rdverify.engine.density import Density
 from rdverify.errors import InputError, UndecidedError
 from rdverify.scalar.cells import Cells, cells_of
+from rdverify.scalar.law import Law
 from rdverify.scalar.mesh import mesh_of
 from rdverify.scalar.search import TIE
 
@@ -27,48 +27,48 @@ class Even:
     cells: Cells
 
 
-def evenly(density: Density, count: int, centre: float, step: float) -> Even:
+def evenly(law: Law, count: int, centre: float, step: float) -> Even:
     levels = centre + _places(count) * step
-    cells = cells_of(density, centre + _places(count - 1) * step)
+    cells = cells_of(law, centre + _places(count - 1) * step)
     bias = float(cells.probabilities @ (levels - cells.levels) ** 2)
     return Even(centre, step, replace(cells, levels=levels, distortion=cells.distortion + bias))
 
 
-def best_even(density: Density, count: int) -> Even:
+def best_even(law: Law, count: int) -> Even:
     """About 0 on a symmetric, log-concave source. On any other the centre is searched for too."""
-    source = density.source
+    source = law.source
     if source.is_symmetric and source.is_log_concave:
-        return evenly(density, count, 0.0, _best_step(density, count))
+        return evenly(law, count, 0.0, _best_step(law, count))
     if count > MAX_SHIFTED_LEVELS:
         raise InputError(
             "a uniform design for a source that is not both symmetric and log-concave is limited "
             f"to {MAX_SHIFTED_LEVELS:,} levels"
         )
-    best = _best_shifted(density, count)
+    best = _best_shifted(law, count)
     if not source.is_symmetric:
         return best
-    centred = _descended(density, evenly(density, count, 0.0, best.step), is_centred=True)
+    centred = _descended(law, evenly(law, count, 0.0, best.step), is_centred=True)
     if centred and centred.cells.distortion <= best.cells.distortion * (1 + TIE):
         return centred
-    return evenly(density, count, abs(best.centre), best.step)
+    return evenly(law, count, abs(best.centre), best.step)
 
 
 def _places(count: int) -> Floats:
     return np.arange(count) - (count - 1) / 2
 
 
-def _best_step(density: Density, count: int) -> float:
+def _best_step(law: Law, count: int) -> float:
     """The least distortion over a scan of clipping points, refined to a zero of its slope."""
-    places, reach = _places(count), float(mesh_of(density).edges[-1])
+    places, reach = _places(count), float(mesh_of(law).edges[-1])
 
     def slope(step: float) -> float:
-        p, centroids, _ = density.cells((places[1:] - 0.5) * step)
+        p, centroids, _ = law.cells((places[1:] - 0.5) * step)
         return float((p * places) @ (places * step - centroids))
 
-    if density.is_flat:
-        return 2 * density.support[1] / count
+    if law.is_flat:
+        return 2 * law.support[1] / count
     steps = 2 * np.geomspace(0.5, 1.25 * reach, _SCAN_POINTS) / count
-    best = int(np.argmin([evenly(density, count, 0.0, step).cells.distortion for step in steps]))
+    best = int(np.argmin([evenly(law, count, 0.0, step).cells.distortion for step in steps]))
     if not (0 < best < len(steps) - 1 and slope(steps[best - 1]) < 0 < slope(steps[best + 1])):
         raise UndecidedError(f"no best step was found for {count:,} levels")
     return float(
@@ -76,16 +76,16 @@ def _best_step(density: Density, count: int) -> float:
     )
 
 
-def _best_shifted(density: Density, count: int) -> Even:
+def _best_shifted(law: Law, count: int) -> Even:
     """Scans of the step and of where the grid stands, and Newton's method from the best few."""
     # A step past a few sigma leaves most values to one level, which only a far tail can be worth.
-    widest = max(4.0, min(1e4, 2.5 * float(np.abs(mesh_of(density).edges).max())))
-    coarse = _scan(density, count, np.geomspace(0.1 / count, widest, 2 * _SCAN_POINTS), 2)
+    widest = max(4.0, min(1e4, 2.5 * float(np.abs(mesh_of(law).edges).max())))
+    coarse = _scan(law, count, np.geomspace(0.1 / count, widest, 2 * _SCAN_POINTS), 2)
     near = np.geomspace(0.7, 1.4, int(np.clip(4_096 // count, 9, 65))) * coarse[0][2]
-    starts = [*_scan(density, count, near, 8)[:_FINALISTS], *coarse[:_FINALISTS]]
+    starts = [*_scan(law, count, near, 8)[:_FINALISTS], *coarse[:_FINALISTS]]
     best = None
     while True:
-        runs = (_descended(density, evenly(density, count, *start[1:])) for start in starts)
+        runs = (_descended(law, evenly(law, count, *start[1:])) for start in starts)
         found = min(filter(None, runs), key=lambda run: run.cells.distortion, default=None)
         if best and not (found and found.cells.distortion < best.cells.distortion * (1 - TIE)):
             return best
@@ -95,15 +95,13 @@ def _best_shifted(density: Density, count: int) -> Even:
         starts = [(0.0, best.centre + sign * best.step, best.step) for sign in (-1, 1)]
 
 
-def _scan(
-    density: Density, count: int, steps: Floats, phases: int
-) -> list[tuple[float, float, float]]:
+def _scan(law: Law, count: int, steps: Floats, phases: int) -> list[tuple[float, float, float]]:
     """Distortion, centre and step, from the best. Each is the best run of levels on its lattice."""
     found = []
     for step in steps:
         for phase in np.arange(phases) / phases:
             levels = (np.arange(-count, count) + phase) * step
-            p, centroids, variances = density.cells(levels[1:] - step / 2)
+            p, centroids, variances = law.cells(levels[1:] - step / 2)
             moments = p * np.array([np.ones_like(p), centroids, variances + centroids**2])
             own = p * (variances + (centroids - levels) ** 2)
             inner = np.concatenate([[0], np.cumsum(own)])
@@ -116,22 +114,24 @@ def _scan(
     return sorted(found)
 
 
-def _descended(density: Density, here: Even, is_centred: bool = False) -> Even | None:
+def _descended(law: Law, here: Even, is_centred: bool = False) -> Even | None:
     """Newton's method on the centre and the step, damped towards a least-squares fit."""
     count = len(here.cells.levels)
-    held, moved = (np.array([np.ones(n), _places(n)])[int(is_centred) :] for n in (count, count - 1))
+    held, moved = (
+        np.array([np.ones(n), _places(n)])[int(is_centred) :] for n in (count, count - 1)
+    )
     damping, last = 0.0, np.inf
     for _ in range(_MOST_STEPS):
         t = here.cells.thresholds
-        p, centroids, _ = density.cells(t)
-        hessian = (1 + damping) * (held * p) @ held.T - here.step * (moved * density.pdf(t)) @ moved.T
+        p, centroids, _ = law.cells(t)
+        hessian = (1 + damping) * (held * p) @ held.T - here.step * (moved * law.pdf(t)) @ moved.T
         if np.isfinite(hessian).all() and np.linalg.eigvalsh(hessian)[0] > 0:
             move = np.linalg.solve(hessian, held @ (p * (here.cells.levels - centroids)))
             size = float(np.abs(move @ held).max()) / (count * here.step)
             if not damping and (size < 1e-15 or last / 2 < size < 1e-8):
                 return here
             centre, step = (0.0 if is_centred else here.centre - move[0]), here.step - move[-1]
-            there = evenly(density, count, float(centre), float(step)) if step > 0 else None
+            there = evenly(law, count, float(centre), float(step)) if step > 0 else None
             if there and there.cells.distortion <= here.cells.distortion * (1 + 1e-11):
                 here, last, damping = there, size, damping / 8 if damping > count**-3 / 64 else 0.0
                 continue

@@ -8,10 +8,12 @@ import numpy as np
 
 from rdverify.errors import InputError
 from rdverify.model.source import Source
+from rdverify.model.sources.floats import floats_of
 from rdverify.vector.partition import Partition, as_vectors
 
 _BATCH_VALUES = 1 << 22
 _HELD_OUT = 0.2
+_MOST_UNSEEN = 0.2
 LEAST_VECTORS = 20
 
 
@@ -49,7 +51,8 @@ class Drawn(Supply):
 
     def __init__(self, source: Source, dim: int, seed: int, threads: int | None = None) -> None:
         super().__init__(threads)
-        self._source, self._seed = source.require_classic("a vector design"), seed
+        _check_tails(source)
+        self._source, self._seed = source, seed
         self.dim, self.variance, self.most = dim, 1.0, (1 << 26) // dim
 
     def _batches(self, count: int, *stream: int) -> Iterator[Any]:
@@ -63,6 +66,31 @@ class Drawn(Supply):
 
     def scoring(self, count: int) -> Iterator[Any]:
         return self._batches(count, 1)
+
+
+def _check_tails(source: Source) -> None:
+    """A score's interval rests on the spread of the squared error, which samples must show."""
+    if source.is_log_concave:
+        return
+    if source.moment_limit <= 4:
+        cause = "its squared error has no finite variance"
+    elif _unseen_share(source) > _MOST_UNSEEN:
+        cause = "the spread of its squared error comes from values too rare to be sampled"
+    else:
+        return
+    raise InputError(
+        f"the tails of {source.name} are too heavy for a vector design or audit: {cause}, so a "
+        "score would have no valid interval. A scalar design needs no samples"
+    )
+
+
+def _unseen_share(source: Source) -> float:
+    """How much of the fourth moment lies past all but one in ten million values."""
+    floats, masses = floats_of(source), np.geomspace(0.5, 1e-40, 200)
+    edges = np.unique([*floats.point_below(masses), *floats.point_above(masses)])
+    p, means, variances = floats.cells(edges)
+    fourth, outer = p * (means**2 + variances) ** 2, np.minimum(p.cumsum(), p[::-1].cumsum()[::-1])
+    return float(fourth[outer < 1e-7].sum() / fourth.sum())
 
 
 class Held(Supply):

@@ -35,7 +35,7 @@ def test_a_design_that_cannot_be_certified_exits_3_and_prints_no_digits(cli, mon
 
 
 def test_a_fault_of_our_own_exits_70_and_is_no_verdict(cli, monkeypatch):
-    monkeypatch.setattr("rdverify.scalar.enclosures.Half", None)
+    monkeypatch.setattr("rdverify.scalar.enclosures.Layout", None)
     run = cli("design", "--levels", 13)
     assert (run.code, run.out) == (70, "")
     assert "not a verdict" in run.err

@@ -11,14 +11,14 @@ from hypothesis import strategies as st
 from mpmath import mp, mpf
 
 from rdverify import InputError, UndecidedError, audit, design, lloyd_max, table
-from rdverify.engine.density import density_of
 from rdverify.model.sources import SOURCES
 from rdverify.scalar import descent, enclosures
+from rdverify.scalar.law import law_of
 from rdverify.scalar.newton import least_distortion
 from tests.literal import density
 from tests.reference import REFERENCE
 
-GAUSSIAN = density_of(SOURCES["gaussian"])
+GAUSSIAN = law_of(SOURCES["gaussian"])
 
 
 @pytest.mark.parametrize("known", REFERENCE["lloyd_max"])

@@ -7,10 +7,11 @@ from flint import arb
 from mpmath import mp
 
 from rdverify import UndecidedError
-from rdverify.engine.density import density_of
 from rdverify.model.sources import find_source
 from rdverify.scalar import enclosures
-from rdverify.scalar.enclosures import Half, enclose_lloyd_max, enclose_uniform
+from rdverify.scalar.ball_cells import Layout
+from rdverify.scalar.enclosures import enclose_lloyd_max, enclose_uniform
+from rdverify.scalar.law import law_of
 from rdverify.turns import working_precision
 from tests.by_mpmath import holds, middle, radius
 
@@ -25,7 +26,7 @@ def digits():
 
 @pytest.fixture
 def gaussian():
-    return density_of(find_source("gaussian"))
+    return law_of(find_source("gaussian"))
 
 
 def cells(thresholds, odd):
@@ -85,11 +86,11 @@ def test_thresholds_beside_the_optimum_get_no_certificate(gaussian, monkeypatch,
 def test_thresholds_out_of_order_or_of_range_get_none(monkeypatch, source, count, start):
     monkeypatch.setattr(enclosures, "_MOST_STEPS", 0)
     with pytest.raises(UndecidedError):
-        enclose_lloyd_max(density_of(find_source(source)), count, start, 20)
+        enclose_lloyd_max(law_of(find_source(source)), count, start, 20)
 
 
 def test_a_flat_density_has_evenly_spaced_thresholds():
-    found = enclose_lloyd_max(density_of(find_source("uniform")), 6, [0.5, 1.2], 60)
+    found = enclose_lloyd_max(law_of(find_source("uniform")), 6, [0.5, 1.2], 60)
     assert list(map(holds, found.thresholds, [1 / mp.sqrt(3), 2 / mp.sqrt(3)])) == [True, True]
     assert holds(found.distortion, mp.mpf(1) / 36)
 
@@ -99,7 +100,7 @@ def test_newton_s_step_inverts_the_jacobian(gaussian, count):
     t, right = STARTS[count], [1, -2, 0.5][: len(STARTS[count])]
     jacobian = mp.jacobian(lambda *u: residuals(u, count % 2), t)
     with working_precision(100):
-        found = Half(gaussian, list(map(arb, t)), bool(count % 2)).solve(list(map(arb, right)))
+        found = Layout(gaussian, count, True).at(list(map(arb, t))).solve(list(map(arb, right)))
     assert mp.norm(jacobian * mp.matrix(list(map(middle, found))) - mp.matrix(right)) < 1e-20
 
 

@@ -1,0 +1,44 @@
+"""All that a scalar design asks of a source, in float64 and in balls, at sigma = 1."""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+from flint import arb
+
+from rdverify.engine.density import density_of
+from rdverify.model.source import Source
+from rdverify.model.sources.balls import balls_of
+from rdverify.model.sources.floats import floats_of
+
+
+class Tail(NamedTuple):
+    """The density at a point, and the integrals of p and x p from there upward."""
+
+    height: arb
+    mass: arb
+    first: arb
+
+
+class Law:
+    """`cells` gives the probability, mean and variance of each cell between rising thresholds."""
+
+    def __init__(self, source: Source) -> None:
+        self.source, self.support = source, (float(source.lower), float(source.upper))
+        self.is_flat = len(source.pieces) == 1 and not source.pieces[0].density.free_symbols
+        # For the sources that it knows, `Density` is three times as quick.
+        floats = density_of(source) if source.is_classic else floats_of(source)
+        self.pdf, self.cells = floats.pdf, floats.cells
+
+    def tail(self, point: arb) -> Tail:
+        balls = balls_of(self.source)
+        if point >= 0:
+            mass, first, _ = balls.beyond(1, point)
+        elif point < 0:
+            below, first, _ = balls.beyond(-1, -point)
+            mass = 1 - below
+        else:
+            mass, first, _ = balls.moments(point, None)
+        return Tail(balls.pdf(point), mass, first)
+
+
+law_of = lru_cache(maxsize=64)(Law)
