@@ -16,6 +16,7 @@ from rdverify.output.markdown import to_markdown
 
 ROOT = Path(__file__).parents[1]
 SOURCES = ("gaussian", "laplace", "uniform")
+SPHERES = (64, 128, 256)
 COUNTS = (*range(2, 37), 64, 128, 256)
 DIGITS = 12
 RATES = (0.1, 0.25, 0.5, 0.75, 1, 1.5, 2, 2.5, 3, 4, 5, 6, 7, 8)
@@ -42,6 +43,15 @@ def scheme_tables():
     yield "docs/tables/schemes.md", page
 
 
+def cell_csv(designs):
+    cells = (
+        (count, m, *cell)
+        for count, d in designs.items()
+        for m, cell in enumerate(zip(d.levels, [*d.thresholds, None], d.probabilities, strict=True))
+    )
+    return to_csv(grid(["levels", "cell", "level", "upper_threshold", "probability"], cells))
+
+
 def fixed_rate_tables():
     for name, title in (
         ("lloyd-max", "Lloyd-Max quantizers"),
@@ -50,21 +60,25 @@ def fixed_rate_tables():
         keys = ["rate", "distortion", *["step", "clipping_point"] * (name == "uniform")]
         remark = f"{CERTIFIED} Rate is the entropy in bits. Each cell is in {name}-SOURCE.csv."
         blocks = [Heading(title), Paragraph(remark)]
-        for source in SOURCES:
+        spheres = [f"sphere({dimension})" for dimension in SPHERES] * (name == "lloyd-max")
+        for source in (*SOURCES, *spheres):
             options = {"uniform": name == "uniform", "source": source, "digits": DIGITS}
-            designs = {count: rdverify.design(count, **options).certified for count in COUNTS}
+            counts = [2**bits for bits in range(1, 9)] if source in spheres else COUNTS
+            designs = {count: rdverify.design(count, **options).certified for count in counts}
             rows = [[count, *(getattr(d, key) for key in keys)] for count, d in designs.items()]
-            blocks += [Heading(f"{source} source", 2), grid(["levels", *keys], rows)]
-            cells = (
-                (count, m, *cell)
-                for count, d in designs.items()
-                for m, cell in enumerate(
-                    zip(d.levels, [*d.thresholds, None], d.probabilities, strict=True)
-                )
-            )
-            columns = ["levels", "cell", "level", "upper_threshold", "probability"]
-            yield f"docs/tables/{name}-{source}.csv", to_csv(grid(columns, cells))
+            file = f"{name}-{source.replace('(', '-').rstrip(')')}.csv"
+            blocks.append(Heading(f"{source} source", 2))
+            blocks += [Paragraph(sphere_remark(source[7:-1], file))] if source in spheres else []
+            blocks.append(grid(["levels", *keys], rows))
+            yield f"docs/tables/{file}", cell_csv(designs)
         yield f"docs/tables/{name}.md", to_markdown(blocks)
+
+
+def sphere_remark(dimension, file):
+    return (
+        f"For a coordinate of a unit vector, divide the levels and thresholds in {file} by "
+        f"sqrt({dimension}). The distortion is then the squared error of the whole vector."
+    )
 
 
 def constrained_table():

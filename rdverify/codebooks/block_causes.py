@@ -7,7 +7,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from rdverify.codebooks.causes import midpoints, one_wrong_entry
+from rdverify.codebooks.causes import one_wrong_entry
 from rdverify.codebooks.known import KnownGrid
 from rdverify.engine.formats.float64 import scaling_of, spread
 from rdverify.errors import InputError, UndecidedError
@@ -15,6 +15,7 @@ from rdverify.model.formats.format import PROPORTIONAL, Format
 from rdverify.model.sources import SOURCES
 from rdverify.scalar.blocks.digits import estimated
 from rdverify.scalar.blocks.use import Use, listed
+from rdverify.scalar.cells import midpoints
 
 # Each other use that is tried costs a search.
 _MOST_LEVELS_TO_EXPLAIN = 32

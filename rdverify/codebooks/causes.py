@@ -10,7 +10,7 @@ from rdverify.arithmetic.float64 import Floats
 from rdverify.codebooks.known import KnownGrid, is_evenly_spaced, recognise
 from rdverify.codebooks.sphere import nearest_sphere
 from rdverify.model.sources import SOURCES
-from rdverify.scalar.cells import Cells, mirrored
+from rdverify.scalar.cells import Cells, distortion_of, midpoints, mirrored
 from rdverify.scalar.law import Law, law_of
 from rdverify.scalar.mesh import mesh_of
 from rdverify.scalar.newton import is_proved, least_distortion, refined
@@ -23,16 +23,6 @@ STOPPED_EARLY = (
     "Lloyd's iteration was stopped early: each level is close to its cell's centroid, yet far from "
     "the optimum"
 )
-
-
-def midpoints(levels: Floats) -> Floats:
-    return levels[:-1] / 2 + levels[1:] / 2
-
-
-def distortion_of(law: Law, levels: Floats, thresholds: Floats) -> float:
-    p, centroids, variances = law.cells(thresholds)
-    with np.errstate(over="ignore"):
-        return float(p[p > 0] @ (variances + (levels - centroids) ** 2)[p > 0])
 
 
 def best_scale(law: Law, levels: Floats, thresholds: Floats) -> tuple[float, float]:

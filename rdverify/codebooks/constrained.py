@@ -9,10 +9,10 @@ import numpy as np
 from flint import arb
 
 from rdverify.arithmetic.balls import enclose
-from rdverify.codebooks.causes import distortion_of, midpoints
 from rdverify.codebooks.scalar import DIGITS, ScalarAudit, check_reach
 from rdverify.output.document import Block, Paragraph
 from rdverify.sampling.estimates import entropy
+from rdverify.scalar.cells import distortion_of, midpoints
 from rdverify.scalar.design import entropy_constrained
 from rdverify.scalar.distortion import enclose_distortion
 from rdverify.scalar.goals import Goal

@@ -11,19 +11,17 @@ from rdverify.arithmetic.float64 import Floats
 from rdverify.codebooks.causes import (
     best_scale,
     dimension_of,
-    distortion_of,
     equal_shares_sigma,
-    midpoints,
     one_wrong_entry,
     stopped_early_sigma,
 )
 from rdverify.codebooks.known import KnownGrid, is_evenly_spaced, recognise
-from rdverify.codebooks.sphere import USUAL, SphereFit, nearest_sphere, sphere_law
+from rdverify.codebooks.sphere import CLOSE, USUAL, SphereFit, nearest_sphere, sphere_law
+from rdverify.scalar.cells import distortion_of, midpoints
 from rdverify.scalar.law import Law
 from rdverify.scalar.newton import least_distortion
 
 MOST_LEVELS = 4_096
-_CLOSE = 1e-3  # an excess within which a table is the optimum, whatever the user tolerates
 _SAYS_LLOYD = re.compile(r"(?is)(?=.*lloyd)(?=.*(?:gauss|normal\b|N\(0))")
 _NO_ATTEMPT = re.compile(r"bound|thresh|edge|mid|decision|(?<![a-z])init|start|guess|input", re.I)
 _OTHER_SUBJECT = re.compile(rf"{_NO_ATTEMPT.pattern}|test|hermite|entropy|uniform", re.I)
@@ -72,7 +70,7 @@ def identify(values: Sequence[float], laws: Sequence[Law], words: str) -> Identi
         return _as_grid(grid, len(table), words)
     if any(_has_an_added_zero(*view) for view in views) or _is_a_sphere_with_zeros(whole):
         return None
-    if sphere and sphere.median_miss < 0.01:
+    if sphere and sphere.miss < 0.02:
         for meant in _meant(sphere.law, whole, half, words):
             if meant.what.endswith(f"sigma {sphere.sigma_text}"):
                 return replace(meant, is_sphere=True)
@@ -160,7 +158,7 @@ def _optimal(law: Law, table: Floats, half: bool) -> Identity | None:
         return None
     unit = table / sigma
     factor, error = best_scale(law, unit, midpoints(unit))
-    is_close = error < optimum.distortion * (1 + _CLOSE) and (len(table) > 7 or miss < 0.01)
+    is_close = error < optimum.distortion * (1 + CLOSE) and (len(table) > 7 or miss < 0.01)
     if is_close and _is_distinctive(len(table), sigma / factor, miss):
         return _lloyd_max(law, sigma / factor, half)
     return None
@@ -215,7 +213,7 @@ def _or_its_sphere(found: Identity, table: Floats) -> Identity:
         distortion_of(law, unit, midpoints(unit)) / _optimum(law, len(unit)).distortion - 1
         for law in (found.law, sphere)
     )
-    if own < _CLOSE or other > own / 2:
+    if own < CLOSE or other > own / 2:
         return found
     what = found.what.replace("gaussian", sphere.source.name)
     return replace(found, what=what, law=sphere, is_sphere=True)

@@ -12,12 +12,12 @@ from flint import arb
 from rdverify.arithmetic.balls import enclose
 from rdverify.arithmetic.float64 import Floats
 from rdverify.codebooks.candidates import Origin, origin_details, origin_keys
-from rdverify.codebooks.causes import best_scale, grid_causes, grid_in, likely_causes, midpoints
+from rdverify.codebooks.causes import best_scale, grid_causes, grid_in, likely_causes
 from rdverify.codebooks.known import KnownGrid
 from rdverify.errors import InputError
 from rdverify.output.document import Block, Cell, Column, Entry, Grid
 from rdverify.output.result import Result
-from rdverify.scalar.cells import Cells, cells_of
+from rdverify.scalar.cells import Cells, cells_of, midpoints
 from rdverify.scalar.distortion import enclose_distortion
 from rdverify.scalar.enclosures import enclose_stationary
 from rdverify.scalar.law import Law

@@ -2,18 +2,19 @@
 
 from bisect import bisect_left
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
 
 from rdverify.arithmetic.float64 import Floats
 from rdverify.model.sources import find_source
+from rdverify.scalar.cells import distortion_of, midpoints
 from rdverify.scalar.law import Law, law_of
 from rdverify.scalar.newton import least_distortion
 
+CLOSE = 1e-3  # an excess within which a table is the optimum, whatever the user tolerates
 # In 3 dimensions the coordinate is uniform, and any even list would be its optimum.
-_FEWEST, _MOST = 4, 4_096
 USUAL = (
     *range(4, 32, 4),
     *range(32, 257, 8),
@@ -33,34 +34,22 @@ USUAL = (
 class SphereFit:
     """The table is the coordinate's own, or `is_standard`, with sigma 1.
 
-    The misses are distances from the optimum, as shares of the gaps there.
+    `miss` is its median distance from the optimum, as a share of the gaps there. It `is_exact` if
+    it is that optimum up to rounding.
     """
 
     dimension: int
     is_standard: bool
-    size: int
-    worst_miss: float
-    median_miss: float
+    miss: float
+    is_exact: bool = False
 
     @property
     def law(self) -> Law:
         return sphere_law(self.dimension)
 
     @property
-    def sigma(self) -> float:
-        return 1.0 if self.is_standard else self.dimension**-0.5
-
-    @property
     def sigma_text(self) -> str:
         return "1" if self.is_standard else f"1/sqrt({self.dimension})"
-
-    @property
-    def is_exact(self) -> bool:
-        """Up to rounding. The fewer its numbers, the more easily a table fits by chance."""
-        if self.size < 4:
-            return self.worst_miss < 5e-4 and self.dimension % 32 == 0 and not self.is_standard
-        chance = 1e-3 if self.dimension in USUAL else 1e-4
-        return self.worst_miss < (chance if self.size < 6 else max(0.01, self.size / 2_000))
 
 
 def sphere_law(dimension: int) -> Law:
@@ -72,9 +61,9 @@ def nearest_sphere(table: Floats, is_thresholds: bool = False) -> SphereFit | No
     size = len(table)
     gaussian = _shape(None, size, is_thresholds)
     scale, even = _ratio(table, gaussian), np.linspace(-1, 1, size)
-    if not scale > _MOST**-0.5 * 0.98:
+    if not scale > USUAL[-1] ** -0.5 * 0.98:
         return None
-    usual = 1 if scale > 0.7 else min(USUAL, key=lambda d: abs(d - scale**-2))
+    usual = 1 if scale > 0.7 else _usual(scale**-2)
     if _misses(table * usual**0.5, gaussian)[0] < 2e-4:
         return None
     free = _misses(table / scale, gaussian)[1]
@@ -83,17 +72,30 @@ def nearest_sphere(table: Floats, is_thresholds: bool = False) -> SphereFit | No
     fits = []
     for dimension, is_standard in _candidates(table, scale, is_thresholds):
         unit = table if is_standard else table * dimension**0.5
-        worst, median = _misses(unit, _shape(dimension, size, is_thresholds))
-        if _misses(unit, gaussian)[0 if is_standard else 1] > 2 * (
-            worst if is_standard else median
-        ):
-            fits.append(SphereFit(dimension, is_standard, size, worst, median))
-    fits = [fit for fit in fits if size < 4 or fit.median_miss < 3 * free + 1e-4]
+        own, other = (_misses(unit, _shape(d, size, is_thresholds)) for d in (dimension, None))
+        k = 0 if is_standard else 1  # at sigma 1 the two differ mostly at the ends
+        if other[k] > 2 * own[k] and (size < 4 or own[1] < 3 * free + 1e-4):
+            fit = SphereFit(dimension, is_standard, own[1])
+            fits.append(replace(fit, is_exact=_is_exact(fit, unit, own[0], is_thresholds)))
     return min(fits, key=_rank, default=None)
 
 
+def _is_exact(fit: SphereFit, unit: Floats, worst: float, is_thresholds: bool) -> bool:
+    """The fewer its numbers, the more easily a table fits by chance."""
+    is_round = fit.dimension % 32 == 0 and not fit.is_standard
+    if len(unit) < 4:
+        return worst < 1e-3 and is_round
+    if len(unit) < 6 and not is_round:
+        return worst < (1e-3 if fit.dimension in USUAL else 1e-4)
+    if len(unit) < 8 or is_thresholds:
+        return worst < max(0.01, len(unit) / 5_000)
+    best = _shape(fit.dimension, len(unit), False)
+    own, least = (distortion_of(fit.law, levels, midpoints(levels)) for levels in (unit, best))
+    return own < least * (1 + CLOSE)
+
+
 def _rank(fit: SphereFit) -> tuple[bool, float]:
-    return not fit.is_exact, fit.median_miss / (3 if fit.dimension in USUAL else 1)
+    return not fit.is_exact, fit.miss / (10 if fit.dimension in USUAL else 1)
 
 
 def _candidates(table: Floats, scale: float, is_thresholds: bool) -> Iterator[tuple[int, bool]]:
@@ -101,15 +103,24 @@ def _candidates(table: Floats, scale: float, is_thresholds: bool) -> Iterator[tu
         return _shape(dimension, len(table), is_thresholds)
 
     if scale < 0.6:
-        dimension = int(np.clip(round(scale**-2), _FEWEST, _MOST))
+        dimension = _allowed(scale**-2)
         for _ in range(3):  # the levels fall about as 1 / sqrt(d + 3)
             ratio = max(_ratio(table, shape(dimension) / dimension**0.5), 0.1)
-            dimension = int(np.clip(round((dimension + 3) / ratio**2 - 3), _FEWEST, _MOST))
-        yield from ((d, False) for d in {dimension, min(USUAL, key=lambda d: abs(d - dimension))})
+            dimension = _allowed((dimension + 3) / ratio**2 - 3)
+        yield from ((d, False) for d in sorted({dimension, _usual(dimension)}))
     if 0.55 < scale < 1.1 and len(table) > 3 and np.allclose(table, -table[::-1], atol=1e-3):
         # At sigma 1 the top level rises with the dimension, to the Gaussian's.
         place = bisect_left(USUAL, table[-1], key=lambda d: shape(d)[-1])
         yield from ((d, True) for d in USUAL[max(place - 1, 0) : place + 1])
+
+
+def _usual(dimension: float) -> int:
+    return min(USUAL, key=lambda d: abs(d - dimension))
+
+
+def _allowed(dimension: float) -> int:
+    """In many dimensions a rounded table does not tell one from the next."""
+    return max(round(dimension), USUAL[0]) if dimension < 320 else _usual(dimension)
 
 
 @lru_cache(maxsize=1_024)
@@ -128,7 +139,7 @@ def _ratio(table: Floats, shape: Floats) -> float:
 def _misses(table: Floats, shape: Floats) -> tuple[float, float]:
     """The worst, and the median, in which an entry that is out of order shifts no other."""
     gaps = np.gradient(shape)
-    nearest = np.searchsorted((shape[1:] + shape[:-1]) / 2, table)
+    nearest = np.searchsorted(midpoints(shape), table)
     near = np.abs(table - shape[nearest]) / gaps[nearest]
     in_place = np.abs(table - shape) / gaps
     return float(in_place.max()), float(np.median(np.where(in_place < 1.5, near, in_place)))

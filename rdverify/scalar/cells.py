@@ -56,6 +56,16 @@ def mirrored(thresholds: Floats) -> Floats:
     return (thresholds - thresholds[::-1]) / 2
 
 
+def midpoints(levels: Floats) -> Floats:
+    return levels[:-1] / 2 + levels[1:] / 2
+
+
+def distortion_of(law: Law, levels: Floats, thresholds: Floats) -> float:
+    p, centroids, variances = law.cells(thresholds)
+    with np.errstate(over="ignore"):
+        return float(p[p > 0] @ (variances + (levels - centroids) ** 2)[p > 0])
+
+
 def is_mirrored(law: Law, thresholds: Floats) -> bool:
     """Whether the source and these thresholds are both symmetric about 0."""
     return law.source.is_symmetric and np.array_equal(thresholds, -thresholds[::-1])

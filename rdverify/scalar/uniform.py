@@ -7,6 +7,7 @@ import scipy  # loads `optimize` on first use
 
 from rdverify.arithmetic.float64 import Floats
 from rdverify.errors import InputError, UndecidedError
+from rdverify.model.sources.floats import floats_of
 from rdverify.scalar.cells import Cells, cells_of
 from rdverify.scalar.law import Law
 from rdverify.scalar.mesh import mesh_of
@@ -15,7 +16,8 @@ from rdverify.scalar.search import TIE
 MAX_SHIFTED_LEVELS = 4_096
 _SCAN_POINTS = 40
 _MOST_STEPS = 100
-_FINALISTS = 6
+_FINALISTS = 4
+_BATCH = 1 << 14
 
 
 @dataclass(frozen=True)
@@ -80,7 +82,7 @@ def _best_shifted(law: Law, count: int) -> Even:
     """Scans of the step and of where the grid stands, and Newton's method from the best few."""
     # A step past a few sigma leaves most values to one level, which only a far tail can be worth.
     widest = max(4.0, min(1e4, 2.5 * float(np.abs(mesh_of(law).edges).max())))
-    coarse = _scan(law, count, np.geomspace(0.1 / count, widest, 2 * _SCAN_POINTS), 2)
+    coarse = _scan(law, count, np.geomspace(0.1 / count, widest, 56), 2)
     near = np.geomspace(0.7, 1.4, int(np.clip(4_096 // count, 9, 65))) * coarse[0][2]
     starts = [*_scan(law, count, near, 8)[:_FINALISTS], *coarse[:_FINALISTS]]
     best = None
@@ -97,21 +99,33 @@ def _best_shifted(law: Law, count: int) -> Even:
 
 def _scan(law: Law, count: int, steps: Floats, phases: int) -> list[tuple[float, float, float]]:
     """Distortion, centre and step, from the best. Each is the best run of levels on its lattice."""
+    offsets = np.arange(phases // 2 + 1 if law.source.is_symmetric else phases) / phases
+    lattices = np.array([(step, offset) for step in steps for offset in offsets])
     found = []
-    for step in steps:
-        for phase in np.arange(phases) / phases:
-            levels = (np.arange(-count, count) + phase) * step
-            p, centroids, variances = law.cells(levels[1:] - step / 2)
-            moments = p * np.array([np.ones_like(p), centroids, variances + centroids**2])
-            own = p * (variances + (centroids - levels) ** 2)
-            inner = np.concatenate([[0], np.cumsum(own)])
-            powers = np.array([levels**2, -2 * levels, np.ones_like(p)])
-            below = ((np.cumsum(moments, axis=1) - moments) * powers).sum(axis=0)
-            above = ((np.cumsum(moments[:, ::-1], axis=1)[:, ::-1] - moments) * powers).sum(axis=0)
-            errors = below[: count + 1] + inner[count:] - inner[: count + 1] + above[count - 1 :]
-            k = int(errors.argmin())
-            found.append((float(errors[k]), float(levels[k] + (count - 1) * step / 2), float(step)))
+    for batch in np.array_split(lattices, 1 + len(lattices) * count // _BATCH):
+        step, offset = batch.T[:, :, None]
+        levels = (np.arange(-count, count) + offset) * step
+        errors = _errors_of_runs(law, levels, count)
+        centres = levels[:, : count + 1] + (count - 1) * step / 2
+        best = np.arange(len(batch)), errors.argmin(axis=1)
+        found += zip(
+            errors[best].tolist(), centres[best].tolist(), step[:, 0].tolist(), strict=True
+        )
     return sorted(found)
+
+
+def _errors_of_runs(law: Law, levels: Floats, count: int) -> Floats:
+    """For each row, the distortion with only `count` neighbouring levels of it, from each start."""
+    edges = np.pad((levels[:, 1:] + levels[:, :-1]) / 2, [(0, 0), (1, 1)])
+    edges[:, 0], edges[:, -1] = -np.inf, np.inf
+    p, centroids, variances = floats_of(law.source).within(edges[:, :-1], edges[:, 1:])
+    moments = p * np.array([np.ones_like(p), centroids, variances + centroids**2])
+    powers = np.array([levels**2, -2 * levels, np.ones_like(p)])
+    below = ((moments.cumsum(axis=2) - moments) * powers).sum(axis=0)
+    above = ((moments[..., ::-1].cumsum(axis=2)[..., ::-1] - moments) * powers).sum(axis=0)
+    inner = np.pad((p * (variances + (centroids - levels) ** 2)).cumsum(axis=1), [(0, 0), (1, 0)])
+    between = inner[:, count:] - inner[:, : count + 1]
+    return np.asarray(below[:, : count + 1] + between + above[:, count - 1 :])
 
 
 def _descended(law: Law, here: Even, is_centred: bool = False) -> Even | None:
