@@ -71,7 +71,7 @@ def identify(values: Sequence[float], laws: Sequence[Law], words: str) -> Identi
     if any(_has_an_added_zero(*view) for view in views) or _is_a_sphere_with_zeros(whole):
         return None
     if sphere and sphere.miss < 0.02:
-        for meant in _meant(sphere.law, whole, half, words):
+        for meant in _meant(sphere.law, whole, half, words, is_bell=True):
             if meant.what.endswith(f"sigma {sphere.sigma_text}"):
                 return replace(meant, is_sphere=True)
     found = next((meant for view in views for meant in _meant(*view, half, words)), None)
@@ -219,8 +219,13 @@ def _or_its_sphere(found: Identity, table: Floats) -> Identity:
     return replace(found, what=what, law=sphere, is_sphere=True)
 
 
-def _meant(law: Law, table: Floats, half: bool, words: str) -> Iterator[Identity]:
-    """Tables that are off, but in a way that only an attempt at the optimum leads to."""
+def _meant(
+    law: Law, table: Floats, half: bool, words: str, is_bell: bool = False
+) -> Iterator[Identity]:
+    """Tables that are off, but in a way that only an attempt at the optimum leads to.
+
+    If the source `is_bell`, a comment may call it Gaussian.
+    """
     count, optimum = len(table), _optimum(law, len(table))
     if count < 4 or is_evenly_spaced(table):
         return
@@ -245,7 +250,8 @@ def _meant(law: Law, table: Floats, half: bool, words: str) -> Iterator[Identity
     if table[-1] == 1 or np.all(table == np.round(table)):  # a grid for blocks, or integers
         return
     is_the_subject = _SAYS_LEVELS.search(name) or not _OTHER_SUBJECT.search(words)
-    says_so = is_the_subject and law.source.name == "gaussian" and _SAYS_LLOYD.match(words)
+    is_bell = is_bell or law.source.name == "gaussian"
+    says_so = is_the_subject and is_bell and _SAYS_LLOYD.match(words)
     if (made_for := equal_shares_sigma(law, table)) and _is_distinctive(count, made_for, 1):
         yield _lloyd_max(law, made_for, half, "meant as ")
     made_for = stopped_early_sigma(law, table, optimum.levels)

@@ -31,7 +31,7 @@ def even_shapes(law: Law, most: int | None) -> Iterator[Shape]:
 def all_shapes(law: Law, guess: float, most: int | None) -> Iterator[Shape]:
     """`guess` is about the step that is wanted."""
     is_limited = most is not None and most * guess < 8 * half_width(law)
-    counts = range(most, max(most - 2, 1), -1) if most and is_limited else ()
+    counts = range(most, max(most - 2, 1), -1) if most and is_limited else range(0)
     # Even cells that stop short of a heavy tail are too far from any optimum to be a start.
     is_tapered = bool(counts) and not law.source.is_log_concave and any(has_tails(law))
     if is_tapered:

@@ -56,7 +56,7 @@ def best_even(law: Law, count: int) -> Even:
 
 
 def _places(count: int) -> Floats:
-    return np.arange(count) - (count - 1) / 2
+    return np.arange(count, dtype=np.float64) - (count - 1) / 2
 
 
 def _best_step(law: Law, count: int) -> float:
@@ -101,7 +101,7 @@ def _scan(law: Law, count: int, steps: Floats, phases: int) -> list[tuple[float,
     """Distortion, centre and step, from the best. Each is the best run of levels on its lattice."""
     offsets = np.arange(phases // 2 + 1 if law.source.is_symmetric else phases) / phases
     lattices = np.array([(step, offset) for step in steps for offset in offsets])
-    found = []
+    found: list[tuple[float, float, float]] = []
     for batch in np.array_split(lattices, 1 + len(lattices) * count // _BATCH):
         step, offset = batch.T[:, :, None]
         levels = (np.arange(-count, count) + offset) * step
