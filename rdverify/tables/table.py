@@ -86,7 +86,8 @@ def table(
         from rdverify.tables.bound.gaps import with_true_gaps
 
         same: dict[str, Any] = {"source": density, "sigma": sigmas, "all_roots": all_roots}
-        plain = partial(table, schemes, progress=progress, **same | asked | options)
+        same.update(asked, progress=progress, **options)
+        plain = partial(table, schemes, **same)
         return with_true_gaps(plain, len(values), density, sigmas, digits, progress)
 
     def tabulate(one: str | Scheme, scale: Expr, own: Mapping[str, Any]) -> Table:
