@@ -1,14 +1,29 @@
-"""CLG beside faiss and scikit-learn: the same float32 data, start and number of rounds."""
+"""CLG beside faiss and scikit-learn: the same float32 data, start and number of rounds.
 
+OPENBLAS_CORETYPE may hold the peers to slower kernels, so the last table says which they ran.
+"""
+
+import math
 import sys
 import time
+from functools import partial
+from pathlib import Path
 
 import numpy as np
+from peak import multiply_adds_per_second
 from timing import fresh, peak_megabytes, report, timed
 
 from rdverify import clg
 
 ROUNDS = 20
+SHAPES = (
+    (2, 9, 100_000),
+    (4, 64, 1_000_000),
+    (8, 256, 1_000_000),
+    (16, 256, 300_000),
+    (128, 1024, 50_000),
+    (768, 256, 30_000),
+)
 
 
 def problem(dim, cells, count):
@@ -18,7 +33,7 @@ def problem(dim, cells, count):
 
 def ours(data, start, lam=0.0):
     result = clg(data, start, lam=lam, max_iter=ROUNDS, tol=0)
-    assert result.iterations == ROUNDS
+    assert lam or result.iterations == ROUNDS
     return result.codebook
 
 
@@ -35,32 +50,50 @@ def with_faiss(data, start):
 def with_scikit_learn(data, start):
     from sklearn.cluster import KMeans
 
-    return (
-        KMeans(len(start), init=start, n_init=1, max_iter=ROUNDS, tol=0).fit(data).cluster_centers_
-    )
+    kmeans = KMeans(len(start), init=start, n_init=1, max_iter=ROUNDS, tol=0).fit(data)
+    assert kmeans.n_iter_ == ROUNDS
+    return kmeans.cluster_centers_
 
 
 def error_of(data, codebook):
-    from scipy.spatial import cKDTree
+    from sklearn.metrics import pairwise_distances_argmin_min
 
-    return f"{np.mean(cKDTree(codebook).query(data, workers=-1)[0] ** 2) / data.shape[1]:.6f}"
+    distances = pairwise_distances_argmin_min(data, codebook.astype(data.dtype))[1]
+    return f"{np.mean(distances**2, dtype=float) / data.shape[1]:.6f}"
 
 
 def compare():
-    rows = []
-    for shape in ((2, 9, 10**5), (4, 64, 10**6), (8, 256, 10**6)):
+    from threadpoolctl import threadpool_info
+
+    rows, peak = [], multiply_adds_per_second()
+    for shape in SHAPES:
         data, start = problem(*shape)
-        times, errors = [], []
+        terms, times, errors = ROUNDS * math.prod(shape), [], []
         for run in (ours, with_faiss, with_scikit_learn):
-            time.sleep(0.5)  # the threads of the last library stop spinning
-            seconds, codebook = timed(lambda: run(data, start), 15 if shape[2] < 10**6 else 3)  # noqa: B023
+            time.sleep(0.3)  # the threads of the last library stop spinning
+            seconds, codebook = timed(partial(run, data, start), 15 if terms < 1e9 else 2)
             times.append(seconds)
             errors.append(error_of(data, codebook))
-        time.sleep(0.5)
-        constrained, _ = timed(lambda: ours(data, start, lam=0.1), 3)  # noqa: B023
-        rows.append([str(shape), *times, min(times[1:]) / times[0], ", ".join(errors), constrained])
+        time.sleep(0.3)
+        constrained, _ = timed(partial(ours, data, start, lam=0.1), 2)
+        lead, share = min(times[1:]) / times[0], f"{terms / times[0] / peak:.0%}"
+        rows.append([str(shape), *times, lead, share, ", ".join(errors), constrained])
     columns = ["N, M, n", "rdverify (s)", "faiss (s)", "scikit-learn (s)", "times faster"]
-    report(f"{ROUNDS} rounds", [*columns, "final errors", "lambda = 0.1 (s)"], rows)
+    # The share counts N M n multiply-adds a round. Integers and bounds can take it past 100%.
+    report(
+        f"{ROUNDS} rounds, at a peak of {peak / 1e9:.0f}e9 float32 multiply-adds a second",
+        [*columns, "share of the peak", "final errors", "lambda = 0.1 (s)"],
+        rows,
+    )
+    libraries = [own for own in threadpool_info() if own["user_api"] == "blas"]
+    report(
+        "BLAS",
+        ["of", "version", "kernel"],
+        [
+            [Path(own["filepath"]).parent.name, own["version"], own.get("architecture")]
+            for own in libraries
+        ],
+    )
 
 
 def scale(count):

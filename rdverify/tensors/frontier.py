@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from rdverify.tensors.streaming import Atoms
-from rdverify.vector.kernel import compiled
+from rdverify.vector.compiling import compiled
 
 _GROUPS = 250
 Point = tuple[float, float]

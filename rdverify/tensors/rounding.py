@@ -7,7 +7,7 @@ import numpy as np
 from rdverify.sampling.formats import Scales, choose_codes
 from rdverify.sampling.quantizers import Floats
 from rdverify.tensors.streaming import BATCH
-from rdverify.vector.kernel import compiled
+from rdverify.vector.compiling import compiled
 
 _MAGNITUDE = 0x7FFFFFFFFFFFFFFF
 _MOST_BINS = 1 << 18

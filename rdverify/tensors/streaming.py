@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from rdverify.sampling.quantizers import Floats
-from rdverify.vector.kernel import compiled
+from rdverify.vector.compiling import compiled
 
 # Bins follow a float's own bits: 512 to an octave, from 2^-30 to 2^20 times the RMS.
 _SHIFT = 52 - 9

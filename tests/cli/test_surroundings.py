@@ -72,15 +72,15 @@ def test_a_closed_standard_output(cli, monkeypatch):
 def test_kernels_compile_with_nowhere_to_keep_them(monkeypatch):
     from numba.core import caching
 
-    from rdverify.vector import kernel
+    from rdverify.vector.compiling import compiled
 
     def refuse(*_):
         raise OSError(30, "Read-only file system")
 
     monkeypatch.setattr(caching.IndexDataCacheFile, "save", refuse)
-    assert kernel.compiled(lambda a: a + 1)(1) == 2
+    assert compiled(lambda a: a + 1)(1) == 2
     monkeypatch.setattr(caching._CacheLocator, "ensure_cache_path", refuse)
-    assert kernel.compiled(lambda a: a + 2)(1) == 3
+    assert compiled(lambda a: a + 2)(1) == 3
 
 
 @pytest.mark.filterwarnings("ignore::ResourceWarning", "ignore::DeprecationWarning")
