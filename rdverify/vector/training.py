@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -38,6 +39,9 @@ class Trainer:
     seed: int
     effort: float = 1.0
     progress: Progress = no_progress
+    # By the number of cells and of the start. A search tries the same starts at each lambda.
+    _starts: dict[tuple[int, int], tuple[Floats, Any]] = field(default_factory=dict, init=False)
+    _settled: dict[tuple[int, int], ClgResult] = field(default_factory=dict, init=False)
 
     def at_lambda(self, lam: float, cells: int | None) -> Trained:
         cells, notes = (cells, ()) if cells else self._grown(lam)
@@ -56,7 +60,7 @@ class Trainer:
                 return 2 * math.log(2) * (result.rate - target)
             return math.log(target / max(result.distortion, 1e-300 * target))
 
-        if most:
+        if most and not (kind == "distortion" and self._reaches(0.98 * target, most)):
             free = self._best_of_starts(0.0, most, self.effort / 8, stages=2)
             if miss(free) <= 0.01 and miss((top := self.at_lambda(0.0, most)).result) <= 0:
                 if kind == "distortion" and miss(top.result) < -_CLOSE:
@@ -90,6 +94,15 @@ class Trainer:
                 f"no lambda gives this {kind}; the nearest codebook within the budget is shown",
             )
         return Trained(result, lam, cells, count, notes)
+
+    def _reaches(self, distortion: float, cells: int) -> bool:
+        """Whether the first stage at lambda = 0 is there already. The second only improves it."""
+        rough = self._best_of_starts(0.0, cells, self.effort / 8, stages=1)
+        partition = self.supply.partition(self._sizes(cells, self.effort)[1])
+        return (
+            iterate(partition, rough.codebook, rough.probabilities, 0.0, 1, 0.0).distortion
+            < distortion
+        )
 
     def _search(
         self,
@@ -152,11 +165,21 @@ class Trainer:
         runs = []
         for k in range(starts):
             self.progress(k, starts + stages, f"start {k + 1} of {starts}, {cells} cells")
-            codebook = spread_out(pool, cells, generator)
+            if (cells, k) not in self._starts:
+                self._starts[cells, k] = (
+                    spread_out(pool, cells, generator),
+                    generator.bit_generator.state,
+                )
+            codebook, generator.bit_generator.state = self._starts[cells, k]
             p = np.full(len(codebook), 1 / len(codebook))
             # Raising lambda in steps lets cells move out of the way before they starve.
             for share in ((0.0, 0.5, 0.8) if k % 2 == 0 else (0.8,)) if lam else ():
-                eased = iterate(self.supply.partition(sizes[0]), codebook, p, share * lam, 8, 0.0)
+                if share or (eased := self._settled.get((cells, k))) is None:
+                    eased = iterate(
+                        self.supply.partition(sizes[0]), codebook, p, share * lam, 8, 0.0
+                    )
+                if not share:
+                    self._settled[cells, k] = eased
                 codebook, p = eased.codebook, eased.probabilities
             runs.append(
                 self._run(codebook, p, lam, sizes[0], max(effort, self.effort / 4) / starts)
