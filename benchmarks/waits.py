@@ -1,5 +1,6 @@
-"""Start-up and `apply_scheme`, beside release d32089f. RELEASE may name a copy of that."""
+"""Start-up, `verify` and `apply_scheme`, beside release d32089f. RELEASE may name a copy of it."""
 
+import json
 import os
 import subprocess
 import sys
@@ -16,6 +17,12 @@ SCHEMES = {
     "random-k": {"ratio": 0.25},
     "qsgd": {"beta": 3},
 }
+WARM_UP = """
+import numpy as np, rdverify
+rdverify.verify(only="clg-is-kmeans")
+samples = np.random.default_rng(0).standard_normal((100_000, 8), dtype=np.float32)
+rdverify.clg(samples, samples[:1000], max_iter=2)
+"""
 
 
 def run(tree, *words):
@@ -40,6 +47,20 @@ def wait(release, words, repeats=2):
     used = [name for name in LIBRARIES if any(f"{m}.".startswith(f"{name}.") for m in loaded)]
     same = "yes" if first[0][2:4] == first[1][2:4] else "no"
     return [old, new, old / new, old_cpu / new_cpu, same, ", ".join(used)]
+
+
+def paper(release):
+    """One run each, once the kernels are compiled. A proof's evidence may tell of another way."""
+    runs, findings = [], []
+    for tree in (release, ROOT):
+        run(tree, "-c", WARM_UP)
+        runs.append(run(tree, "-m", "rdverify", "verify", "--format", "json"))
+        claims = json.loads(runs[-1][3])["claims"]
+        findings.append(
+            [(c["id"], c["verdict"], c["verdict"] == "proved" or c["evidence"]) for c in claims]
+        )
+    (old, old_cpu, *_), (new, new_cpu, *_) = runs
+    return [old, new, old / new, old_cpu / new_cpu, "yes" if findings[0] == findings[1] else "no"]
 
 
 def applied():
@@ -81,6 +102,11 @@ def main(folder):
             [" ".join([line, *(p.name for p in paths)]), *wait(release, [*line.split(), *paths])]
             for line, paths in commands.items()
         ],
+    )
+    report(
+        "The paper's claims",
+        ["", "release (s)", "now (s)", "times faster", "in CPU time", "same verdicts and digits"],
+        [["verify", *paper(release)]],
     )
     old, new = (
         [[float(word) for word in line.split()] for line in output.splitlines()]

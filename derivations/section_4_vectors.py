@@ -5,15 +5,15 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
-from scipy import stats
 from scipy.cluster.vq import kmeans2
+from scipy.special import ndtri
 
 from rdverify import Computed, Effort, Outcome, Verdict, clg, design, table
 
 # Each comparison errs with at most this probability, by the normal approximation on at least
 # 250,000 vectors. A design's own intervals are 99%, and are widened to match.
 SIGNIFICANCE = 1e-6
-WIDEN = stats.norm.isf(SIGNIFICANCE / 2) / stats.norm.isf(0.005)
+WIDEN = ndtri(SIGNIFICANCE / 2) / ndtri(0.005)
 
 
 @cache
@@ -48,7 +48,7 @@ def is_kmeans(effort: Effort, lam: float = 0.0) -> Outcome:
 def cells_are_equally_likely(effort: Effort) -> Outcome:
     best = trained(effort)
     shares = best.probabilities
-    noise = stats.norm.isf(SIGNIFICANCE / 18) * np.sqrt(shares * (1 - shares) / best.scored_on)
+    noise = -ndtri(SIGNIFICANCE / 18) * np.sqrt(shares * (1 - shares) / best.scored_on)
     # "About 1/9" is read generously, as within a fifth of it.
     far = bool((np.abs(shares - 1 / 9) - noise > 1 / 45).any())
     evidence = (
@@ -62,7 +62,7 @@ def central_mass(effort: Effort, printed: float = 0.957) -> Outcome:
     best = trained(effort, lam=0.8)
     share = best.probabilities.max()
     # The paper counted 100,000 vectors, so its figure has that much noise.
-    noise = stats.norm.isf(SIGNIFICANCE / 2) * np.sqrt(share * (1 - share) / 100_000)
+    noise = -ndtri(SIGNIFICANCE / 2) * np.sqrt(share * (1 - share) / 100_000)
     holds = abs(share - printed) <= noise + 0.0005 and best.dropped > 0
     evidence = (
         f"The middle cell holds {share:.2%}, with {len(best.codebook) - 1} cells around it and "

@@ -4,11 +4,13 @@ import math
 import os
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import nullcontext
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from rdverify.boundary import concurrent, public
+from rdverify.claims.ahead import checked_ahead
 from rdverify.claims.allowance import (
     PROOF_SECONDS,
     checked_limit,
@@ -66,7 +68,10 @@ def verify(
     title = (", ".join(names) or "Claims") if subjects else _PAPER
     from_latex = any(getattr(claim, "is_latex", False) for claim in claims) or scan
     unread = [own for document in documents for own in document.unread]
-    checked = list(run_claims(picked(claims, only), effort, progress, unread))
+    claims = picked(claims, only)
+    # A user's claims may depend on their order, or print, so only the paper's are shared out.
+    with nullcontext(claims) if subjects else checked_ahead(claims, effort) as shared:
+        checked = list(run_claims(shared, effort, progress, unread))
     skipped: list[Omitted] = []
     for document in documents if scan else ():
         from rdverify.latex.check.survey import survey

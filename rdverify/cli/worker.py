@@ -1,7 +1,6 @@
 """The process that runs a command, and that the supervisor may kill."""
 
 import contextlib
-import ctypes
 import faulthandler
 import io
 import math
@@ -17,13 +16,13 @@ from types import FrameType
 from typing import Any
 
 from rdverify import journal
+from rdverify.orphans import tie_to
 
 Command = Callable[[list[str]], int]
 
 BEAT_SECONDS = 0.2
 # Asks a quiet worker for a beat. With no handler, this signal does nothing.
 PROBE = getattr(signal, "SIGURG", None)
-_PR_SET_PDEATHSIG = 1
 _ORPHAN_SECONDS = 5.0
 
 
@@ -36,7 +35,7 @@ def work(
     patience: float,
 ) -> None:
     """Run the command, and end the process. It sends None as a beat, and last its exit code."""
-    is_tied = _tie_to(parent)
+    is_tied = tie_to(parent)
     watcher = _Watcher(line, None if is_tied else patience)
     if signal.getsignal(signal.SIGINT) != signal.SIG_IGN:
         signal.signal(signal.SIGINT, _interrupt_once)
@@ -52,16 +51,6 @@ def work(
     with journal.sending():
         watcher.send(code)
     sys.exit(code)
-
-
-def _tie_to(parent: int) -> bool:
-    """Ask the kernel to kill this process when its parent ends, which only Linux can."""
-    if sys.platform != "linux":
-        return False
-    is_tied = ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, ctypes.c_ulong(signal.SIGKILL)) == 0
-    if os.getppid() != parent:
-        os._exit(1)
-    return bool(is_tied)
 
 
 def _interrupt_once(number: int, frame: FrameType | None) -> None:

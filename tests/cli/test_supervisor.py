@@ -22,7 +22,7 @@ def stall(*_):
 """
 NAMES = "AllOf, Centroid, Computed, Identity, Outcome, Scheme"
 NO_FORK = "del os.fork"
-NO_PRCTL = "from rdverify.cli import worker; worker._tie_to = lambda parent: False"
+NO_PRCTL = "from rdverify.cli import worker; worker.tie_to = lambda parent: False"
 PATIENCE = 120
 
 
