@@ -32,10 +32,10 @@ def _own_scores(
         """Loading rows and transposing them is several times faster than gathering."""
         parts = [e.load(rows, b.add(start, j), step) for start in starts]
         if lanes > step:
-            parts = [e.shuffle(*parts[k : k + 2], range(lanes)) for k in range(0, lanes, 2)]
+            parts = [e.shuffle(parts[k], parts[k + 1], range(lanes)) for k in range(0, lanes, 2)]
         for _ in range(step.bit_length() - 1):
             parts = [
-                e.shuffle(*parts[k : k + 2], range(odd, 2 * lanes, 2))
+                e.shuffle(parts[k], parts[k + 1], range(odd, 2 * lanes, 2))
                 for odd in (0, 1)
                 for k in range(0, step, 2)
             ]

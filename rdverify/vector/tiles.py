@@ -21,7 +21,7 @@ def lanes_of(array: Any) -> int:
 @compiled
 def spread(samples: Any, origin: Any) -> float:
     """The largest distance of a coordinate from the origin, which is not finite if one is not."""
-    largest = 0  # as bits, in which order NaN comes last
+    largest = np.int64(0)  # as bits, in which order NaN comes last
     for i in range(samples.shape[0]):
         for j in range(samples.shape[1]):
             bits = np.float64(samples[i, j] - origin[j]).view(np.int64) & (2**63 - 1)
