@@ -7,6 +7,7 @@ from itertools import pairwise
 from rdverify.claims.evidence import DOMAIN_CHECK, describe_conditions, describe_domain, refutation
 from rdverify.claims.formula_claim import FormulaClaim
 from rdverify.claims.verdict import Outcome, Verdict, weakest
+from rdverify.engine.tidy import with_densities
 from rdverify.errors import InputError, UndecidedError
 from rdverify.output.formulas import as_math
 from rdverify.prover.chart import Work
@@ -76,7 +77,7 @@ def join_links(outcomes: Sequence[Outcome], links: int) -> Outcome:
 def _link(left: Guarded, right: Guarded, region: Region, work: Work) -> Outcome:
     outcome = decide_equal(left, right, region, work)
     if outcome.verdict == Verdict.REFUTED and outcome.method != DOMAIN_CHECK:
-        return replace(outcome, details={RIGHT_FORMULA: as_math(left.value)})
+        return replace(outcome, details={RIGHT_FORMULA: as_math(with_densities(left.value))})
     return outcome
 
 

@@ -38,6 +38,16 @@ def factored(f: Expr) -> Expr:
     return shortest(f, _with_complements(product), sp.powsimp(sp.expand(product), combine="exp"))
 
 
+def with_densities(f: Expr) -> Expr:
+    """Beside Phi(u), exp(-u^2/2) in terms of phi(u), if that is the shorter."""
+    if sp.count_ops(f) > _LARGEST_TO_FACTOR:
+        return f
+    arguments = (p.args[0] for p in f.atoms(Phi))
+    bells = {sp.exp(-(u**2) / 2): sp.sqrt(2 * sp.pi) * phi(u) for u in arguments}
+    spelled = f.xreplace({bell: density for bell, density in bells.items() if bell.func is sp.exp})
+    return f if spelled == f else shortest(f, collected(spelled))
+
+
 def without_sign(f: Expr) -> tuple[int, Expr]:
     """A sign and a tidy formula that f and -f have in common, so that mirror cells add up."""
     expanded = sp.expand(in_tails(f))

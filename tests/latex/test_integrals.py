@@ -171,3 +171,8 @@ def test_the_routes_agree_on_random_laws(tmp_path):
         assert not found.is_fault, (left, right, assume, found)
         kinds[found.kind] += 1
     assert kinds["proved"] + kinds["refuted"] > SEEDS // 2
+
+
+def test_the_right_formula_is_written_with_the_density(cli):
+    run = cli("verify", "--claim", r"\int_t^\infty x^2 \phi(x)\,dx = Q(t) - t \phi(t)")
+    assert "right formula: t phi(t) + Phi(-t)" in " ".join(run.out.split())
