@@ -52,5 +52,6 @@ $(BIN)/pip:
 
 .PRECIOUS: .venv/.has-%
 .venv/.has-%: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --editable ".$(EXTRAS_$*)"
+	@echo "Installing rdverify$(EXTRAS_$*) into .venv. This is done once, and takes a minute or two." >&2
+	@$(BIN)/pip install --quiet --editable ".$(EXTRAS_$*)"
 	@touch $@
