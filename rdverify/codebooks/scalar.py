@@ -12,15 +12,17 @@ from flint import arb
 from rdverify.arithmetic.balls import enclose
 from rdverify.arithmetic.float64 import Floats
 from rdverify.codebooks.candidates import Origin, origin_details, origin_keys
-from rdverify.codebooks.causes import best_scale, grid_causes, grid_in, likely_causes, midpoints
+from rdverify.codebooks.causes import best_scale, grid_causes, grid_in, likely_causes
 from rdverify.codebooks.known import KnownGrid
-from rdverify.engine.density import Density
 from rdverify.errors import InputError
 from rdverify.output.document import Block, Cell, Column, Entry, Grid
 from rdverify.output.result import Result
+from rdverify.scalar.cells import Cells, cells_of, midpoints
 from rdverify.scalar.distortion import enclose_distortion
-from rdverify.scalar.enclosures import enclose_lloyd_max
-from rdverify.scalar.newton import least_distortion
+from rdverify.scalar.enclosures import enclose_stationary
+from rdverify.scalar.law import Law
+from rdverify.scalar.newton import is_proved, least_distortion, refined
+from rdverify.scalar.search import Run, best_of
 from rdverify.symbolic.certify import certify_closely
 from rdverify.symbolic.numbers import show
 from rdverify.symbolic.symbols import Expr
@@ -31,11 +33,12 @@ DIGITS = 10
 
 @dataclass(frozen=True, repr=False, eq=False)
 class ScalarAudit(Result):
-    """The Decimals are certified. `excess` is the ratio of the distortions, less 1.
+    """The Decimals are certified, unless there is a `doubt`. `excess` is their ratio, less 1.
 
     `worst_level` is the index, in rising order, of the level farthest from its optimal place.
     Multiplying the table by `best_scale` leaves `excess_after_scaling`. `known_grid` is the grid
     of a format that the table is, or nearly is. `origin` says what was read from a file.
+    Unless `proved_optimal`, the rival is the best found, and the true excess may be larger.
     """
 
     source: str
@@ -53,6 +56,8 @@ class ScalarAudit(Result):
     tolerance: float
     passed: bool
     known_grid: KnownGrid | None
+    proved_optimal: bool = field(default=False, kw_only=True)
+    doubt: str | None = field(default=None, kw_only=True)
     origin: Origin | None = field(default=None, kw_only=True)
 
     @property
@@ -68,7 +73,7 @@ class ScalarAudit(Result):
         return f"{len(self.levels):,} levels"
 
     def _optimum(self) -> list[tuple[str, Cell]]:
-        return [("optimum", self.optimal_distortion)]
+        return [("optimum" if self.proved_optimal else "best found", self.optimal_distortion)]
 
     def _blocks(self) -> Sequence[Block]:
         k, left = self.worst_level, self.excess_after_scaling
@@ -86,6 +91,7 @@ class ScalarAudit(Result):
             rescaling = f"times {self.best_scale:.6g}, which leaves an excess of {percent(left)}"
             details.append(("best rescaling", rescaling))
         details += [("likely cause", cause) for cause in self.causes]
+        details += [("not certified", self.doubt)] if self.doubt else []
         details += origin_details(self.origin)
         verdict = "passes" if self.passed else "FAILS"
         title = (
@@ -111,7 +117,7 @@ def check_reach(values: Sequence[Fraction], sigma: float) -> None:
 
 
 def audit_scalar(
-    density: Density,
+    law: Law,
     levels: Sequence[Fraction],
     thresholds: Sequence[Fraction] | None,
     sigma: Expr,
@@ -121,33 +127,33 @@ def audit_scalar(
     """`levels` and `thresholds` must each be in rising order."""
     count, scale = len(levels), float(sigma)
     check_reach([*levels, *(thresholds or ())], scale)
-    optimum = least_distortion(density, count)
+    unit = np.array(levels, dtype=np.float64) / scale
+    optimum = _rival(law, unit)
 
     def enclosures(bits: int) -> list[arb]:
-        best = enclose_lloyd_max(density, count, optimum.thresholds[count // 2 :], bits).distortion
+        best = enclose_stationary(law, optimum, bits).distortion
         with working_precision(bits + 8 * count.bit_length()):
             own, variance = (
-                enclose_distortion(density, levels, thresholds, sigma),
+                enclose_distortion(law, levels, thresholds, sigma),
                 enclose(sigma**2, bits),
             )
             return [own * variance, best * variance, own / best - 1, 10 * (own / best).log_base(10)]
 
     distortion, optimal, excess, decibels = certify_closely(enclosures, DIGITS)
-    unit = np.array(levels, dtype=np.float64) / scale
     edges = (
         midpoints(unit) if thresholds is None else np.array(thresholds, dtype=np.float64) / scale
     )
-    factor, rescaled = best_scale(density, unit, edges)
+    factor, rescaled = best_scale(law, unit, edges)
     passed = excess <= Decimal(repr(tolerance))
     table, left = np.array(levels, np.float64), max(rescaled / optimum.distortion - 1, 0.0)
     known = grid_in(table, half, factor, left)
     causes = (
         grid_causes(known, table, half)
         if known
-        else likely_causes(density, unit, edges, optimum, scale, tolerance)
+        else likely_causes(law, unit, edges, optimum, scale, tolerance)
     )
     return ScalarAudit(
-        density.source.name,
+        law.source.name,
         show(sigma),
         table,
         optimum.levels * scale,
@@ -162,4 +168,17 @@ def audit_scalar(
         tolerance,
         passed,
         known,
+        proved_optimal=is_proved(law, count),
+        doubt=law.source.doubt or None,
     )
+
+
+def _rival(law: Law, levels: Floats) -> Cells:
+    """Where the optimum is only searched for, the table itself is one more start."""
+    best = least_distortion(law, len(levels))
+    if is_proved(law, len(levels)):
+        return best
+    own = refined(law, midpoints(levels))
+    best = best_of([Run(best, True, best.distortion), *[own] * own.converged]).cells
+    images = [best, *[cells_of(law, -best.thresholds[::-1])] * law.source.is_symmetric]
+    return min(images, key=lambda image: float(np.abs(image.levels - levels).sum()))
