@@ -2,28 +2,26 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
-from scipy import special
 
 from rdverify.arithmetic.float64 import Floats
 from rdverify.codebooks.causes import (
     best_scale,
     dimension_of,
-    distortion_of,
     equal_shares_sigma,
-    midpoints,
     one_wrong_entry,
     stopped_early_sigma,
 )
 from rdverify.codebooks.known import KnownGrid, is_evenly_spaced, recognise
-from rdverify.engine.density import Density
+from rdverify.codebooks.sphere import CLOSE, USUAL, SphereFit, nearest_sphere, sphere_law
+from rdverify.scalar.cells import distortion_of, midpoints
+from rdverify.scalar.law import Law
 from rdverify.scalar.newton import least_distortion
 
 MOST_LEVELS = 4_096
-_CLOSE = 1e-3  # an excess within which a table is the optimum, whatever the user tolerates
 _SAYS_LLOYD = re.compile(r"(?is)(?=.*lloyd)(?=.*(?:gauss|normal\b|N\(0))")
 _NO_ATTEMPT = re.compile(r"bound|thresh|edge|mid|decision|(?<![a-z])init|start|guess|input", re.I)
 _OTHER_SUBJECT = re.compile(rf"{_NO_ATTEMPT.pattern}|test|hermite|entropy|uniform", re.I)
@@ -35,20 +33,22 @@ _optimum = lru_cache(maxsize=256)(least_distortion)
 
 @dataclass(frozen=True)
 class Identity:
-    """With a `density`, it is meant as that source's optimum at `sigma`, and is audited as one.
+    """With a `law`, it is meant as that source's optimum at `sigma`, and is audited as one.
 
-    Otherwise `fault` says whether it is off.
+    Otherwise `fault` says whether it is off. It `is_sphere` if that source was not among those
+    sought, but is the sphere's coordinate.
     """
 
     what: str
-    density: Density | None = None
+    law: Law | None = None
     sigma: str | None = None
     half: bool = False
     grid: KnownGrid | None = None
     fault: str | None = None
+    is_sphere: bool = False
 
 
-def identify(values: Sequence[float], densities: Sequence[Density], words: str) -> Identity | None:
+def identify(values: Sequence[float], laws: Sequence[Law], words: str) -> Identity | None:
     """`words` are the table's name and the lines above it. None if it is nothing known."""
     table = np.sort(np.array(values, np.float64))
     reach = np.abs(table).max()
@@ -56,21 +56,32 @@ def identify(values: Sequence[float], densities: Sequence[Density], words: str) 
         return None
     half = bool(table[0] >= 0)
     whole = np.concatenate([-table[table > 0][::-1], table]) if half else table
-    fits = (_optimal(d, whole, half) or _thresholds(d, whole, half) for d in densities)
-    found = next(filter(None, fits), None)
-    is_usual = found and (found.sigma or "").startswith("1/")
-    if not is_usual and (dimension := _sphere_dimension(whole)):
-        return Identity(_part(half, f"Lloyd-Max, a coordinate of a unit vector of {dimension}"))
-    if found:
+    sphere = nearest_sphere(whole)
+    if found := _on_the_sphere(sphere, whole, half):
         return found
+    views = [(law, view) for law in laws for view in _views(law, whole)]
+    fits = (_optimal(*view, half) or _thresholds(*view, half) for view in views)
+    if found := next(filter(None, fits), None):
+        return _or_its_sphere(found, whole)
     grid = recognise(table)
     if not (grid and not grid.differences) and _is_an_output(table, words.partition("\n")[0]):
         return None
     if grid:
         return _as_grid(grid, len(table), words)
-    if any(_has_an_added_zero(density, whole) for density in densities):
+    if any(_has_an_added_zero(*view) for view in views) or _is_a_sphere_with_zeros(whole):
         return None
-    return next((meant for d in densities for meant in _meant(d, whole, half, words)), None)
+    if sphere and sphere.miss < 0.02:
+        for meant in _meant(sphere.law, whole, half, words, is_bell=True):
+            if meant.what.endswith(f"sigma {sphere.sigma_text}"):
+                return replace(meant, is_sphere=True)
+    found = next((meant for view in views for meant in _meant(*view, half, words)), None)
+    return found and _or_its_sphere(found, whole)
+
+
+def _views(law: Law, table: Floats) -> list[Floats]:
+    """On a symmetric source, the mirror image of an optimum is one too."""
+    has_two = law.source.is_symmetric and not law.source.is_log_concave
+    return [table, -table[::-1]] if has_two else [table]
 
 
 def _is_an_output(table: Floats, name: str) -> bool:
@@ -82,11 +93,11 @@ def _is_an_output(table: Floats, name: str) -> bool:
     return len(set(others)) < len(others) and not is_named
 
 
-def _has_an_added_zero(density: Density, table: Floats) -> bool:
+def _has_an_added_zero(law: Law, table: Floats) -> bool:
     """An optimum with a code for exact zeros, or padded with them, is a choice and no slip."""
     others = table[table != 0]
     return any(
-        1 < len(rest) < len(table) and _fitted(rest, _optimum(density, len(rest)).levels)[1] < 0.02
+        1 < len(rest) < len(table) and _fitted(rest, _optimum(law, len(rest)).levels)[1] < 0.02
         for rest in (others, np.sort(np.append(others, 0.0)))
     )
 
@@ -117,9 +128,9 @@ def _spelled(sigma: float) -> str:
     return _usual(sigma) or f"{sigma:.5g}"
 
 
-def _lloyd_max(density: Density, sigma: float, half: bool, lead: str = "") -> Identity:
-    what = f"Lloyd-Max, {density.source.name}, sigma {_spelled(sigma)}"
-    return Identity(lead + _part(half, what), density, _spelled(sigma), half)
+def _lloyd_max(law: Law, sigma: float, half: bool, lead: str = "") -> Identity:
+    what = f"Lloyd-Max, {law.source.name}, sigma {_spelled(sigma)}"
+    return Identity(lead + _part(half, what), law, _spelled(sigma), half)
 
 
 def _fitted(table: Floats, shape: Floats) -> tuple[float, float]:
@@ -138,72 +149,99 @@ def _is_round(sigma: float) -> bool:
     return _usual(sigma) == "1" or (dimension_of(sigma) or 1) % 32 == 0
 
 
-def _optimal(density: Density, table: Floats, half: bool) -> Identity | None:
-    optimum = _optimum(density, len(table))
+def _optimal(law: Law, table: Floats, half: bool) -> Identity | None:
+    optimum = _optimum(law, len(table))
     sigma, miss = _fitted(table, optimum.levels)
     if miss > 0.5 + len(table) / 64:
         return None
-    if len(table) > 2 and miss > 1e-4 and _threshold_fit(density, table)[1] < miss:
+    if len(table) > 2 and miss > 1e-4 and _threshold_fit(law, table)[1] < miss:
         return None
     unit = table / sigma
-    factor, error = best_scale(density, unit, midpoints(unit))
-    is_close = error < optimum.distortion * (1 + _CLOSE) and (len(table) > 7 or miss < 0.01)
+    factor, error = best_scale(law, unit, midpoints(unit))
+    is_close = error < optimum.distortion * (1 + CLOSE) and (len(table) > 7 or miss < 0.01)
     if is_close and _is_distinctive(len(table), sigma / factor, miss):
-        return _lloyd_max(density, sigma / factor, half)
+        return _lloyd_max(law, sigma / factor, half)
     return None
 
 
-def _threshold_fit(density: Density, table: Floats) -> tuple[float, float]:
-    return _fitted(table, _optimum(density, len(table) + 1).thresholds)
+def _threshold_fit(law: Law, table: Floats) -> tuple[float, float]:
+    return _fitted(table, _optimum(law, len(table) + 1).thresholds)
 
 
-def _thresholds(density: Density, table: Floats, half: bool) -> Identity | None:
+def _thresholds(law: Law, table: Floats, half: bool) -> Identity | None:
     with_zero = [np.sort(np.append(table, 0.0))] if half and 0 not in table else []
     for edges in (table, *with_zero):
-        sigma, miss = _threshold_fit(density, edges)
+        sigma, miss = _threshold_fit(law, edges)
         if miss < 0.01 and _is_distinctive(len(edges), sigma, miss):
-            what = f"thresholds of Lloyd-Max, {density.source.name}, sigma {_spelled(sigma)}"
+            what = f"thresholds of Lloyd-Max, {law.source.name}, sigma {_spelled(sigma)}"
             return Identity(_part(half, what), sigma=_spelled(sigma), half=half)
     return None
 
 
-def _sphere_dimension(table: Floats) -> int | None:
-    """The d for which each level is its cell's centroid, under the density (1 - x^2)^((d - 3)/2).
+def _on_the_sphere(fit: SphereFit | None, table: Floats, half: bool) -> Identity | None:
+    """Such a table is near the Gaussian's optimum, and is no fault."""
 
-    Such a table is near the Gaussian's optimum, and is no fault.
-    """
-    if len(table) < 4 or np.abs(table).max() >= 1 or not np.all(np.diff(table) > 0):
-        return None
-    edges = np.concatenate([[-1], midpoints(table), [1]])
-    for d in (*range(4, 32, 4), *range(32, 257, 16), 384, 512, 768, 1024):
-        a = (d - 1) / 2
-        mass = np.diff(special.betainc(a, a, (edges + 1) / 2))
-        first = -np.diff((1 - edges**2) ** a) / (2 * a * special.beta(0.5, a))
-        if np.all(np.abs(first - table * mass) < 0.02 / len(table) * np.gradient(table) * mass):
-            return d
+    def what(fit: SphereFit) -> str:
+        sigma = ", sigma 1" * fit.is_standard
+        return f"Lloyd-Max, a coordinate of a unit vector of {fit.dimension}{sigma}"
+
+    if fit and fit.is_exact:
+        return Identity(_part(half, what(fit)), fit.law, fit.sigma_text, half, is_sphere=True)
+    inner = table[1:-1] if len(table) > 3 and table[-1] == 1 == -table[0] else table
+    for edges in (inner, *[np.sort(np.append(inner, 0.0))] * (half and 0 not in inner)):
+        if (found := nearest_sphere(edges, is_thresholds=True)) and found.is_exact:
+            name = _part(half, f"thresholds of {what(found)}")
+            return Identity(name, sigma=found.sigma_text, half=half)
     return None
 
 
-def _meant(density: Density, table: Floats, half: bool, words: str) -> Iterator[Identity]:
-    """Tables that are off, but in a way that only an attempt at the optimum leads to."""
-    count, optimum = len(table), _optimum(density, len(table))
+def _is_a_sphere_with_zeros(table: Floats) -> bool:
+    others = table[table != 0]
+    fit = nearest_sphere(others) if 3 < len(others) < len(table) else None
+    return bool(fit and fit.is_exact)
+
+
+def _or_its_sphere(found: Identity, table: Floats) -> Identity:
+    """A table at sigma 1/sqrt(d) is held to the Gaussian or the sphere, whichever it suits more."""
+    if not (found.law and found.law.source.name == "gaussian" and found.sigma):
+        return found
+    dimension = next((d for d in USUAL if found.sigma == f"1/sqrt({d})"), None)
+    if dimension is None:
+        return found
+    unit, sphere = table * dimension**0.5, sphere_law(dimension)
+    own, other = (
+        distortion_of(law, unit, midpoints(unit)) / _optimum(law, len(unit)).distortion - 1
+        for law in (found.law, sphere)
+    )
+    if own < CLOSE or other > own / 2:
+        return found
+    what = found.what.replace("gaussian", sphere.source.name)
+    return replace(found, what=what, law=sphere, is_sphere=True)
+
+
+def _meant(
+    law: Law, table: Floats, half: bool, words: str, is_bell: bool = False
+) -> Iterator[Identity]:
+    """Tables that are off, but in a way that only an attempt at the optimum leads to.
+
+    If the source `is_bell`, a comment may call it Gaussian.
+    """
+    count, optimum = len(table), _optimum(law, len(table))
     if count < 4 or is_evenly_spaced(table):
         return
     for sigma in _robust_sigmas(table, optimum.levels):
         typo = one_wrong_entry(table / sigma, optimum.levels)
         if typo and (count > 7 or (not half and _is_round(sigma))):
-            yield _lloyd_max(density, sigma, half, "meant as ")
+            yield _lloyd_max(law, sigma, half, "meant as ")
         if (
             half
             and count > 7
             and one_wrong_entry(table[count // 2 :] / sigma, optimum.levels[count // 2 :])
         ):
-            yield _lloyd_max(density, sigma, half, "meant as ")
-    for sigma in _robust_sigmas(table, edges := _optimum(density, count + 1).thresholds):
+            yield _lloyd_max(law, sigma, half, "meant as ")
+    for sigma in _robust_sigmas(table, edges := _optimum(law, count + 1).thresholds):
         if count > 6 and (typo := one_wrong_entry(table / sigma, edges)):
-            what = (
-                f"meant as thresholds of Lloyd-Max, {density.source.name}, sigma {_spelled(sigma)}"
-            )
+            what = f"meant as thresholds of Lloyd-Max, {law.source.name}, sigma {_spelled(sigma)}"
             found, expected = (f"{value * sigma:.6g}" for value in typo)
             yield Identity(what, fault=f"one mistyped entry: {found} should be {expected}")
     name = words.partition("\n")[0]
@@ -212,18 +250,19 @@ def _meant(density: Density, table: Floats, half: bool, words: str) -> Iterator[
     if table[-1] == 1 or np.all(table == np.round(table)):  # a grid for blocks, or integers
         return
     is_the_subject = _SAYS_LEVELS.search(name) or not _OTHER_SUBJECT.search(words)
-    says_so = is_the_subject and density.source.name == "gaussian" and _SAYS_LLOYD.match(words)
-    if (made_for := equal_shares_sigma(density, table)) and _is_distinctive(count, made_for, 1):
-        yield _lloyd_max(density, made_for, half, "meant as ")
-    made_for = stopped_early_sigma(density, table, optimum.levels)
+    is_bell = is_bell or law.source.name == "gaussian"
+    says_so = is_the_subject and is_bell and _SAYS_LLOYD.match(words)
+    if (made_for := equal_shares_sigma(law, table)) and _is_distinctive(count, made_for, 1):
+        yield _lloyd_max(law, made_for, half, "meant as ")
+    made_for = stopped_early_sigma(law, table, optimum.levels)
     if made_for and (says_so or _is_round(made_for)):
-        yield _lloyd_max(density, made_for, half, "meant as ")
+        yield _lloyd_max(law, made_for, half, "meant as ")
     fitted = _fitted(table, optimum.levels)[0]
     if says_so and not half and fitted > 0 and np.allclose(table, -table[::-1], rtol=1e-3):
-        error = distortion_of(density, table / fitted, midpoints(table / fitted))
+        error = distortion_of(law, table / fitted, midpoints(table / fitted))
         sigma = 1.0 if 0.5 < fitted < 2 else fitted
         if error < 2 * optimum.distortion:
-            yield _lloyd_max(density, sigma, half, "said to be ")
+            yield _lloyd_max(law, sigma, half, "said to be ")
 
 
 def _robust_sigmas(table: Floats, shape: Floats) -> list[float]:
