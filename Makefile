@@ -30,7 +30,7 @@ figures: .venv/.has-core
 	$(BIN)/rdverify plot bits sigma --format pdf,png,json -o figures
 
 bench: .venv/.has-bench
-	for name in formulas formats prover scalar vector checks latex audit tensors waits quality; do \
+	for name in formulas formats prover bound scalar vector checks latex audit tensors waits quality; do \
 		$(BIN)/python benchmarks/$$name.py || exit; \
 	done
 
@@ -52,5 +52,6 @@ $(BIN)/pip:
 
 .PRECIOUS: .venv/.has-%
 .venv/.has-%: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --editable ".$(EXTRAS_$*)"
+	@echo "Installing rdverify$(EXTRAS_$*) into .venv. This is done once, and takes a minute or two." >&2
+	@$(BIN)/pip install --quiet --editable ".$(EXTRAS_$*)"
 	@touch $@

@@ -8,8 +8,16 @@ from pathlib import Path
 
 from rdverify.boundary import public
 from rdverify.codebooks.audit import audit
-from rdverify.codebooks.candidates import Candidate, Origin, named
-from rdverify.codebooks.findings import FAILS, PASSES, UNREAD, UNRECOGNISED, Finding, Survey
+from rdverify.codebooks.candidates import Candidate, Origin, as_written, named
+from rdverify.codebooks.findings import (
+    FAILS,
+    PASSES,
+    UNDECIDED,
+    UNREAD,
+    UNRECOGNISED,
+    Finding,
+    Survey,
+)
 from rdverify.codebooks.identity import Identity, identify
 from rdverify.codebooks.judging import allowed_excess
 from rdverify.codebooks.limits import MAX_BYTES
@@ -18,12 +26,12 @@ from rdverify.codebooks.plausible import could_be_a_table, values_of, worth_choo
 from rdverify.codebooks.reading import contents_of, without_index
 from rdverify.codebooks.scalar import ScalarAudit
 from rdverify.codebooks.walking import DATA, TEXT, files_under, is_readable
-from rdverify.engine.density import Density, density_of
 from rdverify.errors import InputError
 from rdverify.files import PathLike, read_bytes
 from rdverify.model.sources import find_source
 from rdverify.output.progress import Progress, no_progress
 from rdverify.scalar.goals import float_sigma
+from rdverify.scalar.law import Law, law_of
 from rdverify.symbolic.numbers import Number
 
 # A fraction or a sign next to another entry. Most files have none, and are not parsed at all.
@@ -59,7 +67,7 @@ def audit_paths(
     sources = [source] if source else ["gaussian", "laplace"]
     if sigma is not None:
         float_sigma(sigma)
-    judge = _Judge([density_of(find_source(s)) for s in sources], source, sigma, tolerance, every)
+    judge = _Judge([law_of(find_source(s)) for s in sources], source, sigma, tolerance, every)
     allowed, files = allowed_excess(tolerance), list(files_under([Path(p) for p in listed]))
     found: list[Finding] = []
     given = set(map(Path, listed))
@@ -71,7 +79,7 @@ def audit_paths(
 
 @dataclass(frozen=True)
 class _Judge:
-    densities: Sequence[Density]
+    laws: Sequence[Law]
     source: str | None
     sigma: Number | None
     tolerance: Number
@@ -108,7 +116,7 @@ class _Judge:
             end = table.origin.last_line or 0
             table, is_listed = renamed if table.name else table, id(table) in worth
             for finding in self._table(without_index(table), lines, floor, is_listed):
-                yield replace(finding, origin=replace(finding.origin, file=str(path)))
+                yield _with_doubt(replace(finding, origin=replace(finding.origin, file=str(path))))
 
     def _design(self, path: Path, method: str) -> Finding:
         """A saved design says what it is. Vectors and blocks take long, so they are only listed."""
@@ -144,7 +152,7 @@ class _Judge:
         )
         is_whole = values and (not table.fault or table.is_unscaled)
         identity = (
-            identify(values, self.densities, words)
+            identify(values, self.laws, words)
             if is_whole and (is_listed or len(set(values)) > 6)
             else None
         )
@@ -157,21 +165,32 @@ class _Judge:
 
     def _identified(self, table: Candidate, values: list[float], identity: Identity) -> Finding:
         what = identity.what + ", before its factor" * table.is_unscaled
-        if identity.density is None:
+        if identity.law is None:
             causes = (identity.fault,) if identity.fault else ()
             status = FAILS if causes else PASSES
             return Finding(
                 table.origin, status, what, sorted(values), len(values), causes, identity.grid
             )
+        # The sphere's table is a legitimate choice wherever the Gaussian's is expected.
+        is_own = self.source is None or (identity.is_sphere and self.source == "gaussian")
         result = audit(
             [exactly(value) for row in table.rows for value in row],
-            source=self.source or identity.density.source.name,
+            source=identity.law.source.name if is_own else self.source,
             sigma=identity.sigma if self.sigma is None or table.is_unscaled else self.sigma,
             tolerance=self.tolerance,
             half=identity.half,
         )
         assert isinstance(result, ScalarAudit)
         return _audited(table.origin, what, result)
+
+
+def _with_doubt(finding: Finding) -> Finding:
+    if not finding.origin.doubt or finding.status not in (PASSES, FAILS):
+        return finding
+    status = PASSES if finding.status == PASSES else UNDECIDED
+    return replace(
+        finding, status=status, causes=(*finding.causes, f"read {as_written(finding.origin)}")
+    )
 
 
 def _may_be_a_table(path: Path) -> bool:

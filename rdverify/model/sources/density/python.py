@@ -94,8 +94,13 @@ class _Traced:
     def __abs__(self) -> "_Traced":
         return _Traced(sp.Abs(self.formula))
 
-    def __bool__(self) -> bool:
+    def __bool__(self, *other: object) -> bool:
         raise TypeError("it branches on x")
+
+    __lt__ = __le__ = __gt__ = __ge__ = __bool__
+
+    def __float__(self) -> float:
+        raise TypeError("it takes x for a plain number")
 
 
 def _forward(name: str, order: int) -> Callable[[_Traced, Any], _Traced]:
