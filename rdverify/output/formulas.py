@@ -101,6 +101,11 @@ class _TextPrinter(StrPrinter):  # type: ignore[misc]
 
 
 class _SourcePrinter(StrPrinter):  # type: ignore[misc]
+    def _print_betainc_regularized(self, expr: Expr) -> str:
+        """SymPy's `lambdify` for mpmath would drop the regularization."""
+        a, b, _, z = expr.args
+        return f"(betainc({a}, {b}, 0, {self._print(z)})*gamma({a + b})/(gamma({a})*gamma({b})))"
+
     def _print_log2(self, expr: Expr) -> str:
         return f"log({self._print(expr.args[0])}, 2)"
 

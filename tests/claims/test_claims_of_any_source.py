@@ -5,9 +5,19 @@ from itertools import product
 import pytest
 import sympy as sp
 
-from rdverify import Effort, Identity, Inequality, MatchesSamples, Phi, beta, derive, latex_claim, table
+from rdverify import (
+    Effort,
+    Identity,
+    Inequality,
+    MatchesSamples,
+    Phi,
+    beta,
+    derive,
+    latex_claim,
+    table,
+)
 from tests import literal
-from tests.effort import some
+from tests.effort import some, thorough_only
 
 SKEWED = "density(exp(-x), 0, inf)"
 
@@ -20,10 +30,10 @@ def verdict(claim):
     ("source", "word"),
     some(
         [
-            ("student-t(4.5)", "betainc_regularized"),
+            ("student-t(4.5)", "betainc"),
             ("logistic", "polylog"),
             ("generalized-gaussian(1.25)", "uppergamma"),
-            ("sphere(128)", "betainc_regularized"),
+            ("sphere(128)", "betainc"),
             ("density(sqrt(x)*exp(-x), 0, inf)", "uppergamma"),
             ("density(exp(x - x^4))", "Integral"),
         ],
@@ -40,7 +50,7 @@ def test_the_exported_formula_is_sympys_own_and_has_the_tables_value(source, wor
 
 @pytest.mark.parametrize(
     ("source", "scheme"),
-    some(product(literal.SHAPES, ["ternary", "topk", "terngrad", "shannon", "mxfp4"]), 35),
+    some(product(literal.SHAPES, ["ternary", "topk", "terngrad", "shannon", "mxfp4"]), 60),
 )
 def test_the_worked_derivation_compiles(source, scheme, pdflatex):
     found = derive(scheme, source=source, steps=True)
@@ -59,7 +69,7 @@ def test_the_worked_derivation_compiles(source, scheme, pdflatex):
     ],
 )
 def test_both_routes_decide_a_latex_claim(source, scheme, text, expected):
-    outcome = latex_claim("c", text, scheme=scheme, source=source).check(Effort())
+    outcome = latex_claim(text, scheme, source=source).check(Effort())
     assert str(outcome.verdict) == expected
     assert "The second route agrees" in outcome.evidence
 
@@ -83,8 +93,9 @@ def test_a_formula_is_not_judged_outside_its_domain():
     assert verdict(Inequality("c", found.distortion, "<=", 1)) == "undecided"
 
 
+@thorough_only
 def test_an_unbounded_tail_neither_proves_nor_refutes():
-    rate = derive("scaled-sign", source="density(-ln(x), 0, 1)").rate
+    rate = derive("scaled-sign", source="density(x^(-x), 0, inf)").rate
     assert verdict(Inequality("c", rate, "<", 1)) == "supported"
     assert verdict(Identity("c", rate, 1)) == "undecided"
 

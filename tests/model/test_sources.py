@@ -43,7 +43,7 @@ TWINS = {
 POINTS = np.array([-6, -1.3, -0.5, -1e-9, 0, 0.2, 1.1, 4, 9, 25])
 
 
-@pytest.mark.parametrize("name", some(TWINS, 3))
+@pytest.mark.parametrize("name", some(TWINS, 8))
 def test_a_source_is_its_twin_in_scipy(name):
     source, twin = find_source(name), TWINS[name]
     law, mean, deviation = floats_of(source), twin.mean(), twin.std()
@@ -53,7 +53,9 @@ def test_a_source_is_its_twin_in_scipy(name):
     found = [law.pdf(POINTS), law.above(POINTS), law.below(POINTS)]
     np.testing.assert_allclose(found, expected, rtol=1e-10, atol=1e-280, equal_nan=False)
     moments = [
-        integrate.quad(lambda z, k=k: z**k * twin.pdf(mean + deviation * z) * deviation, 0.2, 1.1)[0]
+        integrate.quad(lambda z, k=k: z**k * twin.pdf(mean + deviation * z) * deviation, 0.2, 1.1)[
+            0
+        ]
         for k in range(3)
     ]
     assert law.moments(0.2, 1.1) == pytest.approx(moments, rel=1e-10)
@@ -65,7 +67,7 @@ def test_a_source_is_its_twin_in_scipy(name):
     assert (source.doubt, find_source(source.name)) == ("", source)
 
 
-@pytest.mark.parametrize("name", some(TWINS, 3))
+@pytest.mark.parametrize("name", some(TWINS, 8))
 def test_arb_and_float64_agree_on_cells_even_narrow_or_far(name):
     source, ends = find_source(name), [None, *map(arb, POINTS), None]
     with working_precision(140):
@@ -139,6 +141,8 @@ def test_a_function_with_no_formula_is_refused(function):
 
 
 def test_the_command_line_takes_a_density_from_a_file(cli, tmp_path):
-    (script := tmp_path / "mine.py").write_text("from rdverify import density\nf = density('1', 0, 1)")
+    (script := tmp_path / "mine.py").write_text(
+        "from rdverify import density\nf = density('1', 0, 1)"
+    )
     assert "0.2500000000" in cli("table", "scaled-sign", "--source", f"{script}:f").out
     assert cli("table", "scaled-sign", "--source", "density(x, -1, 1)").code == 2

@@ -29,16 +29,18 @@ SCHEMES = [
 def assert_right(row, scheme, source):
     scheme = scheme.with_defaults()
     with mp.workdps(18):
-        expected = literal.rate_and_distortion(scheme.fix(**{scheme.free[0].name: row.beta}), source)
+        expected = literal.rate_and_distortion(
+            scheme.fix(**{scheme.free[0].name: row.beta}), source
+        )
     assert [float(row.rate), float(row.distortion)] == pytest.approx(expected, rel=1e-11)
 
 
-@pytest.mark.parametrize(("source", "scheme"), some(product(literal.SHAPES, SCHEMES), 21))
+@pytest.mark.parametrize(("source", "scheme"), some(product(literal.SHAPES, SCHEMES), 59))
 def test_a_row_is_the_integral_of_the_definition(source, scheme):
     assert_right(table(scheme, source=source, beta="0.7", digits=16).rows[0], scheme, source)
 
 
-@pytest.mark.parametrize("source", some(literal.SHAPES, 7))
+@pytest.mark.parametrize("source", some(literal.SHAPES, 12))
 def test_both_roots_of_a_budget_are_found_and_proved_to_be_all(source):
     ternary = find_scheme("ternary")
     budget = table("scaled-sign", source=source).rows[0].rate * 101 / 100
@@ -58,7 +60,9 @@ def test_only_symmetry_makes_a_central_centroid_the_level_zero():
 
 def test_an_exact_tie_is_rounded_by_the_elementary_form():
 
-    assert str(table("scaled-sign", source="density(1, 0, 1)", digits=1).rows[0].distortion) == "0.2"
+    assert (
+        str(table("scaled-sign", source="density(1, 0, 1)", digits=1).rows[0].distortion) == "0.2"
+    )
     row = table("ternary", source="generalized-gaussian(0.5)", distortion="0.7", all_roots=True)
     assert row.rows[0].beta == 0
 
@@ -94,7 +98,7 @@ FORMAT_CASES = [
 ]
 
 
-@pytest.mark.parametrize(("source", "name"), some(FORMAT_CASES, 5))
+@pytest.mark.parametrize(("source", "name"), some(FORMAT_CASES, 9))
 def test_a_format_is_certified_and_matches_samples(source, name):
     (row,) = table(name, source=source).rows
     generator = np.random.default_rng(0)

@@ -18,6 +18,7 @@ from rdverify.symbolic.region import Range
 from rdverify.symbolic.symbols import Expr, x
 from rdverify.turns import working_precision
 
+_LONGEST = 1_000
 V = sp.Symbol("v", real=True)  # the variable of a printed integral
 
 
@@ -105,7 +106,9 @@ class Integrals:
     @cached_property
     def log_moment(self) -> Expr:
         """The integral of f ln f."""
-        if (found := elementary(self._f_log_f, self.part)) is not None:
+        # SymPy would turn exp(n ln r) into r^n, however large n is.
+        is_short = all(max(abs(r.p), r.q) <= _LONGEST for r in self.part.f.atoms(sp.Rational))
+        if is_short and (found := elementary(self._f_log_f, self.part)) is not None:
             return found.at_upper - found.at_lower
         return self._by_quadrature(self._f_log_f, 0)(1)
 

@@ -14,7 +14,7 @@ from rdverify.model.sources.density.integrals import Integrals, V
 from rdverify.model.sources.density.reading import Part, read_parts
 from rdverify.model.sources.density.shape import centre_of, is_log_concave, moment_limit
 from rdverify.model.sources.pieces import piece_from
-from rdverify.symbolic.normal import compare
+from rdverify.symbolic.normal import compare, exact_power
 from rdverify.symbolic.numbers import undisguised
 from rdverify.symbolic.symbols import Expr, symbol, x
 
@@ -71,7 +71,11 @@ class _Standard:
     def source(self) -> Source:
         mass, copies = self._mass, self._copies
         logs = copies * sp.Add(*(one.log_moment for one in self._integrals))
-        power = sp.exp(_tidy(-2 * logs / mass - 1)) * (mass / self._deviation) ** 2 / (2 * sp.pi)
+        power = (
+            exact_power(sp.E, _tidy(-2 * logs / mass - 1))
+            * (mass / self._deviation) ** 2
+            / (2 * sp.pi)
+        )
         if not enclose(power, 64).is_finite():
             raise UndecidedError("no enclosure was found for the entropy of the density")
         doubt = next(filter(None, (one.doubt for one in self._integrals)), "")
