@@ -30,7 +30,8 @@ MAX_LEVELS = 1 << 20
 MAX_CERTIFIED_LEVELS = 1 << 16
 MAX_CERTIFIED_DIGITS = 4_000_000
 LEAST_RATE, MOST_RATE = 1e-6, 10.0
-_LIGHT_TAILS, _FEWEST_FOR_TAILS = 100, 512
+_LIGHT_TAILS = 100  # in sigmas, from end to end
+_FEWEST_FOR_TAILS, _MOST_FOR_TAILS = 512, 16_384
 
 
 def fixed_rate(
@@ -108,7 +109,8 @@ def _cells_for_heavy_tails(law: Law, goal: Goal) -> int | None:
     if high - low < _LIGHT_TAILS:
         return None
     step = goal.high_rate_step(float(law.source.entropy_power))
-    return max(_FEWEST_FOR_TAILS, 1 << math.ceil(math.log2(_LIGHT_TAILS / 2 / step + 1)))
+    wanted = 1 << math.ceil(math.log2(_LIGHT_TAILS / step + 1))
+    return min(max(wanted, _FEWEST_FOR_TAILS), _MOST_FOR_TAILS)
 
 
 def _is_silent(goal: Goal) -> bool:
