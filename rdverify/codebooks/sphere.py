@@ -15,19 +15,7 @@ from rdverify.scalar.newton import least_distortion
 
 CLOSE = 1e-3  # an excess within which a table is the optimum, whatever the user tolerates
 # In 3 dimensions the coordinate is uniform, and any even list would be its optimum.
-USUAL = (
-    *range(4, 32, 4),
-    *range(32, 257, 8),
-    320,
-    384,
-    512,
-    768,
-    1_024,
-    1_536,
-    2_048,
-    3_072,
-    4_096,
-)
+USUAL = (*range(4, 32, 4), *range(32, 256, 8), *range(256, 1_025, 64), 1_536, 2_048, 3_072, 4_096)
 
 
 @dataclass(frozen=True)
@@ -63,8 +51,7 @@ def nearest_sphere(table: Floats, is_thresholds: bool = False) -> SphereFit | No
     scale, even = _ratio(table, gaussian), np.linspace(-1, 1, size)
     if not scale > USUAL[-1] ** -0.5 * 0.98:
         return None
-    usual = 1 if scale > 0.7 else _usual(scale**-2)
-    if _misses(table * usual**0.5, gaussian)[0] < 2e-4:
+    if _is_gaussian(table):
         return None
     free = _misses(table / scale, gaussian)[1]
     if size > 3 and free > 1.5 * _misses(even / _ratio(even, gaussian), gaussian)[1]:
@@ -74,10 +61,21 @@ def nearest_sphere(table: Floats, is_thresholds: bool = False) -> SphereFit | No
         unit = table if is_standard else table * dimension**0.5
         own, other = (_misses(unit, _shape(d, size, is_thresholds)) for d in (dimension, None))
         k = 0 if is_standard else 1  # at sigma 1 the two differ mostly at the ends
-        if other[k] > 2 * own[k] and (size < 4 or own[1] < 3 * free + 1e-4):
+        if other[k] > 2 * own[k] and (size < 4 or own[1] < 10 * free + 1e-4):
             fit = SphereFit(dimension, is_standard, own[1])
             fits.append(replace(fit, is_exact=_is_exact(fit, unit, own[0], is_thresholds)))
     return min(fits, key=_rank, default=None)
+
+
+def _is_gaussian(table: Floats) -> bool:
+    """Whether it is that source's levels or thresholds, at a usual sigma. It saves a search."""
+    for is_thresholds in (False, True):
+        shape = _shape(None, len(table), is_thresholds)
+        scale = max(_ratio(table, shape), 1e-3)
+        dimension = 1 if scale > 0.7 else _usual(scale**-2)
+        if _misses(table * dimension**0.5, shape)[0] < 2e-4 * max(1, len(table) / 4):
+            return True
+    return False
 
 
 def _is_exact(fit: SphereFit, unit: Floats, worst: float, is_thresholds: bool) -> bool:
@@ -103,10 +101,18 @@ def _candidates(table: Floats, scale: float, is_thresholds: bool) -> Iterator[tu
         return _shape(dimension, len(table), is_thresholds)
 
     if scale < 0.6:
-        dimension = _allowed(scale**-2)
+        dimension = _usual(scale**-2)
         for _ in range(3):  # the levels fall about as 1 / sqrt(d + 3)
             ratio = max(_ratio(table, shape(dimension) / dimension**0.5), 0.1)
-            dimension = _allowed((dimension + 3) / ratio**2 - 3)
+            if (
+                _misses(table / ratio * dimension**0.5, shape(dimension))[1]
+                > 0.02 + 0.2 / dimension
+            ):
+                return  # the shape changes slowly with d, so no other will do
+            estimate = (dimension + 3) / ratio**2 - 3
+            # A table that is rounded, or not quite converged, does not tell d from its neighbours.
+            is_usual = estimate > 256 or abs(estimate - _usual(estimate)) < 0.5 + estimate / 100
+            dimension = _usual(estimate) if is_usual else max(round(estimate), USUAL[0])
         yield from ((d, False) for d in sorted({dimension, _usual(dimension)}))
     if 0.55 < scale < 1.1 and len(table) > 3 and np.allclose(table, -table[::-1], atol=1e-3):
         # At sigma 1 the top level rises with the dimension, to the Gaussian's.
@@ -116,11 +122,6 @@ def _candidates(table: Floats, scale: float, is_thresholds: bool) -> Iterator[tu
 
 def _usual(dimension: float) -> int:
     return min(USUAL, key=lambda d: abs(d - dimension))
-
-
-def _allowed(dimension: float) -> int:
-    """In many dimensions a rounded table does not tell one from the next."""
-    return max(round(dimension), USUAL[0]) if dimension < 320 else _usual(dimension)
 
 
 @lru_cache(maxsize=1_024)

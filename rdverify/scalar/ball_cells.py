@@ -1,7 +1,8 @@
 """The cells of a scalar quantizer in balls, at sigma = 1."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 
 from flint import arb
@@ -63,18 +64,22 @@ class BallCells:
         """Whether each cell certainly has some probability, which puts the thresholds in order."""
         return all(mass > 0 for mass in self.masses)
 
+    @cached_property
     def centroids(self) -> list[arb]:
         found = [first / mass for first, mass in zip(self.firsts, self.masses, strict=True)]
         return [arb(0), *found[1:]] if self.layout.has_middle else found
 
+    def gaps(self) -> Iterator[arb]:
+        return (b - a for a, b in pairwise(self.centroids))
+
     def residuals(self) -> list[arb]:
         """Each threshold less the midpoint of the centroids beside it."""
-        pairs = pairwise(self.centroids())
+        pairs = pairwise(self.centroids)
         return [t - (a + b) / 2 for t, (a, b) in zip(self.thresholds, pairs, strict=True)]
 
     def solve(self, right: Sequence[arb]) -> list[arb]:
         """An approximate solution of Jacobian @ answer = right, by the Thomas algorithm."""
-        c, p, f, t = self.centroids(), self.masses, self.heights, self.thresholds
+        c, p, f, t = self.centroids, self.masses, self.heights, self.thresholds
         below = [(f[i] * (t[i] - c[i]) / (2 * p[i])).mid() for i in range(len(t))]
         above = [(f[i] * (c[i + 1] - t[i]) / (2 * p[i + 1])).mid() for i in range(len(t))]
         if t and self.layout.has_middle:

@@ -1,16 +1,16 @@
 """From one start to a local optimum under an entropy constraint, by damped Newton steps."""
 
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.linalg import LinAlgError, solve_banded
 
 from rdverify.arithmetic.float64 import Floats
 from rdverify.scalar.cells import Cells, cells_of, is_mirrored, mirrored
 from rdverify.scalar.goals import Goal
 from rdverify.scalar.law import Law
-from rdverify.scalar.mesh import mesh_of, weighted
+from rdverify.scalar.mesh import reach_of, weighted
 
 # A cell with less `weighted` probability changes neither rate nor distortion in the digits shown.
 EMPTY = 1e-12
@@ -35,22 +35,24 @@ class Descent:
 def without_empty(law: Law, thresholds: Floats, spare_tails: bool = True) -> Cells:
     """Merge each empty cell into its neighbour on the side of 0. The far tails may be spared."""
     cells = cells_of(law, thresholds)
-    p, middle = cells.probabilities, int(cells.probabilities.argmax())
+    p = cells.probabilities
     empty = weighted(p, cells.levels) < EMPTY
-    if spare_tails and len(thresholds):
+    middle = int(p.argmax())
+    if spare_tails and len(thresholds) and empty.any():
         outer = np.concatenate([[0], _outer_mass(cells), [0]])
-        is_spared = np.repeat(has_tails(law), [middle, len(p) - middle])
-        empty &= ~is_spared | (p <= 1e-9 * np.maximum(outer[:-1], outer[1:]))
+        is_used = p > 1e-9 * np.maximum(outer[:-1], outer[1:])
+        for side, is_spared in zip((np.s_[:middle], np.s_[middle:]), has_tails(law), strict=True):
+            if is_spared:
+                empty[side] &= ~is_used[side]
     if not empty.any():
         return cells
     gone = np.concatenate([empty[:middle], empty[middle + 1 :]])
     return cells_of(law, thresholds[~gone])
 
 
-@lru_cache(maxsize=64)
 def has_tails(law: Law) -> tuple[bool, bool]:
     """Below and above: whether the source fades out, and is not cut off by an end."""
-    (low, high), (first, last) = law.support, mesh_of(law).reach(EMPTY)
+    (low, high), (first, last) = law.support, reach_of(law, EMPTY)
     return first - low > 0.5, high - last > 0.5
 
 
@@ -60,10 +62,11 @@ def descend(law: Law, start: Cells, goal: Goal) -> Descent:
     cells, damping, lam = start, 0.0, goal.value
     costs: list[float] = []
     for _ in range(_MOST_STEPS):
-        if not (_outer_mass(cells) >= EMPTY).any():
+        outer = _outer_mass(cells)
+        if not (outer >= EMPTY).any():
             return Descent(cells, lam, goal.is_met(cells))
         try:
-            lam, step = _newton_step(law, cells, goal, damping, symmetric)
+            lam, step = _newton_step(law, cells, outer >= _FROZEN, goal, damping, symmetric)
         except LinAlgError:
             damping = max(4 * damping, 1e-6)
             continue
@@ -75,7 +78,7 @@ def descend(law: Law, start: Cells, goal: Goal) -> Descent:
         settled = (np.abs(step) < noise * np.maximum(widths, 0.01)) & (damping <= 1e-6)
         # With equal cells on a flat source both slopes are 0, and the multiplier is anything.
         level = all(np.abs(slope).max() < 1e-11 for slope in cells.slopes())
-        if level or settled[_outer_mass(cells) >= EMPTY].all():
+        if level or settled[outer >= EMPTY].all():
             return Descent(cells, lam, goal.is_met(cells) and (lam > 0 or level))
         # In a heavy tail, cells that hardly count go on merging long after the cost has settled.
         costs.append(goal.cost(cells))
@@ -96,11 +99,10 @@ def _has_stalled(costs: list[float]) -> bool:
 
 
 def _newton_step(
-    law: Law, cells: Cells, goal: Goal, damping: float, symmetric: bool
+    law: Law, cells: Cells, free: NDArray[np.bool_], goal: Goal, damping: float, symmetric: bool
 ) -> tuple[float, Floats]:
     """The multiplier, and a step that keeps the constraint to first order."""
     heights, (of_distortion, of_rate) = law.pdf(cells.thresholds), cells.slopes()
-    free = _outer_mass(cells) >= _FROZEN
     heights = heights * free
     lam, pull = goal.value, float(heights @ of_rate**2)
     if goal.kind != "lambda":

@@ -18,7 +18,7 @@ from rdverify.scalar.descent import FARTHEST, without_empty
 from rdverify.scalar.enclosures import enclose_shifted, enclose_stationary, enclose_uniform
 from rdverify.scalar.goals import Goal
 from rdverify.scalar.law import Law, law_of
-from rdverify.scalar.mesh import mesh_of
+from rdverify.scalar.mesh import reach_of
 from rdverify.scalar.newton import is_proved, least_distortion
 from rdverify.scalar.result import Certified, ScalarDesign
 from rdverify.scalar.uniform import Even, best_even
@@ -105,7 +105,7 @@ def entropy_constrained(
 
 def _cells_for_heavy_tails(law: Law, goal: Goal) -> int | None:
     """A limit on the levels, if even cells would have to go on far past those of a light tail."""
-    low, high = mesh_of(law).reach(FARTHEST)
+    low, high = reach_of(law, FARTHEST)
     if high - low < _LIGHT_TAILS:
         return None
     step = goal.high_rate_step(float(law.source.entropy_power))

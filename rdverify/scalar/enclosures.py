@@ -49,7 +49,10 @@ def _fixed_point(layout: Layout, start: Iterable[float], bits: int, lost: int) -
             residuals = cells.residuals()
             if not any(abs(r) > width / 8 for r, width in zip(residuals, widths, strict=True)):
                 break
-            t = [(a - step).mid() for a, step in zip(t, cells.solve(residuals), strict=True)]
+            steps = cells.solve(residuals)
+            t = [(a - step).mid() for a, step in zip(t, steps, strict=True)]
+            if all(_is_last(*entry) for entry in zip(steps, cells.gaps(), widths, strict=True)):
+                break
             cells = layout.at(t)
         reach = cells.solve(widths)
         low, high = (
@@ -64,7 +67,12 @@ def _fixed_point(layout: Layout, start: Iterable[float], bits: int, lost: int) -
             and all(r > 0 for r in high.residuals())
         ):
             raise UndecidedError(f"the optimum for {layout.count:,} levels could not be enclosed")
-        return box.enclosed(box.centroids())
+        return box.enclosed(box.centroids)
+
+
+def _is_last(step: arb, gap: arb, width: arb) -> bool:
+    """A Newton step leaves about its square over the gap, here with a wide margin."""
+    return bool(step * step * (1 << 24) < width * gap)
 
 
 def enclose_uniform(law: Law, count: int, start: float, bits: int) -> tuple[arb, Enclosed]:

@@ -1,10 +1,12 @@
 """All that a scalar design asks of a source, in float64 and in balls, at sigma = 1."""
 
+import math
 from functools import lru_cache
 from typing import NamedTuple
 
 from flint import arb
 
+from rdverify.arithmetic.balls import run_balls
 from rdverify.engine.density import density_of
 from rdverify.model.source import Source
 from rdverify.model.sources.balls import balls_of
@@ -25,11 +27,18 @@ class Law:
     def __init__(self, source: Source) -> None:
         self.source, self.support = source, (float(source.lower), float(source.upper))
         self.is_flat = len(source.pieces) == 1 and not source.pieces[0].density.free_symbols
-        # For the sources that it knows, `Density` is three times as quick.
-        floats = density_of(source) if source.is_classic else floats_of(source)
+        # For the sources that it knows, `Density` is two or three times as quick.
+        quick = density_of(source) if source.is_classic else None
+        floats = quick or floats_of(source)
         self.pdf, self.cells = floats.pdf, floats.cells
+        self._program = quick.program if quick and math.isinf(quick.edge) else None
 
     def tail(self, point: arb) -> Tail:
+        if self._program and point >= 0:
+            return Tail(*run_balls(self._program, point)[:3])
+        if self._program and point < 0:
+            height, below, first, _ = run_balls(self._program, -point)
+            return Tail(height, 1 - below, first)
         balls = balls_of(self.source)
         if point >= 0:
             mass, first, _ = balls.beyond(1, point)

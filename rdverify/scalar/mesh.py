@@ -36,15 +36,6 @@ class Mesh:
         """The thresholds of `count` cells with equal shares."""
         return self.points(np.arange(1, count) / count)
 
-    def reach(self, weight: float) -> tuple[float, float]:
-        """The points below and above which only this much `weighted` probability lies."""
-        ends = []
-        for order in (slice(None), slice(None, None, -1)):
-            outer = np.cumsum(np.append(0, self.probabilities[order]))
-            logs = np.log(np.maximum.accumulate(weighted(outer, self.edges[order])) + 1e-300)
-            ends.append(float(np.interp(np.log(weight), logs, self.edges[order])))
-        return ends[0], ends[1]
-
     def tapered(self, step: float, count: int) -> Floats:
         """Each mesh cell's part of `count` cells that are `step` wide, and wider in the tails."""
         even = np.diff(self.edges) / step
@@ -55,9 +46,20 @@ class Mesh:
         return np.asarray(np.minimum(even, scale * self.shares))
 
 
+@lru_cache(maxsize=256)
+def reach_of(law: Law, weight: float) -> tuple[float, float]:
+    """The points below and above which only this much `weighted` probability lies."""
+    mesh, ends = mesh_of(law), []
+    for order in (slice(None), slice(None, None, -1)):
+        outer = np.cumsum(np.append(0, mesh.probabilities[order]))
+        logs = np.log(np.maximum.accumulate(weighted(outer, mesh.edges[order])) + 1e-300)
+        ends.append(float(np.interp(np.log(weight), logs, mesh.edges[order])))
+    return ends[0], ends[1]
+
+
 def weighted(probabilities: Floats, places: Floats) -> Floats:
     """Far out in a heavy tail, even a cell that is hardly ever used holds much of the error."""
-    return np.asarray(probabilities * np.maximum(1, np.square(places / _FAR)))
+    return probabilities * np.maximum(1, places * places / _FAR**2)
 
 
 @lru_cache(maxsize=64)

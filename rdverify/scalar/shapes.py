@@ -8,7 +8,7 @@ from rdverify.arithmetic.float64 import Floats
 from rdverify.scalar.cells import mirrored
 from rdverify.scalar.descent import EMPTY, FARTHEST, has_tails
 from rdverify.scalar.law import Law
-from rdverify.scalar.mesh import mesh_of
+from rdverify.scalar.mesh import mesh_of, reach_of
 from rdverify.scalar.newton import least_distortion
 
 Shape = Callable[[float], Floats]
@@ -18,7 +18,7 @@ _FEW = 64
 
 def half_width(law: Law) -> float:
     """About how far to each side cells are of use."""
-    return max(map(abs, mesh_of(law).reach(EMPTY)))
+    return max(map(abs, reach_of(law, EMPTY)))
 
 
 def even_shapes(law: Law, most: int | None) -> Iterator[Shape]:
@@ -61,7 +61,7 @@ def _lopsided(law: Law, most: int | None) -> Iterator[Shape]:
 
 
 def _even(law: Law, offset: float, most: int | None, is_paired: bool) -> Shape:
-    low, high = mesh_of(law).reach(FARTHEST)
+    low, high = reach_of(law, FARTHEST)
     if law.source.is_symmetric:
         low = -high
 
@@ -78,7 +78,7 @@ def _even(law: Law, offset: float, most: int | None, is_paired: bool) -> Shape:
 
 
 def _from_an_end(law: Law, side: int, most: int | None) -> Shape:
-    ends = mesh_of(law).reach(FARTHEST)
+    ends = reach_of(law, FARTHEST)
     end, span = law.support[side], ends[1] - ends[0]
 
     def thresholds(step: float) -> Floats:
