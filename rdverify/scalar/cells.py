@@ -29,13 +29,15 @@ class Cells:
         """The tridiagonal Jacobian of a weighted sum of the slopes, as `solve_banded` takes it."""
         t, c, p = self.thresholds, self.levels, self.probabilities
         left, right, weight = t - c[:-1], c[1:] - t, on_rate / math.log(2)
+        # Far out in a heavy tail, only this ratio of a height to a probability fits in float64.
+        below, above = heights / p[:-1], heights / p[1:]
         own = sum(
-            (2 * on_distortion * d**2 + weight) / q for d, q in ((left, p[:-1]), (right, p[1:]))
+            (2 * on_distortion * d**2 + weight) * h for d, h in ((left, below), (right, above))
         )
-        shared = (weight - 2 * on_distortion * right[:-1] * left[1:]) / p[1:-1]
+        shared = weight - 2 * on_distortion * right[:-1] * left[1:]
         bands = np.zeros((3, len(t)))
-        bands[0, 1:], bands[2, :-1] = shared * heights[1:], shared * heights[:-1]
-        bands[1] = 2 * on_distortion * np.diff(c) - heights * own
+        bands[0, 1:], bands[2, :-1] = shared * below[1:], shared * above[:-1]
+        bands[1] = 2 * on_distortion * np.diff(c) - own
         return bands
 
 

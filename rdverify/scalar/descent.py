@@ -20,7 +20,7 @@ FARTHEST = 1e-19
 _FROZEN = 1e-15
 _MOST_STEPS = 150
 _SETTLED = 1e-9
-_STALLED, _PATIENCE = 1e-8, 20
+_STALLED, _PATIENCE = 1e-6, 30
 
 
 @dataclass(frozen=True)
@@ -70,16 +70,17 @@ def descend(law: Law, start: Cells, goal: Goal) -> Descent:
         except LinAlgError:
             damping = max(4 * damping, 1e-6)
             continue
+        # With two equal cells, or a flat source's, both slopes are 0 and lambda is anything.
+        if all(np.abs(slope).max() < 1e-11 for slope in cells.slopes()):
+            return Descent(cells, lam, goal.is_met(cells))
         if not np.isfinite(step).all():
             break
         widths = np.diff(cells.levels)
         # Rounding moves the solution by more as the cells get many.
         noise = _SETTLED * max(1, len(widths) / 1000) ** 2
         settled = (np.abs(step) < noise * np.maximum(widths, 0.01)) & (damping <= 1e-6)
-        # With equal cells on a flat source both slopes are 0, and the multiplier is anything.
-        level = all(np.abs(slope).max() < 1e-11 for slope in cells.slopes())
-        if level or settled[outer >= EMPTY].all():
-            return Descent(cells, lam, goal.is_met(cells) and (lam > 0 or level))
+        if settled[outer >= EMPTY].all():
+            return Descent(cells, lam, goal.is_met(cells) and lam > 0)
         # In a heavy tail, cells that hardly count go on merging long after the cost has settled.
         costs.append(goal.cost(cells))
         if not law.source.is_log_concave and _has_stalled(costs) and damping < 1:
@@ -112,7 +113,7 @@ def _newton_step(
     bands[1] += (damping + 1e-12) * 2 * np.diff(cells.levels)
     right = np.stack([of_distortion + lam * of_rate, of_rate], axis=1)
     solved = np.zeros_like(right)
-    solved[free] = solve_banded((1, 1), bands[:, free], right[free])
+    solved[free] = solve_banded((1, 1), bands[:, free], right[free], check_finite=False)
     step, across = (-mirrored(column) if symmetric else -column for column in solved.T)
     if goal.kind != "lambda":
         normal = heights * (of_rate if goal.kind == "rate" else of_distortion)

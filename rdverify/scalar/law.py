@@ -2,6 +2,7 @@
 
 import math
 from functools import lru_cache
+from itertools import pairwise
 from typing import NamedTuple
 
 from flint import arb
@@ -26,7 +27,10 @@ class Law:
 
     def __init__(self, source: Source) -> None:
         self.source, self.support = source, (float(source.lower), float(source.upper))
-        self.is_flat = len(source.pieces) == 1 and not source.pieces[0].density.free_symbols
+        height = source.pieces[0].density
+        self.is_flat = not height.free_symbols and all(
+            (a.upper, b.density) == (b.lower, height) for a, b in pairwise(source.pieces)
+        )
         # For the sources that it knows, `Density` is two or three times as quick.
         quick = density_of(source) if source.is_classic else None
         floats = quick or floats_of(source)

@@ -6,12 +6,13 @@ import numpy as np
 from scipy.linalg import LinAlgError, solve_banded
 
 from rdverify.arithmetic.float64 import Floats
-from rdverify.errors import UndecidedError
+from rdverify.errors import InputError, UndecidedError
 from rdverify.scalar.cells import Cells, cells_of, is_mirrored, mirrored
 from rdverify.scalar.law import Law
 from rdverify.scalar.mesh import mesh_of
 from rdverify.scalar.search import Run, searched
 
+MAX_SEARCHED_LEVELS = 1 << 16
 _MOST_STEPS = 200
 _NOISE = 1e-11
 
@@ -26,6 +27,11 @@ def least_distortion(law: Law, count: int, most_steps: int = _MOST_STEPS) -> Cel
 
     It is the optimum if that `is_proved`, and else the best that a global search finds.
     """
+    if count > MAX_SEARCHED_LEVELS and not is_proved(law, count):
+        raise InputError(
+            f"a source that is not known to be log-concave is limited to {MAX_SEARCHED_LEVELS:,} "
+            "levels"
+        )
     refine = partial(refined, law, most_steps=most_steps)
     start = mesh_of(law).companded(count)
     run = refine(mirrored(start) if law.source.is_symmetric else start)

@@ -6,13 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from rdverify.arithmetic.float64 import Floats
-from rdverify.errors import InputError
 from rdverify.scalar.cells import Cells, cells_of, mirrored
 from rdverify.scalar.law import Law
 from rdverify.scalar.mesh import mesh_of
 from rdverify.scalar.paths import best_among
 
-MAX_SEARCHED_LEVELS = 1 << 16
 TIE = 1e-12
 _MOST_ROUNDS = 6
 
@@ -34,11 +32,6 @@ def searched(law: Law, plain: Run, refine: Callable[[Floats], Run]) -> Run:
     thresholds, where it can join the left of one to the right of another.
     """
     count, mesh = len(plain.cells.levels), mesh_of(law)
-    if count > MAX_SEARCHED_LEVELS:
-        raise InputError(
-            f"a source that is not known to be log-concave is limited to {MAX_SEARCHED_LEVELS:,} "
-            "levels"
-        )
     counts = range(max(2, count - 1), count + 2)
     size = int(np.clip(16 * count, 512, max(4_096, 4 * count)))
     runs: dict[int, list[Run]] = {n: [plain] * (n == count) for n in counts}
