@@ -9,13 +9,13 @@ from matplotlib.axes import Axes
 
 from rdverify.arithmetic.float64 import Floats
 from rdverify.boundary import public
-from rdverify.engine.density import density_of
 from rdverify.engine.predictions import as_float, predict
 from rdverify.errors import InputError
 from rdverify.model.catalogue import find_scheme
 from rdverify.model.rules import Kept, Stochastic
 from rdverify.model.scheme import Scheme
 from rdverify.model.sources import find_source
+from rdverify.model.sources.floats import floats_of
 from rdverify.plots import style
 from rdverify.plots.curves import Points
 from rdverify.plots.stored import stored_points
@@ -57,7 +57,7 @@ def plot_density(
     **parameters: Number | None,
 ) -> Axes:
     """The source's density with a scheme's cells and levels. All its parameters must be given."""
-    data, density = density_data(scheme, source, **parameters), density_of(find_source(source))
+    data, density = density_data(scheme, source, **parameters), floats_of(find_source(source))
     ax = ax or style.new_axes(size=(7.0, 3.4))
     reach = max([4.0, *(1.15 * abs(value) for value in (*data["edges"], *data["levels"]))])
     spans = list(pairwise([-reach, *data["edges"], reach]))
@@ -73,11 +73,14 @@ def plot_density(
         )
     points = np.linspace(-reach, reach, 1601)
     ax.plot(points, density.pdf(points), color="black", linewidth=1.2)
+    # A density may peak anywhere, or be unbounded: its mean over short stretches sets a limit.
+    limit = 3 * density.cells(np.arange(-4, 4, 0.1))[0][1:-1].max() / 0.1
+    height = min(density.pdf(points).max(), limit)
     if data["edges"]:
         ax.vlines(
             data["edges"],
             0,
-            1.05 * density.pdf(0.0),
+            1.05 * height,
             colors="0.3",
             linestyles="--",
             linewidth=0.9,
@@ -85,7 +88,7 @@ def plot_density(
         )
     if data["levels"]:
         ax.plot(data["levels"], np.zeros(len(data["levels"])), "ko", clip_on=False, label="levels")
-    ax.set(xlim=(-reach, reach), ylim=(0, None))
+    ax.set(xlim=(-reach, reach), ylim=(0, 1.1 * height if height == limit else None))
     ax.set_title(
         f"{style.as_label(data['scheme'])}: $R$ = {data['rate']:.3f} bits, "
         f"$D$ = {data['distortion']:.3f} $\\sigma^2$",

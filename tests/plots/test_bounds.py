@@ -19,7 +19,7 @@ def test_the_curve_is_within_a_thousandth_of_a_bit(source):
     rates, errors = true_curve(source)
     assert (np.diff(errors) > 0).all()
     assert (rates[-1], errors[-1]) == (0, 1)
-    for row in table("rate-distortion", distortion="0.33,0.9", source=source).rows:
+    for row in table("rate-distortion", distortion="0.33,0.96", source=source).rows:
         seen = np.interp(float(row.distortion), errors, rates)
         assert seen == pytest.approx(float(row.rate_lower), abs=1e-3)
 

@@ -12,8 +12,8 @@ from rdverify.model.sources.floats import floats_of
 
 # Lengths, in widths: of the widest cell, and from the mean to the farthest start of a tail.
 WIDEST_CELL = 0.7
-USUAL_REACH, MAX_REACH = 100, 16_000
-MAX_CELLS = 60_000
+USUAL_REACH, MAX_REACH = 100, 24_000
+MAX_CELLS = 100_000
 # What rounding may have taken from a cell's mass, where that is a difference of two larger ones.
 MASS_ERROR = 2e-15
 MOMENT_ERROR = 1e-10

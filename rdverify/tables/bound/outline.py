@@ -1,4 +1,4 @@
-"""The whole curve for figures: to a thousandth of a bit, and with no bounds."""
+"""The whole curve for figures: to about a thousandth of a bit, and with no bounds."""
 
 import math
 from functools import lru_cache
@@ -11,7 +11,7 @@ from rdverify.model.source import Source
 from rdverify.tables.bound.limits import MOST_RATE
 from rdverify.tables.bound.tangent import tangent
 
-_AIM, _BEND = 1e-4, 2e-3
+_AIM, _BEND = 1e-4, 8e-3
 _DEEPEST = 8
 _BETWEEN = np.linspace(0, 1, 16, endpoint=False)
 
@@ -26,7 +26,7 @@ class _Knot(NamedTuple):
 
 @lru_cache(maxsize=16)
 def outline(source: Source) -> tuple[Floats, Floats]:
-    """Rates in bits, from about 6 down to 0, and their distortions."""
+    """Rates in bits, and their distortions, which rise from at most 4^-6 to 1."""
     top = _knot(source, math.exp(2 * MOST_RATE) / 2)
     logs, rates = np.hstack([*_stretch(source, top, _Knot(1, 0, None), 0), [[0], [0]]])
     return np.maximum(rates, 0) / math.log(2), np.exp(logs)
@@ -41,7 +41,8 @@ def _stretch(source: Source, left: _Knot, right: _Knot, depth: int) -> list[Floa
     """Cubics for the rate against log D, split at the chord's slope until they hardly bend."""
     span, drop = math.log(right.distortion / left.distortion), right.rate - left.rate
     first, last = (0 if knot.fall is None else knot.fall * span - drop for knot in (left, right))
-    if (max(abs(first), abs(last)) > 4 * _BEND or span > 2) and drop < 0 and depth < _DEEPEST:
+    bend = max(abs(first), abs(last)) * (4 if right.fall is None else 1)
+    if (bend > _BEND or span > 2) and drop < 0 and depth < _DEEPEST:
         middle = _knot(source, -drop / (right.distortion - left.distortion))
         if left.distortion < middle.distortion < right.distortion:
             return _stretch(source, left, middle, depth + 1) + _stretch(

@@ -2,6 +2,7 @@ import json
 from decimal import Decimal
 from fractions import Fraction
 
+import numpy as np
 import pytest
 from flint import arb
 
@@ -17,13 +18,27 @@ def row(source, **given):
     return only
 
 
-def test_laplace_and_uniform_at_one_bit():
-    laplace, uniform = row("laplace", rate=1), row("uniform", rate=1)
+def test_laplace_at_one_bit():
+    laplace = row("laplace", rate=1)
     assert Decimal("0.2171217") <= laplace.distortion_lower
     assert laplace.distortion_lower < laplace.distortion_upper <= Decimal("0.2171225")
-    assert uniform.distortion_lower < uniform.distortion_upper
-    for end in (uniform.distortion_lower, uniform.distortion_upper):
-        assert float(end) == pytest.approx(0.2072355, rel=2e-6)
+
+
+def test_uniform_at_one_bit_against_its_best_channel_of_three_points():
+    nodes, shares = np.polynomial.legendre.leggauss(80)
+    x, mass = 3**0.5 * nodes[:, None], shares[:, None] / 2
+    points, weights, slope = np.array([-1.0, 0, 1]), np.ones(3) / 3, 2.5
+    for _ in range(2_000):
+        chances = weights * np.exp(-slope * (x - points) ** 2)
+        chances /= chances.sum(axis=1, keepdims=True)
+        weights = (mass * chances).sum(axis=0)
+        rate = (mass * chances * np.log2(chances / weights)).sum()
+        error = (mass * chances * (x - points) ** 2).sum()
+        points, slope = (mass * chances * x).sum(axis=0) / weights, slope + 1 - rate
+    found = row("uniform", rate=1)
+    assert rate == pytest.approx(1, abs=1e-12)
+    assert found.distortion_lower < error < found.distortion_upper
+    assert error == pytest.approx(0.2072355, abs=1e-7)
 
 
 def test_the_gaussian_is_exact_and_rounded_outward():
