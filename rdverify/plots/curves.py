@@ -132,7 +132,9 @@ def plot_gap(
     top = 0.45
     if true := true_curve(source):
         rates, errors = true
-        draw_true_curve(ax, errors, rates - shannon_rate(errors, source), 0)
+        gaps = rates - shannon_rate(errors, source)
+        draw_true_curve(ax, errors, gaps, 0)
+        top = max(top, 1.3 * gaps[errors >= 0.15].max())
     for index, (label, (rates, errors)) in enumerate(
         scheme_curves(schemes, source, **parameters).items()
     ):
