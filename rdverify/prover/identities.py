@@ -1,7 +1,7 @@
 """Deciding whether two formulas are equal."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import islice, pairwise
 
 import sympy as sp
@@ -12,6 +12,7 @@ from rdverify.prover.boundaries import (
     WHERE_FACTS_BIND,
     boundaries,
     doubts_where_facts_bind,
+    face_of,
     may_have_flaps,
 )
 from rdverify.prover.chart import Work
@@ -28,6 +29,7 @@ from rdverify.symbolic.symbols import INFINITE, NOT_FINITE, Expr, Phi, sigma
 _NOWHERE = "no point was found at which both sides are defined"
 _POINTS = 40
 _FEWEST_POINTS = 4
+_MOST_FACES = 6
 
 
 @dataclass
@@ -59,7 +61,11 @@ def prove_equal(left: Guarded, right: Guarded, region: Region, work: Work) -> Ag
             raise Fails(violation, (a.value, b.value)) from None
     if not is_anywhere:
         raise UndecidedError(_NOWHERE)
-    for guard, need in doubts_where_facts_bind([left, right], cases, work):
+    jumps = left.may_jump or right.may_jump
+    weak = [fact for part, _ in cases for fact in part.facts if fact not in part.strict_facts]
+    if jumps and weak:
+        _on_faces(left, right, weak, region, work, found)
+    for guard, need in () if jumps else doubts_where_facts_bind([left, right], cases, work):
         if _is_ranged(guard.free_symbols, region):
             raise UndecidedError(WHERE_FACTS_BIND)
         found.conditions.append((guard, need))
@@ -72,6 +78,29 @@ def prove_equal(left: Guarded, right: Guarded, region: Region, work: Work) -> Ag
     for formula in (left, right):
         prove_corners(formula, (left.value, right.value), region)
     return found
+
+
+def _on_faces(
+    left: Guarded, right: Guarded, facts: list[Expr], region: Region, work: Work, found: Agreement
+) -> None:
+    """Where a side may jump, each place at which a fact is 0 needs a proof of its own."""
+    faces = {tuple((face_of(fact) or {}).items()): fact for fact in facts}
+    if () in faces or len(faces) > _MOST_FACES:
+        raise UndecidedError(WHERE_FACTS_BIND)
+    for ((variable, value),), fact in faces.items():
+        a, b = (f.at({variable: value}) for f in (left, right))
+        if sp.nan in (a.value, b.value) and not _is_ranged(fact.free_symbols, region):
+            found.conditions.append((fact, Need.NONZERO))
+            continue
+        face = region.on_face(variable, value)
+        try:
+            there = prove_equal(a, b, replace(face, whole=None), work)
+        except (Fails, UndecidedError):  # the face may lie outside the region
+            raise UndecidedError(WHERE_FACTS_BIND) from None
+        if there.conditions and _is_ranged(fact.free_symbols, region):
+            raise UndecidedError(WHERE_FACTS_BIND)
+        found.points += there.points
+        found.conditions += there.conditions
 
 
 def _on_boundary(
