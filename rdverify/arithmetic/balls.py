@@ -155,10 +155,17 @@ def _constant_program(constant: Expr) -> Program:
 
 def enclose_at(formula: Expr, values: Mapping[sp.Symbol, Expr], bits: int) -> arb:
     """A ball around a formula at a point, without forming its exact value."""
+    if cheap := _cheap_enclosures(formula):
+        formula = formula.xreplace({g: g.xreplace(dict(values)) for g in cheap})
     variables = tuple(sorted(formula.free_symbols, key=str))
     with working_precision(bits):
         inputs = (enclose(values[variable], bits) for variable in variables)
         return run_balls(_program(formula, variables), *inputs)[0]
+
+
+@lru_cache(maxsize=1024)
+def _cheap_enclosures(formula: Expr) -> list[Expr]:
+    return [g for g in formula.atoms(Enclosed) if g.is_cheap and g.free_symbols]
 
 
 @lru_cache(maxsize=1024)

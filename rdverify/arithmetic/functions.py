@@ -146,6 +146,9 @@ class Enclosed(_RealFunction):
 
     # What a verdict that rests on it must also say.
     remark: str | None = None
+    # Whether it costs so little that a formula may be tried at many values of its argument.
+    is_cheap = False
+    is_above_zero = False
 
     def enclosure(self, argument: Any, bits: int) -> Any:
         """A ball around the value. It may be wider than `bits` bits would allow."""

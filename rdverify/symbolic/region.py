@@ -9,7 +9,7 @@ from typing import TypeVar
 import sympy as sp
 
 from rdverify.arithmetic.balls import enclose, fraction_of, precisions
-from rdverify.arithmetic.functions import CHOICES, Defined
+from rdverify.arithmetic.functions import CHOICES, Defined, Enclosed
 from rdverify.errors import UndecidedError
 from rdverify.symbolic.normal import chosen, compare, constant_sign
 from rdverify.symbolic.numbers import show, substitute
@@ -177,7 +177,7 @@ class Region:
         """The strict sign of `f` where it is defined, if its shape shows it."""
         if not f.free_symbols:
             return constant_sign(f)
-        if isinstance(f, sp.exp | phi | Phi):
+        if isinstance(f, sp.exp | phi | Phi) or (isinstance(f, Enclosed) and f.is_above_zero):
             return 1
         if isinstance(f, Defined) and f.is_positive_inside:
             is_inside = f.is_above_zero or self.evident_sign(f.domain[1] - f.args[0]) == 1

@@ -77,6 +77,8 @@ TEXTS = r"""
     Q(x) \log 2 = Q(x) + \mathbb{E}[X] ;; proved ;; Q is the normal tail; log is to base 2; X is gaussian; x is any real number
     >Let $x$ be given. :: \begin{align} |x| &= x + 0 \\ \intertext{and so} &= x \end{align} ;; undecided
     \begin{align} (x-1)^2 &= (1-x)^2 \\ \intertext{and for this reason} &= x^2 + 2x + 1 \end{align} ;; refuted
+    >Let $X \sim \mathrm{Gam}(a, b)$. :: let f_X(x) = 2x :: f_X(1) = 2 ;; proved
+    >\[ y = 2B \] \[ \approx 1.76 + 6.02B \] :: \frac{2}{2^B} = \frac{1}{2^{B+1}} ;; refuted
 """
 
 

@@ -147,9 +147,9 @@ REFUSALS = r"""
     \sum_{k=1}^{301} 1 ;; at most 300
     \sum_{k=2}^{1} 1 ;; whole limits
     \sum_{k=1/2}^{2} 1 ;; whole limits
-    \sum_{k=1}^{n} 1 ;; whole limits
+    \sum_{k=n}^{2} 1 ;; whole limits
     \sum_{k=1}^{2} ;; ambiguous
-    \sum_{k=1}^{2} k / 2 ;; ambiguous
+    \ln 2 \sum_{k=1}^{2} k / 2 ;; ambiguous
     \sum_k k ;; write this as
     \sum k ;; write this as
     \sum_{k<1}^{2} k ;; write this as

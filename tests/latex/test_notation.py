@@ -38,7 +38,7 @@ HEADS = r"""
     y = 2x ;; undecided ;; one side only
     \mathbb{E}[X] = \mu ;; undecided ;; one side only
     e^{a+b} = a + b = b + a ;; refuted
-    \Gamma(1/2) = \pi = 2 \cdot \frac{\pi}{2} ;; unread
+    \Gamma(1/2) = \pi = 2 \cdot \frac{\pi}{2} ;; refuted
     a(b + c) = 2b = b + b ;; undecided
     assume a > 5 :: a = 1 + 1 = 2 ;; unread ;; a condition
     assume X \sim U(-a, a) :: \sigma^2 = \mathbb{E}[X^2] = a^2/3 ;; proved
@@ -121,7 +121,7 @@ LAWS = r"""
     assume X \sim N(0, 4) :: scheme scaled-sign :: D = 4 - 8/\pi ;; proved
     assume X \sim N(1, 4) :: scheme scaled-sign :: D = 4 - 8/\pi ;; unread ;; mean 0
     >Let $X \sim N(m, \sigma^2)$. :: \mathbb{E}[X] = 0 ;; refuted
-    >Let $X \sim \mathrm{Exp}(1)$. :: \mathbb{E}[X] = 0 ;; unread ;; the law \mathrm{Exp}(1)
+    >Let $X \sim \mathrm{Poi}(1)$. :: \mathbb{E}[X] = 0 ;; unread ;; the law \mathrm{Poi}(1)
     >Let $X \sim \mathrm{Exp}(1)$. :: 1 + 1 = 2 ;; proved
     >\begin{equation}\label{a} X \sim U(0,1) \label{b}\end{equation} :: \mathbb{E}[X] = 1/2 ;; proved
     >\[ \text{Let } Y, X \overset{iid}{\sim} U(0,1) \] :: \mathbb{E}[X] = 0 ;; refuted

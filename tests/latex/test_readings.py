@@ -171,7 +171,7 @@ REFUSED = r"""
     E[X] = E ;; E is a variable
     assume Q > 0 :: Q(x + 1) = 1 ;; Q is a variable
     assume Q > 0 :: Q(x + 1 + y) = 1 ;; Q is a variable
-    H(A) = 1 ;; A may be a random variable
+    2 H(A) = 1 ;; A may be a random variable
     \int_0^1 a_t \, dt = a ;; depends on t
     let x_i = i :: x_1 = 1 ;; not a sequence
     \exp_1 = 1 ;; needs an argument

@@ -39,7 +39,7 @@ def test_the_others_get_their_verdicts(tmp_path, bad):
         (r"let \foo = 1", "2 = 2", []),
         ("scheme tenary", "2 = 2", []),
         ("asume x > 0", "|x| = x", []),
-        (r"assume X \sim \mathrm{Exp}(1)", r"\mathbb{E}[X] = 0", []),
+        (r"assume X \sim \mathrm{Poisson}(1)", r"\mathbb{E}[X] = 0", []),
         (r"assume x > \foo", "|x| = x", ["undecided"]),
         (r"assume x > \foo", r"|x| \ge x", ["proved"]),
     ],

@@ -8,6 +8,7 @@ from rdverify.latex.mean.context import CONSTANTS, Context, name_of
 from rdverify.latex.parse.layout import Statement, lay_out
 from rdverify.latex.parse.lexer import terminals
 from rdverify.latex.parse.names import leading_name, with_names
+from rdverify.latex.parse.quantities import fresh_quantities, with_quantities
 from rdverify.latex.parse.syntax import Bracket, Chain, Factor, Name, Node, Operation, parse
 from rdverify.latex.parse.trees import letters_in
 from rdverify.latex.parse.words import Terminal
@@ -31,12 +32,14 @@ def rows_of(
     formula: Directive, context: Context, names: Collection[str], is_claim: bool = False
 ) -> list[Row]:
     """`names` are those of several letters. Conditions on the last row alone hold for all."""
-    statements = _laid_out(formula, names)
+    fixed = {*context.definitions, *(name for c in context.assumptions for name in letters_in(c))}
+    known = {*context.definitions, *context.random, *filter(str.isupper, fixed)}
+    known |= {"X"} if context.scheme else set()
+    statements = _laid_out(formula, names, known if is_claim and formula.verb != "define" else None)
     if formula.before and statements:
         _join(_laid_out(formula.before, names), statements[0], formula)
     if not statements:
         raise LatexError(formula.start or formula.token, "the formula is empty")
-    fixed = {*context.definitions, *(name for c in context.assumptions for name in letters_in(c))}
 
     def read(part: list[Terminal]) -> Chain:
         return with_evaluations(parse(part), fixed)
@@ -62,7 +65,10 @@ def rows_of(
     ]
 
 
-def _laid_out(formula: Directive, names: Collection[str]) -> list[Statement]:
+def _laid_out(
+    formula: Directive, names: Collection[str], known: Collection[str] | None = None
+) -> list[Statement]:
+    """With the `known` letters, a quantity at the head that has none of them is a name."""
     if formula.problem:
         raise formula.problem
     found = terminals(
@@ -70,6 +76,8 @@ def _laid_out(formula: Directive, names: Collection[str]) -> list[Statement]:
         if formula.verb in ("check", FORMULA)
         else list(formula.formula)
     )
+    fresh = () if known is None else fresh_quantities(found, known)
+    found = with_quantities(found, {*names, *fresh})
     head = leading_name(found)
     others = {t.value for t in found[len(head) :] if t.kind == "NAME"}
     is_a_word = len(head) > 2 and (others.isdisjoint(head) or (head.isupper() and {*head} - others))

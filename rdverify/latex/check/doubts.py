@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from rdverify.latex.mean.ambiguity import only_before_brackets
 from rdverify.latex.mean.context import Context, name_of, names_used, nodes_used, plain_names
-from rdverify.latex.parse.syntax import Bracket, Chain, Factor, List, Node, Product
+from rdverify.latex.parse.syntax import Bracket, Chain, Factor, List, Node, Operation, Product
 from rdverify.latex.parse.words import INDICATOR, is_a_remark
 from rdverify.latex.scan import vocabulary
 from rdverify.latex.scan.directives import Directive, kind_of
@@ -41,10 +41,17 @@ _SENSES = (
     _Sense(
         r"^(?=.*\\%).* 1 0 0 (?![\d.]|\\%)", Doubt("reads 100 and the percent sign as two factors")
     ),
-    _Sense(r"\\doteq ", Doubt(r"reads \doteq as =")),
     _Sense(
-        r"^(?!.* X ).*\\(?:\||lVert) ", Doubt("reads a norm as a magnitude of one number", True)
+        "|".join(re.escape(f"{arrow} ") for arrow in vocabulary.IMPLICATIONS),
+        Doubt(
+            "checks each side of an implication by itself: give what it rests on with assume or let"
+        ),
     ),
+    _Sense(
+        r"\\int .* \{ d \} (?:\\left )?\( ",
+        Doubt("takes the limits of d(...) as those of its variable"),
+    ),
+    _Sense(r"\\doteq ", Doubt(r"reads \doteq as =")),
     *(
         _Sense(
             rf"^(?=.* X ).*\\{name} (?:\^ \S+ |\^ \{{ \S+ \}} )?_ (?:\{{ |\\\w+ )*[Xx] ",
@@ -88,6 +95,12 @@ def doubts_in(formula: Directive, statements: Sequence[Chain], context: Context)
         yield Doubt(f"reads {name}(...) as a product, not as a function", count > 1)
     nodes = list(nodes_used([*statements, *context.assumptions], context.definitions))
     yield from _in_scripts(nodes, known)
+    bars = (n.token.text for n in nodes if isinstance(n, Operation) and n.kind == "magnitude")
+    if " X " not in text and not {r"\|", r"\lVert"}.isdisjoint(bars):
+        yield Doubt("reads a norm as a magnitude of one number", True)
+    ends = (n.above for n in nodes if isinstance(n, Factor) and n.letter == "sum")
+    if any(_letters(end) - {"infty", *context.definitions} for end in ends):
+        yield Doubt("lets the number of terms be any real number", yields_to_a_slip=True)
     for product in (node for node in nodes if isinstance(node, Product)):
         letters = "".join(name if len(name := f.letter) == 1 else " " for f in product.factors)
         for word in re.findall("[A-Z]{3,}", letters):

@@ -19,7 +19,10 @@ from rdverify.latex.resolve.laws import Declared
 from rdverify.latex.resolve.randomness import uses_the_source, with_law
 from rdverify.latex.scan.directives import Directive
 from rdverify.latex.scan.tokens import LatexError
+from rdverify.latex.scan.vocabulary import DEFINING
 from rdverify.prover.signs import sample_points
+
+_MAY_DEFINE = (*DEFINING, ":", r"\overset", r"\underset", r"\stackrel")
 
 
 @dataclass(frozen=True)
@@ -102,6 +105,8 @@ def part_of(
 
 def definitions_in(formula: Directive, standing: Standing) -> list[Definition]:
     """What a formula defines in so many words, by ``:=`` and its kin."""
+    if not any(token.text in _MAY_DEFINE for token in formula.formula):
+        return []
     rows = rows_of(formula, standing.context, standing.names, is_claim=True)
     own = [r.chain for r in rows if heads.is_defining(r.chain) and not r.conditions]
     found = (heads.defined_by(c) for c in own if heads.fresh_name(c, standing.context))
@@ -116,6 +121,7 @@ def _without_heads(
     declared = laws.chosen.get("X") or (None if laws.has_source else laws.told.get("X"))
     law = declared.law if declared else None
     for row in rows:
+        row = replace(row, chain=heads.without_quantities(row.chain, context))
         chain, name = row.chain, heads.fresh_name(row.chain, replace(context, law=law))
         is_named = name and (len(chain.sides) > 2 or heads.is_defining(chain))
         if not is_named and formula.verb != "define":

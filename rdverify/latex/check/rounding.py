@@ -52,10 +52,22 @@ def rounded_numbers(link: Link, loosely: bool = False) -> dict[Number, tuple[Exp
                 {first} if is_short or (is_rough and Reading.printed(side, whole=True)) else set()
             )
     if link.is_a_rule_of_thumb and not Reading.printed(link.right, whole=True):
+        found |= _whole_coefficients(link.right)
         printed |= {*(decimals_in(link.right) or decimals_in(link.left))}
     elif not found - printed:
         return {}
     return {n: _interval(n.digits, loosely or n in printed) for n in found | printed}
+
+
+def _whole_coefficients(side: Sum) -> set[Number]:
+    """The 6 and the 2 of ``6 n + 2``, if the side is no more than such terms."""
+    terms = [factors_in(term) for term in side.terms]
+    is_divided = any(mark == "/" for term in side.terms for mark, _, _ in term.parts)
+    is_linear = all(f.letter and not f.above for factors in terms for f in factors[1:])
+    heads = [first.base for first, *_ in terms if not first.above]
+    numbers = [n for n in heads if isinstance(n, Number)]
+    is_plain = is_linear and not is_divided and len(numbers) == len(terms)
+    return {n for n in numbers if is_plain and n.digits.isdigit() and int(n.digits) > 1}
 
 
 def _digits(number: Number) -> int:

@@ -11,6 +11,7 @@ from rdverify.latex.check.scheme_line import with_scheme
 from rdverify.latex.mean.context import Context, Definition, definition_of
 from rdverify.latex.parse.lexer import terminals
 from rdverify.latex.parse.names import leading_name
+from rdverify.latex.parse.quantities import defined_quantity
 from rdverify.latex.parse.syntax import Chain
 from rdverify.latex.parse.trees import chain_from
 from rdverify.latex.resolve.heads import first_link
@@ -32,6 +33,7 @@ MEANINGS = {
     "H": "the binary entropy in bits",
     "erf": "the error function",
     "erfc": "1 - erf",
+    "Gamma": "the gamma function",
     "sgn": "the sign, with 0 at 0",
     "pi": "the constant",
     "e": "the constant",
@@ -39,6 +41,7 @@ MEANINGS = {
 CONVENTIONS = {
     "log": ("2", "e", "10"),
     "slash": ("product", "factor"),
+    "argument": ("product",),
     **dict.fromkeys(MEANINGS, ("standard",)),
 }
 _ANY_NAME = ""
@@ -83,7 +86,7 @@ class Standing:
     def after(self, directive: Directive) -> "Standing":
         """For any directive but a check or a definition."""
         if directive.verb == LAW:
-            return replace(self, laws=self.laws.after_text(declared_in(directive.formula)))
+            return self._with_laws(self.laws.after_text(declared_in(directive.formula)))
         if directive.problem:
             raise directive.problem
         try:
@@ -92,6 +95,11 @@ class Standing:
             raise
         except InputError as error:
             raise LatexError(directive.token, str(error)) from None
+
+    def _with_laws(self, laws: Laws) -> "Standing":
+        told = (name for name, own in laws.told.items() if own.law)
+        context = replace(self.context, random=frozenset([*laws.chosen, *told]) - {"X"})
+        return replace(self, context=context, laws=laws)
 
     def without(self, directive: Directive) -> "Standing":
         """After a directive that could not be read."""
@@ -141,7 +149,7 @@ class Standing:
                     raise LatexError(sign, problem)
             if any(kind_of(token) == "REL" for token in directive.formula):
                 raise LatexError(sign, "give a law a directive of its own")
-            return replace(self, laws=self.laws.after_directive(declared))
+            return self._with_laws(self.laws.after_directive(declared))
         head = _leading_name(directive)
         names = self.names | {head} if len(head) > 2 and head.isupper() else self.names
         rows = rows_of(directive, self.context, names)
@@ -167,6 +175,8 @@ class Standing:
     def with_convention(self, key: str, value: str, at: Token) -> "Standing":
         if key == "slash":
             return replace(self, context=replace(self.context, slash=value))
+        if key == "argument":
+            return replace(self, context=replace(self.context, argument=value))
         if key in MEANINGS:
             return replace(self, settled=self.settled | {key})
         if value == "2":
@@ -192,13 +202,20 @@ def definition_from(chain: Chain) -> Definition:
 
 
 def long_names(section: Sequence[Directive]) -> frozenset[str]:
-    heads = (_leading_name(d) for d in section if d.verb in ("let", "define"))
+    own = [d for d in section if d.verb in ("let", "define")]
+    heads = (_defined_quantity(d) or _leading_name(d) for d in own)
     return frozenset(filter(None, heads))
 
 
 def sections(directives: Sequence[Directive]) -> Iterator[Sequence[Directive]]:
     starts = [k for k, d in enumerate(directives) if k and d.verb in ("scheme", "reset")]
     return (directives[a:b] for a, b in zip([0, *starts], [*starts, len(directives)], strict=True))
+
+
+def _defined_quantity(directive: Directive) -> str:
+    with suppress(LatexError):
+        return defined_quantity(terminals(list(directive.formula)))
+    return ""
 
 
 def _leading_name(directive: Directive) -> str:

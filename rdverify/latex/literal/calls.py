@@ -40,7 +40,7 @@ def call(reader: Scope, factor: Factor, rest: list[Factor]) -> Applied | None:
         function, factor = lambda _, u: INVERSES[name](u), replace(factor, above=None)
     if content:
         arguments, taken = [reader.sum(item.sides[0]) for item in content.items], 1
-    elif factor.letter in _NEED_NO_BRACKETS:
+    elif factor.letter in (*_NEED_NO_BRACKETS, "erf", "erfc"):
         ends = (k for k, other in enumerate(rest) if k and other.letter in _NEED_NO_BRACKETS)
         taken = next(ends, len(rest))
         arguments = [reader.product(rest[:taken])]
@@ -79,16 +79,17 @@ def _function(
         return lambda _, u: node("log" if name == "ln" else name, u)
     if name in TRIGONOMETRIC:
         return lambda _, u: TRIGONOMETRIC[name](u)
-    if content is None:
+    if content is None and name not in ("erf", "erfc"):
         return None
     is_symbol = reader.setting.scheme is not None and name in reader.stated
     if name in ("p", "p_X"):
+        assert content is not None
         is_sum = len(content.items[0].sides[0].terms) > 1
         is_product = name == "p" and (is_symbol or (is_sum and mentions(content, "p")))
         return None if is_product else _source_density
     if name in ("D", "R") and reader.setting.scheme and not is_symbol:
         return partial(_at_parameter, name=name)
-    if name.startswith("H") and name in FUNCTIONS and plain_names(content) == ("Xhat",):
+    if name.startswith("H") and name in FUNCTIONS and content and plain_names(content) == ("Xhat",):
         entropy = reader.quantizer.output_entropy
         return lambda inside, _: inside.within_scheme(inside.at_parameters(entropy))
     if name in FUNCTIONS:

@@ -5,7 +5,7 @@ from functools import lru_cache
 from itertools import count
 from typing import Any
 
-from mpmath.libmp import from_man_exp, libelefun, libhyper
+from mpmath.libmp import from_man_exp, gammazeta, libelefun, libhyper
 
 from rdverify.latex.literal.answers import CannotTell, Imprecise, Undefined
 from rdverify.latex.literal.real import MOST_EXACT_BITS, Real, rational
@@ -13,6 +13,7 @@ from rdverify.latex.literal.work import Work
 
 _GUARD_BITS = 30
 _LONGEST_EXPONENT = 4_000
+_LARGEST_GAMMA_BITS = 16
 
 
 @lru_cache(maxsize=4_096)
@@ -60,6 +61,14 @@ def exp(u: Real) -> Real:
         return Real(work, 1).widened(u.scaled(1))
     value = applied(libelefun.mpf_exp, u)
     return value.widened(value * u.error().scaled(1))
+
+
+def gamma(u: Real) -> Real:
+    one = rational(u.work, 1)
+    if u.sign() <= 0 or u.size > _LARGEST_GAMMA_BITS:
+        raise CannotTell("the gamma function is taken only at moderate values above 0")
+    value = applied(gammazeta.mpf_gamma, u)
+    return value.widened(value * u.error() * (u + one + one / u))
 
 
 def ln(u: Real) -> Real:

@@ -7,7 +7,7 @@ from typing import Any
 
 RELATIONS = {"<": (-1,), "<=": (-1, 0), "=": (0,), "!=": (-1, 1)}
 # The first argument of these is a body, in which `data[0]` is a bound variable.
-BINDERS = ("integral", "limit", "derivative", "root")
+BINDERS = ("integral", "limit", "derivative", "root", "series")
 
 
 class Formula:

@@ -1,10 +1,12 @@
 """The functions that have a name, in terms of the operations that a point evaluates."""
 
 from collections.abc import Callable
-from functools import partial
+from functools import partial, reduce
 
-from rdverify.latex.literal.formula import ONE, PI, TWO, Formula, node, sqrt, total
+from rdverify.latex.literal.formula import ONE, PI, TWO, Formula, node, number, sqrt, total
 from rdverify.latex.literal.sources import density
+
+_LONGEST_PRODUCT = 50
 
 
 def tail(u: Formula) -> Formula:
@@ -15,6 +17,21 @@ def entropy(*shares: Formula) -> Formula:
     """In bits. One share stands for itself and the rest."""
     both = (shares[0], ONE - shares[0]) if len(shares) == 1 else shares
     return total(node("surprise", share) for share in both)
+
+
+def gamma(u: Formula) -> Formula:
+    return node("gamma", u)
+
+
+def factorial(n: Formula) -> Formula:
+    return gamma(n + ONE)
+
+
+def binomial(n: Formula, k: Formula) -> Formula:
+    if k.op == "number" and k.data.denominator == 1 and 0 <= k.data <= _LONGEST_PRODUCT:
+        factors = ((n - number(j)) / number(j + 1) for j in range(k.data.numerator))
+        return reduce(Formula.__mul__, factors, ONE)
+    return factorial(n) / (factorial(k) * factorial(n - k))
 
 
 sin, cos, arctan, quantile = (partial(node, n) for n in ("sin", "cos", "arctan", "quantile"))
@@ -63,6 +80,9 @@ FUNCTIONS: dict[str, Callable[..., Formula]] = {
     **dict.fromkeys(("H", "H_2", "H_b"), entropy),
     "Phi": lambda u: tail(-u),
     "Q": tail,
+    "Gamma": gamma,
+    "factorial": factorial,
+    "binomial": binomial,
     "erfinv": INVERSES["erf"],
     "erfcinv": INVERSES["erfc"],
     "erf": lambda u: ONE - node("erfc", u),

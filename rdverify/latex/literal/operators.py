@@ -80,11 +80,13 @@ def _below(factor: Factor) -> list[Sum]:
 def _sum(reader: Scope, factor: Factor, rest: list[Factor]) -> Applied:
     index, *start = _below(factor)
     first, last = 0, len(reader.quantizer.cells) - 1
-    if start:
-        first, last = (
-            _whole(reader, f) for f in (reader.sum(start[0]), reader.script(factor.above))
-        )
     name = name_of(run_of(index)[0], {})
+    if start:
+        ends = reader.sum(start[0]), reader.script(factor.above)
+        if ends[1].free or is_infinity(ends[1]):
+            inside, variable = reader.with_variable(name)
+            return node("series", inside.product(rest), *ends, data=(variable.data,)), len(rest)
+        first, last = (_whole(reader, end) for end in ends)
     terms = (reader.binding({name: number(k)}).product(rest) for k in range(first, last + 1))
     return total(terms), len(rest)
 

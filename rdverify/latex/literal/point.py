@@ -13,6 +13,7 @@ from rdverify.latex.literal.integrals import integral
 from rdverify.latex.literal.limits import derivative, limit
 from rdverify.latex.literal.real import Real, Value, order, rational
 from rdverify.latex.literal.roots import root
+from rdverify.latex.literal.series import series
 from rdverify.latex.literal.work import Work
 
 Place = Mapping[str, Formula]
@@ -182,6 +183,13 @@ def _is_missed(point: Point) -> Callable[[Formula], bool]:
     )
 
 
+def _series(point: Point, f: Formula) -> Real:
+    body, first, last = f.args
+    return series(
+        lambda k: point.moved(f.data[0], k).finite(body), point.finite(first), point.value(last)
+    )
+
+
 def _given(point: Point, f: Formula) -> Value:
     if not point.holds(f.args[0]):
         raise Undefined("it lies outside its range")
@@ -209,6 +217,7 @@ _FORMS: dict[str, Callable[[Point, Formula], Value]] = {
     "limit": limit,
     "derivative": derivative,
     "root": root,
+    "series": _series,
 }
 _FUNCTIONS: dict[str, Callable[..., Real]] = {
     "add": operator.add,
@@ -220,6 +229,7 @@ _FUNCTIONS: dict[str, Callable[..., Real]] = {
     "exp": elementary.exp,
     "log": lambda u, *base: elementary.ln(u) / elementary.ln(*base) if base else elementary.ln(u),
     "radical": _radical,
+    "gamma": elementary.gamma,
     "erfc": elementary.erfc,
     **{name: getattr(circular, name) for name in ("sin", "cos", "arctan", "quantile")},
     "surprise": _surprise,

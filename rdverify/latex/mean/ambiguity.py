@@ -199,6 +199,7 @@ def check_neighbours(before: Factor, factor: Factor) -> None:
         isinstance(factor.base, syntax.Number)
         and factor.above is None
         and (before.above or not isinstance(before.base, Bracket))
+        and not _is_set_apart(before, factor)
     ):
         raise LatexError(factor.token, r"a number after a factor is ambiguous: use braces or \cdot")
     if isinstance(before.base, syntax.Number) and before.above is None:
@@ -212,6 +213,14 @@ def check_neighbours(before: Factor, factor: Factor) -> None:
             raise LatexError(
                 factor.token, r"this may be a mixed number or a product: use + or \cdot"
             )
+
+
+def _is_set_apart(before: Factor, number: Factor) -> bool:
+    """By a space or a closing brace, as in ``e^{x} 2x``."""
+    text = number.token.file.content[max(number.token.offset - 8, 0) : number.token.offset]
+    is_own = number.token.file.content.startswith(number.token.text, number.token.offset)
+    is_apart = re.search(r"(?:\}|\\[,;: ])\s*$", text)
+    return bool(is_own and is_apart and not isinstance(before.base, syntax.Number))
 
 
 def check_divisor(factors: Sequence[Factor], values: int) -> None:

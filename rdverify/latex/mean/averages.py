@@ -84,6 +84,8 @@ def average(
 def _check_no_other_density(meaning: Scope, use: Node) -> None:
     """X keeps the source's law, so a p(x) that the document defines must be that law."""
     own = meaning.quantities
+    if meaning.law and meaning.law.function:  # the document's variable is another than X
+        return
     for definition in filter(None, map(meaning.definitions.get, ("p", "p_X", "f_X"))):
         if definition.parameters not in _DENSITY_ARGUMENTS or "X" in names_used(
             [definition.body], meaning.definitions

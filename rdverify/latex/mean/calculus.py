@@ -5,11 +5,13 @@ from dataclasses import replace
 
 import sympy as sp
 
+from rdverify.arithmetic.functions import CHOICES, Enclosed
 from rdverify.engine.expectation import XHAT, X, spell_density
 from rdverify.errors import UndecidedError
 from rdverify.latex.mean.context import name_of, names_used
 from rdverify.latex.mean.scope import Scope, written_down
-from rdverify.latex.parse.syntax import Factor, List, Name, Operation, Sum, Term
+from rdverify.latex.mean.series import firm_limit, summed
+from rdverify.latex.parse.syntax import Factor, Integral, List, Name, Operation, Sum, Term
 from rdverify.latex.scan.tokens import LatexError
 from rdverify.prover.derivatives import derivative_of
 from rdverify.prover.guarded import Guarded, joined
@@ -19,6 +21,7 @@ from rdverify.symbolic.region import Range, Region
 from rdverify.symbolic.symbols import Expr, sigma, symbol
 
 _MOST_SUMMANDS = 300
+_FAR = sp.Integer(1000)  # only what lies beyond matters to a limit at infinity
 
 
 def _factors(node: Sum) -> list[Factor]:
@@ -165,12 +168,22 @@ def _sum(
     else:
         index, start = _index(factor, "=")
         first, last = meaning.of(start), meaning.of_script(factor.above, factor)
-    if not (first.is_Integer and last.is_Integer and 0 <= last - first < _MOST_SUMMANDS):
+    is_open = first.is_Integer and (last == sp.oo or bool(last.free_symbols))
+    if not is_open and not (
+        first.is_Integer and last.is_Integer and 0 <= last - first < _MOST_SUMMANDS
+    ):
         raise LatexError(
             factor.token, f"a sum needs whole limits, and at most {_MOST_SUMMANDS} terms"
         )
     if not rest or following:
         raise LatexError(factor.token, "what is summed is ambiguous: put it in parentheses")
+    if is_open and meaning.echo:
+        term = sp.Mul(*meaning.binding(**{name_of(index): symbol(name_of(index))}).product(rest))
+        return written_down(f"sum({{}}, {name_of(index)} = {{}} to {{}})", term, first, last), len(
+            rest
+        )
+    if is_open:
+        return summed(meaning, name_of(index), rest, first, last), len(rest)
     terms = (
         meaning.binding(**{name_of(index): sp.Integer(k)}).product(rest)
         for k in range(first, last + 1)
@@ -229,7 +242,11 @@ def one_sided(
             raise UndecidedError("the operand of this limit jumps in another symbol; fix its value")
         return formula.on(part)
 
-    start = meaning.quantities.region.narrowed(variable, meaning.domain.range(variable))
+    span = meaning.domain.range(variable)
+    has_integral = any(isinstance(n, Integral) for f in operand for n in f.walk())
+    if has_integral and point.is_infinite and span.surrounds(far := -side * _FAR):
+        span = Range(far, sp.oo) if side < 0 else Range(-sp.oo, far)
+    start = meaning.quantities.region.narrowed(variable, span)
     found = [pair for pair in start.cases(read) if pair[0].range(variable).reaches(point, side)]
     if len(found) != 1:
         raise UndecidedError("the limit depends on the other symbols; fix their values")
@@ -237,7 +254,18 @@ def one_sided(
     if not formula.is_defined_near(variable, point, side, part):
         return []
     meaning.needs.extend(need for need in formula.all_needs() if not need[0].has(variable))
-    return [limit(formula.value, variable, point, side)]
+    try:
+        return [limit(formula.value, variable, point, side)]
+    except UndecidedError:
+        is_plain = not formula.value.has(Enclosed, *CHOICES) and formula.value.free_symbols != {
+            variable
+        }
+        value = (
+            firm_limit(formula.value, variable, point, side, meaning.domain) if is_plain else None
+        )
+        if value is None:
+            raise
+        return [value]
 
 
 OPERATORS = {"sum": _sum, "lim": _limit}

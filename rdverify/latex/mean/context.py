@@ -1,5 +1,6 @@
 """What is in force at a formula: the scheme, the source, the definitions and the assumptions."""
 
+import itertools
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 
@@ -14,7 +15,7 @@ from rdverify.model.sources.gaussian import GAUSSIAN
 
 _OPERATORS = ("sum", "lim", "partial", "infty", EXPECTATION, INDICATOR, REALS, PERCENT)
 CONSTANTS = ("pi", "e", "infty", PERCENT, REALS)
-LETTER_FUNCTIONS = ("phi", "varphi", "Phi", "Q", "H", "H_2", "H_b", "p", "p_X", "P", "E")
+LETTER_FUNCTIONS = ("phi", "varphi", "Phi", "Q", "H", "H_2", "H_b", "p", "p_X", "P", "E", "Gamma")
 BARE_FUNCTIONS = ("log", "ln", "exp", *TRIGONOMETRIC)  # they need no brackets
 
 
@@ -52,13 +53,14 @@ class Definition:
 class Law:
     """`parameters` are as written: mean and variance, location and scale, or the two ends.
 
-    `name` is what the document calls the random variable.
+    `name` is what the document calls the random variable, which may be a `function` of X.
     """
 
     source: Source
     parameters: tuple[Sum, Sum]
     text: str
     name: str = "X"
+    function: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,6 +68,7 @@ class Context:
     """With `symbolic`, a parameter with a default stays a symbol even if no formula names it.
 
     `slash` says what a/bc divides by: the whole ``product``, or its first ``factor``.
+    With `argument`, log 2x takes the whole product. `random` are the letters that have a law.
     """
 
     scheme: Scheme | None = None
@@ -75,6 +78,8 @@ class Context:
     assumptions: tuple[Chain, ...] = ()
     law: Law | None = None
     slash: str | None = None
+    argument: str | None = None
+    random: frozenset[str] = frozenset()
 
 
 def name_of(factor: Factor, bound: Mapping[str, object] | None = None) -> str:
@@ -125,21 +130,24 @@ def plain_names(arguments: List) -> tuple[str, ...]:
     return tuple(names)
 
 
-def nodes_used(roots: Iterable[Node], definitions: Mapping[str, Definition]) -> Iterator[Node]:
-    """Every node of the roots, and of the bodies of the definitions that they use."""
+def _with_bodies(roots: Iterable[Node], definitions: Mapping[str, Definition]) -> Iterator[Node]:
     seen: set[str] = set()
     pending = list(roots)
     while pending:
-        for node in pending.pop().walk():
-            yield node
-            if isinstance(node, Name) and node.text not in seen:
-                seen.add(node.text)
-                own = (d for name, d in definitions.items() if name.partition("_")[0] == node.text)
-                pending += [variant.body for d in own for variant in (d, *d.variants)]
+        yield (root := pending.pop())
+        for stem in (name for name in root.names if name not in seen) if definitions else ():
+            seen.add(stem)
+            own = (d for name, d in definitions.items() if name.partition("_")[0] == stem)
+            pending += [variant.body for d in own for variant in (d, *d.variants)]
+
+
+def nodes_used(roots: Iterable[Node], definitions: Mapping[str, Definition]) -> Iterator[Node]:
+    """Every node of the roots, and of the bodies of the definitions that they use."""
+    return itertools.chain.from_iterable(root.walk() for root in _with_bodies(roots, definitions))
 
 
 def names_used(roots: Iterable[Node], definitions: Mapping[str, Definition]) -> set[str]:
-    return {node.text for node in nodes_used(roots, definitions) if isinstance(node, Name)}
+    return {name for root in _with_bodies(roots, definitions) for name in root.names}
 
 
 def whole_power(factor: Factor) -> int | None:

@@ -9,7 +9,7 @@ from rdverify.arithmetic.functions import Phi_inverse
 from rdverify.latex.mean.ambiguity import check_called_letter
 from rdverify.latex.mean.context import BARE_FUNCTIONS
 from rdverify.latex.mean.scope import Scope, written_down
-from rdverify.latex.parse.syntax import Bracket, Factor, List, Name, Number
+from rdverify.latex.parse.syntax import Bracket, Factor, Integral, List, Name, Number
 from rdverify.latex.scan.tokens import LatexError
 from rdverify.symbolic.symbols import Expr, log2
 
@@ -107,11 +107,16 @@ def bare_function(
         ends = (k for k, f in enumerate(rest) if k and f.letter in BARE_FUNCTIONS)
         taken = next(ends, len(rest))
         values = meaning.product(rest[:taken])
-        if len(values) > 1 or (following == "/" and taken == len(rest)):
+        is_plain = len(values) == taken and not any(
+            (f.letter == "e" and f.above) or isinstance(f.base, Integral) for f in rest[1:taken]
+        )
+        is_divided = following == "/" and taken == len(rest)
+        if is_divided or (len(values) > 1 and not (is_plain and meaning.argument)):
+            hint = ", or add `convention argument product`" * (is_plain and not is_divided)
             raise LatexError(
-                factor.token, f"the argument of {name} is ambiguous: put it in parentheses"
+                factor.token, f"the argument of {name} is ambiguous: put it in parentheses{hint}"
             )
-        argument, scripted = values[0], Factor(factor.token, factor.base)
+        argument, scripted = sp.Mul(*values), Factor(factor.token, factor.base)
     if factor.below is None and (definition := meaning.definitions.get(name)):
         value = (
             written_down(f"{definition.name}({{}})", argument)

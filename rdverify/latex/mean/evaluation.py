@@ -14,7 +14,7 @@ from rdverify.symbolic.symbols import INFINITE, Expr, symbol
 
 def evaluated(meaning: Scope, node: Evaluation) -> Expr:
     name = name_of(node.variable, meaning.bound)
-    if name in (*meaning.definitions, "X", "Xhat", "e", "pi"):
+    if name in (*meaning.definitions, "X", "Xhat", "pi"):
         raise LatexError(node.variable.token, f"{name} has a meaning, so it cannot be set here")
     if meaning.echo:
         operand = meaning.binding(**{name: symbol(name)}).of(node.operand)

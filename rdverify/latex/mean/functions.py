@@ -1,6 +1,7 @@
 """Functions and operators in a product: which factors each takes, and what it gives."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import TypeVar
 
 import sympy as sp
@@ -19,9 +20,10 @@ from rdverify.latex.mean.elementary import (
     quantile,
     with_power,
 )
+from rdverify.latex.mean.gamma import COUNTING
 from rdverify.latex.mean.scope import Scope, written_down
 from rdverify.latex.parse.syntax import Bracket, Factor, List, Name
-from rdverify.latex.parse.words import EXPECTATION, INDICATOR
+from rdverify.latex.parse.words import BINOMIAL, EXPECTATION, INDICATOR
 from rdverify.latex.scan.tokens import LatexError
 from rdverify.prover.guarded import is_finite_zero
 from rdverify.prover.integrals import event
@@ -78,6 +80,8 @@ def apply_function(
     if not rest or not isinstance(rest[0].base, Bracket):
         if stem == EXPECTATION:
             return _bare_expectation(meaning, factor, rest, following)
+        if not definition and name in ("erf", "erfc") and _is_one_root(rest) and not following:
+            return with_power(meaning, _ALWAYS[name](*meaning.product(rest)), factor, rest[0]), 1
         if definition or stem in (*_ALWAYS, *QUANTILES, "min", "max", "Pr", "Var"):
             raise LatexError(factor.token, f"{name} needs its argument in brackets")
         return None
@@ -122,7 +126,8 @@ def apply_function(
                 terminal.token, f"{terminal.token.text} was not expected in the argument of {name}"
             )
     arguments = [meaning.of(item.sides[0]) for item in content.items]
-    if not definition and name != "H" and (len(arguments) > 1) != (name in ("min", "max")):
+    takes_several = name in ("min", "max", BINOMIAL)
+    if not definition and name != "H" and (len(arguments) > 1) != takes_several:
         raise LatexError(factor.token, f"{name} has the wrong number of arguments")
     if any(argument.has(sp.zoo, sp.nan, sp.I) for argument in arguments):
         return sp.nan, 1
@@ -146,6 +151,11 @@ def apply_function(
         if not any(s.is_Dummy for s in value.free_symbols):  # outside any integral
             value = spell_density(value, meaning.quantities.source, meaning.quantities.sigma)
     return with_power(meaning, value, factor, rest[0]), 1
+
+
+def _is_one_root(rest: Sequence[Factor]) -> bool:
+    kinds = [getattr(f.base, "kind", "") for f in rest if not f.above]
+    return len(rest) == 1 and kinds in (["root"], ["fraction"])
 
 
 def _is_random(meaning: Scope, factors: Sequence[Factor]) -> bool:
@@ -194,6 +204,10 @@ def _built_in(
     quantities = meaning.quantities
     if name in ("min", "max"):
         return sp.Min if name == "min" else sp.Max  # type: ignore[no-any-return]
+    if name in COUNTING and not (name in meaning.alone or meaning.knows(name)):
+        if name == BINOMIAL and len(bracket.content.items) != 2:
+            raise LatexError(factor.token, "a binomial coefficient takes two values")
+        return partial(COUNTING[name], meaning)
     is_sum = len(bracket.content.items[0].sides[0].terms) > 1
     holds_p = any(getattr(node, "text", "") == "p" for node in bracket.walk())
     if name == "p" and (name in (meaning.declared or ()) or (is_sum and holds_p)):

@@ -17,6 +17,7 @@ from rdverify.latex.mean.calculus import bound_by
 from rdverify.latex.mean.context import name_of, whole_power
 from rdverify.latex.mean.evaluation import evaluated
 from rdverify.latex.mean.functions import apply_function
+from rdverify.latex.mean.gamma import euler_integral
 from rdverify.latex.mean.scope import Scope, written_down
 from rdverify.latex.parse import syntax
 from rdverify.latex.parse.syntax import (
@@ -35,12 +36,14 @@ from rdverify.latex.scan.vocabulary import OTHER_UNITS
 from rdverify.output.formulas import as_text
 from rdverify.prover.guarded import Guarded, by_cases
 from rdverify.prover.integrals import event
+from rdverify.prover.integrals.conditions import firm_sign
 from rdverify.symbolic.assumptions import relation
 from rdverify.symbolic.guards import Need
 from rdverify.symbolic.numbers import exact
 from rdverify.symbolic.symbols import Expr, symbol
 
 _CONSTANTS = {"pi": sp.pi, "e": sp.E, "infty": sp.oo, PERCENT: sp.Rational(1, 100)}
+_GIVE_A_VALUE = "define it with `let`, or give its random variable a law with `assume`"
 _LARGEST_BITS = 13_000
 
 
@@ -146,6 +149,8 @@ class Meaning(Scope):
             return self.defined(self.definitions[name], [], factor)
         if name in _CONSTANTS:
             return _CONSTANTS[name]
+        if "(" in factor.base.text:
+            raise LatexError(factor.token, f"nothing gives {name} a value: {_GIVE_A_VALUE}")
         if name == "X" or (name == "Xhat" and self.quantities.scheme):
             self.require_own_parameters(factor)
             return self.random_variable(factor) if name == "X" else XHAT
@@ -241,11 +246,32 @@ class Meaning(Scope):
             return written_down(
                 f"integral({{}} d{node.variable}, {{}}, {{}})", integrand, lower, upper
             )
+        if (found := euler_integral(self, integrand, variable, (lower, upper), needs)) is not None:
+            return found
         return self.take(
             definite_integral(
                 integrand, variable, lower, upper, own.source, own.region, own.sigma, needs
             )
         )
+
+    def _by_events(self, branches: Sequence[tuple[Guarded, sp.Basic]]) -> Expr | None:
+        """For an integral, if the cuts have symbols and each case is defined everywhere."""
+        tests = sp.Tuple(*(when for _, when in branches))
+        needs = [need for formula, _ in branches for need in formula.all_needs()]
+        if (
+            not (needs and tests.has(sp.Dummy) and len(tests.free_symbols) > 1)
+            or tests[-1] != sp.true
+            or any(firm_sign(g, self.domain) not in {*n.signs} - {0} for g, n in needs)
+        ):
+            return None
+        total, rest = sp.S.Zero, sp.S.One
+        for formula, when in branches:
+            relations = [] if when == sp.true else sp.And.make_args(when)
+            if not all(isinstance(r, sp.Rel) for r in relations):
+                return None
+            taken = event((r.lhs, r.rel_op.replace("==", "="), r.rhs) for r in relations)
+            total, rest = total + rest * taken * formula.value, rest * (1 - taken)
+        return total
 
     def _cases(self, node: syntax.Cases) -> Expr:
         branches: list[tuple[Guarded, sp.Basic]] = []
@@ -267,6 +293,8 @@ class Meaning(Scope):
             skipped = [(Guarded(sp.S.One), earlier) for _, earlier in branches]
             self.take(by_cases([*skipped, (Guarded(sp.S.One, tuple(test.needs)), sp.true)]))
             branches.append((Guarded(own.of(value), tuple(own.needs)), holds))
+        if (total := self._by_events(branches)) is not None:
+            return total
         covered = sp.Piecewise(*((1, holds) for _, holds in branches), (0, True))
         if not covered.has(sp.Dummy):  # under an integral, the integral sees what is left out
             self.needs.extend([(covered, Need.FINITE)] * (covered != 1))

@@ -95,6 +95,7 @@ class Reading:
                 assumed=known,
                 alone=standing_alone([chain]),
                 slash=self.context.slash,
+                argument=self.context.argument,
             )
             check_assumption(chain, meaning)
             not_plain = LatexError(chain.token, "an assumption must be a plain inequality")
@@ -155,7 +156,12 @@ class Reading:
         if own:
             first, second = map(self.echo, own.parameters)
             law = f"{own.source.name}, {_PARAMETERS[own.source.name].format(first, second)}"
-            law = law if own.name == "X" else f"the document's {own.name}: {law}"
+            if own.function:
+                law += (
+                    f"; the document's {own.name}, {own.text}, is {own.function.replace('A', 'X')}"
+                )
+            elif own.name != "X":
+                law = f"the document's {own.name}: {law}"
         law *= is_random or bool(self._scheme and used & {"D", "R", "Xhat", "p", "s"})
         lines = {"assuming": assumed, "with": "; ".join(definitions), "X is": law}
         return {label: text for label, text in lines.items() if text}
@@ -175,6 +181,7 @@ class Reading:
             edit=edit,
             law=None if self._scheme else self.context.law,
             slash=self.context.slash,
+            argument=self.context.argument,
         )
 
     def side(

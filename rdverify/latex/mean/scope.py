@@ -53,6 +53,7 @@ class Scope(ABC):
     open_definitions: tuple[str, ...] = ()
     law: Law | None = None
     slash: str | None = None
+    argument: str | None = None
     decimals: Mapping[Node, Expr] = field(default_factory=dict)
 
     def binding(self, **names: Expr) -> Self:

@@ -6,15 +6,51 @@ from rdverify.latex.scan.tokens import LatexError
 from rdverify.latex.scan.vocabulary import WORDS
 
 _ENDS_A_TERM = ("SIGN", "REL", "COMMA", "GIVEN", "UNIT", "TAB", "ROW")
+_OF_A_SLOPE = ("OPEN", "CLOSE", "TIMES", "FRAC", "LBRACE", "RBRACE")
 
 
 def with_differentials(terminals: list[Terminal]) -> list[Terminal]:
     """After an integral sign, ``d x`` closes it. One that is written earlier moves to the end."""
-    found = _marked(terminals)
+    found = _marked(_with_plain_differentials(terminals))
     for k in reversed(range(len(found))):
         if found[k].kind == "INT":
             _close(found, k)
     return found
+
+
+def _with_plain_differentials(terminals: list[Terminal]) -> list[Terminal]:
+    """``f d(g)``, with an upright d, becomes ``(f) (dg/dz) dz``. The limits are those of z."""
+    found = list(terminals)
+    for at in reversed(range(len(found) - 1)):
+        is_upright = found[at][:2] == ("NAME", "d") and found[at].token.text != "d"
+        signs = [k for k in range(at) if found[k].kind == "INT"] if is_upright else []
+        if not signs or found[at + 1][:2] != ("OPEN", "("):
+            continue
+        levels, start = levels_of(found), signs[-1] + 1
+        while found[start].kind in ("SUB", "SUP"):
+            start = _after_group(found, levels, start + 1)
+        end = _after_group(found, levels, at + 1)
+        inner, limits, body = (
+            {t.value for t in part if t.kind == "NAME"}
+            for part in (found[at + 1 : end], found[signs[-1] : start], found[start:at])
+        )
+        names = inner & body & {*"stuvwxyz"} - limits
+        if len(names) != 1 or "d" in body or levels[at] != levels[signs[-1]]:
+            raise _not_plain(found[at])
+        d, z = found[at], Terminal("NAME", names.pop(), found[at].token)
+        opening, closing, times, fraction, left, right = (
+            Terminal(kind, value, found[at + 1].token)
+            for kind, value in zip(_OF_A_SLOPE, "((*   ", strict=True)
+        )
+        partial = d._replace(value="partial")
+        slope = [fraction, left, partial, right, left, partial, z, right, *found[at + 1 : end]]
+        found[start:end] = [opening, *found[start:at], closing, times, *slope, d, z]
+    return found
+
+
+def _after_group(found: list[Terminal], levels: list[int], opening: int) -> int:
+    ends = (k for k in range(opening, len(found)) if found[k].kind in ("RBRACE", "CLOSE"))
+    return next(k for k in ends if levels[k] == levels[opening]) + 1
 
 
 def _marked(terminals: list[Terminal]) -> list[Terminal]:
@@ -45,12 +81,8 @@ def _close(found: list[Terminal], sign: int) -> None:
     levels, start = levels_of(found), sign + 1
     level = levels[sign]
 
-    def after_group(opening: int) -> int:
-        ends = (k for k in range(opening, len(found)) if found[k].kind == "RBRACE")
-        return next(k for k in ends if levels[k] == levels[opening]) + 1
-
     while start < len(found) and found[start].kind in ("SUB", "SUP"):
-        start = after_group(start + 1)
+        start = _after_group(found, levels, start + 1)
     open_integrals = 1
     for at in range(start, len(found)):
         open_integrals += (found[at].kind == "INT") - (found[at].kind == "DIFF")
@@ -60,8 +92,8 @@ def _close(found: list[Terminal], sign: int) -> None:
         return
     differential, one = found[at], Terminal("NUMBER", "1", found[at].token)
     end = next((k for k in range(at + 1, len(found)) if _ends(found, levels, k, level)), len(found))
-    if found[start].kind == "FRAC" and at + 2 == after_group(start + 1):
-        end = after_group(at + 2)  # as in dx / x, after which the integral ends
+    if found[start].kind == "FRAC" and at + 2 == _after_group(found, levels, start + 1):
+        end = _after_group(found, levels, at + 2)  # as in dx / x, after which the integral ends
         found[at:end] = [*[one] * (at == start + 2), *found[at + 1 : end], differential]
     elif at == start:
         _refuse_later_terms(found[end:], [k - level for k in levels[end:]], differential)

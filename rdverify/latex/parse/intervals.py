@@ -1,10 +1,12 @@
 """Ranges of a symbol, as inequalities."""
 
 import re
-from itertools import accumulate
+from itertools import accumulate, takewhile
 
 from rdverify.latex.parse.words import REALS, SPACING, Terminal
 from rdverify.latex.scan.tokens import LatexError
+
+_OPPOSITES = {"<": ">=", "<=": ">", ">": "<=", ">=": "<"}
 
 
 def with_intervals(terminals: list[Terminal]) -> list[Terminal]:
@@ -53,6 +55,24 @@ def with_intervals(terminals: list[Terminal]) -> list[Terminal]:
         first, second = (Terminal("REL", "<=" if end else "<", token) for end in closed)
         terminals[start : at + 1 + size] = [*low, first, *terminals[start:at], second, *high]
     return terminals
+
+
+def with_complements(terminals: list[Terminal]) -> list[Terminal]:
+    """In a display of two rows, "otherwise" is the opposite of the one inequality before."""
+    kinds = [t.kind for t in terminals]
+    if "CASES" in kinds or kinds.count("OTHERWISE") != 1 or kinds.count("FOR") != 1:
+        return terminals
+    start, at = kinds.index("FOR"), kinds.index("OTHERWISE")
+    row = takewhile(lambda t: t.kind != "ROW", terminals[start:at])
+    condition = [t for t in row if t.kind not in SPACING]
+    condition = (
+        condition[:-1] if condition and condition[-1].kind in ("COMMA", "STOP") else condition
+    )
+    marks = [t.value for t in condition if t.kind in ("REL", "COMMA")]
+    if len(marks) != 1 or marks[0] not in _OPPOSITES:
+        raise LatexError(terminals[at].token, "otherwise follows one inequality: write it out")
+    opposite = [t._replace(value=_OPPOSITES[t.value]) if t.kind == "REL" else t for t in condition]
+    return [*terminals[:at], *opposite, *terminals[at + 1 :]]
 
 
 def refuse_shared_bounds(terminals: list[Terminal]) -> None:

@@ -12,7 +12,7 @@ from itertools import takewhile
 from rdverify.latex.parse.bars import ENDS_OPERAND, with_bars
 from rdverify.latex.parse.brackets import levels_of, with_plain_cases
 from rdverify.latex.parse.differentials import with_differentials
-from rdverify.latex.parse.intervals import refuse_shared_bounds, with_intervals
+from rdverify.latex.parse.intervals import refuse_shared_bounds, with_complements, with_intervals
 from rdverify.latex.parse.words import SPACING, Terminal
 from rdverify.latex.scan.tokens import LatexError
 
@@ -58,7 +58,7 @@ class _Role(Enum):
 
 def lay_out(terminals: list[Terminal], is_one_formula: bool) -> list[Statement]:
     is_one = is_one_formula or any(t.kind == "ONE" for t in terminals)
-    terminals = _without_repeats(with_plain_cases(with_intervals(terminals)))
+    terminals = _without_repeats(with_plain_cases(with_complements(with_intervals(terminals))))
     refuse_shared_bounds(terminals)
     pieces, found = list(_pieces(terminals)), [Statement([])]
     current, in_row, is_aligned = found[0].terminals, 1, False

@@ -4,9 +4,11 @@ import math
 import re
 from itertools import accumulate
 
+from rdverify.latex.parse.bare import bare_word
 from rdverify.latex.parse.brackets import MAX_DEPTH
 from rdverify.latex.parse.delimiters import angled_name, environment, sized
-from rdverify.latex.parse.words import Terminal, is_a_remark, word_terminals
+from rdverify.latex.parse.factorials import add_factorial
+from rdverify.latex.parse.words import BINOMIAL, Terminal, is_a_remark, word_terminals
 from rdverify.latex.scan import vocabulary
 from rdverify.latex.scan.macros import FRACTIONS
 from rdverify.latex.scan.tokens import LOST_PERCENT, LatexError, Stream, Token, as_words, spelled
@@ -16,10 +18,7 @@ _WIDE_POINTS = 6
 _POINTS_IN = {"mu": 0.55, "mm": 2.85, "ex": 4.3, "em": 10, "pc": 12, "cm": 28.5, "in": 72.3}
 _ENDS_A_SUM = ("", "+", "-", ")", "]", ",", ".", "&", "\\\\", r"\right")
 _ENDS_A_ROW = ("", "\\\\", r"\end", r"\label", r"\tag", r"\nonumber", r"\notag")
-_BARE_WORD = re.compile(
-    r"(erfc?|exp|log|ln|sgn|sign|sqrt|Var|Pr|min|max|lim|sin|cos|tan)(?=[(\[_^|{\\\w])"
-)
-_PROSE = re.compile(r"(?<![A-Za-z\\])(?:if|for|and|when|else|otherwise|bits?|nats?)(?![A-Za-z])")
+_BINOMIALS = (r"\binom", r"\dbinom", r"\tbinom")
 _STARS = ("*", r"\ast", r"\star")
 _BY_DEFINITION = re.compile(r"(?:\\[a-z]+\{|\\rm)*(?:de?f\.?|\\Delta|\\triangle)\}*")
 _DIGITS = frozenset("0123456789")
@@ -50,12 +49,20 @@ def _step(token: Token, stream: Stream, found: list[Terminal], depth: int) -> No
     if text in _DIGITS or (text == "." and stream.peek() in _DIGITS):
         emit("NUMBER", _number(token, stream))
     elif len(text) == 1 and text.isascii() and text.isalpha():
-        _refuse_bare_word(token, stream)
-        if depth == 0 and (word := _PROSE.match(token.file.content, token.offset)):
-            raise LatexError(
-                token, rf"{word[0]} prints as a product of letters: write \text{{{word[0]}}}"
-            )
-        emit("NAME", text)
+        word = bare_word(token, stream, found, depth)
+        found += (
+            word_terminals(token.as_(r"\mathrm"), word) if word else [Terminal("NAME", text, token)]
+        )
+    elif text in vocabulary.IMPLICATIONS:  # each side is a statement
+        found += [Terminal("STOP", ".", token), Terminal("ROW", "row", token)]
+    elif text == "!":
+        add_factorial(token, stream, found)
+    elif text in _BINOMIALS:
+        upper, lower = (terminals(stream.argument(token), depth + 1) for _ in "nk")
+        opening, comma, closing = (Terminal(*vocabulary.SYMBOLS[t], token.as_(t)) for t in "(,)")
+        found += [Terminal("NAME", BINOMIAL, token), opening, *upper, comma, *lower, closing]
+    elif text in ("<", ">") and stream.skip("="):
+        emit("REL", text + "=")
     elif text in ("^", "_"):
         emit("SUP" if text == "^" else "SUB")
         script = _script(token, stream)
@@ -70,6 +77,10 @@ def _step(token: Token, stream: Stream, found: list[Terminal], depth: int) -> No
             braced(script)
             if text == "_" and [t.kind for t in found[start + 1 : -1]] == ["UNIT"]:
                 found[-2] = found[-2]._replace(kind="WORD")  # a label, as in SNR_dB
+            if text == "_" and _is_a_label(found[start - 2 : start - 1], found[start + 1 : -1]):
+                found[start:] = [
+                    t._replace(kind="WORD") if t.kind == "COMMA" else t for t in found[start:]
+                ]
     elif text in SUPERSCRIPTS:
         raised = [token]
         while stream.peek() in SUPERSCRIPTS:
@@ -102,17 +113,10 @@ def _step(token: Token, stream: Stream, found: list[Terminal], depth: int) -> No
         _command(token, stream, found, depth)
 
 
-def _refuse_bare_word(token: Token, stream: Stream) -> None:
-    ahead = token.text + "".join(stream.peek(k) for k in range(8))
-    match = _BARE_WORD.match(ahead)
-    if match is None or stream.peek_offset() > token.offset + 1:
-        return
-    word, after = match[1], stream.peek(len(match[1]) - 1)
-    is_whole = stream.peek_offset(len(word) - 1) > token.offset + len(word)  # a space follows
-    if not after.isalpha() or is_whole:
-        raise LatexError(
-            token, rf"{word} prints as a product of letters: write \operatorname{{{word}}}"
-        )
+def _is_a_label(owner: list[Terminal], script: list[Terminal]) -> bool:
+    """Such as that of x_{1,max}."""
+    is_a_symbol = any(t.kind in ("NAME", "WORD") and t.value not in vocabulary.WORDS for t in owner)
+    return is_a_symbol and all(t.kind in ("NAME", "WORD", "NUMBER", "COMMA") for t in script)
 
 
 def _number(first: Token, stream: Stream) -> str:
@@ -206,9 +210,10 @@ def _group(opening: Token, stream: Stream, found: list[Terminal], depth: int) ->
 def _with_over_as_fraction(opening: Token, tokens: list[Token]) -> list[Token]:
     depths = accumulate((t.text == "{") - (t.text == "}") for t in tokens)
     for k, (token, depth) in enumerate(zip(tokens, depths, strict=True)):
-        if token.text == r"\over" and depth == 0:
+        if token.text in (r"\over", r"\choose") and depth == 0:
             left, right = opening.as_("{"), opening.as_("}")
-            return [opening.as_(r"\frac"), left, *tokens[:k], right, left, *tokens[k + 1 :], right]
+            command = opening.as_(r"\frac" if token.text == r"\over" else r"\binom")
+            return [command, left, *tokens[:k], right, left, *tokens[k + 1 :], right]
     return tokens
 
 

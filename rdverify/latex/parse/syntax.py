@@ -1,15 +1,17 @@
 """The syntax tree of a formula, and the Lark parser that builds it."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, fields
-from functools import cache
+from dataclasses import dataclass
+from functools import cache, cached_property
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
 import lark
 
-from rdverify.latex.parse.words import Terminal
+from rdverify.latex.parse.words import EXPECTATION, Terminal
 from rdverify.latex.scan.tokens import LatexError, Token
+from rdverify.latex.scan.vocabulary import WORDS
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,14 +19,29 @@ class Node:
     token: Token
 
     def walk(self) -> Iterator["Node"]:
-        yield self
-        pending = [getattr(self, f.name) for f in fields(self)[1:]]
+        """This node, and then all below it."""
+        return chain((self,), self._below)
+
+    @cached_property
+    def names(self) -> list[str]:
+        return list(dict.fromkeys(node.text for node in self.walk() if isinstance(node, Name)))
+
+    @cached_property
+    def _below(self) -> list["Node"]:
+        found: list[Node] = []
+        pending = self._parts()
         while pending:
-            item = pending.pop(0)
+            item = pending.pop()
             if isinstance(item, Node):
-                yield from item.walk()
-            elif isinstance(item, list | tuple) and not isinstance(item, Token):
-                pending[:0] = item
+                found.append(item)
+                pending += item._parts()
+            elif type(item) in (list, tuple):
+                pending += reversed(item)
+        return found
+
+    def _parts(self) -> list[Any]:
+        """From the last to the first, without the token."""
+        return [getattr(self, name) for name in self.__match_args__[:0:-1]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -171,6 +188,28 @@ def _check_reach_of_bars(terms: list[Term]) -> None:
         is_closed &= has_limits or isinstance(last.base, Integral)
 
 
+def _with_whole_summand(parts: list[tuple[str, int, Product]]) -> list[tuple[str, int, Product]]:
+    """A sum covers its term. What follows a dot has the index, or else it is all the same."""
+    for at, (mark, sign, product) in enumerate(parts[:-1]):
+        letters = [factor.letter for factor in product.factors]
+        cut = letters.index("sum") + 1 if "sum" in letters[:-1] else 0
+        before = (n for factor in product.factors[: cut - 1] for n in factor.walk())
+        if cut and mark == "*" and not any(_is_an_operator(n) for n in before):
+            first = Product(product.factors[cut].token, product.factors[cut:])
+            token = first.token
+            term = Term(token, 1, _with_whole_summand([("*", 1, first), *parts[at + 1 :]]))
+            whole = Bracket(
+                token.as_("("), List(token, [Chain(token, [Sum(token, [term])], [])], [])
+            )
+            factors = [*product.factors[:cut], Factor(whole.token, whole)]
+            return [*parts[:at], (mark, sign, Product(product.token, factors))]
+    return parts
+
+
+def _is_an_operator(node: Node) -> bool:
+    return isinstance(node, Name) and node.text in (*WORDS, EXPECTATION, "d", "partial")
+
+
 def _node(rule: str, c: list[Any]) -> Any:
     first = c[0] or c[1]
     token: Any = getattr(first, "token", None)
@@ -191,7 +230,8 @@ def _node(rule: str, c: list[Any]) -> Any:
             return Sum(token, [Term((s or term).token, _sign(s), term.parts) for s, term in pairs])
         case "term":
             rest = zip(c[1::3], c[2::3], c[3::3], strict=True)
-            return Term(token, 1, [("*", 1, c[0]), *((op.value, _sign(s), p) for op, s, p in rest)])
+            parts = [("*", 1, c[0]), *((op.value, _sign(s), p) for op, s, p in rest)]
+            return Term(token, 1, _with_whole_summand(parts))
         case "product":
             return Product(token, c[:-1], c[-1] is not None)
         case "factor":
@@ -232,7 +272,7 @@ def _parser() -> lark.Lark:
 def parse(terminals: list[Terminal]) -> Chain:
     """The whole of one statement, or an error at the first terminal that does not fit."""
     try:
-        chain: Chain = _built(_parser().parse(terminals))
+        statement: Chain = _built(_parser().parse(terminals))
     except lark.UnexpectedToken as error:
         found, kinds = error.token.value, [terminal.kind for terminal in terminals]
         if "DIFF" in error.expected and kinds.count("INT") > kinds.count("DIFF"):
@@ -253,4 +293,4 @@ def parse(terminals: list[Terminal]) -> Chain:
         raise LatexError(found.token, f"{found.token.text} {problem}") from None
     except RecursionError:
         raise LatexError(terminals[0].token, "the formula is nested past the limit") from None
-    return chain
+    return statement

@@ -8,6 +8,7 @@ from rdverify.latex.scan.tokens import LatexError, Token, as_words, spelled
 
 # Names that no single letter can be mistaken for.
 EXPECTATION, REALS, INDICATOR, PERCENT = "Ex", "Reals", "Ind", "Percent"
+FACTORIAL, BINOMIAL = "factorial", "binomial"
 SPACING = {"TAB", "ROW", "GAP", "ONE"}
 _OPERATORS = {"E": EXPECTATION, "P": "Pr", "V": "Var", "1": INDICATOR}
 _ONE_WORD_REMARKS = ("respectively", "resp", "qed", "exactly", "always", "identically")

@@ -47,11 +47,7 @@ def fresh_name(chain: Chain, context: Context) -> str | None:
     stem, rest = name.partition("_")[0], chain.sides[1:]
     used = names_used(rest, context.definitions)
     is_constant = used <= {*CONSTANTS, *WORDS.values()}
-    if (
-        stem in _BUILT_IN
-        or (is_call and name in (*LETTER_FUNCTIONS, "Gamma"))
-        or name in context.definitions
-    ):
+    if stem in _BUILT_IN or (is_call and name in LETTER_FUNCTIONS) or name in context.definitions:
         return None
     if name == "e" and (
         is_constant or used & {"lim", "sum"} or factors_in(chain.sides[0].terms[0])[0].above
@@ -100,6 +96,18 @@ def without_head(chain: Chain) -> Chain:
         relations=chain.relations[1:],
         units=chain.units[1:],
     )
+
+
+def without_quantities(chain: Chain, context: Context) -> Chain:
+    """In ``P = E[e^2] = ...``, the quantity is one more name for the result."""
+    while len(chain.sides) > 3 and fresh_name(chain, context):
+        if "(" not in (fresh_name(rest := without_head(chain), context) or ""):
+            break
+        units = chain.units[:1] + rest.units[1:]
+        chain = replace(
+            chain, sides=[chain.sides[0], *rest.sides[1:]], relations=rest.relations, units=units
+        )
+    return chain
 
 
 def defined_by(chain: Chain) -> Definition | None:

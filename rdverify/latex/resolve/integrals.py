@@ -44,6 +44,7 @@ def with_evaluations(chain: Chain, fixed: Collection[str]) -> Chain:
     arguments = {
         b for own in products for a, b in pairwise(own) if a.letter in _FUNCTIONS - {"lim", "sum"}
     }
+    integrated = {node.variable for node in chain.walk() if isinstance(node, Integral)}
     before = {factor: own[:k] for own in products for k, factor in enumerate(own[:50])}
 
     def evaluated(node: Node) -> Node | None:
@@ -53,7 +54,7 @@ def with_evaluations(chain: Chain, fixed: Collection[str]) -> Chain:
             return None
         operand = changed(node.base.content.only_sum(), evaluated)
         (named, lower), (also, upper) = _end(node.below, node), _end(node.above or node.below, node)
-        if named is None and (node.above is None or _is_a_symbol(operand, fixed)):
+        if named is None and (node.above is None or _is_a_symbol(operand, {*fixed, *integrated})):
             raise LatexError(
                 node.token, "say what this bracket is evaluated at, as in [F]_{x=0}^{1}"
             )
@@ -100,6 +101,9 @@ def _end(script: List | str, owner: Node) -> tuple[Factor | None, Sum]:
 def _variable(bracket: Factor, chain: Chain, fixed: Collection[str]) -> Factor:
     inside = {name_of(f): f for f in _free(bracket.base)}
     integrated = {node.variable for node in chain.walk() if isinstance(node, Integral)}
+    if "e" in integrated:  # an error, and not Euler's number
+        own = (f for f in bracket.base.walk() if isinstance(f, Factor) and not f.below)
+        inside |= {f.letter: f for f in own if f.letter == "e"}
     outside = {name_of(f) for f in _free(chain, passing=Bracket)}
     for names in (inside.keys() & integrated, inside.keys() - outside - {*fixed, "sigma"}):
         if len(names) == 1:

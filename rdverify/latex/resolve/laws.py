@@ -21,6 +21,11 @@ _FAMILIES = {
     **dict.fromkeys(("l", "lap", "laplace", "laplacian"), "laplace"),
     **dict.fromkeys(("u", "unif", "uniform", "uni"), "uniform"),
 }
+# A law that is a function of one of those: its family, its parameters, and the function.
+_DERIVED = {
+    **dict.fromkeys(("exp", "expo", "exponential"), ("laplace", ("0", r"\frac{1}{A}"), "|A|")),
+    **dict.fromkeys(("lnn", "lognormal", "logn"), ("gaussian", ("A", "B"), "e^{A}")),
+}
 _UNNAMED = re.compile(r"[pfPF](?:_\w+)?")  # X ~ p(x) gives no law
 _LETTER = rf"(?:[A-Za-z]|\\(?:{'|'.join(GREEK)}|varepsilon)) "
 _LEAD = r"(?:^|[,;:&(] |\\(?:q?quad|\\|[,;]|displaystyle) |\\text\w* \{ [^{}]*\} |_ \{ )"
@@ -33,7 +38,8 @@ _BLANK |= {"{", "}", "&", r"\rm", r"\cal"}
 class Declared:
     """With no `law`, `problem` says why it cannot be used.
 
-    It `is_plain` if it says no more than the name of a source does.
+    It `is_plain` if it says no more than the name of a source does. With a `function`, in which A
+    is the argument, the variable is that function of one that has the `law`.
     """
 
     token: Token
@@ -43,11 +49,13 @@ class Declared:
     is_centred: bool = False
     is_plain: bool = False
     problem: str = ""
+    function: str = ""
 
     def agrees_with(self, other: "Declared") -> bool:
         if self.law and other.law:
             pairs = zip(self.law.parameters, other.law.parameters, strict=True)
-            return self.family == other.family and all(shape_of(a) == shape_of(b) for a, b in pairs)
+            is_alike = (self.family, self.function) == (other.family, other.function)
+            return is_alike and all(shape_of(a) == shape_of(b) for a, b in pairs)
         return self.family == other.family and not (self.problem or other.problem)
 
 
@@ -98,28 +106,40 @@ def _after_the_sign(sign: Token, tokens: Sequence[Token]) -> Declared | None:
             break
     after = [text for text in texts[end + 1 :] if text not in _BLANK]
     text = " ".join(as_words(tokens[: end + 1]).split()).lstrip("} ")
-    family = _FAMILIES.get(word.lower().replace("\\", ""))
+    key = word.lower().replace("\\", "")
+    family, parameters, function = _DERIVED.get(key, (_FAMILIES.get(key, ""), (), ""))
     if (
-        family is None
+        not family
         or end == len(texts)
         or after[:1] not in ([], [","], ["."], [";"], [r"\quad"], ["\\\\"])
     ):
-        return Declared(sign, text, problem="only normal, Laplace and uniform laws are read")
+        return Declared(
+            sign,
+            text,
+            problem="only normal, Laplace, uniform, exponential and log-normal laws are read",
+        )
     try:
-        law = Law(find_source(family), _parameters(family, sign, tokens[start + 1 : end]), text)
+        given = _parameters(family, sign, tokens[start + 1 : end], parameters)
+        law = Law(find_source(family), given, text)
     except LatexError as error:
         return Declared(sign, text, family, problem=error.reason)
-    is_centred = _is_centred(law)
+    is_centred = _is_centred(law) and not function
     is_plain = family == "gaussian" and is_centred and _is(law.parameters[1], r"\sigma^2")
-    return Declared(sign, text, family, law, is_centred, is_plain)
+    return Declared(sign, text, family, law, is_centred, is_plain, function=function)
 
 
-def _parameters(family: str, sign: Token, tokens: Sequence[Token]) -> tuple[Sum, Sum]:
+def _parameters(
+    family: str, sign: Token, tokens: Sequence[Token], derived: Sequence[str]
+) -> tuple[Sum, Sum]:
     wrapped = [sign.as_("("), *tokens, sign.as_(")")]
     (statement,) = lay_out(terminals(wrapped), False)
     bracket = factors_in(parse(statement.terminals).sides[0].terms[0])[0].base
     items = bracket.content.items if isinstance(bracket, Bracket) else []
     given = [item.sides[0] for item in items]
+    if derived and len(given) != 1 + ("B" in derived):
+        raise LatexError(sign, "this law has another number of parameters")
+    if derived and family == "laplace":
+        given = [sum_from(latex, sign, *given) for latex in derived]
     given = [sum_from("0", sign), *given] if family == "laplace" and len(given) == 1 else given
     if len(given) != 2 or any(item.relations for item in items):
         raise LatexError(sign, "the law takes two plain values")

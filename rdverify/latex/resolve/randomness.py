@@ -5,8 +5,8 @@ from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 from rdverify.latex.mean.context import Context, Definition, names_used, nodes_used
-from rdverify.latex.parse.syntax import Bracket, Chain, Factor, Integral, Name, Node, Product
-from rdverify.latex.parse.trees import changed
+from rdverify.latex.parse.syntax import Bracket, Chain, Factor, Integral, List, Name, Node, Product
+from rdverify.latex.parse.trees import changed, in_brackets, sum_from
 from rdverify.latex.parse.words import EXPECTATION
 from rdverify.latex.resolve.laws import Declared, conditions_of
 from rdverify.latex.scan.tokens import LatexError, Token
@@ -71,16 +71,27 @@ class Randomness:
 
 def uses_the_source(chains: Sequence[Node], context: Context) -> bool:
     own = names_used(chains, context.definitions) - context.definitions.keys()
+    own -= {"X"} if "X" in own and _is_only_a_label(chains, context) else set()
     called = {a.letter for a, b in _pairs(chains, context) if isinstance(b.base, Bracket)}
     derived = {"D", "R", "p", "s", "Xhat"} if context.scheme else set()
     return bool(own & {"X", *derived}) or "p" in own & called
+
+
+def _is_only_a_label(chains: Sequence[Node], context: Context) -> bool:
+    """As in f_X(x)."""
+    factors = [n for n in nodes_used(chains, context.definitions) if isinstance(n, Factor)]
+    scripts = (f.below for f in factors if f.letter and isinstance(f.below, List))
+    labels = {s.items[0].sides[0].lone_factor() for s in scripts if not s.items[0].relations}
+    return all(factor in labels for factor in factors if factor.letter == "X")
 
 
 def with_law(chains: Sequence[Chain], context: Context, laws: Laws) -> Randomness:
     name, at = _random_name(chains, context, laws), chains[0].token
     if name != "X":
         chains, context = _renamed(chains, context, name)
-    elif not uses_the_source(chains, context):
+    elif not uses_the_source(chains, context) and not (
+        "X" in laws.chosen and "X" in names_used(chains, context.definitions)
+    ):
         return Randomness(chains, context)
     chosen, told = laws.chosen.get(name), laws.told.get(name)
     is_settled = chosen or (name == "X" and (laws.has_source or not (told and told.law)))
@@ -107,7 +118,13 @@ def with_law(chains: Sequence[Chain], context: Context, laws: Laws) -> Randomnes
         )
     if not is_settled and name in laws.disputed:
         doubt = f"takes the last of the laws that the text gives {name}"
-    law = replace(declared.law, name=name)
+    if declared.function:
+        if any(a.letter == "p" and isinstance(b.base, Bracket) for a, b in _pairs(chains, context)):
+            raise LatexError(
+                at, f"p(x) is not read under {declared.text}: give the density another name"
+            )
+        chains, context = _renamed(chains, context, "X", declared.function)
+    law = replace(declared.law, name=name, function=declared.function)
     context = replace(context, source=law.source)
     if not declared.is_plain or name != "X":
         added = conditions_of(law, bool(context.scheme) and not declared.is_plain)
@@ -136,7 +153,11 @@ def _random_name(chains: Sequence[Chain], context: Context, laws: Laws) -> str:
     return names[0] if names else "X"
 
 
-def _renamed(chains: Sequence[Chain], context: Context, name: str) -> tuple[list[Chain], Context]:
+def _renamed(
+    chains: Sequence[Chain], context: Context, name: str, function: str = ""
+) -> tuple[list[Chain], Context]:
+    """With X for the name, or with that function of X."""
+
     def renamed(node: Node) -> Node | None:
         if isinstance(node, Integral) and node.variable == name:
             return replace(node, limits=changed(node.limits, renamed))
@@ -144,7 +165,14 @@ def _renamed(chains: Sequence[Chain], context: Context, name: str) -> tuple[list
             raise LatexError(
                 node.token, "only one random variable is read, and this may be another"
             )
-        return Name(node.token, "X") if isinstance(node, Name) and node.text == name else None
+        if not (isinstance(node, Name) and node.text == name):
+            return None
+        own = Name(node.token, "X")
+        return (
+            in_brackets(sum_from(function, node.token, Factor(node.token, own)))
+            if function
+            else own
+        )
 
     def rewritten(definition: Definition) -> Definition:
         if name in definition.parameters or definition.name.partition("_")[0] not in used:

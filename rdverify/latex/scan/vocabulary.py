@@ -77,7 +77,7 @@ _HYPERBOLIC = ("sinh", "cosh", "tanh", "coth")
 SYMBOLS |= {f"\\{name}": ("NAME", name) for name in (*_CIRCULAR, *_HYPERBOLIC)}
 # LaTeX has no command for the rest, so a document's own macro of that name is what counts.
 TRIGONOMETRIC = (*_CIRCULAR, *_HYPERBOLIC, "sech", "arsinh", "arcosh", "artanh")
-WORDS |= {name: name for name in (*TRIGONOMETRIC, "erfinv", "erfcinv")}
+WORDS |= {name: name for name in (*TRIGONOMETRIC, "erfinv", "erfcinv", "factorial", "binomial")}
 WORDS |= {f"a{name}": f"arc{name}" for name in ("sin", "cos", "tan")}
 WORDS |= {f"{arc}{name}": f"ar{name}" for arc in ("a", "arc") for name in ("sinh", "cosh", "tanh")}
 CONNECTIVES = {
@@ -85,7 +85,11 @@ CONNECTIVES = {
     **dict.fromkeys(("for", "if", "when", "at", "forall", "forany", "forevery"), "FOR"),
     **dict.fromkeys(("foreach", "whenever", "where", "with", "provided", "providedthat"), "FOR"),
 }
-CONNECTIVES |= {"otherwise": "OTHERWISE", "else": "OTHERWISE"}
+CONNECTIVES |= dict.fromkeys(
+    ("otherwise", "else", "elsewhere", "o.w", "o/w", "Otherwise"), "OTHERWISE"
+)
+IMPLICATIONS: tuple[str, ...] = (r"\Rightarrow", r"\Longrightarrow", r"\implies", r"\therefore")
+IMPLICATIONS += (r"\Leftrightarrow", r"\Longleftrightarrow", r"\iff")
 
 FONTS = {
     r"\operatorname",
@@ -159,10 +163,15 @@ TRANSPARENT = {
     r"\mathclose",
 }
 INNER_ENVIRONMENTS = {"split", "aligned", "gathered", "multlined"}
+# Markdown has these inside $$.
+INNER_ENVIRONMENTS |= {
+    n + s for n in ("align", "gather", "equation", "eqnarray") for s in ("", "*")
+}
 
 UNICODE = {
     "−": "-",
     "–": "-",
+    "—": "-",
     "≤": r"\le",
     "≥": r"\ge",
     "≈": r"\approx",

@@ -40,10 +40,23 @@ INTEGRALS += [
     (r"\int \left|z - V\right| dz", r"\frac{[z - V] \cdot \left|z - V\right|}{2}"),
     (r"\int e^{U \cdot z} dz", r"\frac{e^{U \cdot z}}{u} + C"),
 ]
+INTEGRALS += [
+    (r"\int_0^1 z \, \mathrm{d}(U \cdot z + V)", "U/2"),
+    (r"\left[z e^{-U \cdot z}\right]_{z=0}^{\infty}", "0"),
+    (r"\left[\mathrm{erf}(U \cdot z)\right]_{z=v}^{\infty}", r"\mathrm{erfc}(U \cdot V)"),
+    (r"\int_0^\infty z^{u} e^{-z} dz", r"U \cdot \Gamma(u)"),
+    (r"\int_0^1 z \cdot (1 - z)^{u} dz", r"\frac{U!}{[U + 2]!}"),
+    (r"\binom{u}{2}", r"\frac{U \cdot [U - 1]}{2}"),
+    (r"\sum_{k=0}^\infty U^k", r"\frac{1}{1 - U}"),
+    (r"\sum_{k=1}^{x} k \cdot U", r"\frac{U \cdot x \cdot [x + 1]}{2}"),
+    (cases("1 & u > v", r"-1 & \text{otherwise}"), SGN + "(u - V)"),
+    (cases(r"u & u \ge v", "v & u < v"), r"\max(u, v)"),
+]
 # A law with constant U and V, and its mean and variance.
 LAWS = [
     (r"\mathcal{N}(u, v)", "U", "V"),
     (r"\mathrm{Laplace}(u, v)", "U", r"2 \cdot V^2"),
+    (r"\mathrm{Exp}(v)", "[1/V]", "[1/V^2]"),
     (r"\mathcal{U}[u, u + V]", "[u + V/2]", "[V^2/12]"),
 ]
 # With its mean for U and its variance for V.

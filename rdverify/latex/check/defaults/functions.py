@@ -14,6 +14,7 @@ from rdverify.latex.scan.mentions import Mention
 from rdverify.latex.scan.tokens import spelled
 
 _NORMAL = {"phi", "varphi", "Phi", "Q", "erf", "erfc"}
+_NAMED = ("erf", "erfc", "Gamma")  # a mention alone does not make these doubtful
 _ANY_FUNCTION = r"(u) = u^3 + 2 u + 5"
 _SIGNS = [
     rf"\operatorname{{sgn}}(u) = \begin{{cases}} 1 & u {mark} 0 \\ -1 & \text{{else}} \end{{cases}}"
@@ -55,7 +56,9 @@ def _doubt(name: str, line: int) -> str:
 def _open_function(case: Case, name: str) -> int | None:
     """The line that may give it another meaning, if the verdict needs ours."""
     found = case.mentions_of(name)
-    places = [own.token for own in found if name not in ("erf", "erfc")]
+    places = [
+        own.token for own in found if name not in _NAMED or (name == "Gamma" and case.is_refuted)
+    ]
     in_other_units = case.mentions.words(_NAMES_OF_LOG) if name == "H" else []
     in_other_units *= "log" not in case.standing.settled
     defining = islice((own for own in found if _defines(own, name)), _MOST_TRIED)

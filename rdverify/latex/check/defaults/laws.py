@@ -19,6 +19,7 @@ _NAMES_OF_LAWS = re.compile(
     r"|rayleigh|logistic|chi-square|rademacher|triangular|geometric|pareto)\b",
     re.I,
 )
+_DERIVED = {"|A|": "expon", "e^{A}": "log"}  # how the names of these laws start
 _SENTENCE = 120  # characters, from a mention of X to the name of its law
 
 
@@ -29,6 +30,8 @@ def open_law(case: Case) -> Iterator[str]:
     name = case.context.law.name if case.context.law else "X"
     is_stated = name in laws.chosen or (name == "X" and laws.has_source)
     law = declared.text if declared else case.context.source.name
+    if not is_stated and any(re.search(r"\(.*\bX\b", n) for n in case.context.definitions):
+        yield rf"takes X to be {law}, though a let says more of it: add `assume X \sim ...`"
     since = declared.token if declared else laws.source_at
     if (place := _spoken_of(case, name, since, is_stated)) and not _holds_for_any(case, name):
         line = f"source {law}" if not declared else rf"assume {name} \sim {law}"
@@ -46,7 +49,8 @@ def open_law(case: Case) -> Iterator[str]:
 
 def _spoken_of(case: Case, name: str, since: Token | None, is_stated: bool) -> Token | None:
     """A place that mentions the variable or names another law, after its law was given."""
-    mentions, family = case.mentions, case.context.source.name[:5]
+    mentions, law = case.mentions, case.context.law
+    family = _DERIVED.get(law.function if law else "", case.context.source.name[:5])
     others = [t for t in mentions.words(_NAMES_OF_LAWS) if not t.text.lower().startswith(family)]
     if since is None:
         densities = (own for own in case.mentions_of("p") if own.head[0] == "p" and own.head[1])
@@ -91,6 +95,16 @@ def _open_parameters(
     """A directive says which are meant, but may have been copied from the text."""
     first, second = law.parameters
     settle = rf"if so, add `assume {name} \sim {declared.text}`"
+    if declared.function == "|A|":
+        inverse = replace(law, parameters=(first, sum_from(r"\frac{1}{A}", second.token, second)))
+        mean = _with_law(case, name, replace(declared, law=inverse))
+        is_open = case.is_refuted or not is_stated
+        if is_open and (case.under(mean) == HOLDS) == case.is_refuted:
+            settle = (
+                "it holds for that, so give the rate with assume" if case.is_refuted else settle
+            )
+            yield f"takes the value of {declared.text} as the rate, not the mean: {settle}"
+        return
     if law.source.name == "uniform":
         may_count = all(map(_may_be_whole, law.parameters)) and not declared.is_centred
         if may_count and not is_stated and [*map(_digits, law.parameters)] != ["0", "1"]:

@@ -12,10 +12,10 @@ from rdverify.latex.check.display import rows_of
 from rdverify.latex.check.parts import Part
 from rdverify.latex.mean.context import names_used, nodes_used
 from rdverify.latex.parse.syntax import Operation, Product, Sum
-from rdverify.latex.parse.trees import chain_from, letters_in
+from rdverify.latex.parse.trees import chain_from, factors_in, letters_in
 from rdverify.latex.resolve.heads import defined_by, head_of, symbols_in
 from rdverify.latex.resolve.randomness import uses_the_source
-from rdverify.latex.scan.directives import kind_of
+from rdverify.latex.scan.directives import goes_on, kind_of
 from rdverify.latex.scan.mentions import Mention
 from rdverify.latex.scan.tokens import LatexError
 from rdverify.latex.scan.vocabulary import WORDS
@@ -38,17 +38,23 @@ def unstated(part: Part, side: Sum) -> set[str]:
 
 def open_independence(case: Case) -> Iterator[str]:
     """All that a proof assumes of its symbols."""
-    has_derivative, capitals = case.names & {"d", "partial"}, _multiplied_capitals(case)
-    if not (has_derivative or capitals):
+    varied, capitals = _differentiated_in(case), _multiplied_capitals(case)
+    if not (varied or capitals):
         return
     free = unstated(case.part, case.link.left) | unstated(case.part, case.link.right)
-    for name in sorted(free) if has_derivative else ():
+    for name in sorted(free) if varied else ():
         for own in case.mentions_of(name):
-            if own.head[0] == name and {*own.letters, own.head[1]} & case.names - {name, "d"}:
+            if own.head[0] == name and own.letters & varied - {name}:
                 yield f"does not take up what line {own.token.line} says of {name}: use define"
     if not case.is_refuted and len(capitals & free) > 1 and case.mentions.has_words:
         line = rf"assume {min(capitals & free)} \in \mathbb{{R}}"
         yield f"reads each letter as a number, not a matrix: if so, add `{line}`"
+
+
+def _differentiated_in(case: Case) -> set[str]:
+    fractions = (f.base for f in case.factors if isinstance(f.base, Operation))
+    below = (factors_in(n.operands[-1].terms[0]) for n in fractions if n.kind == "fraction")
+    return {own[1].letter for own in below if own[1:] and own[0].letter in ("d", "partial")}
 
 
 def _multiplied_capitals(case: Case) -> set[str]:
@@ -147,6 +153,7 @@ def _under_conditions(case: Case, free: set[str]) -> Iterator[str]:
 def _is_a_condition(mention: Mention) -> bool:
     marks = [t for t in mention.outer if kind_of(t) in ("REL", "TO") or t.text in _ORDERS]
     is_plain = not any(kind_of(token) == "INT" for token in mention.tokens)
+    is_plain &= not goes_on(mention.tokens)
     return bool(marks) and is_plain and len(mention.tokens) <= _LONGEST_CONDITION
 
 

@@ -1,0 +1,57 @@
+"""Sums up to a symbol or to infinity, of a polynomial times a power."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import sympy as sp
+from sympy.concrete.gosper import gosper_term
+
+from rdverify.errors import UndecidedError
+from rdverify.latex.mean.scope import Scope
+from rdverify.latex.parse.syntax import Factor
+from rdverify.prover.integrals.conditions import Conditions, firm_sign
+from rdverify.prover.integrals.ends import NoLimitError, limit_at
+from rdverify.prover.integrals.terms import in_exponentials
+from rdverify.symbolic.guards import guards
+from rdverify.symbolic.normal import is_zero
+from rdverify.symbolic.region import Region, Split
+from rdverify.symbolic.symbols import Expr
+
+_OUT_OF_REACH = (
+    "a sum up to a symbol or to infinity is worked out only for a polynomial times a power, "
+    "with a base that is shown to be above 0 and not 1, and only if it is shown to converge"
+)
+
+
+def summed(meaning: Scope, name: str, operand: Sequence[Factor], first: Expr, last: Expr) -> Expr:
+    """F(last + 1) - F(first), once F(k + 1) - F(k) is shown to be the term."""
+    k, region = sp.Dummy(name, real=True), meaning.domain
+    inside = replace(meaning.binding(**{name: k}), needs=[])
+    term = sp.Mul(*inside.product(operand))
+    parts = [sp.powsimp(part) for part in sp.Add.make_args(sp.expand_mul(term))]
+    try:
+        ratios = [gosper_term(part, k) for part in parts]
+    except (sp.polys.polyerrors.BasePolynomialError, NotImplementedError):
+        ratios = [None]
+    if None in ratios or term.has(sp.Abs, sp.sign, sp.Piecewise, sp.Min, sp.Max):
+        raise UndecidedError(_OUT_OF_REACH)
+    total = sp.Add(*(sp.factor(r) * part for r, part in zip(ratios, parts, strict=True)))
+    needs = [*inside.needs, *guards(total)]
+    if any(guard.has(k) or firm_sign(guard, region) not in need.signs for guard, need in needs):
+        raise UndecidedError(_OUT_OF_REACH)
+    end = (
+        firm_limit(total, k, sp.oo, -1, region) if last == sp.oo else total.xreplace({k: last + 1})
+    )
+    if end is None or end.is_infinite or not is_zero(total.xreplace({k: k + 1}) - total - term):
+        raise UndecidedError(_OUT_OF_REACH)
+    return end - total.xreplace({k: first})
+
+
+def firm_limit(f: Expr, variable: sp.Symbol, point: Expr, side: int, region: Region) -> Expr | None:
+    """A limit with other symbols anywhere in it, if it has one form on the whole region."""
+    conditions = Conditions(region)
+    try:
+        found = limit_at(in_exponentials(f, variable), variable, point, side, conditions)
+    except (NoLimitError, Split, UndecidedError):
+        return None
+    return None if conditions.needs else found
