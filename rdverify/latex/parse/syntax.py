@@ -41,7 +41,8 @@ class Node:
 
     def _parts(self) -> list[Any]:
         """From the last to the first, without the token."""
-        return [getattr(self, name) for name in self.__match_args__[:0:-1]]
+        names: tuple[str, ...] = self.__match_args__
+        return [getattr(self, name) for name in names[:0:-1]]
 
 
 @dataclass(frozen=True, eq=False)
