@@ -28,3 +28,10 @@ def found(folder, line):
         return "unread", " ".join(own.reason for own in report.unread)
     outcome = report.claims[-1].outcome
     return outcome.verdict, " ".join([outcome.evidence, *map(str, outcome.details.values())])
+
+
+def mismatch(folder, line, expected, *words):
+    """What was found, unless it is the expected verdict and has all the words."""
+    verdict, said = found(folder, line)
+    is_right = verdict == expected and all(word in said for word in words)
+    return "" if is_right else f"{verdict}: {said}"

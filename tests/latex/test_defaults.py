@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.latex.documents import found, rows
+from tests.latex.documents import mismatch, rows
 
 TEXTS = r"""
     >Let $X$ be random. :: \mathrm{Var}(X) = \mathbb{E}[X^2] - \mathbb{E}[X]^2 ;; proved
@@ -84,7 +84,4 @@ TEXTS = r"""
 
 @pytest.mark.parametrize("row", rows(TEXTS), ids=lambda row: row[0])
 def test_the_verdict_and_its_reason(tmp_path, row):
-    line, expected, *words = row
-    verdict, said = found(tmp_path, line)
-    assert verdict == expected, said
-    assert all(word in said for word in words), said
+    assert not mismatch(tmp_path, *row)

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.latex.documents import found, report_of, rows
+from tests.latex.documents import mismatch, report_of, rows
 
 NAMES = r"""
     let SNR = 4^n :: SNR^2 = 16^n ;; proved
@@ -231,10 +231,7 @@ MACROS = r"""
     ids=lambda row: row[0],
 )
 def test_the_verdict_and_its_reason(tmp_path, row):
-    line, expected, *words = row
-    verdict, said = found(tmp_path, line)
-    assert verdict == expected, said
-    assert all(word in said for word in words), said
+    assert not mismatch(tmp_path, *row)
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.latex.documents import found, rows
+from tests.latex.documents import mismatch, rows
 
 TEXTS = r"""
     assume 0<p<1 :: let H(Y) = 1 :: let H(Y|X) = H(p) :: I(X;Y) = H(Y) - H(Y|X) = 1 - H(p) ;; proved
@@ -70,7 +70,4 @@ TEXTS = r"""
 
 @pytest.mark.parametrize("row", rows(TEXTS), ids=lambda row: row[0])
 def test_the_verdict_and_its_reason(tmp_path, row):
-    line, expected, *words = row
-    verdict, said = found(tmp_path, line)
-    assert verdict == expected, said
-    assert all(word in said for word in words), said
+    assert not mismatch(tmp_path, *row)

@@ -97,12 +97,14 @@ def fresh_quantities(terminals: list[Terminal], known: Collection[str]) -> set[s
     """Those at the head of a chain that nothing gives a value. `known` letters have a meaning."""
     counts = Counter(t.value for t in terminals if t.kind == "NAME")
 
+    has_steps = sum(t[:2] == ("REL", "=") for t in terminals) > 1
+
     def is_fresh(span: Span) -> bool:
         if span.stem in _AVERAGES:
             own = Counter(t.value for t in span.inner if t.kind == "NAME")
             strangers = span.letters - {*known, "X"}
             has_another = any(name.isupper() and own[name] == counts[name] for name in strangers)
-            return has_another or span.letters.isdisjoint({*known, "X", "Xhat"})
+            return (has_another and has_steps) or span.letters.isdisjoint({*known, "X", "Xhat"})
         is_a_filter = span.stem == "H" and len(span.inner) == 1 and span.letters <= _FREQUENCIES
         if is_a_filter and counts.keys().isdisjoint({"log", "ln"}) and counts["H"] == 1:
             return True
