@@ -49,9 +49,7 @@ def nearest_sphere(table: Floats, is_thresholds: bool = False) -> SphereFit | No
     size = len(table)
     gaussian = _shape(None, size, is_thresholds)
     scale, even = _ratio(table, gaussian), np.linspace(-1, 1, size)
-    if not scale > USUAL[-1] ** -0.5 * 0.98:
-        return None
-    if _is_gaussian(table):
+    if not scale > USUAL[-1] ** -0.5 * 0.98 or _is_gaussian(table):
         return None
     free = _misses(table / scale, gaussian)[1]
     if size > 3 and free > 1.5 * _misses(even / _ratio(even, gaussian), gaussian)[1]:
@@ -102,18 +100,17 @@ def _candidates(table: Floats, scale: float, is_thresholds: bool) -> Iterator[tu
 
     if scale < 0.6:
         dimension = _usual(scale**-2)
-        for _ in range(3):  # the levels fall about as 1 / sqrt(d + 3)
+        for _ in range(5):  # the levels fall about as 1 / sqrt(d + 3)
             ratio = max(_ratio(table, shape(dimension) / dimension**0.5), 0.1)
-            if (
-                _misses(table / ratio * dimension**0.5, shape(dimension))[1]
-                > 0.02 + 0.2 / dimension
-            ):
+            miss = _misses(table / ratio * dimension**0.5, shape(dimension))[1]
+            if dimension > 64 and miss > 0.02 + len(table) / dimension / 50:
                 return  # the shape changes slowly with d, so no other will do
             estimate = (dimension + 3) / ratio**2 - 3
             # A table that is rounded, or not quite converged, does not tell d from its neighbours.
             is_usual = estimate > 256 or abs(estimate - _usual(estimate)) < 0.5 + estimate / 100
             dimension = _usual(estimate) if is_usual else max(round(estimate), USUAL[0])
-        yield from ((d, False) for d in sorted({dimension, _usual(dimension)}))
+        few = range(USUAL[0], 8) if dimension <= 8 else ()  # these hardly differ in scale
+        yield from ((d, False) for d in sorted({dimension, _usual(dimension), *few}))
     if 0.55 < scale < 1.1 and len(table) > 3 and np.allclose(table, -table[::-1], atol=1e-3):
         # At sigma 1 the top level rises with the dimension, to the Gaussian's.
         place = bisect_left(USUAL, table[-1], key=lambda d: shape(d)[-1])

@@ -81,7 +81,7 @@ def test_an_audit_passes_on_a_source_s_doubt():
 
 @pytest.mark.parametrize(
     ("count", "dimension"),
-    some([(n, d) for d in (64, 128, 8, 256, 576) for n in (16, 4, 8, 64)], 5),
+    some([(n, d) for d in (64, 8, 128, 256, 576) for n in (16, 64, 4, 8)], 5),
 )
 def test_a_search_tells_the_sphere_s_tables_from_the_gaussian_s(found, count, dimension):
     best, says = on_the_sphere(count, dimension), "Lloyd-Max for N(0, 1/d)"
