@@ -1,8 +1,7 @@
 """`audit`: how far a shipped codebook is from the best."""
 
 from collections.abc import Iterable
-from dataclasses import fields
-from typing import TYPE_CHECKING, Any, TypeVar, cast
+from typing import TYPE_CHECKING, Any
 
 from rdverify.boundary import public
 from rdverify.codebooks.reading import read_codebook
@@ -13,8 +12,6 @@ if TYPE_CHECKING:
     from rdverify.codebooks.scalar import ScalarAudit
     from rdverify.codebooks.vector import VectorAudit
     from rdverify.symbolic.numbers import Number
-
-_Audit = TypeVar("_Audit", bound="ScalarAudit | VectorAudit")
 
 
 @public
@@ -62,7 +59,7 @@ def audit(
     # Only now, so that a file which is refused does not wait for SymPy and SciPy to load.
     from rdverify.codebooks.judging import judge
 
-    result = judge(
+    return judge(
         table,
         codebook,
         source=source,
@@ -79,13 +76,3 @@ def audit(
         seed=seed,
         progress=progress,
     )
-    return (
-        _undecided(result) if table.origin and table.origin.doubt and not result.passed else result
-    )
-
-
-def _undecided(result: _Audit) -> _Audit:
-    """The same report, with the exit code of a table that may not be the one that is used."""
-    members = {"exit_code": 3, "__reduce__": lambda _: (_undecided, (result,))}
-    kind = type(type(result).__name__, (type(result),), members)
-    return cast(_Audit, kind(**{f.name: getattr(result, f.name) for f in fields(result)}))

@@ -18,7 +18,8 @@ _MOST_SHOWN = 20
 class Origin:
     """What was read, from which lines of which file, and what beside it was passed over.
 
-    A `doubt` names a later use that may change the table. It is then read as it is written.
+    A `doubt` names a later use that may change the table. It is then read as it is written. It
+    `is_lent` if that use seems to be there for its effect on the table, as ``refine(T)`` does.
     """
 
     what: str
@@ -28,6 +29,7 @@ class Origin:
     passed_over: tuple[str, ...] = ()
     file: str = ""
     doubt: str = ""
+    is_lent: bool = False
 
     def __str__(self) -> str:
         where = f", {span(self.line, self.last_line or self.line)}" if self.line else ""

@@ -21,7 +21,7 @@ class Finding:
     """`status` is passes, fails, undecided, unrecognised or unread.
 
     An attempt at an optimum has an `audit`. `levels` are those of the file, and `causes` say why it
-    fails or was not read. It is undecided if it fails as written, but later code may change it.
+    fails or was not read. It is undecided if it fails as written, but a later call may refine it.
     """
 
     origin: Origin

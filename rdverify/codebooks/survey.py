@@ -185,9 +185,12 @@ class _Judge:
 
 
 def _with_doubt(finding: Finding) -> Finding:
+    """A table that is lent may be where an iteration starts. No slip in it is meant, though."""
     if not finding.origin.doubt or finding.status not in (PASSES, FAILS):
         return finding
-    status = PASSES if finding.status == PASSES else UNDECIDED
+    is_a_slip = not finding.audit or any("mistyped" in cause for cause in finding.causes)
+    may_be_a_start = finding.status == FAILS and finding.origin.is_lent and not is_a_slip
+    status = UNDECIDED if may_be_a_start else finding.status
     return replace(
         finding, status=status, causes=(*finding.causes, f"read {as_written(finding.origin)}")
     )

@@ -129,6 +129,17 @@ LANGUAGES = [
         [" def f(self):\n  self.T[0] = 1", "class B(A):\n def f(self):\n  self.T.pop()"],
     ),
     ("py", "T = {}\nT[2] = [ROW]", ["T[3] = f()"], ["f(T)"], ["T[2][0] = 1", "T[k].pop()"]),
+    (
+        "py",
+        "T = {2: [ROW]}",
+        ["if k not in T:\n T[k] = solve(k)"],
+        [],
+        [
+            "T[k] = solve(k)",
+            "if j not in T:\n T[k] = f()",
+            "if k not in T:\n pass\nelse:\n T[k] = 1",
+        ],
+    ),
     ("py", "def f(T=[ROW]):", [" return T[0]"], [" g(T)"], [" T.append(2)"]),
     (
         "cpp",
@@ -140,7 +151,12 @@ LANGUAGES = [
     (
         "js",
         "const T = [ROW];",
-        ["if (T[0] < -1) f(T[1]);", "const U = T.map(x => x * 2);", "export default T;"],
+        [
+            "if (T[0] < -1) f(T[1]);",
+            "const U = T.map(x => x * 2);",
+            "export default T;",
+            "f(T.slice());",
+        ],
         ["const U = T;", "scale(T);", "delete T[0];"],
         ["[T[0], x] = y;", "T.length = 2;", "T.sort().push(1);", "T.forEach((x, i, a) => f(a));"],
     ),
@@ -171,7 +187,7 @@ def test_steps_are_followed_past_the_arm_that_assigns():
     assert certain_values("py", text) == [-0.875, -0.125, 0.25, 0.75]
 
 
-def test_a_doubt_is_stated_and_never_exits_1(tmp_path):
+def test_a_table_with_a_doubt_fails_and_the_doubt_is_stated(tmp_path):
     path, text = (
         tmp_path / "t.py",
         "T = [-2.1519, -1.3439, -0.756, -0.2451, 0.2451, 0.576, 1.3439, 2.1519]",
@@ -180,9 +196,40 @@ def test_a_doubt_is_stated_and_never_exits_1(tmp_path):
     assert (audit(path).exit_code, audit_paths(path).exit_code) == (1, 1)
     path.write_text(f"{text}\nmend(T)")
     alone, search = pickle.loads(pickle.dumps(audit(path))), audit_paths(path)
-    assert (alone.exit_code, search.exit_code, search.tables[0].status) == (3, 0, "undecided")
+    assert (alone.exit_code, search.exit_code, search.tables[0].status) == (1, 1, "fails")
     assert alone.to_dict()["doubt"] == "line 2 passes it to mend"
     assert all("line 2 passes it to mend" in str(result) for result in (alone, search))
+
+
+EQUAL_CELLS = "-1.6468, -0.8954, -0.4913, -0.158, 0.158, 0.4913, 0.8954, 1.6468"
+
+
+@pytest.mark.parametrize(
+    ("suffix", "start", "plain", "lent"),
+    [
+        (
+            "py",
+            "T = np.array([ROW])",
+            ["c = Cache(centroids=T)", "y = torch.FloatTensor(T)[i]", "kernel[grid](x, T)"],
+            ["refine(T, 50)", "c = Cache(T)\nrefine(T)"],
+        ),
+        (
+            "cu",
+            "float T[8] = {ROW};\nvoid f() {",
+            ["y = __float2half(T[i]); }", "memcpy(d, T, 32); }", "v = vld1q_f32(&T[0]); }"],
+            ["refine(T, 8); }", "n = 8; refine(&T[0], n); }"],
+        ),
+        ("go", "var T = []float64{ROW}", ["y := nearest(T, x)"], ["refine(T)"]),
+        ("rs", "fn f() { let mut T = [ROW];", ["g(&T); }"], ["let d = refine(8, &mut T); }"]),
+    ],
+)
+def test_only_a_table_that_a_call_may_refine_is_undecided(tmp_path, suffix, start, plain, lent):
+    path, found = tmp_path / f"t.{suffix}", {}
+    for use in plain + lent:
+        path.write_text(f"{start}\n{use}".replace("ROW", EQUAL_CELLS))
+        found[use] = audit_paths(path).tables[0].status
+    assert found == dict.fromkeys(plain, "fails") | dict.fromkeys(lent, "undecided")
+    assert audit(path).exit_code == 1
 
 
 @pytest.mark.parametrize(

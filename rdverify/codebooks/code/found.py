@@ -28,6 +28,7 @@ class Use:
 
     line: int
     doubt: str = ""
+    is_lent: bool = False
 
 
 def not_a_number(text: str) -> str:
@@ -50,6 +51,7 @@ class Place:
     may_repeat: bool = False
     casts: tuple[tuple[str, Fraction | None], ...] = ()
     doubt: str = ""
+    is_lent: bool = False
 
     def item(self, key: str) -> "Place":
         return replace(self, name=f"{self.name}[{key}]" if self.name else key)
@@ -87,12 +89,13 @@ class Place:
         return replace(self, fault=self.fault or fault)
 
     def after(self, uses: Iterable[Use]) -> "Place":
-        doubt = self.doubt
+        place = self
         for use in uses:
             if not use.doubt:
                 return self.with_fault(f"line {use.line} changes it, so {IN_A_FORMULA}")
-            doubt = doubt or f"line {use.line} {use.doubt}"
-        return replace(self, doubt=doubt)
+            if not place.doubt or use.is_lent > place.is_lent:
+                place = replace(self, doubt=f"line {use.line} {use.doubt}", is_lent=use.is_lent)
+        return place
 
     def table(
         self, rows: Sequence[Sequence[Value]], lines: tuple[int, int], is_call: bool = False
@@ -112,5 +115,5 @@ class Place:
         )
         quoted = (re.sub(r"\[([^\W\d]\w*)\]", rf"[{q}\1{q}]", name) for q in "'\"")
         aliases = (full, name, self.name + arm, self.function + arm, *last_word, *quoted)
-        origin = Origin(what, name, *lines, doubt=self.doubt)
+        origin = Origin(what, name, *lines, doubt=self.doubt, is_lent=self.is_lent)
         return Candidate(origin, rows, fault, aliases, is_call, is_unscaled)

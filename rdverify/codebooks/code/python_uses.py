@@ -123,7 +123,8 @@ class Uses:
     def _part(self, part: ast.Subscript | ast.Attribute, depth: int) -> Iterator[Use]:
         call = self.names.parent[part]
         if binds(part):
-            yield Use(part.lineno)
+            if not (depth > 1 and self._is_a_new_key(part)):
+                yield Use(part.lineno)
         elif isinstance(part, ast.Subscript):
             index = self.names.constants.meant(part.slice)
             texts = [key_text(n) for n in getattr(index, "elts", [index])]
@@ -149,6 +150,14 @@ class Uses:
         elif depth > 0:
             yield Use(part.lineno, f"calls its {part.attr}")
 
+    def _is_a_new_key(self, entry: ast.Subscript | ast.Attribute) -> bool:
+        """``books[bits] = ...`` directly under ``if bits not in books`` adds another table."""
+        statement = self.names.parent[entry]
+        match entry, self.names.parent[statement]:
+            case ast.Subscript(holder, key), ast.If(test, body) if statement in body:
+                return ast.unparse(test) == f"{ast.unparse(key)} not in {ast.unparse(holder)}"
+        return False
+
     def _is_kept(self, call: ast.Call) -> bool:
         """A call whose result is dropped is made for its effect."""
         return not isinstance(self.names.parent[call], ast.Expr)
@@ -170,7 +179,7 @@ class Uses:
         elif any(
             keyword.arg in ("copy", "inplace", "overwrite_input") for keyword in call.keywords
         ):
-            yield Use(call.lineno, f"passes it to {name}")
+            yield Use(call.lineno, f"passes it to {name}", not self._is_kept(call))
         elif (
             name in keeping.SHARES
             or keeping.is_real_type(name)
@@ -181,7 +190,8 @@ class Uses:
         elif name in ("min", "max", "sum") and len(call.args) > 1:  # it may be the one chosen
             yield from self.of(call, depth)
         elif not keeping.only_reads(name, position, depth):
-            yield Use(call.lineno, f"passes it to {name or 'a function'}")
+            is_lent = call.args[:1] == [given] and not self._is_kept(call)
+            yield Use(call.lineno, f"passes it to {name or 'a function'}", is_lent)
 
     def _parameter(
         self, function: Function, call: ast.Call, given: ast.AST, depth: int

@@ -120,7 +120,8 @@ class Uses:
         elif is_typed and after[:1] in ([], [";"], [","]) and may_declare:
             pass  # a declaration
         elif last in _LENDS and not (last == "&" and self._language == "rust"):
-            yield Use(line) if last in ("++", "--", ">>", "->") else Use(line, "lends it")
+            is_lent = last != "&" or self._is_first_of_a_bare_call(group, k - 1)
+            yield Use(line) if last in ("++", "--", ">>", "->") else Use(line, "lends it", is_lent)
         elif after and not _READS_AFTER.fullmatch(after[0]):
             yield Use(line, "hands it on")
         elif self._language not in _BY_VALUE:
@@ -146,7 +147,9 @@ class Uses:
                     continue
                 if part in keeping.READS or (part in keeping.KEEP_A_LIST and depth <= 1):
                     depth = 0
-                elif part in keeping.COPIES and (part != "copy" or callback is item):
+                elif (part in keeping.COPIES and (part != "copy" or callback is item)) or (
+                    part == "slice" and self._language in ("javascript", "typescript")
+                ):
                     depth = depth if depth > 1 else 0
                 elif part in ("at", "get", "front", "back") or (not is_called and depth > 1):
                     depth -= 1
@@ -229,7 +232,8 @@ class Uses:
             is_copied = depth < 1 and self._language not in _BY_REFERENCE
             if not (is_copied or keeping.only_reads(callee, position, depth)):
                 is_iterator = items[k].text.endswith(".begin")
-                yield Use(line) if is_iterator else Use(line, f"passes it to {callee}")
+                is_lent = callee.endswith("!") or self._is_first_of_a_bare_call(group, k)
+                yield Use(line) if is_iterator else Use(line, f"passes it to {callee}", is_lent)
         elif last == "return" and self._returns_a_reference(group):
             yield Use(line, "lends it")
         elif (
@@ -240,6 +244,16 @@ class Uses:
             is_constant = last in ASSIGNS and "const" in before and self._language in _BY_REFERENCE
             if not is_constant and last not in ("sizeof", "...", "#"):
                 yield Use(line, "hands it on")
+
+    def _is_first_of_a_bare_call(self, group: Group, k: int) -> bool:
+        """As in ``refine(t, 8);``, whose result nothing takes."""
+        if k or group.text != "(":
+            return False
+        outer, n = self._outer[id(group)]
+        before = [
+            item.text for item in outer.items[max(n - 2, 0) : n - 1] if item.line == group.line
+        ]
+        return outer.text not in ("(", "[") and before in ([], [";"], ["{"], ["("], ["call"])
 
     def _words(self, text: str) -> list[str]:
         return _words(text.lower() if self._language == "fortran" else text)
