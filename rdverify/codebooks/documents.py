@@ -11,6 +11,8 @@ from typing import Any
 from rdverify.codebooks.candidates import Candidate, Origin, with_its_rows
 from rdverify.codebooks.code.keeping import not_known_to_keep
 from rdverify.codebooks.literals import is_number, number
+from rdverify.codebooks.text.shapes import is_sorted, tell_tables_apart
+from rdverify.codebooks.text.words import LEVELS
 from rdverify.errors import InputError
 
 # Version 2 is version 1 with a block.
@@ -149,12 +151,28 @@ class _Reader:
         if isinstance(node, dict):
             for key, value in node.items():
                 yield from self.arrays(value, f"{path}.{key}" if path else key)
+            yield from self.arrays(_headed_rows(node), path)
         elif isinstance(node, list) and node and all(isinstance(item, dict) for item in node):
-            for key in dict.fromkeys(key for item in node for key in item):  # each is a column
-                column = [item.get(key) for item in node]
-                yield from self.arrays(column, f"{path}.{key}" if path else key)
+            yield from self._columns(node, path)
         elif isinstance(node, list):
             yield from self._list(node, path)
+
+    def _columns(self, records: list[dict[str, Any]], path: str) -> Iterator[Candidate]:
+        """Where one of them tells several tables apart, each of those is an array too."""
+        keys = dict.fromkeys(key for record in records for key in record)
+        columns = {key: [record.get(key) for record in records] for key in keys}
+        flat = {k: list(map(str, c)) for k, c in columns.items() if all(map(_is_a_cell, c))}
+        labels = next((cells for cells in flat.values() if tell_tables_apart(cells)), [])
+        for key, column in columns.items():
+            name, cells = f"{path}.{key}" if path else key, flat.get(key, [])
+            yield from self.arrays(column, name)
+            if cells and cells is not labels and all(map(is_number, cells)):
+                parts: dict[str, list[str]] = {}
+                for label, cell in zip(labels, cells, strict=False):
+                    parts.setdefault(label, []).append(cell)
+                if parts and not is_sorted(cells) and all(map(is_sorted, parts.values())):
+                    for label, part in parts.items():
+                        yield _table(f"{name}[{label}]", [(cell,) for cell in part], None)
 
     def _list(self, node: list[Any], path: str) -> Iterator[Candidate]:
         cells = [v if isinstance(v, str) else _spelled(v) for v in node]
@@ -185,6 +203,20 @@ class _Reader:
         self._line += self._text.count("\n", self._position, found.start())
         self._position = found.start() + 1
         return self._line
+
+
+def _is_a_cell(value: Any) -> bool:
+    return isinstance(value, str | int)
+
+
+def _headed_rows(node: dict[str, Any]) -> list[dict[str, Any]]:
+    """The records in pandas' ``columns`` and ``data``, if one of several columns holds levels."""
+    match node:
+        case {"columns": [_, _, *_] as titles, "data": [*rows]} if any(
+            LEVELS.fullmatch(str(title)) for title in titles
+        ) and all(isinstance(row, list) and len(row) == len(titles) for row in rows):
+            return [dict(zip(map(str, titles), row, strict=True)) for row in rows]
+    return []
 
 
 def _spelled(value: Any) -> str:

@@ -37,7 +37,7 @@ from rdverify.symbolic.numbers import Number
 # A fraction or a sign next to another entry. Most files have none, and are not parsed at all.
 _MAY_HOLD_ONE = re.compile(
     rb"(?:\.\d+|\d\.|-\d+)\w*+[\s,;)\"]+(?:#.*|//.*|/\*.*|[\s,;\"(-]|[\w.:]+\()*+[+.]?[\dA-Z]"
-    rb"|[,\[{(]\s*-[A-Z]|(?:\d,\s*){6}|\d\.\d+\s*[*/].*,|\0"
+    rb"|[,\[{(]\s*-[A-Z]|(?:\d,\s*){6}|\d\.\d+\s*[*/].*,|\* *-\d\.\d|\0"
 )
 _SAYS_SO = re.compile(r"level|centroid|code_?book|lloyd|quant", re.I)
 _LINES_ABOVE = 8

@@ -144,3 +144,34 @@ def test_binary_codes_are_not_taken_for_decimals(read):
     with pytest.raises(InputError, match="decimal marks or separators"):
         read(text)
     assert read("level,code\n" + text) == [[level] for level in GRID]
+
+
+STACKED = [(1, -0.8), (1, 0.8), (2, -1.5), (2, -0.4), (2, 0.4), (2, 1.5)]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "bits,level\n1,0.8\n2,0.4\n2,1.5",
+        "| bits | level |\n|--|--|\n| 1 | -0.8 |\n| | 0.8 |\n| 2 | -1.5 |\n| | 1.5 |",
+    ],
+)
+def test_stacked_halves_and_labels_that_are_written_once_are_several_tables(read, text):
+    with pytest.raises(InputError, match="several tables"):
+        read(text)
+
+
+def test_records_of_several_tables_are_not_joined(read):
+    text = json.dumps([{"bits": bits, "level": level} for bits, level in STACKED])
+    with pytest.raises(InputError, match=r"level\[1\], level\[2\]"):
+        read(text)
+    assert (read(text, "level[2]"), len(read(text, "level"))) == (LEVELS, 6)
+
+
+def test_levels_beside_weights_in_a_split_frame_are_not_vectors(read):
+    rows = [[-1.5, 0.2], [-0.4, 0.3], [0.4, 0.3], [1.5, 0.2]]
+    text = json.dumps({"columns": ["level", "p"], "index": [0, 1, 2, 3], "data": rows})
+    with pytest.raises(InputError, match="--name"):
+        read(text)
+    assert read(text, "level") == LEVELS
+    assert len(read(text.replace('"level", "p"', '"x", "y"'))[0]) == 2

@@ -159,3 +159,19 @@ def test_a_list_that_is_no_attempt_raises_no_alarm(found, above, name, values):
 
 def test_round_numbers_that_are_called_fp4_are_held_to_it(found):
     assert found(c_array(mistyped(E2M1, 7, 5), "FP4"))[0].status == "fails"
+
+
+@pytest.mark.parametrize(
+    ("suffix", "code"),
+    [("py", "def f(s):\n return [ROW]"), ("rs", "fn f(s: f32) -> Vec<f32> { vec![ROW] }")],
+)
+@pytest.mark.parametrize("entry", ["{} / s", "s * {}", "{} / sqrt(s)"])
+def test_a_factor_on_each_entry_is_an_unknown_factor(tmp_path, suffix, code, entry):
+    path, row = tmp_path / f"t.{suffix}", ", ".join(map(entry.format, (-1.51, -0.453, 0.453, 1.51)))
+    path.write_text(code.replace("ROW", row))
+    (found,) = audit_paths(path).tables
+    assert (found.status, found.what.endswith("before its factor")) == ("passes", True)
+    with pytest.raises(InputError, match="factor is not a constant"):
+        audit(path)
+    path.write_text(code.replace("ROW", row.replace("s", "t", 1)))
+    assert not audit_paths(path).tables

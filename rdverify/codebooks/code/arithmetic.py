@@ -3,7 +3,7 @@
 import ast
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
@@ -51,6 +51,24 @@ class Constants:
             return self._value(node, [_MOST_STEPS])
         except (ZeroDivisionError, RecursionError):
             raise NotConstantError from None
+
+    def before_factor(self, entries: Iterable[ast.expr]) -> list[Fraction]:
+        """The numbers in ``-1.51 / s, -0.453 / s, ...``, if they are symmetric and s is unknown."""
+        values, factors = [], set()
+        for entry in entries:
+            if isinstance(entry, ast.BinOp) and isinstance(entry.op, ast.Mult | ast.Div):
+                own, factor = entry.left, entry.right
+                if isinstance(entry.op, ast.Mult) and isinstance(own, ast.Name):
+                    own, factor = factor, own
+                factors.add((type(entry.op), ast.dump(factor)))
+            elif getattr(own := entry, "value", None) != 0:
+                return []
+            try:
+                values.append(Fraction(self.value(own)))
+            except NotConstantError:
+                return []
+        is_symmetric = sorted(values) == sorted(-value for value in values)
+        return values if is_symmetric and len(factors) == 1 and len(set(values)) > 3 else []
 
     def _value(self, node: ast.expr, steps: list[int]) -> Scalar:
         steps[0] -= 1

@@ -186,7 +186,7 @@ class _Reader:
         if run and not is_index and len(run.rows) >= fewest:
             fault = run.fault or self._size_fault(sizes, run.rows)
             lines = group.line, group.last_line or group.line
-            yield place.with_fault(fault).table(run.rows, lines, is_call)
+            yield place.with_fault(fault).times(run.factor).table(run.rows, lines, is_call)
         if not run or run.fault:
             joins = callee == "c" if group.text == "(" else group.text == "[" and self.brackets_join
             is_joined = joins and any(item.text not in ",;[(" for item in group.items)

@@ -219,6 +219,8 @@ class _Reader:
     ) -> Iterator[Candidate]:
         lines, is_call = (node.lineno, node.end_lineno or node.lineno), isinstance(node, ast.Call)
         values, fault = self._values(items)
+        if fault and (unscaled := self.constants.before_factor(items)):
+            values, fault, place = unscaled, None, place.times(None)
         if values and (not fault or 2 * len(values) >= len(items) > 1):
             yield place.with_fault(fault).table([[value] for value in values], lines, is_call)
             if not fault:

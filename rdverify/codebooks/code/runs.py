@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from itertools import groupby, pairwise
 
 from rdverify.codebooks.candidates import Value
-from rdverify.codebooks.code.arithmetic import Constants
+from rdverify.codebooks.code.arithmetic import Constants, NotConstantError
 from rdverify.codebooks.code.found import ELIDED, MISSING_COMMA, not_a_number
-from rdverify.codebooks.code.statements import text_of, value_of
+from rdverify.codebooks.code.statements import expression, text_of, value_of
 from rdverify.codebooks.code.tokens import Group, Item, Token, is_word
 
 _OPENS = re.compile(r"[A-Z_\d]*(?:BEGIN|START)[A-Z_\d]*")
@@ -17,8 +17,11 @@ _CLOSES = re.compile(r"[A-Z_\d]*(?:END|STOP)[A-Z_\d]*")
 
 @dataclass(frozen=True)
 class Run:
+    """A `factor` of None is one that each entry has, and that is not a constant."""
+
     rows: list[list[Value]]
     fault: str | None
+    factor: int | None = 1
 
 
 def _split(items: Sequence[Item], separator: str) -> list[list[Item]]:
@@ -54,6 +57,8 @@ def run_in(group: Group, constants: Constants) -> Run | None:
                 text = text_of(element)
                 faults.append(ELIDED if text in ("...", "…") else not_a_number(text))
     count = sum(map(len, rows))
+    if len(faults) > 3 and (unscaled := _before_factor(group, constants)):
+        return Run([[value] for value in unscaled], None, None)
     if not count or (faults and (count < len(faults) and MISSING_COMMA not in faults)):
         return None
     if any(a.text == b.text == "," for a, b in pairwise(group.items)):
@@ -62,6 +67,15 @@ def run_in(group: Group, constants: Constants) -> Run | None:
         faults.insert(0, f"its {group.text!r} is never closed, so it may be cut short")
     flat: list[list[Value]] = [[value] for row in rows for value in row]
     return Run(flat if len(rows) == 1 or faults else rows, faults[0] if faults else None)
+
+
+def _before_factor(group: Group, constants: Constants) -> Sequence[Value]:
+    if group.last_line is None or any(item.text[:1] in "#;" for item in group.items):
+        return []
+    try:
+        return constants.before_factor(map(expression, _split(group.items, ",")))
+    except NotConstantError:
+        return []
 
 
 def _value(element: list[Item], constants: Constants) -> Value | list[Value] | None:

@@ -1,7 +1,6 @@
 """Layouts in which a header says what each column is."""
 
 import re
-from itertools import groupby
 
 from rdverify.codebooks.candidates import Candidate, choose
 from rdverify.codebooks.literals import is_number
@@ -155,8 +154,7 @@ class _Columns:
         if shapes.is_sorted(self.cells[k]):
             return
         for n, cells in enumerate(self.cells):
-            runs = [len(list(run)) for _, run in groupby(cells)]
-            is_grouped = n != k and len(runs) == len(set(cells)) > 1 and min(runs) > 1
+            is_grouped = n != k and shapes.tell_tables_apart(cells)
             if is_grouped or (n in self.indices and n != k and len(set(cells)) < len(cells)):
                 raise InputError(
                     f"its column {self.names[n]!r} repeats, so it may hold several tables; if it "

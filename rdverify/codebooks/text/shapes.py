@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import accumulate, groupby, pairwise
 
 from rdverify.codebooks.literals import approximate, is_index
 
@@ -58,6 +58,13 @@ def counts_rows(cells: Cells) -> bool:
 
 def counts_in_order(cells: Cells) -> bool:
     return any(all(c == str(k) for k, c in enumerate(cells, start)) for start in (0, 1))
+
+
+def tell_tables_apart(labels: Cells) -> bool:
+    """Each label has one run of rows, and a blank continues it. The first may be one row."""
+    filled = list(accumulate(labels, lambda above, label: label or above))
+    runs = [len(list(run)) for _, run in groupby(filled)]
+    return len(runs) == len(set(filled)) > 1 and min(runs[1:]) > 1
 
 
 def are_codes_beside(cells: Cells, others: Cells) -> bool:
