@@ -53,7 +53,7 @@ class Constants:
             raise NotConstantError from None
 
     def before_factor(self, entries: Iterable[ast.expr]) -> list[Fraction]:
-        """The numbers in ``-1.51 / s, -0.453 / s, ...``, if they are symmetric and s is unknown."""
+        """The numbers in ``-1.51 / s, -0.453 / s, ...``, with s unknown, if most come in pairs."""
         values, factors = [], set()
         for entry in entries:
             if isinstance(entry, ast.BinOp) and isinstance(entry.op, ast.Mult | ast.Div):
@@ -67,8 +67,8 @@ class Constants:
                 values.append(Fraction(self.value(own)))
             except NotConstantError:
                 return []
-        is_symmetric = sorted(values) == sorted(-value for value in values)
-        return values if is_symmetric and len(factors) == 1 and len(set(values)) > 3 else []
+        paired = len(set(values) & {-value for value in values})
+        return values if len(factors) == 1 and paired > max(3, len(values) / 2) else []
 
     def _value(self, node: ast.expr, steps: list[int]) -> Scalar:
         steps[0] -= 1

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from itertools import accumulate, groupby, pairwise
+from itertools import groupby, pairwise
 
 from rdverify.codebooks.literals import approximate, is_index
 
@@ -62,7 +62,9 @@ def counts_in_order(cells: Cells) -> bool:
 
 def tell_tables_apart(labels: Cells) -> bool:
     """Each label has one run of rows, and a blank continues it. The first may be one row."""
-    filled = list(accumulate(labels, lambda above, label: label or above))
+    filled = list[str]()
+    for label in labels:
+        filled.append(label or "".join(filled[-1:]))
     runs = [len(list(run)) for _, run in groupby(filled)]
     return len(runs) == len(set(filled)) > 1 and min(runs[1:]) > 1
 
