@@ -4,6 +4,7 @@ import math
 import random
 from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
+from functools import lru_cache
 from itertools import islice, product, zip_longest
 
 import sympy as sp
@@ -76,14 +77,15 @@ def satisfies(region: Region, point: Values) -> bool:
     return all(sign_at(fact, point) > 0 for fact in region.facts)
 
 
-def values_in(span: Range) -> list[Expr]:
+@lru_cache(maxsize=256)
+def values_in(span: Range) -> tuple[Expr, ...]:
     inner = span.inner_point()
     near = [sign * step for step in _STEPS for sign in (1, -1)]
     for end, side in ((span.lower, 1), (span.upper, -1)):
         if end.is_Rational:
             near += [end + side * step for step in _STEPS]
             near += [end + (inner - end) / parts for parts in (2, 10, 1000)]
-    return [value for value in dict.fromkeys([inner, *near]) if span.surrounds(value)]
+    return tuple(value for value in dict.fromkeys([inner, *near]) if span.surrounds(value))
 
 
 def roundings(point: Fraction) -> list[Expr]:
