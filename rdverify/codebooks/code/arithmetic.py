@@ -3,7 +3,7 @@
 import ast
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
@@ -51,6 +51,24 @@ class Constants:
             return self._value(node, [_MOST_STEPS])
         except (ZeroDivisionError, RecursionError):
             raise NotConstantError from None
+
+    def before_factor(self, entries: Iterable[ast.expr]) -> list[Fraction]:
+        """The numbers in ``-1.51 / s, -0.453 / s, ...``, with s unknown, if most come in pairs."""
+        values, factors = [], set()
+        for entry in entries:
+            if isinstance(entry, ast.BinOp) and isinstance(entry.op, ast.Mult | ast.Div):
+                own, factor = entry.left, entry.right
+                if isinstance(entry.op, ast.Mult) and isinstance(own, ast.Name):
+                    own, factor = factor, own
+                factors.add((type(entry.op), ast.dump(factor)))
+            elif getattr(own := entry, "value", None) != 0:
+                return []
+            try:
+                values.append(Fraction(self.value(own)))
+            except NotConstantError:
+                return []
+        paired = len(set(values) & {-value for value in values})
+        return values if len(factors) == 1 and paired > max(3, len(values) / 2) else []
 
     def _value(self, node: ast.expr, steps: list[int]) -> Scalar:
         steps[0] -= 1
