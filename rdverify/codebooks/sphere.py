@@ -52,7 +52,7 @@ def nearest_sphere(table: Floats, is_thresholds: bool = False) -> SphereFit | No
     if not scale > USUAL[-1] ** -0.5 * 0.98 or _is_gaussian(table):
         return None
     free = _misses(table / scale, gaussian)[1]
-    if size > 3 and free > 1.5 * _misses(even / _ratio(even, gaussian), gaussian)[1]:
+    if size > 3 and free > 1.5 * _misses(even / _ratio(even, gaussian), gaussian)[1] + size / 32:
         return None  # each sphere's table lies between the even one and the Gaussian's
     fits = []
     for dimension, is_standard in _candidates(table, scale, is_thresholds):
@@ -109,8 +109,7 @@ def _candidates(table: Floats, scale: float, is_thresholds: bool) -> Iterator[tu
             # A table that is rounded, or not quite converged, does not tell d from its neighbours.
             is_usual = estimate > 256 or abs(estimate - _usual(estimate)) < 0.5 + estimate / 100
             dimension = _usual(estimate) if is_usual else max(round(estimate), USUAL[0])
-        few = range(USUAL[0], 8) if dimension <= 8 else ()  # these hardly differ in scale
-        yield from ((d, False) for d in sorted({dimension, _usual(dimension), *few}))
+        yield from ((d, False) for d in sorted({dimension, _usual(dimension)}))
     if 0.55 < scale < 1.1 and len(table) > 3 and np.allclose(table, -table[::-1], atol=1e-3):
         # At sigma 1 the top level rises with the dimension, to the Gaussian's.
         place = bisect_left(USUAL, table[-1], key=lambda d: shape(d)[-1])

@@ -9,7 +9,7 @@ from rdverify import audit, audit_paths, design, lloyd_max
 from rdverify.codebooks import scalar
 from rdverify.model.sources import find_source
 from rdverify.scalar.newton import refined
-from tests.effort import some
+from tests.effort import some, thorough_only
 
 CUSP, EXPONENTIAL = "generalized-gaussian(0.5)", "density(exp(-x), 0, inf)"
 
@@ -92,6 +92,14 @@ def test_a_search_tells_the_sphere_s_tables_from_the_gaussian_s(found, count, di
         assert f"unit vector of {dimension}" in table.what
     table = found(design(count).levels / dimension**0.5, says)
     assert (table.status, "gaussian" in table.what) == ("passes", True)
+
+
+@thorough_only
+@pytest.mark.parametrize("dimension", [4, 5, 6, 12, 28, 100])
+@pytest.mark.parametrize("count", [32, 256])
+def test_large_tables_in_any_dimension_raise_no_alarm(found, count, dimension):
+    table = found(on_the_sphere(count, dimension).levels, "Lloyd-Max for N(0, 1/d)")
+    assert (table.status, table.what.split()[-1]) == ("passes", str(dimension))
 
 
 def test_a_search_finds_a_slip_in_the_sphere_s_table(found):
