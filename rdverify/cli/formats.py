@@ -61,6 +61,13 @@ class FormatOptions:
             raise InputError("name a scheme, or define a format with --grid, but not both")
         return chosen
 
+    def for_rotated(self) -> dict[str, Any]:
+        """The grid as the table of `rotated`. A saved design says which sigma it is for."""
+        if self._read is None:
+            return {}
+        grid, saved = self._read
+        return {"grid": grid} | ({"grid_sigma": saved["sigma"]} if "sigma" in saved else {})
+
     def own(self) -> "list[Format]":
         return [] if self._read is None else [self._read[0]]
 

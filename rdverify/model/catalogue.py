@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from rdverify.model.formats.format import Format
 
 SHANNON, RATE_DISTORTION = BOUNDS = "shannon", "rate-distortion"
+ROTATED = "rotated"
 
 _BITS = Parameter("b", lower=1, upper=1024, default=8, alias="bits", integer=True)
 _RATIO = Parameter("rho", upper=1, alias="ratio")
@@ -93,10 +94,12 @@ def resolve(scheme: "str | Scheme | Format") -> "str | Scheme | Format":
         return scheme
     if not isinstance(scheme, str):
         raise InputError(f"a scheme is a name or a Scheme, not {type(scheme).__name__}")
+    if scheme == ROTATED:
+        return scheme
     if scheme in NAMED:
         return named_format(scheme)
     if ":" not in scheme and not scheme.endswith(".py"):
-        raise unknown_name("scheme", scheme, [*BUILT_IN, *BOUNDS, *NAMED])
+        raise unknown_name("scheme", scheme, [*BUILT_IN, *BOUNDS, ROTATED, *NAMED])
     found = load_object(scheme)
     if not isinstance(found, Scheme | Format):
         raise InputError(f"{scheme} is a {type(found).__name__}, not a Scheme")
@@ -126,6 +129,8 @@ def find_scheme(scheme: "str | Scheme | Format", /, **parameters: Number | None)
         )
     if found in BOUNDS:
         raise InputError(f"{found} is a bound, not a quantizer: it has no cells")
+    if found == ROTATED:
+        raise InputError(f"{ROTATED} works on whole vectors: only table, check and measure have it")
     build = BUILT_IN[found]
     shape = {name: given.pop(name) for name in inspect.signature(build).parameters & given.keys()}
     return build(**shape).fix(**given)

@@ -9,7 +9,7 @@ import sympy as sp
 
 from rdverify.boundary import public
 from rdverify.errors import InputError
-from rdverify.model.catalogue import RATE_DISTORTION, SHANNON, find_scheme, resolve
+from rdverify.model.catalogue import RATE_DISTORTION, ROTATED, SHANNON, find_scheme, resolve
 from rdverify.model.scheme import Scheme
 from rdverify.model.source import Source
 from rdverify.model.sources import find_source
@@ -56,6 +56,7 @@ def table(
 
     A format takes the options of `Format` as keywords, with several sizes for `block`, and `grid`
     stands in place of a name. With a format, or several schemes or sigmas, each row names its own.
+    ``"rotated"`` takes `dim`, `bits` or `grid`, and `scaling`.
 
     ``"rate-distortion"`` gives the source's R(D) between two bounds, and `true_gap` adds each
     row's distance from it.
@@ -93,12 +94,13 @@ def table(
     def tabulate(one: str | Scheme, scale: Expr, own: Mapping[str, Any]) -> Table:
         return _of_scheme(one, name, values, density, scale, digits, all_roots, progress, own)
 
-    with_cells = [one for one in schemes if isinstance(one, str | Scheme)]
+    with_cells = [one for one in schemes if isinstance(one, str | Scheme) and one != ROTATED]
     if with_cells and len(schemes) == len(sigmas) == 1:
         return tabulate(with_cells[0], sigmas[0], options)
     if (name or all_roots) and not with_cells:
-        raise InputError(f"a format has no free parameter, so it takes no {name or 'all_roots'}")
-    from rdverify.tables.formats.compare import compare as compare_schemes
+        what = ROTATED if ROTATED in schemes else "a format"
+        raise InputError(f"{what} has no free parameter, so it takes no {name or 'all_roots'}")
+    from rdverify.tables.compare import compare as compare_schemes
 
     return compare_schemes(schemes, sigmas, density, digits, options, tabulate, progress)
 
@@ -113,7 +115,7 @@ def _schemes(given: Any, options: dict[str, Any]) -> "list[str | Scheme | Format
     """The option `grid` adds a format, unless a scheme is given that may have such a parameter."""
     listed = given if isinstance(given, list | tuple) else [] if given is None else [given]
     schemes = [resolve(one) for one in listed]
-    if "grid" in options and not any(isinstance(one, Scheme) for one in schemes):
+    if "grid" in options and not any(isinstance(one, Scheme) or one == ROTATED for one in schemes):
         from rdverify.model.formats.format import Format
 
         schemes.append(Format("custom", options.pop("grid")))

@@ -13,12 +13,14 @@ def table(
     *,
     context: typer.Context,
     schemes: list[str] | None = argument(
-        "[SCHEME...]", f"{options.SCHEME_HELP} {FORMAT_HELP} Bounds: shannon, rate-distortion."
+        "[SCHEME...]",
+        f"{options.SCHEME_HELP} Also rotated. {FORMAT_HELP} Bounds: shannon, rate-distortion.",
     ),
     beta: str | None = option("--beta --at V", "Values of the scheme's free parameter."),
     distortion: str | None = option("--distortion V", "Solve for these mean squared errors."),
     rate: str | None = option("--rate V", "Solve for these rates, in bits."),
     ratio: str | None = option("--ratio V", "random-k: shares kept."),
+    dim: str | None = option("--dim V", "rotated: values turned together (default 128), or inf."),
     digits: int = options.DIGITS,
     all_roots: bool = option("--all-roots", "Give every solution, not only the best.", False),
     true_gap: bool = option("--true-gap", "Add the gaps to the true R(D), with bounds.", False),
@@ -35,8 +37,11 @@ def table(
     """
     if ratio is not None and (schemes != ["random-k"] or beta is not None):
         raise InputError("--ratio is random-k's parameter; other schemes take --beta")
-    chosen, parameters = formats.schemes(schemes or (), given), formats.parameters(given)
-    source, sigma = formats.setting(context, source, sigma)
+    chosen, parameters = formats.schemes(schemes or (), given), formats.parameters(given, dim=dim)
+    if "rotated" in chosen:
+        chosen, parameters = [*given.schemes(schemes)], formats.for_rotated() | parameters
+    else:
+        source, sigma = formats.setting(context, source, sigma)
     if "beta" in parameters:  # as a keyword it would mean the free parameter
         from rdverify.model.catalogue import find_scheme
         from rdverify.model.formats.named import NAMED

@@ -5,13 +5,15 @@ from dataclasses import dataclass, fields
 
 from rdverify.model.sources import find_source
 from rdverify.output.document import Block, Column, Grid, Paragraph
-from rdverify.tables.formats.rows import CERTIFIED, QUANTITIES, ComparedRow
+from rdverify.tables.formats.rows import CERTIFIED, ComparedRow
 from rdverify.tables.result import Table
 
 _TITLES = {
     "snr_db": "SNR (dB)",
     "mean_absolute_error": "mean abs. error",
     "distortion_standard_error": "std. error",
+    "distortion_lower": "from",
+    "distortion_upper": "to",
     "gap_bits": "gap (bits)",
     "gap_db": "gap (dB)",
 }
@@ -19,6 +21,8 @@ _ERRORS = (
     "stored_bits",
     "distortion",
     "distortion_standard_error",
+    "distortion_lower",
+    "distortion_upper",
     "snr_db",
     "mean_absolute_error",
 )
@@ -34,7 +38,7 @@ class Comparison(Table):
 
     @property
     def exit_code(self) -> int:
-        return 3 if any(map(uncertified, self.rows)) else 0
+        return 3 if any(row.uncertified for row in self.rows) else 0
 
     def _blocks(self) -> Sequence[Block]:
         several = len({row.sigma for row in self.rows}) > 1
@@ -52,19 +56,15 @@ class Comparison(Table):
         ]
 
     def _grid(self) -> Grid:
-        return self._columns([field.name for field in fields(ComparedRow)])
+        return self._columns([*{field.name: None for row in self.rows for field in fields(row)}])
 
     def _filled(self, keys: Sequence[str]) -> list[str]:
-        return [key for key in keys if any(getattr(row, key) is not None for row in self.rows)]
+        return [
+            key for key in keys if any(getattr(row, key, None) is not None for row in self.rows)
+        ]
 
     def _columns(self, keys: Sequence[str]) -> Grid:
         is_exact = find_source(self.source).entropy_power == 1
         titles = _TITLES | {"shannon_rate": "Shannon rate" if is_exact else "lower bound"}
         columns = [Column(key, titles.get(key)) for key in keys]
-        return Grid(columns, [[getattr(row, key) for key in keys] for row in self.rows])
-
-
-def uncertified(row: ComparedRow) -> list[str]:
-    """The values that a format's row should have, and that no precision could round."""
-    is_due = row.stored_bits is not None and row.method == CERTIFIED
-    return [key for key in QUANTITIES if is_due and getattr(row, key) is None]
+        return Grid(columns, [[getattr(row, key, None) for key in keys] for row in self.rows])

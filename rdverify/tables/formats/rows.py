@@ -58,6 +58,12 @@ class ComparedRow:
     method: str = CERTIFIED
     distortion_standard_error: float | None = None
 
+    @property
+    def uncertified(self) -> list[str]:
+        """The values that a format's row should have, and that no precision could round."""
+        is_due = self.stored_bits is not None and self.method == CERTIFIED
+        return [key for key in QUANTITIES if is_due and getattr(self, key) is None]
+
 
 def certified_row(format: Format, source: Source, sigma: Expr, digits: int) -> ComparedRow:
     """Precision rises until each enclosure rounds one way only. A value that never does is None."""

@@ -5,15 +5,17 @@ from typing import Any
 
 from rdverify.engine.formats.confirmed import check_sigma, idealisation, obstacle
 from rdverify.errors import InputError, unknown_name
-from rdverify.model.catalogue import SHANNON, parameter_names
+from rdverify.model import rotated
+from rdverify.model.catalogue import ROTATED, SHANNON, parameter_names
 from rdverify.model.formats.format import OPTIONS, Format
 from rdverify.model.formats.words import block_sizes, description, title
+from rdverify.model.rotated import Rotated
 from rdverify.model.scheme import Scheme
 from rdverify.model.source import Source
 from rdverify.output.progress import Progress
 from rdverify.symbolic.numbers import show
 from rdverify.symbolic.symbols import Expr
-from rdverify.tables.formats.comparison import Comparison, uncertified
+from rdverify.tables.formats.comparison import Comparison
 from rdverify.tables.formats.rows import SAMPLES, ComparedRow, certified_row, sampled_row
 from rdverify.tables.result import Table
 
@@ -45,6 +47,12 @@ def compare(
             rows.append(row)
             is_ideal = scheme._has_wide_scale and not obstacle(scheme, source, sigma)
             formats.append(f"{row.scheme}: {description(scheme)}{', unrounded' * is_ideal}.")
+        elif isinstance(scheme, Rotated):
+            from rdverify.tables.rotated import rows as of_rotated
+
+            row, remarks = of_rotated.rotated_row(scheme, source, sigma, digits)
+            rows.append(row)
+            formats.append(of_rotated.description(scheme))
         else:
             found = tabulate(scheme, sigma, _own(scheme, parameters))
             rows += [
@@ -70,6 +78,8 @@ def compare(
 def _takes(scheme: str | Scheme | Format) -> set[str]:
     if isinstance(scheme, Format):
         return set(OPTIONS)
+    if scheme == ROTATED:
+        return set(rotated.OPTIONS)
     return set() if scheme == SHANNON else parameter_names(scheme)
 
 
@@ -82,25 +92,36 @@ def _jobs(
     sigmas: Sequence[Expr],
     digits: int,
     parameters: Mapping[str, Any],
-) -> list[tuple[str | Scheme | Format, Expr]]:
+) -> list[tuple[str | Scheme | Format | Rotated, Expr]]:
     """Every combination, checked before any is worked on."""
     formats = sum(isinstance(scheme, Format) for scheme in schemes)
     sizes = block_sizes(parameters["block"]) if formats and "block" in parameters else [None]
-    if (len(schemes) + formats * (len(sizes) - 1)) * len(sigmas) > MAX_COMBINATIONS:
+    turned: list[Rotated] = []
+    if ROTATED in schemes:
+        from rdverify.tables.rotated.rows import variants as rotated_variants
+
+        own, parameters = _own(ROTATED, parameters), dict(parameters)
+        if formats and "scaling" in own:  # they share no rule
+            del (parameters if own["scaling"] in rotated.SCALINGS else own)["scaling"]
+        turned = rotated_variants(own)
+    if (len(schemes) + len(turned[1:]) + formats * (len(sizes) - 1)) * len(
+        sigmas
+    ) > MAX_COMBINATIONS:
         raise InputError(
             f"schemes times blocks times sigmas is past the limit of {MAX_COMBINATIONS:,}"
         )
-    if formats and digits > MAX_FORMAT_DIGITS:
-        raise InputError(f"for a format, digits must be from 1 to {MAX_FORMAT_DIGITS}")
-    for sigma in sigmas if formats else ():
+    if (formats or turned) and digits > MAX_FORMAT_DIGITS:
+        what = "a format" if formats else ROTATED
+        raise InputError(f"for {what}, digits must be from 1 to {MAX_FORMAT_DIGITS}")
+    for sigma in sigmas if formats or turned else ():
         check_sigma(sigma)
-    variants: list[str | Scheme | Format] = []
+    variants: list[str | Scheme | Format | Rotated] = []
     for scheme in schemes:
         if isinstance(scheme, Format):
             own = _own(scheme, parameters)
             variants += [scheme.replace(**own | {"block": size}) for size in sizes]
         else:
-            variants.append(scheme)
+            variants += turned if scheme == ROTATED else [scheme]
     return [(variant, sigma) for variant in variants for sigma in sigmas]
 
 
@@ -115,7 +136,7 @@ def _format_row(
         return sampled_row(format, source, sigma, digits), [note]
     row = certified_row(format, source, sigma, digits)
     notes = list(filter(None, [idealisation(format)]))
-    if missing := uncertified(row):
+    if missing := row.uncertified:
         notes.append(
             f"{title(format)} at sigma = {row.sigma}: {', '.join(missing)} left empty, as too "
             "close to 0 or to a rounding tie to certify"
