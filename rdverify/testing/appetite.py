@@ -32,7 +32,7 @@ def find_appetite(
     block = contract.block or 1
     lengths = [math.lcm(n, block) for n in _ROUND_LENGTHS]
     lengths = [n for n in lengths if n <= 1 << 20] + [2 * block] * (block > 1)
-    for tried in _in_turn(dtypes, may_substitute):
+    for tried in in_turn(dtypes, may_substitute):
         for subject.row in (None, -1, *[block] * (block > 1)):
             for length in lengths if contract.may_need_whole_blocks else lengths[:1]:
                 trials = [Trial(subject, contract.in_dtype(kind), kind) for kind in tried]
@@ -42,7 +42,7 @@ def find_appetite(
     return Appetite(dtypes)
 
 
-def _in_turn(dtypes: Sequence[Any], may_substitute: bool) -> Iterator[Sequence[Any]]:
+def in_turn(dtypes: Sequence[Any], may_substitute: bool) -> Iterator[Sequence[Any]]:
     """The others are made only if they are needed, since bfloat16 is slow to load."""
     yield dtypes
     if may_substitute:
@@ -54,14 +54,11 @@ def _described(taken: list[Trial], wanted: Sequence[Any], length: int) -> Appeti
     subject, contract, notes = trial.subject, trial.contract, []
     for kind in (kind for kind in wanted if kind not in dtypes):
         cause = _refusal(Trial(subject, contract.in_dtype(kind), kind), length)
-        names = " and ".join(kind.name for kind in dtypes)
-        notes.append(f"It does not take {kind.name} ({cause}), so it is checked in {names}.")
+        notes.append(refused_note(kind, cause, dtypes))
     if subject.row == -1 and (contract.block or 1) > 1 and not _is_right(trial, length):
         subject.row = contract.block  # it may have one scale for each row
         subject.row = subject.row if _is_right(trial, length) else -1
-    if subject.row is not None:
-        shape = "one row" if subject.row < 0 else f"rows of {subject.row}"
-        notes.append(f"It takes only 2-D input, so each vector is given as {shape}.")
+    notes += row_note(subject)
     multiple = max(subject.row or 1, 1)
     if multiple == 1 and contract.may_need_whole_blocks and _refusal(trial, length + 1):
         divisors = (n for n in range(2, length + 1) if length % n == 0)
@@ -70,6 +67,18 @@ def _described(taken: list[Trial], wanted: Sequence[Any], length: int) -> Appeti
     if multiple > 1:
         notes.append(f"It takes only whole blocks of {multiple}, so other lengths are not checked.")
     return Appetite(dtypes, multiple, notes)
+
+
+def refused_note(dtype: Any, cause: str, taken: Sequence[Any]) -> str:
+    names = " and ".join(kind.name for kind in taken)
+    return f"It does not take {dtype.name} ({cause}), so it is checked in {names}."
+
+
+def row_note(subject: Subject) -> list[str]:
+    if subject.row is None:
+        return []
+    shape = "one row" if subject.row < 0 else f"rows of {subject.row}"
+    return [f"It takes only 2-D input, so each vector is given as {shape}."]
 
 
 def _ordinary(trial: Trial, length: int) -> Any:

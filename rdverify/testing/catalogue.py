@@ -5,7 +5,7 @@ from fractions import Fraction
 from typing import Any
 
 from rdverify.errors import InputError, unknown_name
-from rdverify.model.catalogue import BUILT_IN, SHANNON, find_scheme, resolve
+from rdverify.model.catalogue import BUILT_IN, ROTATED, SHANNON, find_scheme, resolve
 from rdverify.model.formats.format import Format
 from rdverify.model.formats.named import NAMED
 from rdverify.model.formats.words import title, with_options
@@ -44,7 +44,7 @@ def _contract(
     if isinstance(scheme, str):
         if scheme in COMPRESSORS and not (scheme in BUILT_IN and given.keys() & {"beta", "scale"}):
             return compressor(scheme, source, sigma, given)
-        known = [*dict.fromkeys([*BUILT_IN, *COMPRESSORS, *NAMED])]
+        known = [*dict.fromkeys([*BUILT_IN, *COMPRESSORS, ROTATED, *NAMED])]
         if scheme not in (*known, SHANNON) and ":" not in scheme and not scheme.endswith(".py"):
             raise unknown_name("scheme", scheme, known)
     found = resolve(scheme)

@@ -11,6 +11,7 @@ import numpy as np
 from rdverify.boundary import public
 from rdverify.claims.report import Checked, Report
 from rdverify.errors import InputError
+from rdverify.model.catalogue import ROTATED
 from rdverify.model.formats.format import Format
 from rdverify.model.scheme import Scheme
 from rdverify.output.progress import Progress, no_progress
@@ -20,6 +21,7 @@ from rdverify.testing.catalogue import CUSTOM, contract_for
 from rdverify.testing.generators import seeded_globals
 from rdverify.testing.identify.identity import Identity
 from rdverify.testing.identify.search import identify
+from rdverify.testing.runner import Runner
 from rdverify.testing.settings import Settings
 from rdverify.testing.subject import Hung, Subject
 from rdverify.testing.suite import Suite
@@ -59,7 +61,7 @@ class CheckReport(Report):
 
 @dataclass(frozen=True)
 class _Plan:
-    suite: Suite
+    suite: Runner
     call: Callable[[str], str]
     identified: Identity | None = None
     notes: Sequence[str] = ()
@@ -67,14 +69,10 @@ class _Plan:
     @public
     def run(self, only: str | Sequence[str], progress: Progress) -> CheckReport:
         checked, notes = self.suite.run(only, progress, self.call)
-        contract = self.suite.contract
-        title = (
-            "Check with no scheme"
-            if isinstance(contract, Unknown)
-            else f"Check as {contract.title}"
-        )
         notes = [*self.notes, *notes]
-        return CheckReport(title, tuple(checked), notes=tuple(notes), identified=self.identified)
+        return CheckReport(
+            self.suite.title, tuple(checked), notes=tuple(notes), identified=self.identified
+        )
 
 
 def _plan(quantize: Any, scheme: str | Scheme | Format | None, parameters: dict[str, Any]) -> _Plan:
@@ -84,6 +82,10 @@ def _plan(quantize: Any, scheme: str | Scheme | Format | None, parameters: dict[
     scheme = CUSTOM if scheme is None and "grid" in given else scheme
     call = partial(settings.call, scheme, given)
     subject = Subject(as_quantizer(quantize), settings.timeout)
+    if scheme == ROTATED:
+        from rdverify.testing.rotated.suite import RotatedSuite
+
+        return _Plan(RotatedSuite(subject, settings, given), call)
     if scheme is not None:
         contract = contract_for(scheme, settings.density, settings.scale, given)
         return _Plan(Suite(subject, contract, settings), call)

@@ -57,6 +57,8 @@ class Contract(ABC):
     longest = 256
     telling_length = 64
     reach = 3.0
+    # The largest magnitude drawn, over sigma, where `theory` is to allow for the step that it sets.
+    peak = 0.0
 
     @abstractmethod
     def judge(self, x: Floats, y: Floats, eps: float) -> Doubts | None:

@@ -9,7 +9,6 @@ import numpy as np
 import sympy as sp
 
 from rdverify.engine.cases import derive_cases
-from rdverify.engine.density import density_of
 from rdverify.engine.predictions import as_float
 from rdverify.model.catalogue import PAPER_SCHEMES, find_scheme
 from rdverify.model.scheme import Scheme
@@ -20,6 +19,7 @@ from rdverify.symbolic.symbols import beta
 from rdverify.testing.allowances import moments_of, moved
 from rdverify.testing.chances import Doubts, Rounding
 from rdverify.testing.contract import Contract, Theory, bit_step, require_close, require_no_gain
+from rdverify.testing.laws import law_of
 from rdverify.testing.pieces import TYPED, Pieces, is_rounded
 from rdverify.testing.subject import Fault, Subject
 
@@ -31,7 +31,7 @@ class Fixed(Contract):
 
     def __init__(self, scheme: Scheme, source: Source, sigma: float) -> None:
         self.title, self.sigma = scheme.title, sigma
-        self._scheme, self._source = scheme, source
+        self._scheme, self._source, self._law = scheme, source, law_of(source)
         (case,) = derive_cases(scheme, source)
         self._distortion = as_float(case.distortion)
         acting = Acting(scheme, lambda f: as_float(f.xreplace(scheme.values)), sigma)
@@ -48,6 +48,8 @@ class Fixed(Contract):
             self._shape(index, 1) == self._shape(-1 - index, -1)
             for index in range(len(self._cells))
         )
+        # The centroids of mirror cells are mirror images only if the source is symmetric too.
+        self.is_symmetric &= source.is_symmetric or not any(c.is_mean for c in acting.choices)
         self._pieces = Pieces(acting.pieces, self._values, self.is_symmetric)
         self.is_random = any(len(piece.choices) > 1 for piece in self._pieces.all)
         if any(map(is_rounded, acting.pieces)) or self.is_random:
@@ -132,10 +134,10 @@ class Fixed(Contract):
     @cached_property
     def _moments(self) -> Any:
         centroids = {code: value / self.sigma for code, value in self._values.items()}
-        return moments_of(self._scheme, density_of(self._source), centroids)
+        return moments_of(self._scheme, self._law, centroids)
 
     def theory(self, length: int, eps: float) -> Theory:
-        moments, density, distortion = self._moments, density_of(self._source), self._distortion
+        moments, distortion = self._moments, self._distortion
         shares = dict.fromkeys(self._symbols, 0 * moments.squared)
         for code, share in moments.shares.items():
             if code in self._values or code in shares:
@@ -144,12 +146,19 @@ class Fixed(Contract):
         rounded = 2 * eps * (distortion + distortion**0.5) + moved(moments.squared)
         # A sample mean takes up one value's share of its cell's variance, if the cell has a value.
         gain = sum(variance * min(mass, 1 / length) for mass, variance in moments.cells)
-        step = bit_step(density.tail_point([0.05 / length]), min(self._bits)) if self._bits else 0.0
+        step = (
+            self.slack(np.array(max(self._law.usual_peak(length), self.peak)))
+            if self._bits
+            else 0.0
+        )
         step *= max(1.0, float(np.abs(self._pieces.gains).max()))
         high = distortion + rounded + (TYPED / 2) ** 2 * bool(moments.cells)
         high += step**2 / 3 * sum(p[0] for symbol, p in shares.items() if is_kept[symbol])
         edges = self._edges / self.sigma
-        shifted = eps * (float(np.abs(edges) @ density.pdf(edges)) + self.is_random)
+        near = self._law.floats.within(
+            *(edges + side * eps * np.abs(edges) / 2 for side in (-1, 1))
+        )
+        shifted = float(near[0].sum()) + eps * self.is_random
         hidden = self._kept_below(step)
         ranges = [
             (
@@ -169,8 +178,7 @@ class Fixed(Contract):
             if choice.bits is not None:
                 zero = -choice.level / (choice.gain or 1) / self.sigma
                 ends = np.clip(np.array([a, b]) / self.sigma, zero - step, zero + step)
-                low, high = np.sign(ends) * (0.5 - density_of(self._source).tail(np.abs(ends)))
-                total += (high - low) * choice.chance
+                total += float(self._law.floats.within(*ends)[0]) * choice.chance
         return total
 
     def _name(self, symbol: Hashable) -> str:

@@ -10,7 +10,6 @@ from scipy import special
 
 from rdverify.model.source import Source
 from rdverify.sampling.quantizers import Floats
-from rdverify.testing.allowances import mean_of
 from rdverify.testing.chances import Doubts
 from rdverify.testing.contract import (
     Contract,
@@ -91,7 +90,7 @@ class RandomK(Sparse):
         ways = [(k / length, gain) for k in self._counts(length) for gain in gains]
         low, high = (pick(error(*way) for way in ways) for pick in (min, max))
         expected = min(max(error(float(self.ratio), self.gain), low), high)
-        kurtosis = mean_of(lambda size: size**4, self._density)
+        kurtosis = self._law.mean_of(lambda size: size**4).item()
         variance = max(1.01 * kurtosis * error(*way, 4) - error(*way) ** 2 for way in ways) / length
         rounded = self._rounding_error(length, eps) * (max(gains) / self.gain) ** 2
         bounds = low * (1 - 2 * eps), high * (1 + 2 * eps) + rounded

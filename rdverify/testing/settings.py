@@ -5,7 +5,7 @@ from typing import Any
 
 from rdverify.arithmetic.dtypes import dtype_named, float_info
 from rdverify.errors import InputError
-from rdverify.model.sources import find_source
+from rdverify.model.sources import SourceLike, find_source
 from rdverify.symbolic.numbers import Number, positive, whole
 
 
@@ -14,7 +14,7 @@ class Settings:
     """As the user gave them. `kinds` are the dtypes, widest first, and `scale` is sigma."""
 
     seed: int = 0
-    source: str = "gaussian"
+    source: SourceLike = "gaussian"
     sigma: Number = 1
     dtype: Any = None
     samples: int | None = None
@@ -31,7 +31,6 @@ class Settings:
         if not 0 < self.timeout <= 1e6:
             raise InputError(f"the timeout must be a number of seconds above 0, not {self.timeout}")
         self.density, self.scale = find_source(self.source), float(positive(self.sigma, "sigma"))
-        self.density.require_classic("check")
         dtype = ("float64", "float32") if self.dtype is None else self.dtype
         names = dtype if isinstance(dtype, list | tuple) else [dtype]
         self.kinds = sorted(dict.fromkeys(map(dtype_named, names)), key=lambda kind: -kind.itemsize)
@@ -55,6 +54,7 @@ class Settings:
             for name in ("sigma", "source", "seed", "samples")
             if name == "seed" or getattr(self, name) != getattr(usual, name)
         }
+        shown |= {"source": self.density.name} if "source" in shown else {}
         shown |= {"dtype": [kind.name for kind in self.kinds]} if self.dtype is not None else {}
         shown |= {"length": self.length, "false_alarm": self.false_alarm, "only": only}
         name = repr(scheme) if isinstance(scheme, str | None) else "scheme"

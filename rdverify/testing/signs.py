@@ -5,11 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from rdverify.engine.density import density_of
 from rdverify.model.source import Source
 from rdverify.sampling.quantizers import Floats
-from rdverify.testing.allowances import mean_of
 from rdverify.testing.contract import Contract, Run, Theory, require_close
+from rdverify.testing.laws import law_of
 from rdverify.testing.subject import Subject
 
 
@@ -20,9 +19,9 @@ class ScaledSign(Contract):
     sampled = ("distortion", "frequencies", "finite-length")
 
     def __init__(self, source: Source) -> None:
-        density = density_of(source)
-        self._mean = 2 * float(density.tail(np.zeros(1), 1)[0])
-        self._fourth = mean_of(lambda size: (size - self._mean) ** 4, density)
+        law = law_of(source)
+        self._mean, self._positive = 2 * float(law.floats.above(0, 1)), float(law.floats.above(0))
+        self._fourth = law.mean_of(lambda size: (size - self._mean) ** 4).item()
 
     def judge(self, x: Floats, y: Floats, eps: float) -> None:
         scale = np.abs(x).mean()
@@ -34,7 +33,8 @@ class ScaledSign(Contract):
         spread, d = 1 - self._mean**2, length
         expected = spread * (1 - 1 / d)
         variance = (d - 1) * ((d - 1) * self._fourth - (d - 3) * spread**2) / d**3
-        halves = [("negative", 0.5, 0.5), ("positive", 0.5, 0.5)]
+        p = self._positive
+        halves = [("negative", 1 - p, 1 - p), ("positive", p, p)]
         return Theory(expected, expected - eps, expected + eps, variance, halves)
 
     def count(self, x: Floats, y: Floats, eps: float) -> Sequence[int]:

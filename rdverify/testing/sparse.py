@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from rdverify.engine.density import density_of
 from rdverify.model.source import Source
 from rdverify.sampling.quantizers import Floats
 from rdverify.testing.contract import (
@@ -20,6 +19,7 @@ from rdverify.testing.contract import (
     require_close,
     require_no_gain,
 )
+from rdverify.testing.laws import UNSEEN, law_of
 from rdverify.testing.subject import Fault, Subject
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(200)
@@ -35,7 +35,7 @@ class Sparse(Contract):
 
     def __init__(self, title: str, ratio: Fraction, bits: int, source: Source) -> None:
         self.title, self.ratio, self._bits = title, ratio, bits
-        self._density = density_of(source)
+        self._law = law_of(source)
         self.longest = min(max(256, math.ceil(8 / ratio)), 1 << 15)
 
     def counts_allowed(self, length: int) -> tuple[int, int]:
@@ -60,7 +60,7 @@ class Sparse(Contract):
         return [int(np.count_nonzero(y))]
 
     def _step(self, length: int) -> float:
-        return bit_step(self._density.tail_point([0.05 / length]), self._bits)
+        return bit_step(np.array(max(self._law.usual_peak(length), self.peak)), self._bits)
 
     def _rounding_error(self, length: int, eps: float) -> float:
         return float(self.ratio) * (self.gain * self._step(length)) ** 2 / 3 + eps
@@ -68,7 +68,7 @@ class Sparse(Contract):
     def _share(self, length: int) -> list[tuple[str, float, float]]:
         """A kept value below the step of its grid may come out as 0."""
         least, most = (count / length for count in self._counts(length))
-        visible = 2 * float(self._density.tail(np.array([self._step(length)]))[0])
+        visible = float(self._law.mass_beyond(self._step(length)))
         return [("kept values", least * visible if self.is_random else min(least, visible), most)]
 
     def choices(self, run: Run) -> list[str]:
@@ -130,14 +130,14 @@ class LargestK(Sparse):
         """
         if k >= d:
             return 0.0, 0.0
-        quantiles = (_NODES + 1) / 2
-        beyond = special.betaincinv(k, d - k, quantiles) if k else np.full(len(_NODES), 1e-30)
-        t = self._density.tail_point(beyond / 2)
-        points = t[:, None] * quantiles
-        weights = t[:, None] * _WEIGHTS * self._density.pdf(points)
-        second, fourth = ((weights * points**power).sum(axis=1) for power in (2, 4))
+        # Under a heavy tail much comes from the least quantiles, so the rule is crowded there.
+        roots = (_NODES + 1) / 2
+        weights = 2 * _WEIGHTS * roots**3
+        beyond = special.betaincinv(k, d - k, roots**4) if k else np.full(len(roots), UNSEEN)
+        t = self._law.size_beyond(beyond)
+        second, fourth = self._law.floats.moments(-t, t)[2], self._law.mean_of(lambda s: s**4, t)
         variance = fourth + beyond * t**4 - (second + beyond * t**2) ** 2
-        return float(second @ _WEIGHTS / 2), float(variance @ _WEIGHTS / 2) / d
+        return float(second @ weights), float(variance @ weights) / d
 
     def explain(self, subject: Subject, x: Any) -> str:
         kept, x = subject(x) != 0, x.astype(np.float64)

@@ -1,11 +1,14 @@
 """Checks against theory on random vectors. Each takes its share `alpha` of the false alarms."""
 
+import copy
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
+from rdverify.arithmetic.dtypes import float_info
 from rdverify.claims.verdict import Outcome, Verdict
 from rdverify.model.source import Source
 from rdverify.sampling.estimates import binomial_interval, mean_is_within, mean_tolerance
@@ -41,17 +44,44 @@ class Experiment:
     samples: int | None
     length: int
     alpha: float
+    _peak = 0.0
 
     def draw(self, generator: np.random.Generator, length: int) -> Floats:
         values = self.source.draw(generator, length) * self.trial.contract.sigma
+        if not self.source.is_classic:  # its values may overflow, or underflow and lose their sign
+            info = float_info(
+                np.dtype(np.float16) if self.trial.keeps_float16 else self.trial.dtype
+            )
+            sizes = np.clip(np.abs(values), float(info.tiny) * float(info.eps), float(info.max))
+            values = np.copysign(sizes, values)
+            self._peak = max(self._peak, sizes.max() / self.trial.contract.sigma)
         return wide(values.astype(self.trial.dtype, copy=False))
 
     @cached_property
     def theory(self) -> Theory | None:
         return self._theory(self.length)
 
-    def _theory(self, length: int) -> Theory | None:
-        return self.trial.contract.settled(self.trial.run, length).theory(length, self.trial.eps)
+    def _theory(self, length: int, peak: float = 0.0) -> Theory | None:
+        contract = copy.copy(self.trial.contract.settled(self.trial.run, length))
+        contract.peak = peak
+        return contract.theory(length, self.trial.eps)
+
+    def _despite_peaks(
+        self, test: Callable[[Theory], Outcome], theory: Theory, length: int
+    ) -> Outcome:
+        """Kept values may be rounded on a grid over their vector's range, and a heavy tail makes
+        that far coarser in a few vectors than the theory allows for."""
+        outcome = test(theory)
+        if outcome.verdict != Verdict.REFUTED or not self._peak:
+            return outcome
+        coarse = self._theory(length, self._peak)
+        if coarse is None or test(coarse).verdict == Verdict.REFUTED:
+            return outcome
+        cause = (
+            f" Rounding the kept values of vectors that reach {self._peak:.3g} sigma could explain "
+            "that, and so could a fault: check it with more bits, or with lighter tails."
+        )
+        return replace(outcome, verdict=Verdict.UNDECIDED, evidence=outcome.evidence + cause)
 
     @cached_property
     def _observed(self) -> tuple[Floats, Any]:
@@ -83,7 +113,10 @@ class Experiment:
     def distortion(self) -> Outcome:
         if self.theory is None:
             return self._paired_distortion()
-        return self._compare(self._observed[0], self.theory, self.length, _LOOSEST_TOLERANCE)
+        test = partial(
+            self._compare, self._observed[0], length=self.length, loosest=_LOOSEST_TOLERANCE
+        )
+        return self._despite_peaks(test, self.theory, self.length)
 
     def _paired_distortion(self) -> Outcome:
         """Arithmetic may be off by whole steps of a fine grid, and so hide any fault."""
@@ -142,7 +175,11 @@ class Experiment:
         errors, _ = self.errors(vectors, SHORT_LENGTH, self.seed + 1)
         theory = self._theory(SHORT_LENGTH)
         assert theory is not None
-        return self._compare(errors, replace(theory, short=0.0), SHORT_LENGTH, 0.25)
+
+        def test(theory: Theory) -> Outcome:
+            return self._compare(errors, replace(theory, short=0.0), SHORT_LENGTH, 0.25)
+
+        return self._despite_peaks(test, theory, SHORT_LENGTH)
 
     def _compare(self, errors: Floats, theory: Theory, length: int, loosest: float) -> Outcome:
         tolerance = mean_tolerance(theory.variance, len(errors), self.alpha)
@@ -158,12 +195,17 @@ class Experiment:
             return self._outcome(Verdict.REFUTED, evidence + low)
         allowed = loosest * max(theory.distortion, theory.high)
         lack = "few samples" if tolerance > allowed else "short vectors"
+        if tolerance > allowed and not self.source.is_log_concave:
+            lack += ", for tails so heavy,"
         return self._agreement(evidence, lack * bool(tolerance + theory.short > allowed))
 
     def frequencies(self) -> Outcome:
-        errors, counts = self._observed
         assert self.theory is not None
-        trials, shares = len(errors) * self.length, self.theory.shares
+        return self._despite_peaks(self._frequencies, self.theory, self.length)
+
+    def _frequencies(self, theory: Theory) -> Outcome:
+        errors, counts = self._observed
+        trials, shares = len(errors) * self.length, theory.shares
         lower, upper = binomial_interval(counts.sum(axis=0), trials, self.alpha / len(shares))
         for (name, least, most), seen, low, high in zip(
             shares, counts.sum(0), lower, upper, strict=True

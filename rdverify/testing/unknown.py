@@ -10,6 +10,7 @@ import numpy as np
 
 from rdverify.claims.verdict import Outcome, Verdict
 from rdverify.designs import design
+from rdverify.errors import InputError, UndecidedError
 from rdverify.sampling.estimates import mean_is_within, mean_tolerance
 from rdverify.sampling.quantizers import Floats
 from rdverify.testing.contract import Contract, require_close
@@ -95,6 +96,8 @@ class Measurement:
         return (
             f"Its mean squared error is {mean:.4g} sigma^2 (standard error {spread:.1g}){ratio}, "
             f"on {len(errors):,} {run.source.name} vectors of {run.length:,}."
+        ) + " Under tails so heavy, both figures may be far too low." * (
+            run.source.moment_limit <= 4
         )
 
     @property
@@ -122,7 +125,8 @@ class Measurement:
         source, scalar = self.experiment.source, ""
         if 1 <= self.bits <= _MOST_DESIGNED_BITS:
             levels = math.floor(2**self.bits + 1e-9)
-            best = design(levels, source=source.name).distortion
-            scalar = f"the best scalar quantizer with {levels:,} levels has {best:.4g}, and "
+            with contextlib.suppress(InputError, UndecidedError):
+                best = design(levels, source=source.name).distortion
+                scalar = f"the best scalar quantizer with {levels:,} levels has {best:.4g}, and "
         bound = f"the {source.bound_name} is {self._least:.4g}"
         return [self._measured(), f"At {self.bits:g} bits, {scalar}{bound}."]

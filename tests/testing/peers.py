@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import torch
 
-from examples import peers
+from examples import peers, rotated_peers
 from rdverify.testing import check_quantizer, from_torch
 
 LINES = {
@@ -28,6 +28,21 @@ def test_what_is_found_in_the_8_bit_table_of_bitsandbytes_is_really_there():
     grid = sorted(set(peers.bnb.create_dynamic_map().tolist()))
     report = check_quantizer(from_torch(peers.dynamic8), grid=grid, block=256, only="ties")
     assert bool(report) == (peers.dynamic8(torch.tensor([1.0, 0.0]))[1] == 0)
+
+
+def test_eden_passes_with_its_gaussian_table():
+    options = {"dim": 128, "bits": 4, "scaling": "unbiased", "samples": 1 << 18}
+    report = check_quantizer(from_torch(rotated_peers.eden), "rotated", **options)
+    report.raise_for_failure()
+    assert "the Gaussian table in place of the sphere's" in report.notes[0]
+
+
+def test_turboquant_is_caught_with_the_centroids_of_equally_likely_cells():
+    subject = from_torch(rotated_peers.turboquant)
+    report = check_quantizer(subject, "rotated", dim=128, bits=4)
+    assert report["distortion"].verdict == "refuted"
+    assert float(report["distortion"].evidence.split()[1]) == pytest.approx(0.0195, rel=0.1)
+    assert "equally likely cells" in report.notes[0]
 
 
 def test_a_subject_that_reseeds_pytorch_is_found():

@@ -11,8 +11,9 @@ from rdverify.cli.options import argument, option
 from rdverify.output.progress import progress_bar
 
 _AS_HELP = (
-    f"{options.SCHEME_HELP} Also natural and min-max. {FORMAT_HELP} With --block all, the vector "
-    "has one scale. Left out, it is worked out, and --bits is all that is stored for each value."
+    f"{options.SCHEME_HELP} Also natural, min-max and rotated. {FORMAT_HELP} With --block all, the "
+    "vector has one scale. Left out, it is worked out, and --bits is all that is stored for each "
+    "value."
 )
 
 
@@ -24,6 +25,7 @@ def check(
     scheme: str | None = option("--as SCHEME", _AS_HELP),
     beta: str | None = option("--beta --scale V", "The threshold or scale, in sigma."),
     ratio: str | None = option("--ratio V", "topk, random-k: the share of values kept."),
+    dim: str | None = option("--dim D", "rotated: the length of a vector (default 128)."),
     source: str = options.SOURCE,
     sigma: str | None = options.SIGMA,
     given: options.SchemeOptions,
@@ -50,9 +52,13 @@ def check(
 
     name = None if scheme == "custom" and formats.grid is not None else scheme
     is_stated = name is not None or given.is_inline or formats.grid is not None
-    chosen = formats.one_scheme(name, given) if is_stated else None
-    parameters = formats.parameters(given, beta=beta, ratio=ratio)
-    source, sigma = formats.setting(context, source, sigma)
+    parameters = formats.parameters(given, beta=beta, ratio=ratio, dim=dim)
+    chosen: Any = name
+    if name == "rotated" and not given.is_inline:
+        parameters = formats.for_rotated() | parameters
+    else:
+        chosen = formats.one_scheme(name, given) if is_stated else None
+        source, sigma = formats.setting(context, source, sigma)
     if dtype:
         parameters["dtype"] = [name.strip() for listed in dtype for name in listed.split(",")]
     quantize: Any = load_object(subject)

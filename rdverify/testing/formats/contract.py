@@ -172,7 +172,8 @@ class Scaled(Contract):
         return anchor
 
     def theory(self, length: int, eps: float) -> Theory | None:
-        if self._format is None or self.dtype.itemsize < 4:
+        # The bound on the variance is for light, symmetric tails. Given the values, none is needed.
+        if self._format is None or self.dtype.itemsize < 4 or not self._source.is_classic:
             return None
         format = self._format
         if len(self._anchor):

@@ -1,0 +1,1 @@
+"""The checks of quantizers that rotate first."""
