@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from rdverify.boundary import public
-from rdverify.engine.density import density_of
-from rdverify.model.sources import SOURCES
+from rdverify.model.sources import SOURCES, find_source
+from rdverify.model.sources.floats import floats_of
 from rdverify.plots import style
 from rdverify.plots.curves import draw_curve, trace
 
@@ -24,15 +24,16 @@ def plot_tensor(tensor: "TensorReport", axes: Any = None) -> Any:
     (left, right), sketch = axes, tensor._sketch
     left.stairs(sketch.heights, sketch.edges, fill=True, color="0.8", label="tensor")
     points = np.linspace(sketch.edges[0], sketch.edges[-1], 801)
-    for index, (name, source) in enumerate(SOURCES.items()):
+    names = dict.fromkeys([*SOURCES, tensor.fitted_source])
+    for index, name in enumerate(names):
         left.plot(
             points,
-            np.maximum(density_of(source).pdf(points), 1e-12),
+            np.maximum(floats_of(find_source(name)).pdf(points), 1e-12),
             label=name,
             **style.line_style(index),
         )
     left.set(yscale="log", ylim=(max(1e-5, 1 / tensor.size), 2 * max(1, sketch.heights.max())))
-    fit = "no source fits" if tensor.best_fit == "none" else f"fits {tensor.best_fit}"
+    fit = f"fits {tensor.fitted_source}" if tensor.is_fitted else "no source fits"
     left.set_title(f"{style.as_label(tensor.name[-50:])}: {fit}", fontsize="medium")
     style.finish(left, "Standardised value", "Density")
     for index, (title, scheme) in enumerate(sketch.schemes.items()):

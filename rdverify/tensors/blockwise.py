@@ -1,6 +1,7 @@
 """Quantizers that work in blocks, applied to a tensor side by side in one pass."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -12,6 +13,7 @@ from rdverify.errors import InputError
 from rdverify.sampling.estimates import entropy
 from rdverify.sampling.quantizers import Floats
 from rdverify.tensors.blocks import Cutter, block_counts, finite_part
+from rdverify.tensors.fits import Fit
 from rdverify.tensors.reading.tensor import Chunks
 from rdverify.tensors.streaming import Summary, native
 
@@ -42,6 +44,9 @@ class Blockwise(Protocol):
 
     def predict(self, length: int, sigma: float, size: int) -> tuple[Prediction, bool]:
         """For a Gaussian tensor's blocks of this length, and whether it had to be sampled."""
+
+    def predict_fit(self, fit: Fit, length: int, sigma: float) -> Prediction:
+        """The same for the source that was fitted, at an RMS of `sigma`."""
 
 
 @dataclass(frozen=True)
@@ -98,19 +103,37 @@ class BlockPass:
     def _outcome(self, quantizer: Blockwise, error: float, counts: Floats) -> Outcome:
         if not math.isfinite(error):
             raise InputError(f"the error of {quantizer.name} on it is past the range of float64")
-        lengths = block_counts(self._size, self._row, quantizer.block or 1)
-        scale_bits = quantizer.scale_bits * lengths.total() / self._size
-        predicted, shares, is_sampled = 0.0, np.zeros(quantizer.codes), False
-        for length, count in lengths.items():
-            (distortion, own), by_samples = quantizer.predict(length, self._summary.rms, self._size)
-            weight = length * count / self._size
-            predicted, shares = predicted + weight * distortion, shares + weight * own
-            is_sampled |= by_samples
+        predictions = [
+            quantizer.predict(length, self._summary.rms, self._size)
+            for length in self._lengths(quantizer)
+        ]
+        scale_bits = self._scale_bits(quantizer)
         return Outcome(
             quantizer.code_bits + scale_bits,
             entropy(counts / counts.sum()) + scale_bits,
             error,
-            entropy(np.clip(shares, 0, 1)) + scale_bits,
-            predicted,
-            is_sampled,
+            *self._mixed(quantizer, [prediction for prediction, _ in predictions]),
+            any(is_sampled for _, is_sampled in predictions),
         )
+
+    def fitted(self, quantizer: Blockwise, fit: Fit) -> tuple[float, float]:
+        """The rate and the distortion that the fit predicts."""
+        lengths, sigma = self._lengths(quantizer), self._summary.rms
+        return self._mixed(quantizer, [quantizer.predict_fit(fit, n, sigma) for n in lengths])
+
+    def _lengths(self, quantizer: Blockwise) -> Counter[int]:
+        return block_counts(self._size, self._row, quantizer.block or 1)
+
+    def _scale_bits(self, quantizer: Blockwise) -> float:
+        return quantizer.scale_bits * self._lengths(quantizer).total() / self._size
+
+    def _mixed(
+        self, quantizer: Blockwise, predictions: Sequence[Prediction]
+    ) -> tuple[float, float]:
+        """The rate and the distortion, from a prediction for each length of block."""
+        error, shares = 0.0, np.zeros(quantizer.codes)
+        lengths = self._lengths(quantizer).items()
+        for (length, count), (distortion, own) in zip(lengths, predictions, strict=True):
+            weight = length * count / self._size
+            error, shares = error + weight * distortion, shares + weight * own
+        return entropy(np.clip(shares, 0, 1)) + self._scale_bits(quantizer), error

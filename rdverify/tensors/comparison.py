@@ -2,20 +2,21 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
 
 from rdverify.arithmetic.float64 import Floats
-from rdverify.engine.density import density_of
 from rdverify.model.catalogue import find_scheme
 from rdverify.model.scheme import Scheme
 from rdverify.model.sources import SOURCES
+from rdverify.model.sources.floats import floats_of
 from rdverify.scalar.goals import Goal
 from rdverify.tables.curve import curve
 from rdverify.tensors.empirical import empirical_of, scaled_sign
+from rdverify.tensors.fits import Fit, Tails, best_of, nearest_shapes
 from rdverify.tensors.frontier import Frontier
 from rdverify.tensors.rows import SchemeRow, meets
 from rdverify.tensors.streaming import BIN_EDGES, Atoms, Summary, gather
@@ -57,6 +58,8 @@ class TensorReport:
     """`best_fit` is a source's name or ``none``. With a budget, `schemes` has the best first.
 
     `size` counts the values that were measured, so not those in `nans` and `infinities`.
+    `best_fit` is one of the sources with no shape. `shape_distances` has the nearest Student-t and
+    generalized Gaussian, and `fitted_source` is the best of all, whether it `is_fitted` or not.
     """
 
     name: str
@@ -75,12 +78,24 @@ class TensorReport:
     _sketch: Sketch = field(repr=False, compare=False)
     nans: int = 0
     infinities: int = 0
+    shape_distances: dict[str, float] = field(default_factory=dict)
+    fitted_source: str = ""
+    is_fitted: bool = False
 
 
 @lru_cache(maxsize=4096)
 def _predicted(scheme: Scheme, value: float | None) -> tuple[float, float]:
     formulas = _curve_of(scheme)
     return float(formulas.rate(value)), float(formulas.distortion(value))
+
+
+@lru_cache(maxsize=64)
+def _sweep(low: float, high: float) -> Floats:
+    """The values to try of a parameter with this domain."""
+    even = np.linspace(low, high, 1025)[1:] if high - low < np.inf else np.empty(0)
+    values = np.concatenate([-_SWEEP[::-1], _SWEEP, even])
+    values = np.unique(values[(values > low) & (values <= high)])
+    return values if len(values) else np.array([low + 1 if high == np.inf else high - 1])
 
 
 class Measurer:
@@ -102,14 +117,26 @@ class Measurer:
         ends = np.stack([atoms.lower, atoms.upper], axis=1).ravel() * scale - shift
         return ends, np.repeat(atoms.running[0], 2)[1:-1]
 
+    @cached_property
     def fit_distances(self) -> dict[str, float]:
         """The Kolmogorov distance to each source with the tensor's mean and deviation."""
         ends, shares = self._standard
-        tails = {name: density_of(source).tail(np.abs(ends)) for name, source in SOURCES.items()}
+        tails = {name: floats_of(source).above(np.abs(ends)) for name, source in SOURCES.items()}
         return {
             name: float(np.abs(np.where(ends < 0, t, 1 - t) - shares).max())
             for name, t in tails.items()
         }
+
+    @cached_property
+    def shapes(self) -> dict[str, tuple[float, Tails]]:
+        return nearest_shapes(*self._standard)
+
+    @cached_property
+    def fit(self) -> Fit:
+        own = self._summary
+        mean, deviation = own.mean_units, math.sqrt(own.variance_units)
+        best = best_of(self.fit_distances, self.shapes, own.count)
+        return Fit(*best, mean / own.rms_units, deviation / own.rms_units)
 
     def fits(self, distance: float) -> bool:
         return distance <= FIT_DISTANCE + _NOISE / math.sqrt(self._summary.count)
@@ -147,11 +174,7 @@ class Measurer:
         if not scheme.free:
             return None
         low, high = _curve_of(scheme).domain
-        values = np.concatenate(
-            [-_SWEEP[::-1], _SWEEP, np.linspace(low, high, 1025)[1:] if high - low < np.inf else []]
-        )
-        values = np.unique(values[(values > low) & (values <= high)])
-        values = values if len(values) else np.array([low + 1 if high == np.inf else high - 1])
+        values = _sweep(low, high)
         rates, errors = empirical_of(scheme).evaluate(self._atoms, values)
         self._swept[scheme] = (
             rates[:: 1 + len(values) // 400],
@@ -176,13 +199,21 @@ class Measurer:
         self, scheme: Scheme, value: float | None, exact: Atoms, budget: Goal | None
     ) -> SchemeRow:
         predicted = _predicted(scheme, value)
-        if scheme == _SCALED_SIGN:
-            rate, error = scaled_sign(exact)
-        else:
-            rate, error = (
-                float(v[0]) for v in empirical_of(scheme).evaluate(exact, np.array([value or 0.0]))
-            )
+        rate, error = _on(exact, scheme, value)
+        fitted = predicted
+        if not self.fit.is_centred_gaussian:
+            knots = np.unique([0.0, *empirical_of(scheme).knots(value or 0.0, 0.0)])
+            fitted = _on(self.fit.atoms(knots), scheme, value)
         if value is None:
             self._swept[scheme] = np.array([rate]), np.array([error])
         trained, within = self.frontier.distortion_at(rate), meets(budget, rate, error)
-        return SchemeRow(scheme.name, value, rate, error, *predicted, trained, within)
+        row = SchemeRow(scheme.name, value, rate, error, *predicted, trained, within)
+        return replace(row, fitted_rate=fitted[0], fitted_distortion=fitted[1])
+
+
+def _on(atoms: Atoms, scheme: Scheme, value: float | None) -> tuple[float, float]:
+    """The rate and the distortion."""
+    if scheme == _SCALED_SIGN:
+        return scaled_sign(atoms)
+    rates, errors = empirical_of(scheme).evaluate(atoms, np.array([value or 0.0]))
+    return float(rates[0]), float(errors[0])

@@ -5,17 +5,19 @@ from dataclasses import dataclass
 from typing import Any
 
 from rdverify.errors import InputError, unknown_name
-from rdverify.model.catalogue import BUILT_IN, find_schemes, parameter_names, resolve
+from rdverify.model import rotated
+from rdverify.model.catalogue import BUILT_IN, ROTATED, find_schemes, parameter_names, resolve
 from rdverify.model.formats.format import OPTIONS, Format, named_format
 from rdverify.model.formats.named import NAMED
 from rdverify.model.formats.words import block_sizes
 from rdverify.model.scheme import Scheme
 from rdverify.scalar.goals import Goal
-from rdverify.tensors import rotated
 from rdverify.tensors.blockwise import Blockwise, stored_bits
 from rdverify.tensors.formats import applied_format
+from rdverify.tensors.rotated import AppliedRotation
 
 MAX_BLOCK_SIZES = 32
+_OF_ROTATED = (*rotated.OPTIONS, "seed")
 
 
 @dataclass(frozen=True)
@@ -42,13 +44,13 @@ def contenders(named: Any, budget: Goal | None, parameters: Mapping[str, Any]) -
     """In the order of their naming. Each of `parameters` goes to those that have it."""
     given = {key: value for key, value in parameters.items() if value is not None}
     many = named if isinstance(named, Iterable) and not isinstance(named, str) else [named]
-    found = [one if one == rotated.NAME else resolve(one) for one in many]
+    found = [resolve(one) for one in many]
     is_open = not found and "grid" not in given and budget is not None
     if not found and "grid" not in given:
         found = [*BUILT_IN]
-    plain = [one for one in found if not isinstance(one, Format) and one != rotated.NAME]
+    plain = [one for one in found if not isinstance(one, Format) and one != ROTATED]
     of_schemes = {name for one in plain for name in parameter_names(one)}
-    known = {*of_schemes, *rotated.OPTIONS * (rotated.NAME in found)}
+    known = {*of_schemes, *_OF_ROTATED * (ROTATED in found)}
     if "grid" in given.keys() - known:
         grid = given.pop("grid")
         found.append(grid if isinstance(grid, Format) else Format("custom", grid))
@@ -60,15 +62,17 @@ def contenders(named: Any, budget: Goal | None, parameters: Mapping[str, Any]) -
         raise unknown_name("parameter", name, sorted(known))
 
     schemes = iter(find_schemes(plain, **_among(given, of_schemes)))
-    options, own = _among(given, OPTIONS), _among(given, rotated.OPTIONS)
-    if rotated.NAME in found and has_formats and "scaling" in given:  # they share no rule
+    options, own = _among(given, OPTIONS), _among(given, _OF_ROTATED)
+    if ROTATED in found and has_formats and "scaling" in given:  # they share no rule
         del (options if given["scaling"] in rotated.SCALINGS else own)["scaling"]
     every: list[Scheme | Blockwise] = []
     for one in found:
         if isinstance(one, Format):
             every += _variants(one, options)
+        elif one == ROTATED:
+            every.append(AppliedRotation(**own))
         else:
-            every.append(rotated.Rotated(**own) if one == rotated.NAME else next(schemes))
+            every.append(next(schemes))
     if not (is_open and budget):
         return Contenders(every)
     formats = _all_that_take(options)

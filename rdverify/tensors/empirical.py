@@ -32,17 +32,24 @@ class Empirical:
         self._functions = {
             f: as_numpy(f.xreplace(scheme.values), variable) for f in scheme.expressions()
         }
+        # Every tensor is swept over the same values, and the value chosen is used several times.
+        self._acting = lru_cache(maxsize=64)(self._act)
 
     def _at(self, values: Floats) -> Acting:
+        return self._acting(np.asarray(values, np.float64).tobytes())
+
+    def _act(self, packed: bytes) -> Acting:
+        values = np.frombuffer(packed)
         return Acting(self.scheme, lambda f: np.asarray(self._functions[f](values), np.float64))
 
     def knots(self, value: float, peak: float) -> list[float]:
         """Where the values must be cut for `evaluate` to be exact at this parameter."""
-        acting = self._at(np.array(value))
-        found = [float(piece.upper) for piece in acting.pieces if np.isfinite(piece.upper)]
+        acting = self._at(np.array([value]))
+        ends = (np.asarray(piece.upper).item() for piece in acting.pieces)
+        found = [end for end in ends if math.isfinite(end)]
         for choice in acting.choices:
-            if choice.bits is not None and choice.bits <= _MOST_EXACT_BITS:
-                found += list(_grid(peak, choice.bits)[0][1:-1])
+            if peak and choice.bits is not None and choice.bits <= _MOST_EXACT_BITS:
+                found += list(_grid(peak, np.max(choice.bits))[0][1:-1])
         return found
 
     def evaluate(self, atoms: Atoms, values: Floats) -> tuple[Floats, Floats]:
@@ -76,7 +83,7 @@ def _passed_error(atoms: Atoms, a: Floats, b: Floats, own: Floats, choice: Choic
     """The error of the values from a to b, which are rounded to their bits and then passed on."""
     bits, gain, shift = choice.bits, choice.gain, choice.level
     p, first, second = own
-    if np.ptp(bits) or np.max(bits) > _MOST_EXACT_BITS:
+    if not atoms.peak or np.ptp(bits) or np.max(bits) > _MOST_EXACT_BITS:
         total, rounding = first, p * (gain * atoms.peak / 2**bits) ** 2 / 3
         error = second * (gain - 1) ** 2 + rounding
     else:

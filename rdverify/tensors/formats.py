@@ -19,8 +19,9 @@ from rdverify.model.sources import find_source
 from rdverify.sampling.formats import block_scales, least_tensor_scale
 from rdverify.sampling.quantizers import Floats
 from rdverify.tensors.blockwise import Prediction
+from rdverify.tensors.fits import Fit
 from rdverify.tensors.rounding import Rounder, extremes
-from rdverify.tensors.samples import peak_scale, sampled, sampled_tensors
+from rdverify.tensors.samples import peak_scale, sampled, sampled_fit, sampled_tensors
 
 _GAUSSIAN = find_source("gaussian")
 _PHASES = 3
@@ -72,6 +73,9 @@ class AppliedFormat:
             return self._self_scaled(length, size)
         found = self._formula(length, sigma)
         return (found, False) if found else (sampled(self, length, sigma), True)
+
+    def predict_fit(self, fit: Fit, length: int, sigma: float) -> Prediction:
+        return sampled_fit(self, fit, length, sigma)
 
     def _predict_self_scaled(self, length: int, size: int) -> tuple[Prediction, bool]:
         """A scale that comes from the tensor is random, and an integral holds it fixed.

@@ -6,6 +6,7 @@ from rdverify.scalar.goals import Goal
 from rdverify.tensors.blockwise import stored_bits
 from rdverify.tensors.contenders import Contenders
 from rdverify.tensors.reading.tensor import Tensor
+from rdverify.tensors.rotated import AppliedRotation
 from rdverify.tensors.rows import SHORT_BLOCKS, SchemeRow, Total
 from rdverify.tensors.wording import label
 
@@ -26,6 +27,8 @@ def notes_on(tensors: Sequence[Tensor], chosen: Contenders, flatten: bool) -> It
             f"in {share(short)} the last axis is shorter than a block ({short[0].name} has "
             f"{short[0].shape[-1]}), and each row pays for a scale. --flatten lets blocks run on"
         )
+    for one in chosen.blockwise:
+        yield from one.scheme.notes if isinstance(one, AppliedRotation) else ()
     if chosen.near:
         near = sorted(chosen.near, key=stored_bits)
         listed = ", ".join(f"{one.name} ({stored_bits(one):.4g})" for one in near)

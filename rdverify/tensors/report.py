@@ -23,6 +23,7 @@ _FEW = 3
 _MOST_LISTED = 20
 _STATISTICS = ("size", "mean", "deviation", "kurtosis", "zero_share", "best_fit")
 _COUNTS = ("nans", "infinities")
+_FITTED = ("fitted_rate", "fitted_distortion")
 
 
 @dataclass(frozen=True)
@@ -72,18 +73,19 @@ class Measurement(Result):
         return self.notes
 
     def _grid(self) -> Grid:
-        keys = ["name", *_STATISTICS]
+        first, last = ["name", *_STATISTICS], [*_COUNTS, "fitted_source"]
+        own = [f.name for f in fields(SchemeRow) if f.name not in _FITTED]
+
+        def cells(record: object, keys: Sequence[str]) -> list[Cell]:
+            values = (getattr(record, key) for key in keys)
+            return [int(v) if isinstance(v, bool) else v for v in values]
+
         rows = [
-            [
-                *(getattr(t, key) for key in keys),
-                *(int(v) if isinstance(v, bool) else v for v in vars(row).values()),
-                *(getattr(t, key) for key in _COUNTS),
-            ]
+            [*cells(t, first), *cells(row, own), *cells(t, last), *cells(row, _FITTED)]
             for t in self.tensors
             for row in t.schemes
         ]
-        titles = (*keys, *(f.name for f in fields(SchemeRow)), *_COUNTS)
-        return Grid([Column(key) for key in titles], rows)
+        return Grid([Column(key) for key in (*first, *own, *last, *_FITTED)], rows)
 
     def _blocks(self) -> Sequence[Block]:
         detailed = self.verbose or len(self.tensors) <= _FEW
@@ -111,7 +113,9 @@ class Measurement(Result):
     def _one(self, tensor: TensorReport) -> Iterator[Block]:
         yield Entry(tensor.name + self._budget_text(), wording.details(tensor))
         keys = ("beta", "stored_bits", "rate", "distortion", "predicted_rate")
-        yield from self._ranking(tensor.schemes, (*keys, "predicted_distortion"))
+        yield from self._ranking(
+            tensor.schemes, (*keys, "predicted_distortion", "fitted_distortion")
+        )
 
     def _ranking(
         self, rows: Sequence[SchemeRow | Total], keys: Sequence[str], *last: str
@@ -142,13 +146,22 @@ class Measurement(Result):
         largest = sorted(self.tensors, key=lambda t: -t.size)[: None if detailed else _MOST_LISTED]
         shown = set(map(id, largest))
         rows: list[list[Cell]] = [
-            [clipped(t.name), t.size, short(t.kurtosis), round(t.zero_share, 3), t.best_fit]
+            [
+                clipped(t.name),
+                t.size,
+                short(t.kurtosis),
+                round(t.zero_share, 3),
+                t.best_fit,
+                t.fitted_source + "*" * (not t.is_fitted),
+            ]
             for t in self.tensors
             if id(t) in shown
         ]
-        yield grid_of(("tensor", "size", "kurtosis", "zeros", "best fit"), rows)
+        yield grid_of(("tensor", "size", "kurtosis", "zeros", "best fit", "with a shape"), rows)
+        if any(not t.is_fitted for t in largest):
+            yield Paragraph("* the nearest, though it does not fit")
         yield Paragraph(f"Total, weighted by size{self._budget_text()}:")
-        keys = ("stored_bits", "rate", "distortion", "predicted_distortion")
+        keys = ("stored_bits", "rate", "distortion", "predicted_distortion", "fitted_distortion")
         yield from self._ranking(self.totals, keys, "tensors_within_budget", "best_on")
         yield from self._worst()
         if not detailed:

@@ -1,26 +1,24 @@
 """`rotated`: each block is turned at random, and its direction rounded coordinate by coordinate."""
 
+from dataclasses import replace
 from functools import cache, lru_cache
 from typing import Any
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from rdverify.errors import InputError, unknown_name
-from rdverify.model.formats.floats import FLOAT32, FloatType
-from rdverify.model.formats.format import Format
+from rdverify.model.formats.floats import FLOAT32
+from rdverify.model.rotated import NONE, SCALE_BITS, integer, rotated_from
 from rdverify.sampling.formats import round_to_type
 from rdverify.sampling.quantizers import Floats
-from rdverify.symbolic.numbers import exact, whole
+from rdverify.sampling.rotated import Overlap
+from rdverify.tables.rotated.floats import is_exact, mean_error
+from rdverify.tables.rotated.levels import levels_of, means_of
 from rdverify.tensors.blockwise import Prediction
+from rdverify.tensors.fits import Fit
 from rdverify.tensors.rounding import Rounder
-from rdverify.tensors.samples import sampled
-from rdverify.tensors.sphere import sphere_error, sphere_table
 
-NAME = "rotated"
-OPTIONS = ("dim", "bits", "scaling", "seed", "grid")
-SCALINGS = ("none", "least-squares", "unbiased")
-MAX_DIM, MAX_BITS = 4_096, 8
+MAX_DIM = 4_096
 _IN_CACHE = 1 << 15
 
 
@@ -33,42 +31,25 @@ def rotation(dim: int, seed: int) -> Floats:
     return np.asarray(q * np.sign(np.diag(r)))
 
 
-class Rotated:
+class AppliedRotation:
     """A `Blockwise`. A short block is turned in its own dimension, and has that sphere's table."""
 
     block: int | None
-    scale_bits = FLOAT32.bits
+    scale_bits = SCALE_BITS
     fixed_scale: float | None = 1.0
 
-    def __init__(
-        self,
-        dim: Any = 128,
-        bits: Any = None,
-        scaling: Any = "none",
-        seed: Any = 0,
-        grid: Any = None,
-    ) -> None:
-        if scaling not in SCALINGS:
-            raise unknown_name(f"scaling of {NAME}:", str(scaling), SCALINGS)
-        self._dim, self._scaling = _integer(dim, "dim", 2, MAX_DIM), scaling
-        self._seed, self.block = _integer(seed, "seed", 0, 2**63), self._dim
-        self._grid = None if grid is None else _unit_grid(grid)
-        if self._grid is None:
-            self.codes = 2 ** _integer(4 if bits is None else bits, f"bits of {NAME}", 1, MAX_BITS)
-        elif bits is None:
-            self.codes = len(self._grid)
-        else:
-            raise InputError(f"{NAME} takes bits or a grid, not both")
-        self.code_bits = (self.codes - 1).bit_length()
-        table = f"bits {self.code_bits}" if grid is None else f"{self.codes} own levels"
-        self.name = f"{NAME} ({table}{f', {scaling}' * (scaling != 'none')})"
-        self._sampled = cache(lambda length: sampled(self, length, 1.0))
+    def __init__(self, seed: Any = 0, **options: Any) -> None:
+        self.scheme = scheme = rotated_from(options, MAX_DIM)
+        self._seed, self.block = integer(seed, "seed", 0, 2**63), scheme.dim
+        self.name, self.codes, self.code_bits = scheme.title, scheme.count, scheme.bits
         self._rounder = cache(lambda length: Rounder(self._levels(length), "nearest"))
+        self._predicted = cache(self._predict)
 
     def _levels(self, length: int) -> Floats:
-        if self._grid is None:
-            return sphere_table(length, self.code_bits)
-        return np.asarray(self._grid * (self._dim / length) ** 0.5)
+        """For a coordinate of a unit vector."""
+        if length == 1 and self.scheme.grid is None:  # the sphere is the two points -1 and 1
+            return np.linspace(-1, 1, self.codes)
+        return np.asarray(levels_of(replace(self.scheme, dim=length)) / length**0.5)
 
     def least_scale(self, values: Any, ends: Any) -> float:
         return 1.0
@@ -95,34 +76,25 @@ class Rotated:
         return float(_dots(errors, errors).sum())
 
     def _gains(self, directions: Floats, rounded: Floats) -> Any:
-        if self._scaling == "none":
+        if self.scheme.scaling == NONE:
             return 1.0
-        along = _dots(directions, rounded)
-        top, bottom = (
-            (1.0, along) if self._scaling == "unbiased" else (along, _dots(rounded, rounded))
-        )
-        return top / np.where(bottom == 0, np.inf, bottom)
+        overlap = Overlap(_dots(directions, rounded), _dots(rounded, rounded))
+        return overlap.gains(self.scheme.scaling)
 
     def predict(self, length: int, sigma: float, size: int) -> tuple[Prediction, bool]:
-        if self._scaling == "none":
-            return sphere_error(self._levels(length), length), False
-        return self._sampled(length), True
+        return self._predicted(length)
+
+    def _predict(self, length: int) -> tuple[Prediction, bool]:
+        if length == 1:
+            counts = np.zeros(self.codes)
+            return (self._error(np.array([[-1.0], [1.0]]), 1.0, counts) / 2, counts / 2), False
+        scheme = replace(self.scheme, dim=length)
+        shares = means_of(levels_of(scheme), scheme.coordinate).shares
+        return (mean_error(scheme), shares), not is_exact(scheme)
+
+    def predict_fit(self, fit: Fit, length: int, sigma: float) -> Prediction:
+        return self._predicted(length)[0]
 
 
 def _dots(a: Floats, b: Floats) -> Floats:
     return np.asarray(np.einsum("bi,bi->b", a, b))[:, None]
-
-
-def _integer(given: Any, name: str, least: int, most: int) -> int:
-    number = exact(given, name)
-    return whole(int(number) if number.is_Integer else given, name, least, most)
-
-
-def _unit_grid(given: Any) -> Floats:
-    format = given if isinstance(given, Format) else Format(NAME, given)
-    if isinstance(format.grid, FloatType) or max(map(abs, format.levels)) > 1:
-        raise InputError(
-            f"the grid of {NAME} is for a coordinate of a unit vector, so it lies within -1 and 1. "
-            "Divide a table for sigma 1 by sqrt(dim)"
-        )
-    return np.array(format.levels, np.float64)

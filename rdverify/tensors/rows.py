@@ -13,9 +13,10 @@ SHORT_BLOCKS = 0.01
 class SchemeRow:
     """Distortions are over the tensor's mean square, and `beta` is in units of its RMS.
 
-    The prediction is the Gaussian formula at the same `beta`. `trained_distortion` is that of the
-    entropy-constrained quantizer fitted to this tensor, at this row's rate. Only a format has
-    `stored_bits`; its `rate` is the entropy of its codes plus the bits of its scales.
+    The prediction is the Gaussian formula at the same `beta`, and the fitted figures are those of
+    the tensor's `fitted_source`. `trained_distortion` is that of the entropy-constrained quantizer
+    fitted to this tensor, at this row's rate. Only a format has `stored_bits`; its `rate` is the
+    entropy of its codes plus the bits of its scales.
     """
 
     scheme: str
@@ -29,6 +30,8 @@ class SchemeRow:
     block: int | None = None
     stored_bits: float | None = None
     prediction: str = "formula"
+    fitted_rate: float | None = None
+    fitted_distortion: float | None = None
 
 
 @dataclass(frozen=True)
@@ -63,6 +66,7 @@ class Total:
     tensors_within_budget: int | None
     best_on: int | None
     worst: tuple[Hurt, ...]
+    fitted_distortion: float | None = None
 
 
 Ranked = TypeVar("Ranked", SchemeRow, Total)

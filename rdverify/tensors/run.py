@@ -45,20 +45,23 @@ class Run:
     def report(self, tensor: Tensor, summary: Summary) -> tuple[TensorReport, list[SchemeRow]]:
         """With a row for every contender, in their order."""
         chunks = partial(self.counted, tensor.name, tensor.chunks)
+        blocks = self._blocks(tensor, summary)
         if self.chosen.blockwise and tensor.size > _WORTH_A_THREAD:
             with ThreadPoolExecutor(1) as beside:
                 gathering = beside.submit(gather, tensor.chunks(), summary)
-                outcomes, atoms = iter(self._outcomes(tensor, summary)), gathering.result()
+                outcomes, atoms = iter(self._outcomes(tensor, blocks)), gathering.result()
             self.done += tensor.size
         else:
-            outcomes, atoms = iter(self._outcomes(tensor, summary)), gather(chunks(), summary)
+            outcomes, atoms = iter(self._outcomes(tensor, blocks)), gather(chunks(), summary)
         measurer = Measurer(chunks, summary, atoms)
-        distances = measurer.fit_distances()
+        distances = measurer.fit_distances
         nearest = min(distances, key=distances.__getitem__)
         plain = iter(measurer.rows(self.chosen.schemes, self.budget, self.beta))
         trained = measurer.trained_at(self.budget) if self.budget else None
         rows = [
-            next(plain) if isinstance(one, Scheme) else self._row(one, next(outcomes), measurer)
+            next(plain)
+            if isinstance(one, Scheme)
+            else self._row(one, next(outcomes), measurer, blocks)
             for one in self.chosen.every
         ]
         return TensorReport(
@@ -78,23 +81,32 @@ class Run:
             measurer.sketch(self.chosen.schemes),
             summary.nans,
             summary.infinities,
+            {name: distance for name, (distance, _) in measurer.shapes.items()},
+            measurer.fit.name,
+            measurer.fits(measurer.fit.distance),
         ), rows
 
-    def _outcomes(self, tensor: Tensor, summary: Summary) -> list[Outcome]:
-        if not self.chosen.blockwise:
-            return []
+    def _blocks(self, tensor: Tensor, summary: Summary) -> BlockPass:
         chunks = partial(self.counted, tensor.name, tensor.reordered or tensor.chunks)
         row = tensor.size if self.flatten else tensor.shape[-1]
+        return BlockPass(chunks, tensor.size, row, summary)
+
+    def _outcomes(self, tensor: Tensor, blocks: BlockPass) -> list[Outcome]:
         try:
-            return BlockPass(chunks, tensor.size, row, summary).outcomes(self.chosen.blockwise)
+            return blocks.outcomes(self.chosen.blockwise) if self.chosen.blockwise else []
         except InputError as error:
             raise InputError(f"{tensor.name}: {error}") from None
 
-    def _row(self, quantizer: Blockwise, found: Outcome, measurer: Measurer) -> SchemeRow:
+    def _row(
+        self, quantizer: Blockwise, found: Outcome, measurer: Measurer, blocks: BlockPass
+    ) -> SchemeRow:
         within = format_meets(
             self.budget, stored_bits(quantizer), found.stored_bits, found.distortion
         )
         is_shown = within or not self.chosen.is_sifted
+        fitted = found.predicted_rate, found.predicted_distortion
+        if not measurer.fit.is_centred_gaussian:
+            fitted = blocks.fitted(quantizer, measurer.fit)
         return SchemeRow(
             quantizer.name,
             None,
@@ -107,4 +119,5 @@ class Run:
             quantizer.block,
             found.stored_bits,
             "sampled" if found.is_sampled else "formula",
+            *fitted,
         )

@@ -1,9 +1,10 @@
-"""Predictions from fixed Gaussian samples, for the quantizers that no integral describes."""
+"""Predictions from fixed samples: of the Gaussian where no integral serves, and of a fit."""
 
 import numpy as np
 from scipy import special
 
 from rdverify.tensors.blockwise import LEAST_UNIT, Blockwise, Prediction
+from rdverify.tensors.fits import Fit
 from rdverify.tensors.streaming import native
 
 SAMPLES = 1 << 18
@@ -20,6 +21,20 @@ def sampled(quantizer: Blockwise, length: int, sigma: float) -> Prediction:
     values, ends = native(sigma * values), np.arange(blocks + 1) * length
     error = quantizer.tally(values, ends, quantizer.fixed_scale or 1.0, sigma, counts)
     return error / power, counts / len(values)
+
+
+def sampled_fit(quantizer: Blockwise, fit: Fit, length: int, sigma: float) -> Prediction:
+    """For blocks of this length. A scale for the tensor comes from the samples themselves."""
+    sigma, counts = min(max(sigma, LEAST_UNIT), 1 / LEAST_UNIT), np.zeros(quantizer.codes)
+    values = native(sigma * fit.values())
+    ends = np.append(
+        np.arange(0, len(values), length if quantizer.block else len(values)), len(values)
+    )
+    with np.errstate(over="ignore", invalid="ignore"):
+        scale = quantizer.fixed_scale or quantizer.least_scale(values, ends) or 1.0
+        return quantizer.tally(values, ends, scale, sigma, counts) / len(values), counts / len(
+            values
+        )
 
 
 def sampled_tensors(quantizer: Blockwise, length: int, size: int) -> Prediction:

@@ -185,7 +185,7 @@ class Atoms:
     """Groups of neighbouring values, as shares of the count, of the sum and of the sum of squares.
 
     `running` has the three running totals, from 0. Each group lies from `lower` to `upper`.
-    `peak` is the tensor's largest magnitude over its RMS.
+    `peak` is the tensor's largest magnitude over its RMS, or 0 to leave kept values unrounded.
     """
 
     means: Floats

@@ -51,4 +51,5 @@ def total_of(
         tuple(
             Hurt(t.name, t.size, t.kurtosis, r.distortion, r.predicted_distortion) for t, r in worst
         ),
+        mean("fitted_distortion"),
     )

@@ -14,6 +14,7 @@ _TITLES = {
     "stored_bits": "stored",
     "predicted_rate": "Gaussian rate",
     "predicted_distortion": "Gaussian D",
+    "fitted_distortion": "fitted D",
     "trained_distortion": "trained D",
     "tensors_within_budget": "meets",
 }
@@ -60,6 +61,7 @@ def details(tensor: TensorReport) -> list[tuple[str, Cell]]:
             f"kurtosis {tensor.kurtosis:.4g} (Gaussian: 3)",
         ),
         ("best fit", fit),
+        ("with a shape", _with_a_shape(tensor)),
     ]
     if left_out := not_finite(tensor.nans, tensor.infinities):
         found.insert(1, ("left out", left_out))
@@ -69,10 +71,17 @@ def details(tensor: TensorReport) -> list[tuple[str, Cell]]:
     return found
 
 
+def _with_a_shape(tensor: TensorReport) -> str:
+    shapes = ", ".join(f"{name} ({far:.3f})" for name, far in tensor.shape_distances.items())
+    doubt = "" if tensor.is_fitted else ", which does not fit either"
+    return f"{shapes}; fitted D is for {tensor.fitted_source}{doubt}"
+
+
 def legend(rows: Sequence[SchemeRow]) -> str:
     sentences = [
         "Distortion D is over the tensor's mean square. Trained is the entropy-constrained "
-        "quantizer fitted to the tensor, at the same rate."
+        "quantizer fitted to the tensor, at the same rate. Fitted is the prediction for the "
+        "nearest source, shapes included, at the tensor's mean and deviation."
     ]
     if any(row.stored_bits is None for row in rows):
         sentences.append(

@@ -2,11 +2,9 @@ import math
 
 import numpy as np
 import pytest
-from scipy import integrate
 
-from rdverify import measure
+from rdverify import design, measure
 from rdverify.tensors.rotated import rotation
-from rdverify.tensors.sphere import sphere_error, sphere_table
 
 GENERATOR = np.random.default_rng(0)
 NORMAL = GENERATOR.standard_normal((800, 256))
@@ -17,22 +15,8 @@ def row_of(values, **options):
     return row
 
 
-@pytest.mark.parametrize(("dim", "bits"), [(2, 2), (3, 3), (8, 1), (128, 4), (4096, 8)])
-def test_each_level_is_the_centroid_of_its_cell(dim, bits):
-    levels = sphere_table(dim, bits)
-    angles = np.arcsin([-1, *(levels[1:] + levels[:-1]) / 2, 1])
-
-    def moment(a, b, power, centre=0):
-        def integrand(t):
-            return (math.sin(t) - centre) ** power * math.cos(t) ** (dim - 2)
-
-        return integrate.quad(integrand, a, b, epsabs=0, epsrel=1e-11)[0]
-
-    cells = list(zip(angles[:-1], angles[1:], levels, strict=True))
-    assert levels == pytest.approx([moment(a, b, 1) / moment(a, b, 0) for a, b, _ in cells])
-    error = sum(moment(a, b, 2, level) for a, b, level in cells)
-    mass = sum(moment(a, b, 0) for a, b, _ in cells)
-    assert sphere_error(levels, dim)[0] == pytest.approx(dim * error / mass)
+def sphere_table(dim, bits):
+    return design(2**bits, source=f"sphere({dim})").levels / dim**0.5
 
 
 def test_one_bit_has_closed_forms():
@@ -66,6 +50,19 @@ def test_spikes_and_offsets_get_the_predicted_error():
         assert row.distortion == pytest.approx(row.predicted_distortion, rel=0.05)
 
 
+def test_a_grid_for_sigma_1_is_noted():
+    wide = measure(NORMAL[:20], schemes="rotated", dim=64, grid=8 * sphere_table(64, 2))
+    assert "read as for sigma 1" in wide.notes[0]
+    assert wide.totals[0].distortion == pytest.approx(
+        row_of(NORMAL[:20], dim=64, bits=2).distortion
+    )
+
+
+def test_a_last_block_of_one_value_is_exact():
+    whole, longer = (row_of(NORMAL[:20, :size], dim=8, bits=2) for size in (8, 9))
+    assert longer.predicted_distortion == pytest.approx(whole.predicted_distortion * 8 / 9)
+
+
 def test_its_options_on_the_command_line(cli, tmp_path):
     np.save(path := tmp_path / "w.npy", NORMAL[:20])
     grid = "--grid=" + ",".join(map(str, sphere_table(64, 2)))
@@ -80,7 +77,7 @@ def test_its_options_on_the_command_line(cli, tmp_path):
         "--dim 4097": "4,096",
         "--bits 2.5": "whole",
         "--scaling absmax": "least-squares",
-        "--grid=-1.5,1.5": "unit vector",
+        "--grid e2m1": "list of levels",
         "--grid=-0.1,0.1 --bits 1": "not both",
         "--block 32": "option of formats",
     }.items():

@@ -68,6 +68,9 @@ def measure(
     """
     own = {"dim": dim, "seed": seed, "grid": next(iter(formats.own()), None)}
     parameters = formats.parameters(given)
+    if "rotated" in (schemes or ()):
+        parameters = formats.for_rotated() | parameters
+        own["grid"] = parameters.pop("grid", None)
     for name in sorted(parameters.keys() & {"flatten", "finite_only", "float8"}):
         raise InputError(f"--set is for the scheme's parameters, and {name} is not one")
     for name, value in own.items():
