@@ -19,6 +19,7 @@ from rdverify.codebooks.code.tokens import PASTED, language_of
 from rdverify.codebooks.limits import MAX_BYTES
 from rdverify.codebooks.literals import approximate, exactly, is_index
 from rdverify.codebooks.plausible import worth_choosing
+from rdverify.codebooks.text.shapes import may_be_scalar_tables
 from rdverify.codebooks.text.table import is_all_in_brackets, read_table
 from rdverify.codebooks.unlisted import refuse_a_stand_in
 from rdverify.errors import InputError
@@ -91,7 +92,15 @@ def _picked(contents: Contents, name: str | None, dim: int | None) -> Candidate:
         refuse_a_stand_in(table, contents.text)
     if not name and (others := [other for other in tables if other is not table and other.name]):
         table = table.passing_over(f"other numbers in {', '.join(o.name for o in others[:5])}")
-    return table if dim == 2 else without_index(table)
+    table = table if dim == 2 else without_index(table)
+    if dim is None and may_be_scalar_tables(table.rows):
+        has_long_rows = table.parts and len(table.rows[0]) > 2
+        rows = f", --name '{table.parts[0].name}' for a row" if has_long_rows else ""
+        raise InputError(
+            f"{table.origin}: it may hold vectors, or levels beside other figures: pass "
+            f"--dim {len(table.rows[0])} for vectors{rows}, or list the levels by themselves"
+        )
+    return table
 
 
 def contents_of(

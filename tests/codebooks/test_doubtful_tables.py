@@ -174,4 +174,21 @@ def test_levels_beside_weights_in_a_split_frame_are_not_vectors(read):
     with pytest.raises(InputError, match="--name"):
         read(text)
     assert read(text, "level") == LEVELS
-    assert len(read(text.replace('"level", "p"', '"x", "y"'))[0]) == 2
+    assert len(read(text.replace('"level", "p"', '"x", "y"').replace("0.2", "-0.2"))[0]) == 2
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [[-1.5, 0.2], [-0.4, 0.3], [0.4, 0.3], [1.5, 0.2]],
+        [[-1.5, -0.4, 0.4, 1.5], [0.2, 0.3, 0.3, 0.2]],
+        [[-1.5, -0.4, 0.4, 1.5], [-1.8, -0.3, 0.3, 1.8]],
+        [[-0.9, -1.5], [0.0, -0.4], [0.9, 0.4], [9.9, 1.5]],
+    ],
+)
+@pytest.mark.parametrize("form", ["{}", "T = {}"])
+def test_an_array_of_levels_and_other_figures_is_vectors_only_on_request(tmp_path, form, rows):
+    (path := tmp_path / "table").write_text(form.format(rows))
+    with pytest.raises(InputError, match=f"--dim {len(rows[0])} for vectors"):
+        read_codebook(path)
+    assert [[*map(float, row)] for row in read_codebook(path, dim=len(rows[0])).rows] == rows

@@ -4,16 +4,17 @@ import math
 from collections.abc import Sequence
 from itertools import groupby, pairwise
 
+from rdverify.codebooks.candidates import Value
 from rdverify.codebooks.literals import approximate, is_index
 
 Cells = Sequence[str]
 
 
-def floats(cells: Cells) -> list[float]:
+def floats(cells: Sequence[Value]) -> list[float]:
     return list(map(approximate, cells))
 
 
-def is_sorted(cells: Cells) -> bool:
+def is_sorted(cells: Sequence[Value]) -> bool:
     pairs = list(pairwise(floats(cells)))
     return all(a < b for a, b in pairs) or all(a > b for a, b in pairs)
 
@@ -45,6 +46,19 @@ def are_coordinates(columns: Sequence[Cells]) -> bool:
     have_fractions = all(any(not v.is_integer() for v in floats(cells)) for cells in columns)
     are_signed = len(columns[0]) > 2 and all(map(has_both_signs, columns))
     return have_fractions and are_signed and not all(map(is_in_order, columns))
+
+
+def may_be_scalar_tables(rows: Sequence[Sequence[Value]]) -> bool:
+    """Along one axis of a matrix, some line is weights, or every line is in order as levels are."""
+    if len(rows) < 2 or len(widths := set(map(len, rows))) > 1 or min(widths) < 2:
+        return False
+    return any(_are_figures(lines) for lines in (rows, list(zip(*rows, strict=True))))
+
+
+def _are_figures(lines: Sequence[Sequence[Value]]) -> bool:
+    has_weights = any(map(is_weights, lines)) and any(map(is_sorted, lines))
+    are_weighted = has_weights and len(lines) < 5  # of many short lines, one adds up by chance
+    return are_weighted or (len(lines[0]) > 2 and all(map(is_sorted, lines)))
 
 
 def is_mirrored(cells: Cells) -> bool:
@@ -82,7 +96,7 @@ def may_be_codes_for(cells: Cells, others: Cells) -> bool:
     return (is_run or are_codes_beside(cells, others)) and not is_weights(others)
 
 
-def is_weights(cells: Cells) -> bool:
+def is_weights(cells: Sequence[Value]) -> bool:
     values = floats(cells)
     return min(values) >= 0 and max(values) < 1 and math.isclose(sum(values), 1, abs_tol=0.011)
 
