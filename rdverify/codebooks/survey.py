@@ -37,7 +37,7 @@ from rdverify.symbolic.numbers import Number
 # A fraction or a sign next to another entry. Most files have none, and are not parsed at all.
 _MAY_HOLD_ONE = re.compile(
     rb"(?:\.\d+|\d\.|-\d+)\w*+[\s,;)\"]+(?:#.*|//.*|/\*.*|[\s,;\"(-]|[\w.:]+\()*+[+.]?[\dA-Z]"
-    rb"|[,\[{(]\s*-[A-Z]|(?:\d,\s*){6}|\d\.\d+\s*[*/].*,|\0"
+    rb"|[,\[{(]\s*-[A-Z]|(?:\d,\s*){6}|\d\.\d+\s*[*/].*,|\* *-\d\.\d|\0"
 )
 _SAYS_SO = re.compile(r"level|centroid|code_?book|lloyd|quant", re.I)
 _LINES_ABOVE = 8
@@ -185,9 +185,12 @@ class _Judge:
 
 
 def _with_doubt(finding: Finding) -> Finding:
+    """A table that is lent may be where an iteration starts. No slip in it is meant, though."""
     if not finding.origin.doubt or finding.status not in (PASSES, FAILS):
         return finding
-    status = PASSES if finding.status == PASSES else UNDECIDED
+    is_a_slip = not finding.audit or any("mistyped" in cause for cause in finding.causes)
+    may_be_a_start = finding.status == FAILS and finding.origin.is_lent and not is_a_slip
+    status = UNDECIDED if may_be_a_start else finding.status
     return replace(
         finding, status=status, causes=(*finding.causes, f"read {as_written(finding.origin)}")
     )

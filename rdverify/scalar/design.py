@@ -18,7 +18,7 @@ from rdverify.scalar.descent import FARTHEST, without_empty
 from rdverify.scalar.enclosures import enclose_shifted, enclose_stationary, enclose_uniform
 from rdverify.scalar.goals import Goal
 from rdverify.scalar.law import Law, law_of
-from rdverify.scalar.mesh import mesh_of
+from rdverify.scalar.mesh import reach_of
 from rdverify.scalar.newton import is_proved, least_distortion
 from rdverify.scalar.result import Certified, ScalarDesign
 from rdverify.scalar.uniform import Even, best_even
@@ -30,7 +30,8 @@ MAX_LEVELS = 1 << 20
 MAX_CERTIFIED_LEVELS = 1 << 16
 MAX_CERTIFIED_DIGITS = 4_000_000
 LEAST_RATE, MOST_RATE = 1e-6, 10.0
-_LIGHT_TAILS, _FEWEST_FOR_TAILS = 100, 512
+_LIGHT_TAILS = 100  # in sigmas, from end to end
+_FEWEST_FOR_TAILS, _MOST_FOR_TAILS = 512, 16_384
 
 
 def fixed_rate(
@@ -104,11 +105,12 @@ def entropy_constrained(
 
 def _cells_for_heavy_tails(law: Law, goal: Goal) -> int | None:
     """A limit on the levels, if even cells would have to go on far past those of a light tail."""
-    low, high = mesh_of(law).reach(FARTHEST)
+    low, high = reach_of(law, FARTHEST)
     if high - low < _LIGHT_TAILS:
         return None
     step = goal.high_rate_step(float(law.source.entropy_power))
-    return max(_FEWEST_FOR_TAILS, 1 << math.ceil(math.log2(_LIGHT_TAILS / 2 / step + 1)))
+    wanted = 1 << math.ceil(math.log2(_LIGHT_TAILS / step + 1))
+    return min(max(wanted, _FEWEST_FOR_TAILS), _MOST_FOR_TAILS)
 
 
 def _is_silent(goal: Goal) -> bool:

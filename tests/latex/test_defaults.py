@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.latex.documents import found, rows
+from tests.latex.documents import mismatch, rows
 
 TEXTS = r"""
     >Let $X$ be random. :: \mathrm{Var}(X) = \mathbb{E}[X^2] - \mathbb{E}[X]^2 ;; proved
@@ -77,12 +77,11 @@ TEXTS = r"""
     Q(x) \log 2 = Q(x) + \mathbb{E}[X] ;; proved ;; Q is the normal tail; log is to base 2; X is gaussian; x is any real number
     >Let $x$ be given. :: \begin{align} |x| &= x + 0 \\ \intertext{and so} &= x \end{align} ;; undecided
     \begin{align} (x-1)^2 &= (1-x)^2 \\ \intertext{and for this reason} &= x^2 + 2x + 1 \end{align} ;; refuted
+    >Let $X \sim \mathrm{Gam}(a, b)$. :: let f_X(x) = 2x :: f_X(1) = 2 ;; proved
+    >\[ y = 2B \] \[ \approx 1.76 + 6.02B \] :: \frac{2}{2^B} = \frac{1}{2^{B+1}} ;; refuted
 """
 
 
 @pytest.mark.parametrize("row", rows(TEXTS), ids=lambda row: row[0])
 def test_the_verdict_and_its_reason(tmp_path, row):
-    line, expected, *words = row
-    verdict, said = found(tmp_path, line)
-    assert verdict == expected, said
-    assert all(word in said for word in words), said
+    assert not mismatch(tmp_path, *row)
