@@ -3,6 +3,7 @@
 import importlib
 import re
 from functools import lru_cache
+from typing import TypeAlias
 
 from rdverify.errors import InputError, unknown_name
 from rdverify.model.source import Source
@@ -10,6 +11,8 @@ from rdverify.model.sources.gaussian import GAUSSIAN
 from rdverify.model.sources.laplace import LAPLACE
 from rdverify.model.sources.uniform import UNIFORM
 from rdverify.symbolic.numbers import comma_separated
+
+SourceLike: TypeAlias = str | Source
 
 SOURCES = {source.name: source for source in (GAUSSIAN, LAPLACE, UNIFORM)}
 # Each has a module of its name, which loads on first use, and whose `build` takes the arguments.
@@ -23,7 +26,7 @@ FAMILIES = {
 _CALL = re.compile(r"([\w-]+)\s*(?:\((.*)\))?", re.S)
 
 
-def find_source(source: str | Source) -> Source:
+def find_source(source: SourceLike) -> Source:
     """The source of this name, such as ``laplace`` or ``student-t(5)``. No code is ever run."""
     if isinstance(source, Source):
         return source
