@@ -7,6 +7,9 @@ import numpy as np
 from rdverify.sampling.estimates import mean_is_within
 from rdverify.sampling.quantizers import Floats
 
+# So many changes, at most, go to finding a lag that is worth a test.
+_SCOUTED = 1 << 18
+
 
 def dependence(tosses: Any, most: Floats, least: float, alpha: float) -> str | None:
     """What shows that the coins are not independent, if anything does.
@@ -19,11 +22,14 @@ def dependence(tosses: Any, most: Floats, least: float, alpha: float) -> str | N
     if not pairs:
         return None
     changes = tosses[: 2 * pairs : 2].view(np.int8) - tosses[1 : 2 * pairs : 2].view(np.int8)
-    lags = [1 << k for k in range(length.bit_length() - 1)]
+    lags = [(1 << k, changes) for k in range(length.bit_length() - 1)]
+    if length > 1 and pairs > 1:  # a lag that some calls suggest is tested on the others only
+        scouts = max(1, min(pairs // 4, _SCOUTED // length))
+        lags.append((_likeliest_lag(changes[:scouts]), changes[scouts:]))
     alpha /= len(lags) + 1
-    for lag in lags:
+    for lag, rows in lags:
         usable = length - length % (2 * lag)
-        halves = changes[:, :usable].reshape(pairs, -1, 2, lag)
+        halves = rows[:, :usable].reshape(len(rows), -1, 2, lag)
         bounds = most[:usable].reshape(-1, 2, lag).prod(axis=1)
         products = (halves[:, :, 0] * halves[:, :, 1]).sum(axis=(1, 2)) / 2
         # Drawing exactly K positions ties them by 1 / length, and adds less than this variance.
@@ -43,3 +49,10 @@ def dependence(tosses: Any, most: Floats, least: float, alpha: float) -> str | N
             f"average; expected about {2 * least:.4g}. A generator that is seeded anew gives that."
         )
     return None
+
+
+def _likeliest_lag(changes: Any) -> int:
+    """Where the rows are most like themselves, up to half their length."""
+    length = changes.shape[1]
+    power = np.square(np.abs(np.fft.rfft(changes.astype(np.float64), 2 * length))).sum(axis=0)
+    return 1 + int(np.abs(np.fft.irfft(power)[1 : length // 2 + 1]).argmax())

@@ -3,6 +3,7 @@
 import shlex
 import tracemalloc
 
+import ml_dtypes
 import numpy as np
 import pytest
 
@@ -29,6 +30,24 @@ def test_the_line_that_is_printed_runs(line, cli, tmp_path):
     )
     run = cli("check", f"{tmp_path}/q.py:q", "--only", "strided", "--as", *shlex.split(line))
     assert run.code == 0, run
+
+
+@pytest.mark.parametrize("limit", [np.inf, 240])
+def test_the_e4m3_that_ends_at_240_is_not_held_to_448(limit):
+    report = check_quantizer(
+        lambda u: np.clip(u, -limit, limit).astype(ml_dtypes.float8_e4m3).astype(u.dtype),
+        only=["finite", "midpoints", "scaling"],
+        **QUICK,
+    )
+    assert report.identified.options["grid"].endswith(",224,240")
+    assert report
+
+
+def test_a_cast_that_saturates_at_no_end_of_a_type_is_refuted(unexplained):
+    report = check_quantizer(
+        lambda u: format_subjects.e4m3(np.clip(u, -400, 400)), only="midpoints", **QUICK
+    )
+    assert (report.identified.line, report.exit_code) == ("--as e4m3", 1)
 
 
 def test_the_grid_named_has_no_more_bits_than_the_subject_uses():

@@ -23,6 +23,22 @@ def test_the_right_rule_passes_in_any_order_of_operations(name, order):
     check_quantizer(subject, only="midpoints", **subject.arguments).raise_for_failure()
 
 
+@pytest.mark.parametrize("defect", [None, "ties"])
+@pytest.mark.parametrize(
+    ("name", "guard", "dtype"),
+    [
+        ("int8", "add to size", "float32"),
+        ("fp8", "add to divisor", "float32"),
+        ("min-max", "add to scale", "float64"),
+    ],
+)
+def test_the_rule_is_held_where_an_added_epsilon_is_lost(name, guard, dtype, defect, unexplained):
+    subject = Style(name, dtype, dtype, guard=guard, defect=defect)
+    report = check_quantizer(subject, only="midpoints", **subject.arguments)
+    assert report.exit_code == (defect is not None)
+    assert not any("not tested" in note for note in report.notes)
+
+
 def test_nearest_allows_either_side():
     assert check_quantizer(Style("int8", rounder="up"), "int8", only="midpoints")
 

@@ -130,6 +130,7 @@ def window(u):
     [
         (sharing(lambda _: generator().random()), "terngrad", {}, "1 apart"),
         (sharing(lambda d: np.resize(generator().random(16), d)), "terngrad", {}, "16 apart"),
+        (sharing(lambda d: np.resize(generator().random(23), d)), "terngrad", {}, "23 apart"),
         (sharing(lambda d: np.random.default_rng(1).random(d)), "terngrad", {}, "seeded anew"),
         (
             lambda u: np.floor(np.clip(u, -2, 2) + generator().random()),

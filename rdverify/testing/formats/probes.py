@@ -8,6 +8,7 @@ from rdverify.arithmetic.dtypes import float_info
 from rdverify.sampling.quantizers import Floats
 from rdverify.testing.formats.readings import readings, tensor_scale
 from rdverify.testing.formats.recipe import Recipe
+from rdverify.testing.formats.ties import has_exact_ties, least_exact_scale
 from rdverify.testing.strategies import scale_exponents
 
 _MOST_VALUES = 1 << 20
@@ -36,7 +37,10 @@ def midpoints(recipe: Recipe, dtype: Any) -> list[Floats]:
     if recipe.scaling is None:
         return [_anchored(recipe, with_neighbours(knots * (recipe.tensor or 1), dtype, offsets))]
     found = []
-    for factor in (1, 2.0**-5, 2.0**3 if recipe.is_power else 0.734375):
+    factors = [1, 2.0**-5, 2.0**3 if recipe.is_power else 0.734375]
+    if (least := least_exact_scale(recipe)) > 1 and has_exact_ties(recipe, dtype):
+        factors.append(least / min(recipe.tensor or 1, 1))
+    for factor in factors:
         size = recipe.ceiling * (1 - 2.0**-7) if recipe.is_power else recipe.target
         ends = [grid.low, grid.high] if recipe.scaling == "min-max" else [size]
         head = with_neighbours(np.array(ends) * factor * (recipe.tensor or 1), dtype, ())[

@@ -37,6 +37,19 @@ _STORED: list[tuple[FloatType, float | None]] = [
 ]
 
 
+def narrowed(witness: Witness) -> Iterator[Candidate]:
+    """A float type that keeps its last exponent for infinity, as IEEE's E4M3 does past 240.
+
+    Ordinary inputs do not tell it from the type that has levels there.
+    """
+    for name in (name for name in ELEMENT_TYPES if name not in _WIDE):
+        grid = Recipe.of(named_format(name)).grid
+        levels = grid.at(np.arange(grid.count))
+        is_last = np.frexp(levels)[1] == np.frexp(grid.high)[1]
+        if np.array_equal(witness(levels) != levels, is_last):
+            yield from ((Recipe(g, 1, None, "nearest"), t) for g, t in _listed(levels[~is_last], 0))
+
+
 def named(blocks: list[int | None]) -> Iterator[Candidate]:
     """The built-in formats, with their own block size or one of these."""
     names = [name for name in NAMED if name not in _WIDE]

@@ -54,7 +54,7 @@ def _candidates(witness: Witness) -> Iterator[Identity]:
     blocks = block_sizes(witness)
     for block in blocks if witness.is_random else ():
         yield from gradients.bucketed(witness, block)
-    yield from _fitting(witness, formats.named(blocks))
+    yield from _fitting(witness, chain(formats.narrowed(witness), formats.named(blocks)))
     for block in blocks:
         yield from gradients.min_max(witness, block)
     yield from _fitting(witness, formats.casts(witness))
