@@ -1,6 +1,7 @@
 """Each source in float64, in Arb and in samples, against SciPy; and what is no source."""
 
 import math
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -71,7 +72,7 @@ def test_a_source_is_its_twin_in_scipy(name):
 def test_arb_and_float64_agree_on_cells_even_narrow_or_far(name):
     source, ends = find_source(name), [None, *map(arb, POINTS), None]
     with working_precision(140):
-        cells = [balls_of(source).moments(a, b) for a, b in zip(ends, ends[1:], strict=False)]
+        cells = [balls_of(source).moments(a, b) for a, b in pairwise(ends)]
         for k, whole in enumerate((1, 0, 1)):
             total = sum(cell[k] for cell in cells)
             assert total.contains(whole)

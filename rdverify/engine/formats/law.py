@@ -67,7 +67,7 @@ def _ball(end: Expr) -> arb:
 
 @lru_cache(maxsize=64)
 def _together(stretch: Stretch, outer: tuple[Stretch, ...]) -> Program:
-    """The tails by their formulas, which share their functions. What cancels far out is too small to count."""
+    """The tails by formulas that share their parts. What cancels far out is too small to count."""
 
     def opened(f: Expr) -> Expr:
         return f.replace(lambda g: isinstance(g, Primitive) and g.has(x), _value)
