@@ -93,13 +93,15 @@ class Measurement(Result):
         for tensor in self.tensors if detailed else ():
             blocks += self._one(tensor)
         if self.skipped:
-            groups = defaultdict(list)
-            for entry in self.skipped:
-                groups[entry.reason, entry.advice].append(entry.label)
-            details = [(why, self._listed(own) + advice) for (why, advice), own in groups.items()]
-            blocks.append(Entry("Skipped", details))
+            blocks.append(Entry("Skipped", self._skipped_by_reason()))
         rows = [row for tensor in self.tensors for row in tensor.schemes]
         return [*blocks, Paragraph(wording.legend(rows))]
+
+    def _skipped_by_reason(self) -> list[tuple[str, str]]:
+        groups = defaultdict(list)
+        for entry in self.skipped:
+            groups[entry.reason, entry.advice].append(entry.label)
+        return [(why, self._listed(own) + advice) for (why, advice), own in groups.items()]
 
     def _listed(self, names: list[str]) -> str:
         hidden = 0 if self.verbose else max(0, len(names) - _MOST_LISTED)

@@ -205,6 +205,36 @@ def converted(path):
     return contents(shlex.split(command)[-1])
 
 
+def test_csv_does_not_drop_a_tensor_in_silence(tmp_path, cli):
+    np.savez(path := tmp_path / "m.npz", w=WEIGHTS, broken=np.array([1.0, np.nan]), ids=[1, 2])
+    run = cli("measure", path, "--scheme", "scaled-sign", "--format", "csv")
+    assert len(run.out.splitlines()) == 2
+    assert "skipped, holds NaN or infinity: broken" in run.err
+    assert "ids" in run.err
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_the_conversion_of_torchscript_keeps_each_weight_once(tmp_path):
+    torch = pytest.importorskip("torch")
+
+    class Mixed(torch.nn.Module):
+        def __init__(self):
+            super().__init__()
+            linear = torch.nn.Sequential(torch.nn.Linear(4, 6, bias=False))
+            self.packed = torch.ao.quantization.quantize_dynamic(linear)
+            self.recurrent = torch.nn.LSTM(6, 2, bias=False)
+            self.plain = torch.randn(2, 5)
+
+        def forward(self, x):
+            return self.recurrent(self.packed(x))[0] @ self.plain
+
+    model, path = Mixed(), tmp_path / "model.pt"
+    weights = [model.packed[0].weight().dequantize(), *model.recurrent.parameters(), model.plain]
+    for module in (torch.jit.script(model), torch.jit.trace(model, torch.ones(3, 4))):
+        module.save(path)
+        assert sorted(converted(path).values()) == sorted(w.tolist() for w in weights)
+
+
 @pytest.mark.filterwarnings("ignore")
 def test_the_conversions_of_pytorch_files_work(tmp_path):
     torch = pytest.importorskip("torch")

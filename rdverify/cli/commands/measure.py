@@ -97,4 +97,7 @@ def measure(
         from rdverify.plots.tensors import plot_tensors
 
         options.write(picture_of(plot_tensors(result.tensors), picture), plot)
+    if destination.chosen == "csv":  # it has no line for them
+        for reason, names in result._skipped_by_reason():
+            options.note(f"note: skipped, {reason}: {names}")
     destination.emit(result)

@@ -20,7 +20,9 @@ SUFFIXES = (
 _TORCH = (
     "import sys, torch, safetensors.torch; "
     "parts = lambda v: v.state_dict().items() if isinstance(v, torch.nn.Module) else v.items() "
-    "if isinstance(v, dict) else enumerate(v) if isinstance(v, (list, tuple)) else (); "
+    "if isinstance(v, dict) else enumerate(v) if isinstance(v, (list, tuple)) else "
+    "parts(v.__getstate__()[0]) if isinstance(v, torch.ScriptObject) "
+    "and v._has_method('__getstate__') else (); "
     "walk = lambda k, v: [(k[1:] or 'tensor', v)] if torch.is_tensor(v) else "
     "[p for n, w in parts(v) for p in walk(k + '.' + str(n), w)]; "
     "LOAD; safetensors.torch.save_file({k: (v.dequantize() if v.is_quantized else v.to_dense())"
@@ -29,11 +31,15 @@ _TORCH = (
 _CHECKPOINT = _TORCH.replace(
     "LOAD", "m = torch.load(sys.argv[1], map_location='cpu', weights_only=True)"
 )
-# A frozen module keeps its weights as constants of its code.
+# A state_dict leaves out the packed weights of quantized layers, and the weights that freezing or
+# tracing made constants of the code. A recurrent layer's _flat_weights repeat its parameters.
 _TORCHSCRIPT = _TORCH.replace(
     "LOAD",
     "m = torch.jit.load(sys.argv[1], map_location='cpu'); "
-    "m = m.state_dict() or m.code_with_constants[1].const_mapping",
+    "m = dict([p for p in torch._C._jit_debug_module_iterators(m._c)['named_attributes_r'] "
+    "if not p[0].endswith('_flat_weights')] + "
+    "[((k + '.' + n).lstrip('.'), c) for k, s in m.named_modules() if s._c._has_method('forward') "
+    "for n, c in s.code_with_constants[1].const_mapping.items()])",
 )
 # Weights are initializers or Constant nodes, also in the branches of an If or a Loop.
 _ONNX = (
