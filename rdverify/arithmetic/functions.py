@@ -180,6 +180,7 @@ class Defined(_RealFunction):
     is_positive_inside: ClassVar[bool] = False
     label: ClassVar[Any] = None  # what a report that defines it prints in its place
     doubt: ClassVar[str] = ""  # why its balls are not certain to be enclosures
+    is_steep: ClassVar[bool] = False  # a power so high that a proof would need too many pieces
     most_digits: ClassVar[int | None] = None  # past these its balls no longer narrow
 
     @classmethod

@@ -43,7 +43,7 @@ def slope_chart(formula: Expr, variable: sp.Symbol, region: Region, work: Work) 
 def scanned_chart(formula: Expr, variable: sp.Symbol, span: Range) -> Chart:
     """The same from the slope's signs on a grid, which may miss turning points."""
     slope = formula.diff(variable)
-    is_costly = any(name.most_digits for name in formula.atoms(Defined))  # it needs quadrature
+    is_costly = any(name.most_digits or name.is_steep for name in formula.atoms(Defined))
     marks = [(at, sign_at(slope, {variable: sp.Rational(at)})) for at in _grid(span, is_costly)]
     marks = [(at, sign) for at, sign in marks if sign]
     zeros = []

@@ -12,6 +12,7 @@ import sympy as sp
 from flint import arb, ctx
 
 from rdverify.arithmetic.balls import enclose, fraction_of, precisions, run_balls, sign_of
+from rdverify.arithmetic.functions import Defined
 from rdverify.errors import UndecidedError
 from rdverify.prover.branches import scanned_chart, slope_chart
 from rdverify.prover.chart import Chart, Work, touches_zero
@@ -118,6 +119,8 @@ class Inverse:
         variable, work = self.curve.variable, Work()
         region = Region(((variable, arc.span),))
         try:
+            if any(name.is_steep for name in formula.atoms(Defined)):
+                raise UndecidedError
             return within(PROOF_SECONDS, lambda: slope_chart(formula, variable, region, work))
         except (UndecidedError, OutOfTimeError, Violation):
             self.unproved = work.left_open or f"{variable} in {arc.span}"

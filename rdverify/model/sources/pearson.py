@@ -12,7 +12,7 @@ from rdverify.model.source import Piece
 from rdverify.model.sources.pieces import piece_from, steady_power
 from rdverify.symbolic.symbols import Expr
 
-_LARGEST_ELEMENTARY = 12
+_LARGEST_ELEMENTARY, _STEEPEST = 12, 512
 
 
 def pearson(name: str, n: Expr) -> tuple[tuple[Piece, Piece], Expr]:
@@ -48,6 +48,8 @@ def pearson(name: str, n: Expr) -> tuple[tuple[Piece, Piece], Expr]:
         )
         for k, (total, value, written) in enumerate(forms)
     ]
+    for tail in tails:
+        tail.is_steep = bool(abs(n) > _STEEPEST)
     spread = sp.exp((n + 1) * sp.sign(c) * digamma_gap(a + half, a))
     power = constant(f"N[{name}]", spread / (height**2 * 2 * sp.pi * sp.E), is_above_zero=True)
     return (piece_from(tails, -1), piece_from(tails, 1)), power
