@@ -24,6 +24,7 @@ _DEFAULT_SAMPLES = (1 << 24, 1 << 26)
 # Given the inputs, only the subject's own coins are left to chance, so fewer values do.
 _PAIRED_SAMPLES = 1 << 22
 _SHORT_VECTORS = 10_000
+_DRAWN_AT_ONCE = 1 << 12
 # How far the error may be from that of exact arithmetic before the allowed rounding hides too much.
 _FURTHEST_FROM_EXACT = 0.25
 # Rounding errors may take a few values back to where they were, but not so many.
@@ -97,8 +98,11 @@ class Experiment:
         """Each random vector's mean squared error, and its counts of the code symbols."""
         generator, contract = np.random.default_rng(seed), self.trial.contract
         errors, counts = np.empty(vectors), []
-        for k in range(vectors):
-            x = self.draw(generator, length)
+        step = max(1, _DRAWN_AT_ONCE // length)  # one draw from a user's density is slow to start
+        batches = (
+            self.draw(generator, min(step, vectors - k) * length) for k in range(0, vectors, step)
+        )
+        for k, x in enumerate(x for batch in batches for x in batch.reshape(-1, length)):
             y = contract.on_sample(self.trial.run, x)
             errors[k] = self._error(x, y, k)
             counts.append(contract.count(x, y, self.trial.eps))

@@ -107,6 +107,13 @@ def test_a_stated_scaling_holds_for_each_vector():
     assert check(coarse, scale_dtype="bfloat16", **options)
 
 
+def test_two_hadamard_rounds_fail_to_rotate_only_where_they_cancel():
+    for seed in range(30):
+        turn = hadamard(8, 2, seed)
+        report = check(rotating(turn, lloyd(1)), 8, 1, only="rotates")
+        assert bool(report) == (np.abs(turn).max() < 0.99)
+
+
 def test_what_cannot_be_told_is_undecided():
     assert check(rotating(HAAR, BEST), samples=20 * DIM, only="distortion").exit_code == 3
     assert check(rotating(hadamard(16, 0), lloyd(1, 16)), 16, 1, only="constant").exit_code == 3

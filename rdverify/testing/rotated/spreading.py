@@ -21,7 +21,6 @@ from rdverify.testing.statistics import sampled_outcome
 
 Places = NDArray[np.intp]
 
-LEAST_DIM = 8
 # The share of a spiky or an offset vector's energy that is noise.
 _NOISE = 0.1
 _USUAL_VECTORS, _USUAL_VALUES = 1_024, 1 << 22
@@ -47,33 +46,41 @@ class Spreading:
         count = int(np.clip(_USUAL_VALUES // self.probe.dim, 64, _USUAL_VECTORS))
         return _measures(self.probe.gaussian(count))
 
+    @property
+    def _ends(self) -> tuple[int, int]:
+        """How many of the first outputs are watched, and how many of the last inputs are changed.
+
+        In few dimensions two Hadamard rounds often leave some values unmixed, so less is asked.
+        """
+        dim = self.probe.dim
+        watched = 2 if dim < 64 else dim // 4
+        return watched, dim - watched if dim < 128 else watched
+
     def rotates(self) -> Outcome:
+        watched, changed = self._ends
         if not self.is_local:
-            evidence = "The first quarter of the output changes with the last quarter of the input."
+            evidence = f"The first {watched:,} outputs change with the last {changed:,} inputs."
             return Outcome(Verdict.SUPPORTED, "sampling", evidence)
         evidence = (
-            f"On {_LOCAL_TRIALS} Gaussian vectors, other values in the last quarter of the input "
-            "changed the first quarter of the output by a factor at most."
+            f"On {_LOCAL_TRIALS} Gaussian vectors, other values for the last {changed:,} inputs "
+            f"changed the first {watched:,} outputs by a common factor at most."
         )
         return Outcome(Verdict.REFUTED, "sampling", evidence)
 
     @cached_property
     def is_local(self) -> bool:
         """Whether the rotation is missing, or works on blocks that are shorter than the vector."""
-        generator, quarter = self.probe.generator("local"), self.probe.dim // 4
-
-        def is_unmoved() -> bool:
-            vector, other = (generator.standard_normal(n) for n in (self.probe.dim, quarter))
-            x, y = (values[:quarter] for values in self.probe.pair(vector))
-            vector[-quarter:] = other * np.linalg.norm(vector[-quarter:]) / np.linalg.norm(other)
-            z = self.probe.pair(vector)[1][:quarter]
+        generator, (watched, changed), telling = self.probe.generator("local"), self._ends, 0
+        for _ in range(_LOCAL_TRIALS):
+            vector, other = (generator.standard_normal(n) for n in (self.probe.dim, changed))
+            x, y = (values[:watched] for values in self.probe.pair(vector))
+            vector[-changed:] = other * np.linalg.norm(vector[-changed:]) / np.linalg.norm(other)
+            z = self.probe.pair(vector)[1][:watched]
             rest = z - y * (y @ z) / (y @ y) if y.any() else z
-            moved.append(bool(y.any()))
-            return bool(rest @ rest < 1e-4 * (y - x) @ (y - x))
-
-        moved: list[bool] = []
-        is_still = self.probe.dim >= LEAST_DIM and all(is_unmoved() for _ in range(_LOCAL_TRIALS))
-        return is_still and sum(moved) > _LOCAL_TRIALS / 2
+            if rest @ rest > 1e-4 * (y - x) @ (y - x):
+                return False
+            telling += bool(y.any() and (y != x).any())
+        return telling > _LOCAL_TRIALS / 2
 
     def spiky(self) -> Outcome:
         dim, generator = self.probe.dim, self.probe.generator("spiky")
@@ -85,7 +92,7 @@ class Spreading:
 
         seen = self.probe.overlap(map(spike, np.linspace(0, dim - 1, _SPIKES).astype(int)))
         typical = np.quantile(_measures(seen), 0.8, axis=1)
-        proof = "Nor does its output mix the whole vector."
+        proof = "Nor does it mix the values of a vector."
         return self._judged("vectors with one spike", typical, lambda _: proof * self.is_local)
 
     def level(self, is_offset: bool) -> Outcome:

@@ -15,13 +15,14 @@ from rdverify.testing.rotated.choice import table_notes
 from rdverify.testing.rotated.gaussian import OnGaussians
 from rdverify.testing.rotated.probe import Probe
 from rdverify.testing.rotated.references import SCALE_ROUNDINGS, Precision, Reference, legitimate
-from rdverify.testing.rotated.spreading import LEAST_DIM, Spreading
+from rdverify.testing.rotated.spreading import Spreading
 from rdverify.testing.runner import Check, Runner
 from rdverify.testing.settings import Settings
 from rdverify.testing.subject import Fault, Refusal, Subject
 
-MAX_DIM = 1 << 16
-_ON_GAUSSIANS, _SPREADING = {"distortion", "scale", "scaling"}, {"spiky", "constant", "offset"}
+LEAST_DIM, MAX_DIM = 8, 1 << 16
+_ON_GAUSSIANS = {"distortion", "scale", "scaling"}
+_SPREADING = {"rotates", "spiky", "constant", "offset"}
 
 
 class RotatedSuite(Runner):
@@ -43,9 +44,7 @@ class RotatedSuite(Runner):
         }
         checks |= self._generators_check(self._ordinary) | self._sampling_checks()
         if dim < LEAST_DIM:
-            checks = {
-                id: check for id, check in checks.items() if id not in {"rotates", *_SPREADING}
-            }
+            checks = {id: check for id, check in checks.items() if id not in _SPREADING}
         super().__init__(subject, settings, f"Check as {scheme.title}, dim {dim}", checks)
 
     def _sampling_checks(self) -> dict[str, Check]:
@@ -62,7 +61,7 @@ class RotatedSuite(Runner):
                 "the error grows as the input's squared length",
                 lambda: self._gaussians.scaling(),
             ),
-            "rotates": ("the whole vector is mixed", lambda: self._spreading.rotates()),
+            "rotates": ("the values of a vector are mixed", lambda: self._spreading.rotates()),
             "spiky": ("a spike is spread out", lambda: self._spreading.spiky()),
             "constant": ("so is a constant vector", lambda: self._spreading.level(False)),
             "offset": ("so is a vector with an offset", lambda: self._spreading.level(True)),
@@ -123,7 +122,7 @@ class RotatedSuite(Runner):
 
     def _explanations(self, refuted: Collection[str]) -> Sequence[str]:
         notes = Diagnosis(self._gaussians).notes() if _ON_GAUSSIANS & {*refuted} else []
-        if {"rotates", *_SPREADING} & {*refuted} and self._spreading.is_local:
+        if _SPREADING & {*refuted} and self._spreading.is_local:
             notes.append("The rotation is missing, or turns blocks that are shorter than --dim.")
         elif _SPREADING & {*refuted}:
             notes.append(
