@@ -1,5 +1,6 @@
 """A slow, literal reference: it integrates the definition, and imports no closed form."""
 
+from functools import cache
 from itertools import pairwise
 
 import mpmath
@@ -7,9 +8,40 @@ from mpmath import mp, mpf
 
 from rdverify import Centroid, Kept, Level
 
+# Densities up to a factor, with their ends and kinks.
+SHAPES = {
+    "student-t(5)": (lambda x: (5 + x * x) ** -3, ["-inf", 0, "inf"]),
+    "student-t(4.5)": (lambda x: (4.5 + x * x) ** -2.75, ["-inf", 0, "inf"]),
+    "generalized-gaussian(0.5)": (lambda x: mp.exp(-mp.sqrt(abs(x))), ["-inf", 0, "inf"]),
+    "generalized-gaussian(1.25)": (lambda x: mp.exp(-(abs(x) ** 1.25)), ["-inf", 0, "inf"]),
+    "logistic": (lambda x: mp.sech(x) ** 2, ["-inf", 0, "inf"]),
+    "sphere(8)": (lambda x: abs(1 - x * x) ** 2.5, [-1, 0, 1]),
+    "sphere(128)": (lambda x: abs(1 - x * x) ** 62.5, [-1, 0, 1]),
+    "density(exp(-x), 0, inf)": (lambda x: mp.exp(-x), [0, "inf"]),
+    "density(sqrt(x)*exp(-x), 0, inf)": (lambda x: mp.sqrt(abs(x)) * mp.exp(-x), [0, "inf"]),
+    "density(abs(x), -1, 2)": (abs, [-1, 0, 2]),
+    "density(max(0, abs(x) - 1), -2, 2)": (lambda x: max(0, abs(x) - 1), [-2, -1, 1, 2]),
+    "density(exp(x - x^4))": (lambda x: mp.exp(x - x**4), [-5, -1, 0, 1, 5]),
+}
+
+
+@cache
+def _standardised(source, bits):
+    f, points = SHAPES[source][0], [mpf(point) for point in SHAPES[source][1]]
+    mass, first, second = (mp.quad(lambda x, k=k: x**k * f(x), points) for k in range(3))
+    mean, deviation = first / mass, mp.sqrt(second / mass - (first / mass) ** 2)
+
+    def pdf(z):
+        x = mean + deviation * z
+        return f(x) * deviation / mass if points[0] < x < points[-1] else mpf(0)
+
+    return pdf, [(point - mean) / deviation for point in points if mp.isfinite(point)]
+
 
 def density(source):
     """The density, and the points where it is not smooth."""
+    if source in SHAPES:
+        return _standardised(source, mp.prec)
     root2, root3 = mp.sqrt(2), mp.sqrt(3)
     return {
         "gaussian": (mpmath.npdf, [mpf(0)]),
@@ -36,7 +68,8 @@ def rate_and_distortion(scheme, source="gaussian"):
         if isinstance(rule, Centroid | Level):
             is_mean = isinstance(rule, Centroid)
             level = (mass and integral(lambda x: x, a, b) / mass) if is_mean else number(rule.value)
-            sent = {scheme.centroid_code(index) if is_mean else rule.value: mass}
+            own = scheme.centroid_code(index) if abs(level) < 1e-12 else ("centroid", index)
+            sent = {own if is_mean else rule.value: mass}
             error += integral(lambda x, s=level: (x - s) ** 2, a, b)
         elif isinstance(rule, Kept):
             size, chance, gain = map(number, rule.expressions())

@@ -7,6 +7,7 @@ from itertools import islice, pairwise
 import sympy as sp
 
 from rdverify.arithmetic.balls import enclose_at, precisions
+from rdverify.arithmetic.functions import Defined
 from rdverify.errors import UndecidedError
 from rdverify.prover.boundaries import (
     WHERE_FACTS_BIND,
@@ -163,7 +164,7 @@ def _on_case(
         raise UndecidedError(_NOWHERE)
     work.left_open = ""
     rest = normal_form(difference, part.evident_sign)
-    if rest == 0:
+    if rest == 0 or (difference.has(Defined) and is_zero(difference, part.evident_sign)):
         return True
     more = (p for p in sample_points(part, variables, 10 * _POINTS) if p not in points)
     tried += usable
