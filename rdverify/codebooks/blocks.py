@@ -52,7 +52,7 @@ class BlockAudit(ScalarAudit):
         return [*super()._optimum(), *held]
 
     def _blocks(self) -> Sequence[Block]:
-        how = "The distortions are certified"
+        how = "The distortions are " + ("computed" if self.doubt else "certified")
         how += ", with the scale taken as unrounded." if self.scaling.endswith("max") else "."
         how += " A better table than the best found is not ruled out." * (not self.proved_optimal)
         return [*super()._blocks(), Paragraph(how)]
@@ -112,6 +112,7 @@ def audit_blocks(
         scaling=str(own.scaling),
         full_scale=None if own.full_scale is None else float(own.full_scale),
         pins=tuple(map(float, use.pins)),
+        doubt=source.doubt or None,
         proved_optimal=len(use.held) == len(levels),
     )
 

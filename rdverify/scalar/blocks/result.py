@@ -18,7 +18,7 @@ from rdverify.output.document import Block, Cell, Entry, Grid, Paragraph, decima
 from rdverify.output.exportable import Exportable
 from rdverify.scalar.blocks.digits import certified
 from rdverify.scalar.blocks.use import Use, listed
-from rdverify.scalar.result import cell_grid, gap_bits
+from rdverify.scalar.result import cell_grid, doubt_of, gap_bits
 from rdverify.symbolic.numbers import show
 from rdverify.symbolic.symbols import Expr
 
@@ -72,7 +72,7 @@ class BlockDesign(Exportable):
         return tuple(notes)
 
     def to_dict(self) -> dict[str, Any]:
-        own = self.format
+        own, doubt = self.format, self._use.source.doubt
         return {
             "format_version": FORMAT_VERSION,
             "method": self.method,
@@ -83,7 +83,8 @@ class BlockDesign(Exportable):
             "full_scale": None if own.full_scale is None else float(own.full_scale),
             "pins": self.pins,
             "proved_optimal": self.proved_optimal,
-            "certified_digits": self.certified.digits,
+            **({"doubt": doubt} if doubt else {}),
+            "certified_digits": None if doubt else self.certified.digits,
             "levels": self.certified.levels,
             "thresholds": self.thresholds,
             "probabilities": self.probabilities,
@@ -121,6 +122,7 @@ class BlockDesign(Exportable):
             f"{', with the scale taken as unrounded' * self.format._has_wide_scale}. "
             "Edges and probabilities are float64."
         )
+        how = search + doubt_of(self._use.source) if self._use.source.doubt else how
         return [Entry(self._title(), summary), self._grid(), Paragraph(how)]
 
     def _grid(self) -> Grid:
@@ -142,7 +144,7 @@ class BlockDesign(Exportable):
             f"its mean squared error is {decimal_text(error)}."
         )
         comment += f" Rounding made {merged} of the levels repeats." * bool(merged)
-        return {"LEVELS": np.array(levels)}, comment
+        return {"LEVELS": np.array(levels)}, comment + doubt_of(self._use.source)
 
 
 def _scale_text(format: Format) -> str:
