@@ -61,9 +61,10 @@ class Guarded:
                     pairs = zip(f.args, conditions, strict=True)
                     return choose(next((v for (v, _), c in pairs if Region().holds(c)), sp.nan))
             if isinstance(f, sp.sign) and f.free_symbols <= values.keys():
-                dropped.extend(guards(f))
                 there = substitute(f.args[0], values)
-                return f if there.has(*NOT_FINITE) else sp.Integer(Region().sign(there))
+                if not there.free_symbols:  # a value may be a formula in other symbols
+                    dropped.extend(guards(f))
+                    return f if there.has(*NOT_FINITE) else sp.Integer(Region().sign(there))
             return f.func(*map(choose, f.args)) if f.has(sp.Piecewise, sp.sign) and f.args else f
 
         needs = [(choose(guard), need) for guard, need in self.needs]

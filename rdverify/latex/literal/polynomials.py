@@ -53,7 +53,7 @@ def coefficients(f: Formula, name: str) -> Coefficients | None:
         case "divide" if len(b) == 1:
             return tuple(c if c.equals(0) else over(c, b[0]) for c in a)
         case "power" if len(b) == 1 and b[0].op == "number" and b[0].data.denominator == 1:
-            if 0 <= (n := int(b[0].data)) * (len(a) - 1) <= _HIGHEST_DEGREE:
+            if 0 <= (n := int(b[0].data)) * max(len(a) - 1, 1) <= _HIGHEST_DEGREE:
                 return reduce(_product, [a] * n) if n else (ONE,)
     return None
 

@@ -41,3 +41,15 @@ def test_the_script_gives_its_totals():
     done = subprocess.run([sys.executable, script, "--count", "4"], capture_output=True, text=True)
     assert done.returncode == 0, done
     assert "| distinct claims | 4 |" in done.stdout
+
+
+def test_a_constant_polynomial_may_have_a_negative_power(cli):
+    run = cli("verify", "--claim", r"\int_0^1 ((z - 2)^0)^{-2} \, dz = 1", "--format", "json")
+    assert "second route agrees" in run.json["claims"][0]["evidence"]
+
+
+def test_a_sign_may_be_open_on_a_face(cli):
+    claim = r"\left| \sqrt[3]{a} \right| = \sqrt{[\sqrt[3]{a}]^2} + \mathbb{1}[a - b = 1]"
+    run = cli("verify", "--claim", claim, "--assume", "1 < b", "--assume", "a > b")
+    assert run.code in (1, 3)
+    assert "raised" not in run.out
