@@ -8,7 +8,8 @@ from scipy import optimize
 
 from rdverify.arithmetic.float64 import Floats
 from rdverify.codebooks.known import KnownGrid, is_evenly_spaced, recognise
-from rdverify.codebooks.sphere import nearest_sphere
+from rdverify.codebooks.sphere import SphereFit, nearest_sphere
+from rdverify.codebooks.unconverged import stopped_early_sigma, stopped_on_the_sphere
 from rdverify.model.sources import SOURCES
 from rdverify.scalar.cells import Cells, distortion_of, midpoints, mirrored
 from rdverify.scalar.law import Law, law_of
@@ -132,12 +133,17 @@ def likely_causes(
         and math.isclose(np.abs(levels).max() * sigma, 1, rel_tol=1e-12)
     ):
         yield "it ends at 1: if each block is divided by its largest magnitude, pass --block"
+    sphere = stopped_on_the_sphere(levels * sigma) if left > _OPTIMAL else None
+    if sphere and sphere.law.source.name != law.source.name:
+        yield f"it was made for {_sphere_options(sphere)}"
+        yield STOPPED_EARLY
+        return
     made_for = stopped_early_sigma(law, levels, optimum.levels, sigma) if left > _OPTIMAL else None
     if made_for and abs(made_for - 1) > _SAME_SIGMA:
         yield f"it was made for another sigma, {sigma_text(sigma * made_for)}"
         yield STOPPED_EARLY
         return
-    if left < min(small, found / 2, max(tolerance, 0.02)):
+    if not made_for and left < min(small, found / 2, max(tolerance, 0.02)):
         yield f"it was made for another sigma, {sigma_text(sigma / scale)}"
         return
     p, centroids, _ = law.cells(thresholds)
@@ -147,7 +153,7 @@ def likely_causes(
     if left < found / 2 and not made_for:
         yield f"its scale is off: it fits sigma {sigma_text(sigma / scale)} better"
     residual, distance = (np.abs(levels - other).max() for other in (centroids, optimum.levels))
-    if count > 2 and p.min() > 0 and residual < 0.02 * distance:
+    if made_for or (count > 2 and p.min() > 0 and residual < 0.02 * distance):
         yield STOPPED_EARLY
 
 
@@ -186,10 +192,7 @@ def _other_source(law: Law, levels: Floats, sigma: float, left: float) -> str | 
     count = len(levels)
     sphere = nearest_sphere(levels * sigma) if 1 < count <= 4_096 else None
     if sphere and sphere.is_exact and sphere.law.source.name != law.source.name:
-        return (
-            f"it is optimal for a coordinate of a unit vector of {sphere.dimension}: pass --source "
-            f"'{sphere.law.source.name}' --sigma '{sphere.sigma_text}'"
-        )
+        return f"it is optimal for {_sphere_options(sphere)}"
     for other in map(law_of, SOURCES.values()):
         if other is not law and count > 3 and left > 1e3 * _ROUNDING:
             factor, error = best_scale(other, levels, midpoints(levels))
@@ -198,6 +201,13 @@ def _other_source(law: Law, levels: Floats, sigma: float, left: float) -> str | 
                 name = other.source.name
                 return f"it is optimal for a {name} source, sigma {sigma / factor:.4g}{even}"
     return None
+
+
+def _sphere_options(sphere: SphereFit) -> str:
+    return (
+        f"a coordinate of a unit vector of {sphere.dimension}: pass --source "
+        f"'{sphere.law.source.name}' --sigma '{sphere.sigma_text}'"
+    )
 
 
 def _is_a_good_half(law: Law, levels: Floats) -> bool:
@@ -216,38 +226,6 @@ def equal_shares_sigma(law: Law, levels: Floats) -> float | None:
     sigma = float(levels @ centroids / (centroids @ centroids))
     fits = sigma > 0 and np.all(np.abs(levels / sigma - centroids) < 0.02 * np.gradient(centroids))
     return sigma if fits else None
-
-
-def stopped_early_sigma(
-    law: Law, levels: Floats, optimal: Floats, unit: float = 1.0
-) -> float | None:
-    """The sigma at which each level is close to its cell's centroid, yet far from the optimum."""
-    reach = float(np.abs(levels).max())
-    if len(levels) < 8 or not np.all(np.diff(levels) > 0) or is_evenly_spaced(levels):
-        return None
-    gaps = np.diff(levels)[len(levels) // 4 : -len(levels) // 4]
-    if not np.all(np.abs(np.diff(gaps)) < 0.3 * gaps[1:]):  # each step smooths them
-        return None
-
-    def residuals(sigma: float) -> Floats:
-        return np.nan_to_num(levels / sigma - law.cells(midpoints(levels / sigma))[1], nan=1.0)
-
-    # Over its cell's width, each level misses its centroid by a share that grows with its size.
-    def pull(sigma: float) -> float:
-        return float(residuals(sigma) @ np.sign(levels))
-
-    low, high = np.array([0.5, 2]) * reach / np.abs(optimal).max()
-    if not pull(low) > 0 > pull(high):
-        return None
-    fitted = float(optimize.brentq(pull, low, high, rtol=1e-6, xtol=1e-300))
-    # The fit is rough, so only the sigmas that people use are tried. The levels are in `unit`s.
-    usual = 2 ** (round(2 * math.log2(fitted * unit)) / 2) / unit
-    is_usual = math.isclose(usual * unit, 1) or usual * unit < 0.18
-    for sigma in (1.0, usual) if is_usual else (1.0,):
-        distance = np.abs(levels / sigma - optimal).max()
-        if np.abs(residuals(sigma)).max() < 0.02 * distance:
-            return sigma
-    return None
 
 
 def one_wrong_entry(levels: Floats, optimal: Floats) -> tuple[float, float] | None:

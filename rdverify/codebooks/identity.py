@@ -13,10 +13,11 @@ from rdverify.codebooks.causes import (
     dimension_of,
     equal_shares_sigma,
     one_wrong_entry,
-    stopped_early_sigma,
 )
 from rdverify.codebooks.known import KnownGrid, is_evenly_spaced, recognise
+from rdverify.codebooks.plausible import is_far_from_zero
 from rdverify.codebooks.sphere import CLOSE, USUAL, SphereFit, nearest_sphere, sphere_law
+from rdverify.codebooks.unconverged import stopped_early_sigma, stopped_on_the_sphere
 from rdverify.scalar.cells import distortion_of, midpoints
 from rdverify.scalar.law import Law
 from rdverify.scalar.newton import least_distortion
@@ -54,6 +55,8 @@ def identify(values: Sequence[float], laws: Sequence[Law], words: str) -> Identi
     reach = np.abs(table).max()
     if not (2 <= len(table) <= MOST_LEVELS and 1e-30 < reach < 1e30 and table[0] < table[-1]):
         return None
+    if is_far_from_zero(values):
+        return None
     half = bool(table[0] >= 0)
     whole = np.concatenate([-table[table > 0][::-1], table]) if half else table
     sphere = nearest_sphere(whole)
@@ -70,9 +73,10 @@ def identify(values: Sequence[float], laws: Sequence[Law], words: str) -> Identi
         return _as_grid(grid, len(table), words)
     if any(_has_an_added_zero(*view) for view in views) or _is_a_sphere_with_zeros(whole):
         return None
-    if sphere and sphere.miss < 0.02:
-        for meant in _meant(sphere.law, whole, half, words, is_bell=True):
-            if meant.what.endswith(f"sigma {sphere.sigma_text}"):
+    near = sphere if sphere and sphere.miss < 0.02 else None
+    for fit in filter(None, (near, stopped_on_the_sphere(whole))):
+        for meant in _meant(fit.law, whole, half, words, is_bell=True):
+            if meant.what.endswith(f"sigma {fit.sigma_text}"):
                 return replace(meant, is_sphere=True)
     found = next((meant for view in views for meant in _meant(*view, half, words)), None)
     return found and _or_its_sphere(found, whole)

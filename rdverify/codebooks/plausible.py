@@ -44,6 +44,11 @@ def is_shaped_as_a_table(values: Sequence[float]) -> bool:
     return is_mirrored or is_in_order
 
 
+def is_far_from_zero(values: Sequence[float]) -> bool:
+    """As times of day are. No optimum or known grid is so narrow, nor is its positive half."""
+    return len(values) > 6 and min(values) > 0.75 * max(values) > 0
+
+
 def _is_incidental(table: Candidate) -> bool:
     values = values_of(table)
     if table.is_call or table.fault:
@@ -75,6 +80,8 @@ def could_be_a_table(table: Candidate) -> bool:
     is_varied = is_varied or bool(table.fault and len(set(values)) > 2)
     if is_named_as_a_table(table) and is_varied and is_numbers:
         return True
+    if is_far_from_zero(values):
+        return False
     is_scalar = len(table.rows) == 1 or all(len(row) == 1 for row in table.rows)
     is_symmetric = sorted(values) == sorted(-value for value in values)
     return is_scalar and is_shaped_as_a_table(values) and (is_symmetric or len(values) > 6)

@@ -18,6 +18,7 @@ from rdverify.codebooks.code.python import parse, python_arrays
 from rdverify.codebooks.code.tokens import PASTED, language_of
 from rdverify.codebooks.limits import MAX_BYTES
 from rdverify.codebooks.literals import approximate, exactly, is_index
+from rdverify.codebooks.padding import unpadded
 from rdverify.codebooks.plausible import worth_choosing
 from rdverify.codebooks.text.shapes import may_be_scalar_tables
 from rdverify.codebooks.text.table import is_all_in_brackets, read_table
@@ -117,9 +118,13 @@ def contents_of(
         raise InputError("it is empty")
     limits.check_text(text, dim, name)
     try:
-        return replace(_contents(text, path, name, dim), text=text)
+        contents = _contents(text, path, name, dim)
     except RecursionError:
         raise InputError("it is nested too deeply") from None
+    tables = contents.tables
+    if not (contents.is_text or contents.design or (dim or 1) > 1):
+        tables = [row for table in tables for row in unpadded(table)]
+    return replace(contents, tables=tables, text=text)
 
 
 def _contents(text: str, path: str, name: str | None, dim: int | None) -> Contents:

@@ -71,8 +71,21 @@ def _is_gaussian(table: Floats) -> bool:
         shape = _shape(None, len(table), is_thresholds)
         scale = max(_ratio(table, shape), 1e-3)
         dimension = 1 if scale > 0.7 else _usual(scale**-2)
-        if _misses(table * dimension**0.5, shape)[0] < 2e-4 * max(1, len(table) / 4):
+        # At sigma 1, what a solver's grid leaves is as large as the mark of a thousand dimensions.
+        allowed = max(1e-3 if dimension == 1 else 2e-4, 5e-5 * len(table))
+        if _misses(table * dimension**0.5, shape)[0] < allowed:
             return True
+        if _is_typed_from(table, shape / dimension**0.5):
+            return True
+    return False
+
+
+def _is_typed_from(table: Floats, exact: Floats) -> bool:
+    """Whether each entry is the exact one, rounded or cut to the table's decimals."""
+    for decimals in range(2, 7):
+        typed, full = np.abs(table) * 10**decimals, np.abs(exact) * 10**decimals
+        if np.allclose(typed, np.round(typed), rtol=0, atol=1e-6):
+            return bool(np.all((full - 1 < typed) & (typed <= full + 0.5)))
     return False
 
 

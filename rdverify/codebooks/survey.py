@@ -25,6 +25,7 @@ from rdverify.codebooks.literals import exactly
 from rdverify.codebooks.plausible import could_be_a_table, values_of, worth_choosing
 from rdverify.codebooks.reading import contents_of, without_index
 from rdverify.codebooks.scalar import ScalarAudit
+from rdverify.codebooks.siblings import optimal_siblings
 from rdverify.codebooks.walking import DATA, TEXT, files_under, is_readable
 from rdverify.errors import InputError
 from rdverify.files import PathLike, read_bytes
@@ -87,7 +88,9 @@ class _Judge:
 
     def file(self, path: Path, is_given: bool) -> list[Finding]:
         try:
-            return list(self._tables(path, is_given))
+            found = list(self._tables(path, is_given))
+            optima = [finding for finding in found if finding.audit]
+            return [_with_doubt(self._in_its_series(finding, optima)) for finding in found]
         except InputError as error:
             is_data = path.suffix.lower() in (*DATA, *TEXT) or not is_readable(path)
             if is_data and not (is_given or _SAYS_SO.search(path.name)):
@@ -116,7 +119,23 @@ class _Judge:
             end = table.origin.last_line or 0
             table, is_listed = renamed if table.name else table, id(table) in worth
             for finding in self._table(without_index(table), lines, floor, is_listed):
-                yield _with_doubt(replace(finding, origin=replace(finding.origin, file=str(path))))
+                yield replace(finding, origin=replace(finding.origin, file=str(path)))
+
+    def _in_its_series(self, table: Finding, optima: Sequence[Finding]) -> Finding:
+        siblings = optimal_siblings(table, optima)
+        if not (siblings and (model := siblings[0].audit) and table.levels):
+            return table
+        try:
+            result = audit(
+                table.levels, source=model.source, sigma=model.sigma, tolerance=self.tolerance
+            )
+        except InputError:  # such as a level that is out of the source's reach
+            return table
+        assert isinstance(result, ScalarAudit)
+        if result.excess >= 1:  # as far off as a table for another purpose
+            return table
+        what = f"in a series with {siblings[-1].origin.name}: {siblings[-1].what}"
+        return _audited(table.origin, what, result)
 
     def _design(self, path: Path, method: str) -> Finding:
         """A saved design says what it is. Vectors and blocks take long, so they are only listed."""
