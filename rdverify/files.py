@@ -21,6 +21,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# Stray bytes, and the pairs that Latin-1's times sign happens to form with a symbol after it.
+_NOT_UTF8 = re.compile("[\udc80-\udcff\u05c0-\u05ff]+")
 _MOST_LINKS = 40
 _FD = re.compile("[0-9]{1,9}")
 # The folder is closed to us, the owner cannot be kept, or the file is a mount point.
@@ -54,10 +56,14 @@ def decode(data: bytes, name: str) -> str:
     except UnicodeDecodeError:
         if encoding:
             raise InputError(f"{name} is not text, or is cut short ({encoding})") from None
-        text = data.decode("cp1252", errors="replace")
+        text = _NOT_UTF8.sub(_as_latin, data.decode(errors="surrogateescape"))
     if "\0" in text:
         raise InputError(f"{name} is not a text file")
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _as_latin(found: re.Match[str]) -> str:
+    return found[0].encode(errors="surrogateescape").decode("cp1252", errors="replace")
 
 
 def write_whole(path: PathLike, content: str | bytes) -> None:

@@ -17,6 +17,11 @@ def test_text_reads_alike_however_it_was_saved(encoding):
     assert decode("é = 1\r\n2\r3".encode(encoding), "file") == "é = 1\n2\n3"
 
 
+def test_a_stray_byte_changes_no_other_character():
+    assert decode("\ufeffφ ".encode() + b"caf\xe9 " + "≤".encode(), "file") == "φ café ≤"
+    assert decode("2 \xd7\xa03 é".encode("cp1252"), "file") == "2 \xd7\xa03 é"
+
+
 def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch):
     target = tmp_path / "table.csv"
     target.write_text("old")

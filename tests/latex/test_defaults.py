@@ -79,6 +79,15 @@ TEXTS = r"""
     \begin{align} (x-1)^2 &= (1-x)^2 \\ \intertext{and for this reason} &= x^2 + 2x + 1 \end{align} ;; refuted
     >Let $X \sim \mathrm{Gam}(a, b)$. :: let f_X(x) = 2x :: f_X(1) = 2 ;; proved
     >\[ y = 2B \] \[ \approx 1.76 + 6.02B \] :: \frac{2}{2^B} = \frac{1}{2^{B+1}} ;; refuted
+    >Let $Q$ be the normal law, so $Q(0) = \Phi(0)$. :: Q(1) < 1/2 ;; undecided
+    >Let $\Phi$ be the upper tail, so $|\Phi'(x)| = \phi(x)$. :: \Phi(1) = 0.8413 ;; undecided
+    >The Laplace tail has $Q(x) \le e^{-|x|} + 1$. :: Q(1) = \frac12 e^{-1} ;; undecided
+    >In nats, $H(p) = -p\log p - (1-p)\log(1-p)$. :: H(1/4) = 0.5623 ;; undecided
+    >In nats, $H(p) = -p\log p - (1-p)\log(1-p)$. :: H(1/2) = 1 ;; undecided
+    >To base two, $H(p) = -p\log_2 p - (1-p)\log_2(1-p)$. :: H(1/4) = 0.5623 ;; refuted
+    >Let $\phi$ be the characteristic function. :: \phi(t) = e^{-t^2/2} ;; undecided
+    >The gap is $\Gamma = 9$. :: \Gamma(2 + 1) = 2 ;; undecided
+    >Here $\Gamma$ is Euler's. :: \Gamma(2 + 1) = 2 ;; proved
 """
 
 

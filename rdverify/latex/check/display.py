@@ -35,7 +35,8 @@ def rows_of(
     fixed = {*context.definitions, *(name for c in context.assumptions for name in letters_in(c))}
     known = {*context.definitions, *context.random, *filter(str.isupper, fixed)}
     known |= {"X"} if context.scheme else set()
-    statements = _laid_out(formula, names, known if is_claim and formula.verb != "define" else None)
+    is_checked = is_claim and formula.verb != "define"
+    statements = _laid_out(formula, names, *((known, fixed) if is_checked else (None, ())))
     if formula.before and statements:
         _join(_laid_out(formula.before, names), statements[0], formula)
     if not statements:
@@ -66,9 +67,12 @@ def rows_of(
 
 
 def _laid_out(
-    formula: Directive, names: Collection[str], known: Collection[str] | None = None
+    formula: Directive,
+    names: Collection[str],
+    known: Collection[str] | None = None,
+    fixed: Collection[str] = (),
 ) -> list[Statement]:
-    """With the `known` letters, a quantity at the head that has none of them is a name."""
+    """A quantity at the head with no `known` letter is a name. A run of `fixed` ones is none."""
     if formula.problem:
         raise formula.problem
     found = terminals(
@@ -81,7 +85,8 @@ def _laid_out(
     head = leading_name(found)
     others = {t.value for t in found[len(head) :] if t.kind == "NAME"}
     is_a_word = len(head) > 2 and (others.isdisjoint(head) or (head.isupper() and {*head} - others))
-    found = with_names(found, {*names, *[head] * bool(is_a_word)})
+    is_a_product = all(letter in fixed for letter in head)
+    found = with_names(found, {*names, *[head] * bool(is_a_word and not is_a_product)})
     return lay_out(found, formula.environment == "multline")
 
 

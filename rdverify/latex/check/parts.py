@@ -6,7 +6,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 from rdverify.latex.check.display import Row, rows_of
-from rdverify.latex.check.doubts import Doubt, doubts_in
+from rdverify.latex.check.doubts import Doubt, doubts_in, has_an_open_sum
 from rdverify.latex.check.links import Link, links_of
 from rdverify.latex.check.standing import Standing
 from rdverify.latex.mean.context import Context, Definition, names_used
@@ -90,6 +90,8 @@ def part_of(
         doubts.append(Doubt("cannot tell whether these integrals are over the whole line"))
     if standing.lost_assumption:
         doubts.append(Doubt(f"could not read the assumption at {standing.lost_assumption.place}"))
+    if has_an_open_sum(random.chains, context):
+        notes.append("A sum is taken where its number of terms is whole and not negative.")
     links = links_of(random.chains, context)
     notes = [*dict.fromkeys(filter(None, [*notes, *(link.note for link in links)]))]
     return Part(

@@ -150,8 +150,7 @@ class Standing:
             if any(kind_of(token) == "REL" for token in directive.formula):
                 raise LatexError(sign, "give a law a directive of its own")
             return self._with_laws(self.laws.after_directive(declared))
-        head = _leading_name(directive)
-        names = self.names | {head} if len(head) > 2 and head.isupper() else self.names
+        names = self.names | _assumed_names([directive])
         rows = rows_of(directive, self.context, names)
         added = [chain for row in rows for chain in (row.chain, *row.conditions)]
         for unit in (
@@ -204,7 +203,11 @@ def definition_from(chain: Chain) -> Definition:
 def long_names(section: Sequence[Directive]) -> frozenset[str]:
     own = [d for d in section if d.verb in ("let", "define")]
     heads = (_defined_quantity(d) or _leading_name(d) for d in own)
-    return frozenset(filter(None, heads))
+    return _assumed_names([d for d in section if d.verb == "assume"]) | {*filter(None, heads)}
+
+
+def _assumed_names(assumptions: Sequence[Directive]) -> frozenset[str]:
+    return frozenset(n for n in map(_leading_name, assumptions) if len(n) > 2 and n.isupper())
 
 
 def sections(directives: Sequence[Directive]) -> Iterator[Sequence[Directive]]:

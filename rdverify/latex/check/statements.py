@@ -87,7 +87,7 @@ class LatexClaim(Claim):
             return outcome
         doubts = [*part.doubts, *(doubts_after(part.written.formula) if self.in_document else ())]
         doubts = [doubt for doubt in doubts if doubt.spoils_a_proof or is_refuted]
-        doubts = [d for d in doubts if not (d.yields_to_a_slip and case.is_a_slip)]
+        doubts = [doubt for doubt in doubts if not _is_lifted(doubt, case)]
         if self.in_document and not doubts:
             doubts += _open_default(case, deadline)
         nodes = (node for side in (link.left, link.right) for node in side.walk())
@@ -115,6 +115,12 @@ class LatexClaim(Claim):
                 if mended.verdict == Verdict.PROVED:
                     return advice
         return ""
+
+
+def _is_lifted(doubt: Doubt, case: Case) -> bool:
+    if doubt.counts:
+        return bool(case.probes and case.probes.fails_at_whole_values(doubt.counts))
+    return doubt.yields_to_a_slip and case.is_a_slip
 
 
 def _open_default(case: Case, deadline: float) -> list[Doubt]:

@@ -21,11 +21,19 @@ _OUT_OF_REACH = (
     "a sum up to a symbol or to infinity is worked out only for a polynomial times a power, "
     "with a base that is shown to be above 0 and not 1, and only if it is shown to converge"
 )
+_NO_COUNT = (
+    "a sum is worked out only if its number of terms is shown to be whole and not negative: "
+    "bound its last index with assume"
+)
 
 
 def summed(meaning: Scope, name: str, operand: Sequence[Factor], first: Expr, last: Expr) -> Expr:
     """F(last + 1) - F(first), once F(k + 1) - F(k) is shown to be the term."""
-    k, region = sp.Dummy(name, real=True), meaning.domain
+    region = meaning.domain
+    if last != sp.oo and not _counts_terms(last - first + 1, region):
+        raise UndecidedError(_NO_COUNT)
+    known = {"positive": True} if first > 0 else {"nonnegative": True} if first == 0 else {}
+    k = sp.Dummy(name, integer=True, **known)
     inside = replace(meaning.binding(**{name: k}), needs=[])
     term = sp.Mul(*inside.product(operand))
     parts = [sp.powsimp(part) for part in sp.Add.make_args(sp.expand_mul(term))]
@@ -45,6 +53,14 @@ def summed(meaning: Scope, name: str, operand: Sequence[Factor], first: Expr, la
     if end is None or end.is_infinite or not is_zero(total.xreplace({k: k + 1}) - total - term):
         raise UndecidedError(_OUT_OF_REACH)
     return end - total.xreplace({k: first})
+
+
+def _counts_terms(count: Expr, region: Region) -> bool:
+    """A symbol with no stated range is taken wherever this is 0, 1, 2 and so on."""
+    if count.has(sp.Dummy):
+        return bool(count.is_integer and count.is_nonnegative)
+    stated = {*dict(region.stated.ranges), *sp.Tuple(*region.stated.facts).free_symbols}
+    return not count.free_symbols <= stated or firm_sign(count + 1, region) == 1
 
 
 def firm_limit(f: Expr, variable: sp.Symbol, point: Expr, side: int, region: Region) -> Expr | None:

@@ -71,10 +71,10 @@ def _table_in(tokens: list[Token]) -> list[Token]:
     return rows[: -len(end)] if [token.text for token in rows[-len(end) :]] == end else []
 
 
-def angled_name(opening: Token, stream: Stream) -> str:
-    """``\\langle v \\rangle`` is one name."""
+def mean_name(tokens: list[Token]) -> str:
+    """``\\langle v^2 \\rangle`` is one name, and so is ``\\overline{v^2}``."""
     blank = {*vocabulary.SIZES, *vocabulary.IGNORED, "{", "}"}
-    inner = spelled(t for t in stream.until(r"\rangle", opening) if t.text not in blank)
+    inner = spelled(t for t in tokens if t.text not in blank)
     return "<" + re.sub(r"\\(\w+)", r"\1 ", inner).strip().replace("_", ".") + ">"
 
 

@@ -6,7 +6,7 @@ from itertools import accumulate
 
 from rdverify.latex.parse.bare import bare_word
 from rdverify.latex.parse.brackets import MAX_DEPTH
-from rdverify.latex.parse.delimiters import angled_name, environment, sized
+from rdverify.latex.parse.delimiters import environment, mean_name, sized
 from rdverify.latex.parse.factorials import add_factorial
 from rdverify.latex.parse.words import BINOMIAL, Terminal, is_a_remark, word_terminals
 from rdverify.latex.scan import vocabulary
@@ -18,6 +18,7 @@ _WIDE_POINTS = 6
 _POINTS_IN = {"mu": 0.55, "mm": 2.85, "ex": 4.3, "em": 10, "pc": 12, "cm": 28.5, "in": 72.3}
 _ENDS_A_SUM = ("", "+", "-", ")", "]", ",", ".", "&", "\\\\", r"\right")
 _ENDS_A_ROW = ("", "\\\\", r"\end", r"\label", r"\tag", r"\nonumber", r"\notag")
+_ENDS_A_PROOF = (r"\square", r"\blacksquare", r"\Box", r"\qed", r"\checkmark", "□", "■", "∎", "✓")
 _BINOMIALS = (r"\binom", r"\dbinom", r"\tbinom")
 _STARS = ("*", r"\ast", r"\star")
 _BY_DEFINITION = re.compile(r"(?:\\[a-z]+\{|\\rm)*(?:de?f\.?|\\Delta|\\triangle)\}*")
@@ -104,7 +105,7 @@ def _step(token: Token, stream: Stream, found: list[Terminal], depth: int) -> No
     elif text == LOST_PERCENT:
         raise LatexError(token, r"% starts a comment: write \%")
     elif text == r"\langle":
-        emit("WORD", angled_name(token, stream))
+        emit("WORD", mean_name(stream.until(r"\rangle", token)))
     elif text in vocabulary.SYMBOLS:
         if text == "\\\\":
             _skip_row_spacing(stream)
@@ -247,8 +248,11 @@ def _command(token: Token, stream: Stream, found: list[Terminal], depth: int) ->
         _font(token, stream.argument(token), stream, found)
     elif text in (*vocabulary.ACCENTS, "\u0302"):
         combines = text == "\u0302" and found
-        base = [found.pop()] if combines else terminals(_script(token, stream), depth + 1)
+        marked = [] if combines else _script(token, stream)
+        base = [found.pop()] if combines else terminals(marked, depth + 1)
         mark = vocabulary.ACCENTS.get(text, "hat")
+        if text == r"\overline" and any(part.kind == "SUP" for part in base):
+            base = [Terminal("WORD", mean_name(marked), token)]  # a mean square
         if [part.kind for part in base] not in (["NAME"], ["WORD"]):
             raise LatexError(token, f"a {mark} goes on one letter")
         found.append(
@@ -256,8 +260,21 @@ def _command(token: Token, stream: Stream, found: list[Terminal], depth: int) ->
         )
     elif text in (r"\begin", r"\end"):
         found += environment(token, stream, is_first=not found and not depth)
+    elif text in _ENDS_A_PROOF and _stands_apart(stream, found):
+        return
     elif text not in vocabulary.IGNORED and text not in vocabulary.TRANSPARENT:
         raise LatexError(token, f"unknown {'command' if len(text) > 1 else 'character'} {text}")
+
+
+def _stands_apart(stream: Stream, found: list[Terminal]) -> bool:
+    """At the end of its row, and not in the place of a value."""
+    before = [t.kind for t in found if t.kind not in ("TAB", "GAP")]
+    is_after_a_value = bool(before) and before[-1] not in ("REL", "SIGN", "TIMES", "SLASH")
+    return (
+        is_after_a_value
+        and found[-1].kind in ("TAB", "GAP", "STOP")
+        and stream.peek() in _ENDS_A_ROW
+    )
 
 
 def _width(first: Token, stream: Stream) -> float:
@@ -293,6 +310,11 @@ def _font(command: Token, argument: list[Token], stream: Stream, found: list[Ter
         if re.search(r"\b(?:dB|nats?|bits?)\b", as_words(argument)):
             raise LatexError(command, "this remark names a unit: put the unit after its value")
         return  # such as "&& \text{(by symmetry)}" at the end of a row
+    if [t.kind for t in found[-2:]] == ["UNIT", "SLASH"]:
+        whole = f"{found[-2].value}/{as_words(argument).strip(' .,')}"
+        if whole in vocabulary.UNITS:  # \mathrm{bit} / \mathrm{symbol}
+            found.pop()
+            return
     if "$" in texts:  # \text{if $x > 0$}
         cut = texts.index("$")
         stream.push([part for part in argument[cut:] if part.text != "$"])

@@ -37,7 +37,7 @@ class Span(NamedTuple):
 
     @property
     def is_an_entropy(self) -> bool:
-        is_plain = all(t.kind in ("NAME", "COMMA") for t in self.inner)
+        is_plain = all(t.kind in ("NAME", "WORD", "COMMA") for t in self.inner)
         return self.stem == "H" and is_plain and all(map(str.isupper, self.letters))
 
 
@@ -101,6 +101,8 @@ def fresh_quantities(terminals: list[Terminal], known: Collection[str]) -> set[s
 
     def is_fresh(span: Span) -> bool:
         if span.stem in _AVERAGES:
+            if not span.letters and any(t.kind == "REL" for t in span.inner):
+                return False
             own = Counter(t.value for t in span.inner if t.kind == "NAME")
             strangers = span.letters - {*known, "X"}
             has_another = any(name.isupper() and own[name] == counts[name] for name in strangers)

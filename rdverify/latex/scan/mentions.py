@@ -79,7 +79,7 @@ class Mentions:
 
     by_letter: dict[str, list[Mention]] = field(default_factory=lambda: defaultdict(list))
     files: list[Text] = field(default_factory=list)
-    judged: dict[Mention, str] = field(default_factory=dict)
+    judged: dict[tuple[Mention, str], str] = field(default_factory=dict)
     _found: dict[re.Pattern[str], list[Token]] = field(default_factory=dict)
 
     def add(self, mention: Mention) -> None:

@@ -117,12 +117,13 @@ class Case:
     def survives(self, standing: Standing, chains: Sequence[Chain] = ()) -> bool:
         return self.under(standing, chains) == standing_of(self.outcome)
 
-    def truth_of(self, mention: Mention) -> str:
-        """How the first link of another formula fares under the defaults alone."""
-        if mention not in self.mentions.judged:
-            found = UNKNOWN
+    def truth_of(self, mention: Mention, rival: str = "") -> str:
+        """How the first link of another formula fares under the defaults, or one definition."""
+        if (mention, rival) not in self.mentions.judged:
+            found, standing = UNKNOWN, Standing(Context(slash="product"))
             with suppress(LatexError):
-                part = parts_of(mention.formula, Standing(Context(slash="product")))[0]
+                own = [definition_of(chain_from(rival, self.start))] if rival else []
+                part = parts_of(mention.formula, standing.with_definitions(own))[0]
                 found = standing_of(self.judge(part.links[0], part))
-            self.mentions.judged[mention] = found
-        return self.mentions.judged[mention]
+            self.mentions.judged[mention, rival] = found
+        return self.mentions.judged[mention, rival]

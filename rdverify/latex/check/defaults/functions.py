@@ -8,6 +8,7 @@ from rdverify.latex.check.defaults.case import FAILS, HOLDS, UNDEFINED, Case
 from rdverify.latex.check.standing import MEANINGS
 from rdverify.latex.mean.context import Context, nodes_used, whole_power
 from rdverify.latex.parse.syntax import Bracket, Node, Number, Product
+from rdverify.latex.resolve.heads import head_of
 from rdverify.latex.resolve.randomness import uses_the_source
 from rdverify.latex.scan.directives import kind_of
 from rdverify.latex.scan.mentions import Mention
@@ -16,6 +17,15 @@ from rdverify.latex.scan.tokens import spelled
 _NORMAL = {"phi", "varphi", "Phi", "Q", "erf", "erfc"}
 _NAMED = ("erf", "erfc", "Gamma")  # a mention alone does not make these doubtful
 _ANY_FUNCTION = r"(u) = u^3 + 2 u + 5"
+# A formula confirms a meaning only if it tells ours from these: another side, width or unit.
+_RIVALS = {
+    "Q": (r"Q(u) = \Phi(u)", r"Q(u) = \Phi(-2 u)"),
+    "Phi": (r"\Phi(u) = Q(u)", r"\Phi(u) = Q(-2 u)"),
+    "phi": (r"\phi(u) = 2 \varphi(u)", r"\phi(u) = \varphi(2 u)"),
+    "varphi": (r"\varphi(u) = 2 \phi(u)", r"\varphi(u) = \phi(2 u)"),
+    "H": (r"H(u) = -u \ln u - (1 - u) \ln(1 - u)",),
+}
+_NATURAL_LOG = r"\log(u) = \ln(u)"
 _SIGNS = [
     rf"\operatorname{{sgn}}(u) = \begin{{cases}} 1 & u {mark} 0 \\ -1 & \text{{else}} \end{{cases}}"
     for mark in (r"\ge", ">")
@@ -57,7 +67,10 @@ def _open_function(case: Case, name: str) -> int | None:
     """The line that may give it another meaning, if the verdict needs ours."""
     found = case.mentions_of(name)
     places = [
-        own.token for own in found if name not in _NAMED or (name == "Gamma" and case.is_refuted)
+        own.token
+        for own in found
+        if name not in _NAMED
+        or (name == "Gamma" and (case.is_refuted or (own.states and _is_about(own, name))))
     ]
     in_other_units = case.mentions.words(_NAMES_OF_LOG) if name == "H" else []
     in_other_units *= "log" not in case.standing.settled
@@ -65,10 +78,13 @@ def _open_function(case: Case, name: str) -> int | None:
     contrary = [own.token for own in defining if case.truth_of(own) == FAILS]
     # A scheme's own formulas are in phi, Phi and H.
     has_scheme = case.context.scheme and name != "Q" and not in_other_units
-    if not contrary and (has_scheme or not (places or in_other_units) or _is_confirmed(case, name)):
+    is_unspoken = has_scheme or not (places or in_other_units)
+    if not contrary and (is_unspoken or _is_confirmed(case, name, bool(in_other_units))):
         return None
     if case.is_refuted:
-        stands = not contrary and case.is_a_slip
+        # With another constant factor, a formula for the function itself may well define it.
+        may_define = head_of(case.link.left) == (name, True)
+        stands = not contrary and case.is_a_slip and (not may_define or bool(case.mend()))
     else:
         head = rf"\operatorname{{{name}}}" if "erf" in name else "\\" * (len(name) > 1) + name
         stands = case.is_equality and case.survives(case.defining(head + _ANY_FUNCTION))
@@ -81,7 +97,7 @@ def _defines(mention: Mention, name: str) -> bool:
     return head == name and uses > 1 and "X" not in mention.letters
 
 
-def _is_confirmed(case: Case, name: str) -> bool:
+def _is_confirmed(case: Case, name: str, is_base_open: bool) -> bool:
     """By a true formula, this or another, that ties the function to what we take it for."""
     if not case.is_refuted:
         has_source = uses_the_source(case.sides, case.context) and case.is_equality
@@ -91,7 +107,12 @@ def _is_confirmed(case: Case, name: str) -> bool:
     others = case.mentions.by_letter.get(name, ())
     tying = (own for own in others if own.states and _ties(name, own.letters))
     first = sorted(islice(tying, 10 * _MOST_TRIED), key=lambda own: own.head[0] != name)
-    return any(case.truth_of(own) == HOLDS for own in first[:_MOST_TRIED])
+    return any(
+        case.truth_of(own) == HOLDS
+        and all(case.truth_of(own, rival) == FAILS for rival in _RIVALS.get(name, ()))
+        and (not is_base_open or case.truth_of(own, _NATURAL_LOG) == HOLDS)
+        for own in first[:_MOST_TRIED]
+    )
 
 
 def _ties(name: str, letters: Collection[str]) -> bool:
