@@ -24,6 +24,8 @@ def statements(path, text, **options):
         f"$$\n{WRONG}\n$$",
         f"$$\n\n    {WRONG}\n\n$$",
         f"```math\n{WRONG}\n```",
+        f"````{{card}}\n```{{math}}\n:label: e-1\n{WRONG}\n```\n````\n$2 = 2$",
+        f"```{{note}}\nSo ${WRONG}$.\n```\n$2 = 2$",
         f"> $$\n> {WRONG}\n> $$",
         f"- item\n\n  ```math\n  {WRONG}\n  ```",
         f"\\begin{{equation}}{WRONG}\\end{{equation}}",

@@ -3,8 +3,10 @@
 import json
 import re
 from collections.abc import Iterator
+from itertools import takewhile
 
 from markdown_it import MarkdownIt
+from markdown_it.token import Token as Block
 
 from rdverify.errors import InputError
 from rdverify.latex.scan.tokens import LOST_PERCENT, Text, Token, tokenize
@@ -31,6 +33,12 @@ _DIRECTIVE = re.compile(r"^[\s%-]*(rdverify\b(?:(?!\n\s*rdverify\b).)*)", re.S |
 _AFTER_A_NUMBER = re.compile(r"\d(?: |\\[,;])?%")
 _CODE = "\0"  # stands for a block of code
 _BARRIER = [t for word in (r"\begin", r"\end") for t in (word, "{", "code or a heading", "}")]
+_BOX = re.compile(
+    r"\{(?:admonition|attention|card|caution|dropdown|exercise|hint|important|margin|note"
+    r"|prf:\w+|seealso|solution|tip|warning)\}"
+)
+_DEEPEST_BOX = 4
+_OPTION = re.compile(r"\s*:[\w-]+:")
 _DISPLAYS = ("display", "bracketed")
 
 
@@ -63,7 +71,7 @@ def _without_code(file: Text) -> tuple[str, list[tuple[int, int]]]:
     """The text with blanks for code and the marks of quotations, and where math fences are."""
     lines, fences = file.content.split("\n"), []
     starts = [*file.line_starts, len(file.content)]
-    blocks = MarkdownIt("commonmark").disable("inline").parse(file.content)
+    blocks = _blocks_with_boxes_opened(lines)
     dollars = counted = 0
     for block in (block for block in blocks if block.map):
         first, last = block.map or (0, 0)
@@ -77,7 +85,8 @@ def _without_code(file: Text) -> tuple[str, list[tuple[int, int]]]:
         elif block.type == "fence" and re.fullmatch(r"\{?math\}?", block.info.strip()):
             end = first + 1 + block.content.count("\n")
             fences.append((starts[first + 1], starts[min(end, len(lines))]))
-            for k in (first, *range(end, last)):
+            options = takewhile(lambda k: _OPTION.match(lines[k]), range(first + 1, end))
+            for k in (first, *options, *range(end, last)):
                 lines[k] = " " * len(lines[k])
         elif block.type == "fence" or (
             block.type == "code_block" and not block.content.lstrip().startswith("$$")
@@ -85,6 +94,24 @@ def _without_code(file: Text) -> tuple[str, list[tuple[int, int]]]:
             lines[first:last] = [" " * len(line) for line in lines[first:last]]
             lines[first] = lines[first][1:] + _CODE
     return "\n".join(lines), fences
+
+
+def _blocks_with_boxes_opened(lines: list[str]) -> list[Block]:
+    """MyST puts prose in fences, such as ``{note}``. Their marks are blanked in `lines`."""
+    parser = MarkdownIt("commonmark").disable("inline")
+    blocks = parser.parse("\n".join(lines))
+    for _ in range(_DEEPEST_BOX):
+        boxes = [b for b in blocks if b.type == "fence" and _BOX.match(b.info.strip())]
+        if not boxes:
+            break
+        for box in boxes:
+            first, last = box.map or (0, 0)
+            start, end = lines[first].index(box.markup), lines[first].index("}") + 1
+            lines[first] = lines[first][:start] + " " * (end - start) + lines[first][end:]
+            if lines[last - 1].strip("> \t").startswith(box.markup):
+                lines[last - 1] = lines[last - 1].replace(box.markup[0], " ")
+        blocks = parser.parse("\n".join(lines))
+    return blocks
 
 
 def _unquoted(line: str) -> str:
