@@ -9,7 +9,7 @@ import sympy as sp
 
 from rdverify.boundary import public
 from rdverify.errors import InputError
-from rdverify.model.catalogue import RATE_DISTORTION, SHANNON, find_scheme, resolve
+from rdverify.model.catalogue import RATE_DISTORTION, ROTATED, SHANNON, find_scheme, resolve
 from rdverify.model.scheme import Scheme
 from rdverify.model.source import Source
 from rdverify.model.sources import find_source
@@ -56,6 +56,7 @@ def table(
 
     A format takes the options of `Format` as keywords, with several sizes for `block`, and `grid`
     stands in place of a name. With a format, or several schemes or sigmas, each row names its own.
+    ``"rotated"`` takes `dim`, `bits` or `grid`, and `scaling`.
 
     ``"rate-distortion"`` gives the source's R(D) between two bounds, and `true_gap` adds each
     row's distance from it.
@@ -66,6 +67,10 @@ def table(
     ['0.26428', '0.96467']
     """
     digits, density = whole(digits, "digits", 1, MAX_DIGITS), find_source(source)
+    if density.most_digits and digits > density.most_digits:
+        raise InputError(
+            f"for a density with no closed form, digits must be at most {density.most_digits}"
+        )
     sigmas = [positive(value, "sigma") for value in _sigmas(sigma)]
     given = {"beta": beta, "distortion": distortion, "rate": rate}
     asked = {name: exact_list(v, name) for name, v in given.items() if v is not None}
@@ -81,7 +86,6 @@ def table(
 
         check_alone(len(schemes), name, [*options, *["true_gap"] * true_gap])
         return bound_table(name, values, density, sigmas, digits, progress)
-    density.require_classic("table")
     if true_gap:
         from rdverify.tables.bound.gaps import with_true_gaps
 
@@ -93,12 +97,13 @@ def table(
     def tabulate(one: str | Scheme, scale: Expr, own: Mapping[str, Any]) -> Table:
         return _of_scheme(one, name, values, density, scale, digits, all_roots, progress, own)
 
-    with_cells = [one for one in schemes if isinstance(one, str | Scheme)]
+    with_cells = [one for one in schemes if isinstance(one, str | Scheme) and one != ROTATED]
     if with_cells and len(schemes) == len(sigmas) == 1:
         return tabulate(with_cells[0], sigmas[0], options)
     if (name or all_roots) and not with_cells:
-        raise InputError(f"a format has no free parameter, so it takes no {name or 'all_roots'}")
-    from rdverify.tables.formats.compare import compare as compare_schemes
+        what = ROTATED if ROTATED in schemes else "a format"
+        raise InputError(f"{what} has no free parameter, so it takes no {name or 'all_roots'}")
+    from rdverify.tables.compare import compare as compare_schemes
 
     return compare_schemes(schemes, sigmas, density, digits, options, tabulate, progress)
 
@@ -113,7 +118,7 @@ def _schemes(given: Any, options: dict[str, Any]) -> "list[str | Scheme | Format
     """The option `grid` adds a format, unless a scheme is given that may have such a parameter."""
     listed = given if isinstance(given, list | tuple) else [] if given is None else [given]
     schemes = [resolve(one) for one in listed]
-    if "grid" in options and not any(isinstance(one, Scheme) for one in schemes):
+    if "grid" in options and not any(isinstance(one, Scheme) or one == ROTATED for one in schemes):
         from rdverify.model.formats.format import Format
 
         schemes.append(Format("custom", options.pop("grid")))
@@ -138,7 +143,9 @@ def _of_scheme(
         if name in ("", "beta") or parameters:
             raise InputError("shannon has no parameters: give a distortion or a rate")
         rows = [_shannon_row(name, value, density, scale, digits) for value in values]
-        return Table(SHANNON, density.name, show(scale), None, digits, tuple(rows))
+        return Table(
+            SHANNON, density.name, show(scale), None, digits, tuple(rows), None, density.notes
+        )
 
     curve = curve_of(find_scheme(scheme, **parameters).with_defaults(), density)
     title, free = curve.scheme.title, curve.parameter
@@ -146,7 +153,7 @@ def _of_scheme(
         raise InputError(f"{title} has no free parameter, so it takes no beta")
     if not name and free is not None:
         raise InputError(f"{title} needs a value of beta, a distortion or a rate")
-    rows, notes, proved = [], [], None
+    rows, notes, proved = [], list(density.notes), None
     if not name:
         rows.append(certified_row(curve, curve.only_point(), scale, digits))
     elif name == "beta":

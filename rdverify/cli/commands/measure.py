@@ -68,6 +68,9 @@ def measure(
     """
     own = {"dim": dim, "seed": seed, "grid": next(iter(formats.own()), None)}
     parameters = formats.parameters(given)
+    if "rotated" in (schemes or ()):
+        parameters = formats.for_rotated() | parameters
+        own["grid"] = parameters.pop("grid", None)
     for name in sorted(parameters.keys() & {"flatten", "finite_only", "float8"}):
         raise InputError(f"--set is for the scheme's parameters, and {name} is not one")
     for name, value in own.items():
@@ -94,4 +97,7 @@ def measure(
         from rdverify.plots.tensors import plot_tensors
 
         options.write(picture_of(plot_tensors(result.tensors), picture), plot)
+    if destination.chosen == "csv":  # it has no line for them
+        for reason, names in result._skipped_by_reason():
+            options.note(f"note: skipped, {reason}: {names}")
     destination.emit(result)

@@ -22,7 +22,7 @@ from rdverify.symbolic.numbers import show
 from rdverify.symbolic.symbols import Expr
 from rdverify.turns import working_precision
 
-CERTIFIED, SAMPLED = "certified", "sampled"
+CERTIFIED, SAMPLED, UNCERTIFIED = "certified", "sampled", "not certified"
 SAMPLES = 1 << 22
 _SAMPLED_DIGITS = 4
 _EXTRA_BITS = (0, 48, 256, 1_024)
@@ -57,6 +57,12 @@ class ComparedRow:
     gap_db: Value
     method: str = CERTIFIED
     distortion_standard_error: float | None = None
+
+    @property
+    def uncertified(self) -> list[str]:
+        """The values that a format's row should have, and that no precision could round."""
+        is_due = self.stored_bits is not None and self.method == CERTIFIED
+        return [key for key in QUANTITIES if is_due and getattr(self, key) is None]
 
 
 def certified_row(format: Format, source: Source, sigma: Expr, digits: int) -> ComparedRow:
