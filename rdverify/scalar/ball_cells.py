@@ -99,11 +99,11 @@ class BallCells:
         p = [self.masses[0] * (1 + self.layout.has_middle), *self.masses[1:]]
         terms = zip(levels, self.masses, self.firsts, strict=True)
         distortion = 1 + sides * sum(s * (s * mass - 2 * first) for s, mass, first in terms)
-        nats = sides * sum(map(_information, p)) - self.layout.has_middle * _information(p[0])
+        nats = sides * sum(map(information, p)) - self.layout.has_middle * information(p[0])
         return Enclosed(self.thresholds, levels, p, nats / arb.const_log2(), distortion)
 
 
-def _information(p: arb) -> arb:
+def information(p: arb) -> arb:
     """-p ln p, also where a cell may be empty."""
     if p > 0 or not p < 0.25:
         return -p * p.log()

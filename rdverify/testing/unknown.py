@@ -96,7 +96,7 @@ class Measurement:
         return (
             f"Its mean squared error is {mean:.4g} sigma^2 (standard error {spread:.1g}){ratio}, "
             f"on {len(errors):,} {run.source.name} vectors of {run.length:,}."
-        ) + " Under tails so heavy, both figures may be far too low." * (
+        ) + " Under tails so heavy, the true error may be far larger." * (
             run.source.moment_limit <= 4
         )
 
@@ -126,7 +126,7 @@ class Measurement:
         if 1 <= self.bits <= _MOST_DESIGNED_BITS:
             levels = math.floor(2**self.bits + 1e-9)
             with contextlib.suppress(InputError, UndecidedError):
-                best = design(levels, source=source.name).distortion
+                best = design(levels, source=source).distortion
                 scalar = f"the best scalar quantizer with {levels:,} levels has {best:.4g}, and "
         bound = f"the {source.bound_name} is {self._least:.4g}"
         return [self._measured(), f"At {self.bits:g} bits, {scalar}{bound}."]

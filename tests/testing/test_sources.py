@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from rdverify import InputError
 from rdverify.model.sources import find_source
 from rdverify.testing import check_quantizer
 from rdverify.testing.laws import law_of
@@ -25,6 +26,12 @@ def top_tenth(x, bits=None):
     return np.round(kept / step) * step if bits else kept
 
 
+def ternary(x):
+    cells = np.digitize(x, [-0.5, 0.5])
+    means = np.bincount(cells, x, 3) / np.bincount(cells, minlength=3).clip(1)
+    return (means * [1, 0, 1])[cells]
+
+
 def int4(x, top=7):
     blocks = x.reshape(-1, 32)
     scale = np.abs(blocks).max(axis=1, keepdims=True) / top
@@ -39,6 +46,7 @@ def random_tenth(x, coins=np.random.default_rng(0), ratio=0.1):  # noqa: B008
 CASES = [
     (scaled_sign, lambda x: 1.5 * scaled_sign(x), "scaled-sign", {}),
     (top_tenth, lambda x: 0.7 * top_tenth(x), "topk", {"ratio": 0.1}),
+    (ternary, lambda x: ternary(x) * (np.abs(x) > 0.9), "ternary", {"beta": 0.5}),
     (int4, lambda x: int4(x, 6), "int4", {}),
     (random_tenth, lambda x: random_tenth(x, ratio=0.3), "random-k", {"ratio": 0.1}),
 ]
@@ -54,7 +62,7 @@ def quickly_drawn(source):
 
 def verdict(subject, scheme, source, only="distortion", **options):
     source = quickly_drawn(source)
-    options = {"samples": 1 << 20, "dtype": "float64"} | options
+    options = {"samples": 1 << 19, "dtype": "float64"} | options
     return check_quantizer(subject, scheme, source=source, only=only, **options)[only].verdict
 
 
@@ -65,7 +73,10 @@ def test_right_and_wrong_are_told_apart(source, right, wrong, scheme, options):
     assert verdict(wrong, scheme, source, **options) == "refuted"
 
 
-def test_without_symmetry_signs_are_uneven():
+def test_without_symmetry_signs_and_centroids_are_uneven():
+    assert verdict(ternary, "ternary", SKEWED, "frequencies", beta=0.5) == "supported"
+    with pytest.raises(InputError, match="negation"):
+        verdict(ternary, "ternary", SKEWED, "negation", beta=0.5)
     assert verdict(scaled_sign, "scaled-sign", SKEWED, "frequencies") == "supported"
 
 

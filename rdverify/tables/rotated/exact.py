@@ -11,6 +11,7 @@ from rdverify.arithmetic.balls import ball_of, enclose
 from rdverify.errors import UndecidedError
 from rdverify.model.rotated import LEAST_SQUARES, NONE, Rotated
 from rdverify.model.sources.balls import balls_of
+from rdverify.scalar.ball_cells import information
 from rdverify.tables.rotated.floats import mean_error
 from rdverify.tables.rotated.levels import best_design
 from rdverify.tables.rotated.signs import enclose_unbiased
@@ -63,14 +64,6 @@ def _of_grid(scheme: Rotated) -> tuple[arb, arb, arb]:
     nats, along, square = arb(0), arb(0), arb(0)
     for value, cell in zip(scheme.grid, pairwise(edges), strict=True):
         level, (mass, first, _) = ball_of(value) / sigma, balls.moments(*cell)
-        nats, along = nats + _information(mass), along + level * first
+        nats, along = nats + information(mass), along + level * first
         square += level * level * mass
     return nats / arb.const_log2(), along, square
-
-
-def _information(p: arb) -> arb:
-    """-p ln p, also of a cell that may be empty."""
-    if p > 0 or not p < 0.25:
-        return -p * p.log()
-    top = abs(p).upper()
-    return arb(0) if top.is_zero() else (-top * top.log()).union(0)

@@ -25,7 +25,7 @@ from rdverify.model.source import Source
 from rdverify.symbolic.certify import certify_closely
 from rdverify.symbolic.numbers import exact_list, show
 from rdverify.symbolic.symbols import Expr
-from rdverify.tables.formats.rows import SAMPLED, ComparedRow
+from rdverify.tables.formats.rows import SAMPLED, UNCERTIFIED, ComparedRow
 from rdverify.tables.rotated.exact import confirm, enclose_rotated
 from rdverify.tables.rotated.floats import MAX_SAMPLED_DIM, is_exact, sampled_error
 from rdverify.turns import working_precision
@@ -104,7 +104,9 @@ def rotated_row(
 
     entropy, rate, *rest = certify_closely(enclosures, digits)
     values: dict[str, Any] = dict(zip(_OF_ERROR, rest, strict=False))
-    notes = list(scheme.notes)
+    notes = [*scheme.notes, *source.notes]
+    if source.doubt:  # the bound rests on the source, though the error does not
+        values["method"] = UNCERTIFIED
     if scheme.dim == 2 and scheme.grid is None and scheme.bits > 1:
         notes.append("in 2 dimensions the table is the best found; it is not proved the best")
     if not is_exact(scheme):
