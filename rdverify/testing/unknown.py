@@ -126,7 +126,7 @@ class Measurement:
         if 1 <= self.bits <= _MOST_DESIGNED_BITS:
             levels = math.floor(2**self.bits + 1e-9)
             with contextlib.suppress(InputError, UndecidedError):
-                best = design(levels, source=source).distortion
+                best = design(levels, source=source.name).distortion
                 scalar = f"the best scalar quantizer with {levels:,} levels has {best:.4g}, and "
         bound = f"the {source.bound_name} is {self._least:.4g}"
         return [self._measured(), f"At {self.bits:g} bits, {scalar}{bound}."]
