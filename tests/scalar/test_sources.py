@@ -184,6 +184,7 @@ def test_the_best_entropy_coded_exponential_has_even_cells_from_its_end():
     [
         ({"levels": 70_000, "source": CUSP}, "limited to 65,536"),
         ({"levels": 5_000, "source": CUSP, "uniform": True}, "limited to 4,096"),
+        ({"levels": 8, "block": 16, "source": "student-t(3)"}, "too heavy to search"),
         ({"levels": 4, "dim": 2, "source": "student-t(4)"}, "no finite variance"),
         ({"levels": 4, "dim": 2, "source": "generalized-gaussian(0.1)"}, "too rare"),
     ],

@@ -21,6 +21,8 @@ MAX_LEVELS = 256
 DECIMALS = 10
 # Inside these bounds a power-of-two scale never meets an end of E8M0.
 _LEAST_SCALE, _MOST_SCALE = 1e-20, 1e20
+# Under heavier tails the rule that the search sums over has tens of millions of points.
+_LEAST_MOMENT_LIMIT = 4
 # These rules read the level that the extreme value goes to, and the others only its exponent.
 _ANCHORED = (*PROPORTIONAL, "rceil")
 
@@ -39,6 +41,11 @@ class Use:
         if rule in WHOLE_BLOCK:
             raise InputError(
                 f"design and audit do not support {rule} scaling, whose error has no exact integral"
+            )
+        if rule in PROPORTIONAL and self.source.moment_limit < _LEAST_MOMENT_LIMIT:
+            raise InputError(
+                f"the tails of {self.source.name} are too heavy to search for a table under {rule} "
+                f"scaling: the heaviest allowed are those of student-t({_LEAST_MOMENT_LIMIT})"
             )
         if rule in POWERS_OF_TWO and not _LEAST_SCALE <= self.sigma / self.reach <= _MOST_SCALE:
             raise InputError(
