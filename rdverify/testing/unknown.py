@@ -96,7 +96,7 @@ class Measurement:
         return (
             f"Its mean squared error is {mean:.4g} sigma^2 (standard error {spread:.1g}){ratio}, "
             f"on {len(errors):,} {run.source.name} vectors of {run.length:,}."
-        ) + " Under tails so heavy, both figures may be far too low." * (
+        ) + " Under tails so heavy, the true error may be far larger." * (
             run.source.moment_limit <= 4
         )
 
