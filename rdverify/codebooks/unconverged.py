@@ -106,7 +106,7 @@ def _is_on_the_way(law: Law, levels: Floats, optimal: Floats) -> bool:
                 return True
             if not misses @ misses < last:
                 break
-            last = misses @ misses
+            last = float(misses @ misses)
     return False
 
 
