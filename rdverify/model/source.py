@@ -19,6 +19,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+import sympy as sp
+
 from rdverify.arithmetic.functions import Defined
 from rdverify.errors import InputError
 from rdverify.symbolic.symbols import Expr
@@ -51,8 +53,7 @@ class Piece:
 class Source:
     """A density of mean 0 and variance 1. Its pieces rise, and there may be gaps between them.
 
-    `entropy_power` is 2^(2h) / (2 pi e) for the differential entropy h. It gives the Shannon lower
-    bound D >= entropy_power 2^(-2R), which is the Shannon function itself when it is 1.
+    `power` is the entropy power, or finds it where that is slow or may fail.
     `draw` makes samples without the formulas, so that the two can be held against each other.
     `is_symmetric` and `is_log_concave` are True only where that is shown. The moments of an order
     below `moment_limit` are finite. A `doubt` says why no digit that rests on it is certified.
@@ -61,13 +62,19 @@ class Source:
 
     name: str
     pieces: tuple[Piece, ...]
-    entropy_power: Expr
+    power: "Expr | Callable[[], Expr]"
     draw: "Callable[[np.random.Generator, int], NDArray[np.float64]]"
     is_symmetric: bool = True
     is_log_concave: bool = True
     moment_limit: float = math.inf
     doubt: str = ""
     most_digits: int | None = None
+
+    @property
+    def entropy_power(self) -> Expr:
+        """2^(2h) / (2 pi e) for the differential entropy h. It gives the Shannon lower bound
+        D >= entropy_power 2^(-2R), which is the Shannon function itself when it is 1."""
+        return self.power if isinstance(self.power, sp.Expr) else self.power()
 
     @property
     def lower(self) -> Expr:

@@ -131,7 +131,10 @@ def _confirm_with_mpmath(point: OperatingPoint, bits: int, *enclosures: arb) -> 
     assert point.arc is not None
     assert point.parameter is not None
     mantissa, exponent = point.parameter.enclose(bits).mid().man_exp()
-    values = run_mpmath(point.arc.plain_program, [(int(mantissa), int(exponent))], bits + 32)
+    try:
+        values = run_mpmath(point.arc.plain_program, [(int(mantissa), int(exponent))], bits + 32)
+    except ZeroDivisionError:
+        raise UndecidedError("mpmath cannot confirm the row, so no digits are printed") from None
     with working_precision(bits + 32):
         for value, ball in zip(values, enclosures, strict=True):
             sign, mantissa, exponent, _ = value._mpf_

@@ -9,9 +9,10 @@ import sympy as sp
 from flint import arb
 from scipy import integrate, stats
 
-from rdverify import InputError, density
+from rdverify import InputError, UndecidedError, density, derive, table
 from rdverify.model.sources import find_source
 from rdverify.model.sources.balls import balls_of
+from rdverify.model.sources.density.integrals import _Entropy
 from rdverify.model.sources.floats import floats_of
 from rdverify.turns import working_precision
 from tests.effort import some
@@ -115,6 +116,8 @@ def test_a_shape_is_claimed_only_where_it_holds(name, is_symmetric, is_log_conca
         ("density(sqrt(x)^2, -1, 1)", "undefined at x = -0.5"),
         ("density(1/(1+abs(x))^3)", "no finite variance"),
         ("density((2+sin(x))/(1+x^2))", "no finite variance"),
+        ("density(1/(x^3*ln(x)), 2, inf)", "no finite variance"),
+        ("density(-1/(x*ln(x)), 0, 1/2)", "no finite mass"),
         ("density(1/x, 0, 1)", "no finite mass"),
         ("density(exp(-x^2)", "does not parse"),
         ("density(__import__('os'))", "does not parse"),
@@ -127,6 +130,24 @@ def test_a_shape_is_claimed_only_where_it_holds(name, is_symmetric, is_log_conca
 def test_what_is_no_source_is_refused_with_the_cause(name, cause):
     with pytest.raises(InputError, match=cause):
         find_source(name)
+
+
+def test_finite_moments_with_no_enclosure_are_not_the_users_fault():
+    with pytest.raises(UndecidedError, match="may well be finite"):
+        find_source("density((2+sin(x))/x^6, 1, inf)")
+
+
+def test_the_entropy_is_enclosed_across_a_zero_that_has_no_closed_form():
+    (row,) = table("shannon", rate=0, source="density((x-cos(x))^2, -2, 3)").rows
+    assert str(row.distortion) == "0.2019571919"  # by SciPy, with a cut at the zero
+
+
+def test_the_entropy_waits_until_it_is_needed(monkeypatch):
+    monkeypatch.setattr(_Entropy, "_whole", lambda self, bits: arb.nan())
+    name = "density(2+x+x^5, 0, 1)"
+    assert 0.2 < float(derive("scaled-sign", source=name, sigma=1).distortion) < 0.3
+    with pytest.raises(UndecidedError, match="entropy of the density"):
+        table("shannon", rate=0, source=name)
 
 
 def test_a_density_from_python_is_the_typed_one():

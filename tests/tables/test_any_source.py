@@ -124,3 +124,9 @@ def test_a_faulty_integral_is_not_printed_as_certified(monkeypatch):
 def test_samples_are_refused_without_a_fourth_moment():
     with pytest.raises(UndecidedError, match="no finite fourth moment"):
         table("int4", source="student-t(4)", scaling="min-max")
+
+
+def test_a_row_that_mpmath_cannot_work_out_is_undecided(monkeypatch):
+    monkeypatch.setattr("rdverify.tables.rows.run_mpmath", lambda *_: 1 / 0)
+    with pytest.raises(UndecidedError, match="cannot confirm"):
+        table("ternary", beta="0.3", source="logistic")

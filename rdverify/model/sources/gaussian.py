@@ -15,6 +15,6 @@ def _draw(generator: Any, count: int) -> Any:
 GAUSSIAN = Source(
     "gaussian",
     (Piece(-sp.oo, sp.oo, phi(x), (Phi(x), -phi(x), Phi(x) - x * phi(x))),),
-    entropy_power=sp.S.One,
+    power=sp.S.One,
     draw=_draw,
 )

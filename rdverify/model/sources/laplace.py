@@ -22,6 +22,6 @@ def _draw(generator: Any, count: int) -> Any:
 LAPLACE = Source(
     "laplace",
     (_side(-1, -sp.oo, sp.S.Zero), _side(1, sp.S.Zero, sp.oo)),
-    entropy_power=sp.E / sp.pi,
+    power=sp.E / sp.pi,
     draw=_draw,
 )

@@ -18,6 +18,6 @@ def _draw(generator: Any, count: int) -> Any:
 UNIFORM = Source(
     "uniform",
     (Piece(-_EDGE, _EDGE, _HEIGHT, (_HEIGHT * x, _HEIGHT * x**2 / 2, _HEIGHT * x**3 / 3)),),
-    entropy_power=6 / (sp.pi * sp.E),
+    power=6 / (sp.pi * sp.E),
     draw=_draw,
 )

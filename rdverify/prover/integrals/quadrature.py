@@ -29,6 +29,21 @@ def _log(z: acb) -> acb:
     return z.log(analytic=True)
 
 
+class TimesItsLog(sp.Function):  # type: ignore[misc]
+    """u ln u for u >= 0. As one function it has an enclosure across a zero of u."""
+
+
+def _times_its_log(z: acb) -> acb:
+    """Arb bounds a Gauss rule on complex boxes, so a real ball is asked for its range alone."""
+    if not z.imag.is_zero() or z.real > 0:
+        return z * _log(z)
+    top = abs(z.real).upper()
+    if top.is_zero():
+        return acb(0)
+    there = top * top.log()  # it falls until 1/e, and then rises
+    return acb(there.union(arb(0)).union(there if top < 0.25 else arb(-0.5)))
+
+
 # Each gives a ball that is not finite unless the function is analytic on the whole argument.
 _FUNCTIONS: dict[type, Analytic] = {
     sp.exp: acb.exp,
@@ -37,6 +52,7 @@ _FUNCTIONS: dict[type, Analytic] = {
     sp.log: _log,
     sp.atan: lambda z: (_log(1 - z * 1j) - _log(1 + z * 1j)) * 0.5j,
     Phi: lambda z: (-z / arb(2).sqrt()).erfc() / 2,
+    TimesItsLog: _times_its_log,
 }
 
 
@@ -108,6 +124,7 @@ def integrate_between(f: Analytic, a: arb, b: arb, bits: int) -> arb:
 
 def tail_bound(g: Expr, start: int) -> arb | None:
     """Of the integral of |g| past `start`. Where g has waves, each term is bounded without them."""
+    g = g.replace(TimesItsLog, lambda u: u * sp.log(u))
     found = _bound_by_expansion(g, start)
     if found is not None or not g.has(sp.sin, sp.cos):
         return found

@@ -12,6 +12,7 @@ from rdverify.model.sources.density.antiderivatives import elementary, moment_an
 from rdverify.model.sources.density.reading import Part
 from rdverify.prover.integrals.nearby import Nearby
 from rdverify.prover.integrals.partial import TIERS, Outward, Way
+from rdverify.prover.integrals.quadrature import TimesItsLog
 from rdverify.prover.integrals.terms import opened
 from rdverify.symbolic.numbers import show
 from rdverify.symbolic.region import Range
@@ -50,6 +51,25 @@ class _Quadrature:
             own = 1 if arb(anchor) > enclose(self.ways[1].middle, ctx.prec) else -1
             found = self.halves[own].past(arb(anchor), bits)
             return found if own == side else self.whole(bits) - found
+
+
+class _Entropy(_Quadrature):
+    """Of f ln f. The plain form is the faster, but has no enclosure across a zero of f."""
+
+    def __init__(self, f_log_f: Expr, ways: dict[int, Way], f: Expr) -> None:
+        super().__init__(f_log_f, ways)
+        self._across_zeros = {side: Outward(TimesItsLog(f), way) for side, way in ways.items()}
+
+    def _whole(self, bits: int) -> arb:
+        with working_precision(bits + 32):
+            return self._half(-1, bits) + self._half(1, bits)
+
+    def _half(self, side: int, bits: int) -> arb:
+        plain, other = self.halves[side], self._across_zeros[side]
+        found = plain.past(None, bits)
+        if not found.is_finite() and (other.is_bounded or not plain.is_bounded):
+            return other.past(None, bits)
+        return found
 
 
 class _Integral(Defined):
@@ -110,6 +130,7 @@ class Integrals:
         is_short = all(max(abs(r.p), r.q) <= _LONGEST for r in self.part.f.atoms(sp.Rational))
         if is_short and (found := elementary(self._f_log_f, self.part)) is not None:
             return found.at_upper - found.at_lower
+        self._quadratures[self._f_log_f] = _Entropy(self._f_log_f, self.ways, self.part.f)
         return self._by_quadrature(self._f_log_f, 0)(1)
 
     @property

@@ -160,7 +160,7 @@ def _not_negative(part: Part) -> list[Part]:
 
 
 def _require_convergence(part: Part, power: int) -> None:
-    """By comparison with 1/x. What passes is settled when it is integrated."""
+    """By comparison with 1/(x ln x). What passes is settled when it is integrated."""
     for side in (-1, 1):
         end = part.end(side)
         if power and end.is_finite:
@@ -170,6 +170,10 @@ def _require_convergence(part: Part, power: int) -> None:
             diverges = limit(weighted, x, end, -side) != 0
         except UndecidedError:
             diverges = end.is_infinite and _does_not_fall(weighted, side)
+        if not diverges and part.f.has(sp.log):
+            distance = side * (end - x if end.is_finite else x)
+            with suppress(UndecidedError):
+                diverges = limit(weighted * sp.log(distance), x, end, -side) != 0
         if diverges:
             what = "variance: x^2 times it" if power else "mass and no finite variance: it"
             raise InputError(f"the density has no finite {what} is not integrable at {show(end)}")

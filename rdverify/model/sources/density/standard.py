@@ -1,14 +1,14 @@
 """From the parts of a density to a source of mean 0 and variance 1."""
 
 from functools import cache, lru_cache, partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import sympy as sp
 
 from rdverify.arithmetic.balls import enclose
 from rdverify.arithmetic.functions import Defined, ShownIntegral, T
 from rdverify.arithmetic.primitives import constant, primitive
-from rdverify.errors import InputError, UndecidedError
+from rdverify.errors import UndecidedError
 from rdverify.model.source import Piece, Source
 from rdverify.model.sources.density.integrals import Integrals, V
 from rdverify.model.sources.density.reading import Part, read_parts
@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 
 MAX_DIGITS = 100
 _LONGEST_PLAIN, _LONGEST_COLLECTED = 8, 150
+_Found = TypeVar("_Found")
 
 
 @lru_cache(maxsize=64)
@@ -47,9 +48,9 @@ class _Standard:
         )
         for value, what in ((mass, "mass"), (second, "variance")):
             if not enclose(value, 64).is_finite():
-                raise InputError(
-                    f"the density is not shown to have a finite {what}: its integral falls too "
-                    "slowly or swings too fast to be enclosed"
+                raise UndecidedError(
+                    f"no enclosure was found for the {what} of the density, which may well be "
+                    "finite. If a tail falls slowly or swings without end, give it finite ends"
                 )
         self._mass = self._named("Z", self._copies * mass, True)
         self._mean = self._named("mu", first / mass, False) if centre is None else centre
@@ -69,24 +70,19 @@ class _Standard:
         return found
 
     def source(self) -> Source:
-        mass, copies = self._mass, self._copies
-        logs = copies * sp.Add(*(one.log_moment for one in self._integrals))
-        power = (
-            exact_power(sp.E, _tidy(-2 * logs / mass - 1))
-            * (mass / self._deviation) ** 2
-            / (2 * sp.pi)
-        )
-        if not enclose(power, 64).is_finite():
-            raise UndecidedError("no enclosure was found for the entropy of the density")
+        logs = [one.log_moment for one in self._integrals]  # its tails count for the doubt
         doubt = next(filter(None, (one.doubt for one in self._integrals)), "")
-        pieces, power = self._pieces(), self._named("N", power, True)
         most_digits = MAX_DIGITS if any(one.has_quadrature for one in self._integrals) else None
-        for name in self._names:
-            name.doubt, name.most_digits = doubt, most_digits
+
+        def marked(found: _Found) -> _Found:
+            for name in self._names:
+                name.doubt, name.most_digits = doubt, most_digits
+            return found
+
         return Source(
             self._name,
-            pieces,
-            power,
+            marked(self._pieces()),
+            cache(lambda: marked(self._entropy_power(self._copies * sp.Add(*logs)))),
             self._draw,
             self._is_symmetric,
             is_log_concave(self._parts),
@@ -94,6 +90,15 @@ class _Standard:
             doubt,
             most_digits,
         )
+
+    def _entropy_power(self, log_moment: Expr) -> Expr:
+        if not enclose(log_moment, 64).is_finite():
+            raise UndecidedError(
+                "no enclosure was found for the entropy of the density, which the Shannon lower "
+                "bound needs"
+            )
+        growth = exact_power(sp.E, _tidy(-2 * log_moment / self._mass - 1))
+        return self._named("N", growth * (self._mass / self._deviation) ** 2 / (2 * sp.pi), True)
 
     def _pieces(self) -> tuple[Piece, ...]:
         sides = (1,) if self._is_symmetric else (-1, 1)
