@@ -88,7 +88,7 @@ def _plan(quantize: Any, scheme: str | Scheme | Format | None, parameters: dict[
         return _Plan(RotatedSuite(subject, settings, given), call)
     if scheme is not None:
         contract = contract_for(scheme, settings.density, settings.scale, given)
-        return _Plan(Suite(subject, contract, settings), call)
+        return _Plan(Suite(subject, contract, settings, names_rounding="rounding" in given), call)
     for name in sorted(given.keys() - {"bits"}):
         raise InputError(
             f"{name} belongs to a scheme: name one, as in --as topk, or leave both out"

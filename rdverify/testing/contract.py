@@ -78,6 +78,14 @@ class Contract(ABC):
         """
         return self
 
+    def informed_by(self, widest: "Contract") -> "Contract":
+        """The contract with the constants that only the widest dtype can show."""
+        return self
+
+    def can_test_ties(self) -> bool:
+        """False if there is a rule for ties, and no input at which to hold a subject to it."""
+        return True
+
     @property
     def notes(self) -> list[str]:
         """What `with_constants` found, and what cannot be tested."""

@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Collection
+from dataclasses import replace
 from functools import cached_property, partial
 from typing import cast
 
 import numpy as np
 
-from rdverify.claims.verdict import Outcome
+from rdverify.claims.verdict import Outcome, Verdict
 from rdverify.testing.appetite import Appetite, find_appetite
 from rdverify.testing.coins import Coins, Positions
 from rdverify.testing.contract import Contract
@@ -24,12 +25,18 @@ from rdverify.testing.unknown import Measurement, Unknown
 
 
 class Suite(Runner):
-    """`bits` adds the check against the bound."""
+    """`bits` adds the check against the bound. If the user `names_rounding`, a rule for ties that
+    cannot be tested leaves `midpoints` undecided."""
 
     def __init__(
-        self, subject: Subject, contract: Contract, settings: Settings, bits: float | None = None
+        self,
+        subject: Subject,
+        contract: Contract,
+        settings: Settings,
+        bits: float | None = None,
+        names_rounding: bool = False,
     ) -> None:
-        self.contract, self._bits = contract, bits
+        self.contract, self._bits, self._names_rounding = contract, bits, names_rounding
         self._sampled = [*contract.sampled, *["shannon-bound"] * (bits is not None)]
         own = contract.properties if isinstance(contract, Unknown) else properties(contract)
         checks: dict[str, Check] = {p.id: (p.statement, partial(self._property, p)) for p in own}
@@ -88,7 +95,11 @@ class Suite(Runner):
             Trial(self.subject, self.contract.in_dtype(kind), kind, taken.multiple, false_alarm)
             for kind in taken.dtypes
         )
-        return [trial.with_constants() for trial in trials]
+        found = [trial.with_constants() for trial in trials]
+        return found[:1] + [
+            replace(trial, contract=trial.contract.informed_by(found[0].contract))
+            for trial in found[1:]
+        ]
 
     @cached_property
     def _experiment(self) -> Experiment:
@@ -107,7 +118,16 @@ class Suite(Runner):
         return Measurement(self._experiment, self._bits)
 
     def _property(self, found: Property) -> Outcome:
-        return check_property(found, self.trials, self.settings.seed)
+        outcome = check_property(found, self.trials, self.settings.seed)
+        is_asked = found.id == "midpoints" and self._names_rounding
+        is_tested = any(trial.contract.can_test_ties() for trial in self.trials)
+        if outcome.verdict == Verdict.SUPPORTED and is_asked and not is_tested:
+            evidence = (
+                f"{outcome.evidence} But no tie is exact, so nothing shows the rule for ties that "
+                "was asked for. --rounding nearest asks for none."
+            )
+            return replace(outcome, verdict=Verdict.UNDECIDED, evidence=evidence)
+        return outcome
 
     def _prepare(self) -> object:
         return self.trials

@@ -14,6 +14,8 @@ from rdverify.sampling.quantizers import Floats
 from rdverify.testing.chances import Doubts, Rounding
 from rdverify.testing.contract import Contract, Run, Theory, require_close
 from rdverify.testing.formats import probes
+from rdverify.testing.formats.epsilon import Epsilon
+from rdverify.testing.formats.faint_epsilon import find_faint_epsilon
 from rdverify.testing.formats.find_epsilon import find_epsilon
 from rdverify.testing.formats.fitting import ULPS, Fit, Fitter, slop_of
 from rdverify.testing.formats.grid import to_single
@@ -83,20 +85,35 @@ class Scaled(Contract):
         found = self
         if self.dtype.itemsize > 2 and (grid := typed_grid(self.recipe, run)):
             found = self.varied(grid=grid)
-        if epsilon := find_epsilon(found._judging(eps), run, self.sigma):
-            format, found = found._format, found.varied(epsilon=epsilon)
-            is_felt = epsilon.is_added and epsilon.size > _NEGLIGIBLE * self.sigma
-            found._format = None if is_felt else format
+        epsilon = find_epsilon(found._judging(eps), run, self.sigma)
+        if epsilon is None and self.dtype == np.float64:
+            epsilon = find_faint_epsilon(found.recipe, run)
+        return found._guarded_by(epsilon) if epsilon else found
+
+    def informed_by(self, widest: Contract) -> "Scaled":
+        epsilon = widest.recipe.epsilon if isinstance(widest, Scaled) else None
+        is_hidden = epsilon and epsilon.is_faint and not self.recipe.epsilon
+        return self._guarded_by(epsilon) if epsilon and is_hidden else self
+
+    def _guarded_by(self, epsilon: Epsilon) -> "Scaled":
+        found = self.varied(epsilon=epsilon)
+        is_felt = epsilon.is_added and epsilon.size > _NEGLIGIBLE * self.sigma
+        found._format = None if is_felt else self._format
         return found
+
+    def can_test_ties(self) -> bool:
+        has_rule = self.recipe.rounding.startswith("nearest-")
+        return not has_rule or has_exact_ties(self.recipe, self.dtype)
 
     @property
     def notes(self) -> list[str]:
         recipe = self.recipe
         choices = ["its levels agree with the grid to four digits"] * recipe.grid.is_typed
         if epsilon := recipe.epsilon:
-            choices.append(f"{epsilon}, so blocks below about {epsilon.size:.2g} lose precision")
+            loss = f"blocks below about {epsilon.size:.2g} lose precision"
+            choices.append(f"{epsilon}, so {'ties may go toward 0' if epsilon.is_faint else loss}")
         notes = [f"A legitimate choice: {choice}." for choice in choices]
-        if recipe.rounding.startswith("nearest-") and not has_exact_ties(recipe, self.dtype):
+        if not self.can_test_ties():
             notes.append(
                 f"No tie is exact in {self.dtype.name}, so the rule for ties is not tested."
             )

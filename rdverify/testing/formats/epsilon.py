@@ -6,6 +6,7 @@ from typing import Any, Literal
 import numpy as np
 
 Place = Literal["scale", "divisor", "power of two", "tensor"]
+CONSTANTS = (*(10.0**-k for k in range(39)), *(2.0**-k for k in range(127)))
 
 
 @dataclass(frozen=True)
@@ -14,13 +15,15 @@ class Epsilon:
 
     That goes for the block's scale, for only what its values are divided by, for the power of two
     that the scale is rounded to, or for the tensor's scale. `typed` is the constant as the code
-    has it, which may be in units of the scale.
+    has it, which may be in units of the scale. If it `is_faint`, only float64 inputs tell it from
+    a rule for ties.
     """
 
     size: float
     typed: float
     is_added: bool
     places: tuple[Place, ...]
+    is_faint: bool = False
 
     def __str__(self) -> str:
         what = "the tensor's scale" if "tensor" in self.places else f"the {self.places[0]}"

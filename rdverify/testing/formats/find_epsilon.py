@@ -11,7 +11,7 @@ import numpy as np
 from rdverify.sampling.quantizers import Floats
 from rdverify.testing.chances import Rounding
 from rdverify.testing.contract import Run
-from rdverify.testing.formats.epsilon import Epsilon, Place
+from rdverify.testing.formats.epsilon import CONSTANTS, Epsilon, Place
 from rdverify.testing.formats.fitting import Fit, Fitter
 from rdverify.testing.formats.grid import to_single
 from rdverify.testing.formats.probes import carried, with_neighbours
@@ -20,7 +20,6 @@ from rdverify.testing.strategies import scale_exponents
 
 # In units of sigma. A larger one changes blocks that the run is about, and is a defect.
 LARGEST_EPSILON = 2.0**-8
-_CONSTANTS = (*(10.0**-k for k in range(39)), *(2.0**-k for k in range(127)))
 # The subject's own rule falls so far behind another with a chance below e^-40.
 _LOG_ODDS = 40
 _LOOSE = 2.0**-12
@@ -93,7 +92,7 @@ def _candidates(recipe: Recipe, first: float, most: float) -> Iterator[Epsilon]:
     if recipe.tensor is None:
         places = [("tensor",), ("scale", "tensor"), *places]
         units += [units[1] * float(recipe.scale_type.largest)] if recipe.scale_type else []
-    ways = product(_CONSTANTS, dict.fromkeys(units), places, (False, True))
+    ways = product(CONSTANTS, dict.fromkeys(units), places, (False, True))
     for typed, unit, where, is_added in ways:
         if first * (2.0**-26 if is_added else 0.25) <= typed * unit <= most:
             yield Epsilon(typed * unit, typed, is_added, where)
