@@ -37,13 +37,25 @@ class Coins:
     @cached_property
     def _tosses(self) -> tuple[Any, Rounding, Any]:
         """The input, what should become of it, and for each call which values went up."""
-        trial, block = self.trial, self.trial.contract.block
-        probes = (np.linspace(-3, 3, _PROBES) + 0.013) * (trial.contract.reach / 3)
+        block = self.trial.contract.block
+        probes = self._probes()
         budget = min((10 if block else 1) * _REPEATS * _PROBES, self.samples or 1 << 30)
         if block:  # values in different blocks do not affect each other, so a call can hold many
             period = np.resize(probes, max(block, _PROBES // block * block))
             length = min(_TILED_LENGTH, budget // _ENOUGH_CALLS)
             probes = np.tile(period, max(1, length // len(period)))
+        return self._tossed(probes, budget)
+
+    def _probes(self) -> Any:
+        return (np.linspace(-3, 3, _PROBES) + 0.013) * (self.trial.contract.reach / 3)
+
+    def _long_run(self) -> tuple[int, int]:
+        """The length and the values in all, to see a table of draws that a vector uses again."""
+        budget = min(2 * _ENOUGH_CALLS * _TILED_LENGTH, self.samples or 1 << 30)
+        return min(_TILED_LENGTH, max(_PROBES, budget // _ENOUGH_CALLS)), budget
+
+    def _tossed(self, probes: Any, budget: int) -> tuple[Any, Rounding, Any]:
+        trial = self.trial
         x = trial.prepared(probes)
         ways = trial.contract.rounding(wide(x), trial.subject(x), trial.eps)
         ups = []
@@ -85,15 +97,21 @@ class Coins:
     def independence(self) -> Outcome:
         _, ways, ups = self._tosses
         least = np.maximum(ways.chance * (1 - ways.chance) - ways.margin, 0)
-        return self._independence(
-            ups, np.full(len(least), 0.25), least[ways.above > ways.below].sum()
-        )
+        runs = [(ups, 0.25, least[ways.above > ways.below].sum())]
+        if not self.trial.contract.block:
+            length, budget = self._long_run()
+            runs.append((self._tossed(np.resize(self._probes(), length), budget)[2], 0.25, 0.0))
+        return self._independence(runs)
 
-    def _independence(self, tosses: Any, most: Any, least: float) -> Outcome:
-        if found := dependence(tosses, most, least, self.alpha):
-            return self._outcome(Verdict.REFUTED, found)
-        evidence = f"No two values or calls were seen to share draws, in {len(tosses):,} calls."
-        is_enough = len(tosses) >= _ENOUGH_CALLS
+    def _independence(self, runs: list[tuple[Any, float, float]]) -> Outcome:
+        """Each run has its tosses, the most that one's variance can be, and their least sum."""
+        for tosses, most, least in runs:
+            bounds = np.full(tosses.shape[1], most)
+            if found := dependence(tosses, bounds, least, self.alpha / len(runs)):
+                return self._outcome(Verdict.REFUTED, found)
+        sizes = " and ".join(f"{len(t):,} calls on {t.shape[1]:,} values" for t, *_ in runs)
+        evidence = f"No two values or calls were seen to share draws, in {sizes}."
+        is_enough = len(runs[0][0]) >= _ENOUGH_CALLS
         return self._outcome(Verdict.SUPPORTED if is_enough else Verdict.UNDECIDED, evidence)
 
     def _outcome(self, verdict: Verdict, evidence: str) -> Outcome:
@@ -110,13 +128,15 @@ class Positions(Coins):
 
     @cached_property
     def _kept(self) -> Any:
+        return self._positions(self._contract.longest, self.samples or 1 << 24)
+
+    def _positions(self, length: int, budget: int) -> Any:
         # Values of one size, which even the coarsest rounding leaves above 0.
-        x = self.trial.prepared(np.linspace(1.75, 2, self._contract.longest))
-        repeats = max(1, min(_REPEATS, (self.samples or 1 << 24) // len(x)))
+        x = self.trial.prepared(np.linspace(1.75, 2, length))
+        repeats = max(1, min(_REPEATS, budget // len(x)))
         return np.array([self.trial.subject(x) != 0 for _ in range(repeats)])
 
-    def _shares(self) -> tuple[float, float]:
-        length = self._kept.shape[1]
+    def _shares(self, length: int) -> tuple[float, float]:
         least, most = self._contract.counts_allowed(length)
         return least / length, most / length
 
@@ -124,7 +144,7 @@ class Positions(Coins):
         """Random-K must keep each position equally often, which is what makes it unbiased."""
         (repeats, length), kept = self._kept.shape, self._kept.sum(axis=0)
         lower, upper = binomial_interval(kept, repeats, self.alpha / length)
-        least, most = self._shares()
+        least, most = self._shares(length)
         for i in np.flatnonzero((lower > most) | (upper < least))[:1]:
             evidence = (
                 f"Position {i} of {length} was kept with frequency {kept[i] / repeats:.4g} "
@@ -137,9 +157,13 @@ class Positions(Coins):
         return self._outcome(Verdict.SUPPORTED if repeats >= 200 else Verdict.UNDECIDED, evidence)
 
     def independence(self) -> Outcome:
-        length, variances = self._kept.shape[1], [p * (1 - p) for p in self._shares()]
-        most = np.full(length, min(max(variances) + 1 / length, 0.25))
-        return self._independence(self._kept, most, length * min(variances))
+        (longer, budget), runs = self._long_run(), []
+        others = [self._positions(longer, budget)] if longer > self._kept.shape[1] else []
+        for kept in (self._kept, *others):
+            length = kept.shape[1]
+            variances = [p * (1 - p) for p in self._shares(length)]
+            runs.append((kept, min(max(variances) + 1 / length, 0.25), length * min(variances)))
+        return self._independence(runs)
 
     def kept_count(self) -> Outcome:
         """Exactly K each time, or a coin for each value, which sometimes keeps more than K."""

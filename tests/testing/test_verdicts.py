@@ -149,6 +149,22 @@ def test_shared_random_numbers_are_found(subject, scheme, parameters, words, une
     assert words in check.evidence
 
 
+@pytest.mark.parametrize("period", [1_000, 1_024, None])
+@pytest.mark.parametrize("scheme", ["terngrad", "qsgd", "random-k"])
+def test_a_long_table_of_draws_that_is_used_again_is_found(scheme, period, unexplained):
+    def subject(u):
+        draws = np.resize(generator().random(period or len(u)), len(u))
+        if scheme == "random-k":
+            return u * (draws < 0.1)
+        step = np.abs(u).max() if scheme == "terngrad" else np.linalg.norm(u.astype(float)) / 4
+        return np.sign(u) * step * np.floor(np.abs(u) / (step or 1) + draws)
+
+    own = {"random-k": {"ratio": 0.1}, "qsgd": {"levels": 4}}.get(scheme, {})
+    options = {"only": "independence", "samples": 1 << 19, "dtype": "float32", **own}
+    (check,) = check_quantizer(subject, scheme, **options).checks
+    assert check.verdict == ("refuted" if period else "supported")
+
+
 @pytest.mark.parametrize(
     ("reseed", "library"), [(np.random.seed, "NumPy"), (random.seed, "Python")]
 )
