@@ -7,6 +7,7 @@ from mpmath import mp, mpf, npdf
 from scipy import stats
 
 from rdverify import InputError, audit, design, lloyd_max
+from tests.effort import thorough_only
 
 BEST = design(16).levels
 
@@ -85,13 +86,20 @@ def test_bad_tables(levels, options, cause):
         audit(levels, **options)
 
 
-def test_vector_codebooks():
-    square = 0.79788 * np.array([[1, 1], [1, -1], [-1, 1], [-1, -1]])
-    assert audit(square).passed
-    small = audit(square / 2)
+@pytest.mark.parametrize(
+    ("signs", "excess_at_half_scale"),
+    [
+        ([[1, 0], [-1, 0]], 0.25 / (np.pi - 1)),
+        pytest.param([[1, 1], [1, -1], [-1, 1], [-1, -1]], 0.5 / (np.pi - 2), marks=thorough_only),
+    ],
+)
+def test_vector_codebooks(signs, excess_at_half_scale):
+    best = 0.79788 * np.array(signs)
+    assert audit(best).passed
+    small = audit(best / 2)
     assert not small.passed
     assert small.best_scale == pytest.approx(2, rel=0.01)
-    assert small.excess_interval[0] < 0.5 / (np.pi - 2) < small.excess_interval[1]
+    assert small.excess_interval[0] < excess_at_half_scale < small.excess_interval[1]
 
 
 def test_causes_at_the_extremes():

@@ -115,7 +115,7 @@ def test_the_point_next_to_a_large_end_is_well_inside_its_stretch(end, side):
 @pytest.mark.parametrize(("lower", "upper"), [(-oo, oo), (0, 1), (-7, oo), (pi, 100)], ids=str)
 def test_a_scan_has_400_even_steps_each_way_and_crowds_the_ends(lower, upper):
     span = Range(sp.S(lower), sp.S(upper))
-    inner, grid = float(span.inner_point()), _grid(span)
+    inner, grid = float(span.inner_point()), _grid(span, is_costly=False)
     ends = (inner - 64 if lower == -oo else lower, inner + 64 if upper == oo else upper)
     shares = [k / 400 for k in range(1, 400)] + [1 - 2**-k for k in range(9, 60)]
     expected = sorted([inner, *(inner + (float(e) - inner) * s for e in ends for s in shares)])

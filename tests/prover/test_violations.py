@@ -230,7 +230,7 @@ def test_values_crowd_each_end_from_inside():
     for end, side in ((100, 1), (5000, -1)):
         assert {end + side * step for step in (R(1, 10**9), 3, 1000)} <= {*values}
         assert {end + (inner - end) / parts for parts in (2, 10, 1000)} <= {*values}
-    assert values_in(Range())[:5] == [1, -1, R(1, 2), R(-1, 2), 2]
+    assert values_in(Range())[:5] == (1, -1, R(1, 2), R(-1, 2), 2)
     assert min(values_in(Range(-oo, R(0)))) == -1000
 
 
