@@ -111,7 +111,38 @@ def test_two_hadamard_rounds_fail_to_rotate_only_where_they_cancel():
     for seed in range(30):
         turn = hadamard(8, 2, seed)
         report = check(rotating(turn, lloyd(1)), 8, 1, only="rotates")
-        assert bool(report) == (np.abs(turn).max() < 0.99)
+        assert report.exit_code == (0 if np.abs(turn).max() < 0.99 else 3)
+
+
+@pytest.mark.parametrize(
+    ("dim", "false_alarm", "code"), [(16, 1e-6, 3), (32, 1e-6, 1), (32, 1e-9, 3), (128, 1e-9, 1)]
+)
+def test_no_rotation_is_refuted_only_where_a_seed_is_unlikely_to_cancel(dim, false_alarm, code):
+    subject = rotating(np.eye(dim), lloyd(1), "unbiased")
+    for only in ("rotates", "spiky"):
+        report = check(subject, dim, 1, scaling="unbiased", only=only, false_alarm=false_alarm)
+        assert report.exit_code == code
+
+
+@pytest.mark.parametrize(
+    ("turn", "is_fresh"),
+    [
+        (linalg.block_diag(hadamard(64), np.eye(16)), False),
+        (linalg.block_diag(hadamard(32), hadamard(32, seed=1)), False),
+        (np.kron(hadamard(32), np.eye(2)), False),
+        (np.kron(np.eye(8), hadamard(16)), True),
+    ],
+)
+def test_a_partial_rotation_is_not_supported(turn, is_fresh):
+    subject = rotating(turn, lloyd(2), is_fresh=is_fresh)
+    assert check(subject, len(turn), only="rotates").exit_code == 3
+
+
+@pytest.mark.parametrize("sigma", [1e-6, 1e3])
+def test_a_float16_scale_is_not_refuted_outside_its_range(sigma):
+    options = {"sigma": sigma, "only": "scaling"}
+    assert check(rotating(HAAR, BEST, store=np.float16), **options).exit_code == 3
+    assert check(rotating(HAAR, BEST), **options)
 
 
 def test_what_cannot_be_told_is_undecided():

@@ -17,6 +17,7 @@ from rdverify.testing.rotated.exchange import COPIES, mean_gap, too_many_above
 from rdverify.testing.rotated.probe import Probe
 from rdverify.testing.rotated.references import TYPED, Reference
 from rdverify.testing.statistics import sampled_outcome
+from rdverify.testing.subject import Fault
 
 _TARGET_TOLERANCE, _LOOSEST_TOLERANCE = 0.015, 0.05
 _MOST_ALLOWANCE = 0.25
@@ -143,16 +144,30 @@ class OnGaussians:
         count = max(min(_SCALED_VECTORS, self.vectors // COPIES), self._fewest)
         usual, far = probe.gaussian(COPIES * count).errors, 4 if probe.dtype == np.float16 else 64
         allowance = max(2 * reference.allowance for reference in self.references)
-        for factor in (1 / far, far):
+
+        def fault_at(factor: float) -> str:
             vectors = (factor * generator.standard_normal(probe.dim) for _ in range(count))
-            errors = probe.overlap(vectors).errors
+            try:
+                errors = probe.overlap(vectors).errors
+            except Fault as fault:
+                return f"At {factor:g} times sigma, {fault}."
             gap = mean_gap(errors, usual, allowance, self.alpha / 2)
-            if not gap.fits:
-                evidence = (
-                    f"At {factor:g} times sigma the error is {errors.mean():.4g} |x|^2; expected "
-                    f"{usual.mean():.4g}, as at sigma, within {gap.tolerance:.2g}."
-                )
+            return (
+                f"At {factor:g} times sigma the error is {errors.mean():.4g} |x|^2; expected "
+                f"{usual.mean():.4g}, as at sigma, within {gap.tolerance:.2g}."
+            ) * (not gap.fits)
+
+        doubt = ""
+        for factor in (1 / far, far):
+            if (evidence := fault_at(factor)) and probe.fits_float16(factor):
                 return self._outcome(Verdict.REFUTED, evidence)
+            doubt = doubt or evidence
+        if doubt:
+            doubt += (
+                " A scale stored as a float16 leaves its range there, which could explain that, "
+                "and so could a fault: check it with a sigma nearer to 1."
+            )
+            return self._outcome(Verdict.UNDECIDED, doubt)
         evidence = f"It held at 1/{far} and {far} times sigma, on {count} vectors each."
         return self._outcome(Verdict.SUPPORTED, evidence)
 

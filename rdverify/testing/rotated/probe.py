@@ -30,6 +30,14 @@ class Probe:
     def given(self, x: Floats) -> Any:
         return (x * self._sigma).astype(self.dtype)
 
+    def fits_float16(self, factor: float) -> bool:
+        """Whether a normal float16 holds any scale of Gaussian vectors of this size.
+
+        That may be as small as a coordinate, or as large as the norm with a gain.
+        """
+        size, info = factor * self._sigma, np.finfo(np.float16)
+        return float(info.tiny) <= size <= float(info.max) / (2 * (self.dim**0.5 + 8))
+
     def pair(self, x: Floats) -> tuple[Floats, Floats]:
         """The input as it was rounded to the dtype, and the output."""
         given = self.given(x)

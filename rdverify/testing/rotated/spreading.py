@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 from rdverify.claims.verdict import Outcome, Verdict
 from rdverify.sampling.quantizers import Floats
 from rdverify.sampling.rotated import Overlap
+from rdverify.testing.rotated.mixing import Mixing
 from rdverify.testing.rotated.probe import Probe, squared_tangents
 from rdverify.testing.statistics import sampled_outcome
 
@@ -24,7 +25,7 @@ Places = NDArray[np.intp]
 # The share of a spiky or an offset vector's energy that is noise.
 _NOISE = 0.1
 _USUAL_VECTORS, _USUAL_VALUES = 1_024, 1 << 22
-_SPIKES, _REPEATS, _LOCAL_TRIALS = 32, 5, 128
+_SPIKES, _REPEATS = 32, 5
 # An excess of error that is worth an `undecided`, and that a right subject almost never has.
 _HARMFUL = 0.1
 _PARTS = (8, 4, 2)
@@ -40,47 +41,12 @@ def _measures(seen: Overlap) -> Floats:
 class Spreading:
     probe: Probe
     alpha: float
+    mixing: Mixing
 
     @cached_property
     def _usual(self) -> Floats:
         count = int(np.clip(_USUAL_VALUES // self.probe.dim, 64, _USUAL_VECTORS))
         return _measures(self.probe.gaussian(count))
-
-    @property
-    def _ends(self) -> tuple[int, int]:
-        """How many of the first outputs are watched, and how many of the last inputs are changed.
-
-        In few dimensions two Hadamard rounds often leave some values unmixed, so less is asked.
-        """
-        dim = self.probe.dim
-        watched = 2 if dim < 64 else dim // 4
-        return watched, dim - watched if dim < 128 else watched
-
-    def rotates(self) -> Outcome:
-        watched, changed = self._ends
-        if not self.is_local:
-            evidence = f"The first {watched:,} outputs change with the last {changed:,} inputs."
-            return Outcome(Verdict.SUPPORTED, "sampling", evidence)
-        evidence = (
-            f"On {_LOCAL_TRIALS} Gaussian vectors, other values for the last {changed:,} inputs "
-            f"changed the first {watched:,} outputs by a common factor at most."
-        )
-        return Outcome(Verdict.REFUTED, "sampling", evidence)
-
-    @cached_property
-    def is_local(self) -> bool:
-        """Whether the rotation is missing, or works on blocks that are shorter than the vector."""
-        generator, (watched, changed), telling = self.probe.generator("local"), self._ends, 0
-        for _ in range(_LOCAL_TRIALS):
-            vector, other = (generator.standard_normal(n) for n in (self.probe.dim, changed))
-            x, y = (values[:watched] for values in self.probe.pair(vector))
-            vector[-changed:] = other * np.linalg.norm(vector[-changed:]) / np.linalg.norm(other)
-            z = self.probe.pair(vector)[1][:watched]
-            rest = z - y * (y @ z) / (y @ y) if y.any() else z
-            if rest @ rest > 1e-4 * (y - x) @ (y - x):
-                return False
-            telling += bool(y.any() and (y != x).any())
-        return telling > _LOCAL_TRIALS / 2
 
     def spiky(self) -> Outcome:
         dim, generator = self.probe.dim, self.probe.generator("spiky")
@@ -93,7 +59,9 @@ class Spreading:
         seen = self.probe.overlap(map(spike, np.linspace(0, dim - 1, _SPIKES).astype(int)))
         typical = np.quantile(_measures(seen), 0.8, axis=1)
         proof = "Nor does it mix the values of a vector."
-        return self._judged("vectors with one spike", typical, lambda _: proof * self.is_local)
+        return self._judged(
+            "vectors with one spike", typical, lambda _: proof * self.mixing.is_refuted
+        )
 
     def level(self, is_offset: bool) -> Outcome:
         generator, noise = self.probe.generator(f"level {is_offset}"), _NOISE * is_offset

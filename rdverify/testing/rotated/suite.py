@@ -13,6 +13,7 @@ from rdverify.testing.rotated import vectors
 from rdverify.testing.rotated.causes import Diagnosis
 from rdverify.testing.rotated.choice import table_notes
 from rdverify.testing.rotated.gaussian import OnGaussians
+from rdverify.testing.rotated.mixing import Mixing
 from rdverify.testing.rotated.probe import Probe
 from rdverify.testing.rotated.references import SCALE_ROUNDINGS, Precision, Reference, legitimate
 from rdverify.testing.rotated.spreading import Spreading
@@ -61,7 +62,7 @@ class RotatedSuite(Runner):
                 "the error grows as the input's squared length",
                 lambda: self._gaussians.scaling(),
             ),
-            "rotates": ("the values of a vector are mixed", lambda: self._spreading.rotates()),
+            "rotates": ("the values of a vector are mixed", lambda: self._mixing.rotates()),
             "spiky": ("a spike is spread out", lambda: self._spreading.spiky()),
             "constant": ("so is a constant vector", lambda: self._spreading.level(False)),
             "offset": ("so is a vector with an offset", lambda: self._spreading.level(True)),
@@ -109,7 +110,11 @@ class RotatedSuite(Runner):
 
     @cached_property
     def _spreading(self) -> Spreading:
-        return Spreading(self._probes[0], self._alpha)
+        return Spreading(self._probes[0], self._alpha, self._mixing)
+
+    @cached_property
+    def _mixing(self) -> Mixing:
+        return Mixing(self._probes[0], self._alpha)
 
     def _remarks(self) -> Sequence[str]:
         self._prepare()
@@ -122,7 +127,7 @@ class RotatedSuite(Runner):
 
     def _explanations(self, refuted: Collection[str]) -> Sequence[str]:
         notes = Diagnosis(self._gaussians).notes() if _ON_GAUSSIANS & {*refuted} else []
-        if _SPREADING & {*refuted} and self._spreading.is_local:
+        if _SPREADING & {*refuted} and self._mixing.is_local:
             notes.append("The rotation is missing, or turns blocks that are shorter than --dim.")
         elif _SPREADING & {*refuted}:
             notes.append(
