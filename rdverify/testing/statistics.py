@@ -120,7 +120,15 @@ class Experiment:
         test = partial(
             self._compare, self._observed[0], length=self.length, loosest=_LOOSEST_TOLERANCE
         )
-        return self._despite_peaks(test, self.theory, self.length)
+        outcome = self._despite_peaks(test, self.theory, self.length)
+        is_blurred = self.theory.high > (1 + _FURTHEST_FROM_EXACT) * self.theory.distortion
+        if outcome.verdict != Verdict.SUPPORTED or self.source.is_log_concave or not is_blurred:
+            return outcome
+        cause = (
+            " Under tails so heavy, the rounding that is allowed could hide a fault: check it with "
+            "more bits, or with lighter tails."
+        )
+        return replace(outcome, verdict=Verdict.UNDECIDED, evidence=outcome.evidence + cause)
 
     def _paired_distortion(self) -> Outcome:
         """Arithmetic may be off by whole steps of a fine grid, and so hide any fault."""

@@ -98,6 +98,14 @@ def test_kept_values_that_a_rare_peak_rounds_away_refute_nothing():
     assert verdict(lambda x: x, "topk", peaked, **options) == "refuted"
 
 
+def test_a_rounding_that_could_hide_half_of_the_kept_values_supports_nothing():
+    def twentieth(x):
+        step = np.abs(x).max() / 7
+        return np.round(x / step) * step * (np.abs(x) >= np.quantile(np.abs(x), 0.95))
+
+    assert verdict(twentieth, "topk", "student-t(3)", ratio=0.1, bits=4) == "undecided"
+
+
 def test_values_that_underflow_keep_their_sign():
     source = "generalized-gaussian(0.1)"
     assert (
