@@ -108,7 +108,9 @@ def _points(
 
 
 def _at(f: Expr, values: Mapping[sp.Symbol, Expr]) -> Expr:
-    return Region().resolve(Guarded(f).at(dict(values)).value)
+    """A magnitude or an event stays as it is until the decimals have their values too."""
+    there = Guarded(f).at(dict(values)).value
+    return there if there.free_symbols else Region().resolve(there)
 
 
 def holds_if_rounded(link: Link, reading: Reading, loosely: bool = False) -> str | None:

@@ -53,3 +53,8 @@ def test_a_sign_may_be_open_on_a_face(cli):
     run = cli("verify", "--claim", claim, "--assume", "1 < b", "--assume", "a > b")
     assert run.code in (1, 3)
     assert "raised" not in run.out
+
+
+def test_a_rounded_decimal_may_stand_in_an_event(cli):
+    run = cli("verify", "--claim", r"\ln 2 = \ln 2 + 10^{-10} + \mathbb{1}[\ln 2 - \ln 2 = 2.5]")
+    assert run.code == 1, run.out
