@@ -37,7 +37,7 @@ TEXTS = r"""
     \ln(3)! = 1 ;; unread ;; ambiguous
     \sum_{k=1}^{N} k = \frac{N \cdot (N + 1)}{2} ;; proved
     \sum_{k=1}^{N} k = \frac{N \cdot (N - 1)}{2} ;; refuted
-    \sum_{k=1}^{N} 1 = |N| ;; undecided
+    \sum_{k=1}^{N} 1 = |N| ;; proved ;; N >= 1, N is whole
     \sum_{n=1}^\infty n \cdot 2^{-n} = 2 ;; proved
     assume r > 0 :: \sum_{k=0}^\infty r^k = \frac{1}{1 - r} ;; undecided
     \sum_{k=0}^\infty 2^k = -1 ;; undecided

@@ -39,6 +39,7 @@ def setting_of(context: Context) -> Setting:
         context.symbolic,
         law,
         context.slash,
+        context.whole,
     )
 
 

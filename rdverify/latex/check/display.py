@@ -80,7 +80,7 @@ def _laid_out(
         if formula.verb in ("check", FORMULA)
         else list(formula.formula)
     )
-    fresh = () if known is None else fresh_quantities(found, known)
+    fresh = () if known is None else fresh_quantities(found, known, fixed)
     found = with_quantities(found, {*names, *fresh})
     head = leading_name(found)
     others = {t.value for t in found[len(head) :] if t.kind == "NAME"}

@@ -12,8 +12,7 @@ from typing import NamedTuple
 from rdverify.latex.mean.ambiguity import only_before_brackets
 from rdverify.latex.mean.context import Context, name_of, names_used, nodes_used, plain_names
 from rdverify.latex.parse.syntax import Bracket, Chain, Factor, List, Node, Operation, Product
-from rdverify.latex.parse.words import BINOMIAL, FACTORIAL, INDICATOR, is_a_remark
-from rdverify.latex.resolve.heads import symbols_in
+from rdverify.latex.parse.words import INDICATOR, is_a_remark
 from rdverify.latex.scan import vocabulary
 from rdverify.latex.scan.directives import Directive, kind_of
 from rdverify.latex.scan.tokens import Stream, Token, as_words
@@ -24,7 +23,6 @@ class Doubt(NamedTuple):
     text: str
     spoils_a_proof: bool = False
     yields_to_a_slip: bool = False  # a refutation stands if one small edit mends it
-    counts: frozenset[str] = frozenset()  # or if it fails at whole values of these too
 
 
 class _Sense(NamedTuple):
@@ -100,11 +98,6 @@ def doubts_in(formula: Directive, statements: Sequence[Chain], context: Context)
     bars = (n.token.text for n in nodes if isinstance(n, Operation) and n.kind == "magnitude")
     if " X " not in text and not {r"\|", r"\lVert"}.isdisjoint(bars):
         yield Doubt("reads a norm as a magnitude of one number", True)
-    if has_an_open_sum(statements, context):
-        yield Doubt("lets the number of terms be any real number", yields_to_a_slip=True)
-    if counts := _counted(nodes, context):
-        text = "lets the argument of a factorial or a binomial be any real number"
-        yield Doubt(text, counts=counts)
     for product in (node for node in nodes if isinstance(node, Product)):
         letters = "".join(name if len(name := f.letter) == 1 else " " for f in product.factors)
         for word in re.findall("[A-Z]{3,}", letters):
@@ -117,20 +110,6 @@ def doubts_in(formula: Directive, statements: Sequence[Chain], context: Context)
                 text = f"passes over {as_words(words)[:60]}, which may be a condition"
                 is_prose = "intertext" in token.text and not _has_a_relation(words)
                 yield Doubt(text, yields_to_a_slip=is_prose)
-
-
-def has_an_open_sum(statements: Sequence[Chain], context: Context) -> bool:
-    """One whose last index has a symbol."""
-    nodes = nodes_used([*statements, *context.assumptions], context.definitions)
-    ends = (n.above for n in nodes if isinstance(n, Factor) and n.letter == "sum")
-    return any(_letters(end) - {"infty", *context.definitions} for end in ends)
-
-
-def _counted(nodes: Sequence[Node], context: Context) -> frozenset[str]:
-    pairs = (pair for n in nodes if isinstance(n, Product) for pair in pairwise(n.factors))
-    return frozenset(
-        symbols_in([b.base for a, b in pairs if a.letter in (FACTORIAL, BINOMIAL)], context)
-    )
 
 
 def _in_scripts(nodes: Sequence[Node], known: set[str]) -> Iterator[Doubt]:

@@ -1,19 +1,21 @@
 """A formula in its context, as the parts that are checked."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby
 from typing import NamedTuple
 
-from rdverify.latex.check.display import Row, rows_of
-from rdverify.latex.check.doubts import Doubt, doubts_in, has_an_open_sum
+from rdverify.latex.check.display import rows_of
+from rdverify.latex.check.doubts import Doubt, doubts_in
 from rdverify.latex.check.links import Link, links_of
+from rdverify.latex.check.named import laws_of, without_heads
 from rdverify.latex.check.standing import Standing
-from rdverify.latex.mean.context import Context, Definition, names_used
+from rdverify.latex.mean.context import Definition, names_used
 from rdverify.latex.mean.notation import check_spellings
 from rdverify.latex.mean.reading import Reading
 from rdverify.latex.parse.syntax import Chain
 from rdverify.latex.resolve import heads
+from rdverify.latex.resolve.counts import with_counts
 from rdverify.latex.resolve.integrals import EITHER, WHOLE_LINE, with_limits
 from rdverify.latex.resolve.laws import Declared
 from rdverify.latex.resolve.randomness import uses_the_source, with_law
@@ -27,7 +29,10 @@ _MAY_DEFINE = (*DEFINING, ":", r"\overset", r"\underset", r"\stackrel")
 
 @dataclass(frozen=True)
 class Part:
-    """Statements under the same conditions. `notes` say which reading was taken."""
+    """Statements under the same conditions. `notes` say which reading was taken.
+
+    `owed` is what the value of a name at a head must meet, each with the doubt if it does not.
+    """
 
     reading: Reading
     statements: Sequence[Chain]
@@ -36,6 +41,7 @@ class Part:
     notes: Sequence[str]
     declared: Declared | None
     written: "Written"
+    owed: Sequence[tuple[Doubt, "Part"]] = ()
 
 
 class Written(NamedTuple):
@@ -50,13 +56,21 @@ def parts_of(formula: Directive, standing: Standing) -> list[Part]:
     rows = rows_of(formula, standing.context, standing.names, is_claim=True)
     found: list[Part] = []
     for (conditions, context), group in groupby(
-        _without_heads(rows, standing, formula), lambda item: (item[0].conditions, item[1])
+        without_heads(rows, standing, formula.verb == "define"),
+        lambda item: (item.row.conditions, item.context),
     ):
         own = list(group)
-        chains, notes = [row.chain for row, _, _ in own], [note for _, _, note in own]
+        chains, notes = [item.row.chain for item in own], [item.note for item in own]
         context = replace(context, assumptions=(*context.assumptions, *conditions))
         part = part_of(chains, formula, replace(standing, context=context), notes)
-        if own[0][0].restarts and found and _may_both_hold(found[-1], conditions):
+        doubts = [*part.doubts, *(doubt for item in own for doubt in item.doubts)]
+        owed = [
+            (doubt, part_of([bound], formula, replace(standing, context=where)))
+            for item in own
+            for doubt, bound, where in item.owed
+        ]
+        part = replace(part, doubts=doubts, owed=owed)
+        if own[0].row.restarts and found and _may_both_hold(found[-1], conditions):
             doubt = Doubt("checks this row against the left side, under its own condition alone")
             part = replace(part, doubts=(*part.doubts, doubt))
         found.append(part)
@@ -90,8 +104,7 @@ def part_of(
         doubts.append(Doubt("cannot tell whether these integrals are over the whole line"))
     if standing.lost_assumption:
         doubts.append(Doubt(f"could not read the assumption at {standing.lost_assumption.place}"))
-    if has_an_open_sum(random.chains, context):
-        notes.append("A sum is taken where its number of terms is whole and not negative.")
+    context = with_counts(random.chains, context)
     links = links_of(random.chains, context)
     notes = [*dict.fromkeys(filter(None, [*notes, *(link.note for link in links)]))]
     return Part(
@@ -111,31 +124,9 @@ def definitions_in(formula: Directive, standing: Standing) -> list[Definition]:
         return []
     rows = rows_of(formula, standing.context, standing.names, is_claim=True)
     own = [r.chain for r in rows if heads.is_defining(r.chain) and not r.conditions]
-    found = (heads.defined_by(c) for c in own if heads.fresh_name(c, standing.context))
+    fresh = (c for c in own if heads.fresh_name(c, standing.context, laws_of(standing)))
+    found = map(heads.defined_by, fresh)
     return [definition for definition in found if definition]
-
-
-def _without_heads(
-    rows: Sequence[Row], standing: Standing, formula: Directive
-) -> Iterator[tuple[Row, Context, str]]:
-    """Each row with its context and a note. A name at its head serves the rows after it."""
-    context, laws = standing.context, standing.laws
-    declared = laws.chosen.get("X") or (None if laws.has_source else laws.told.get("X"))
-    law = declared.law if declared else None
-    for row in rows:
-        row = replace(row, chain=heads.without_quantities(row.chain, context))
-        chain, name = row.chain, heads.fresh_name(row.chain, replace(context, law=law))
-        is_named = name and (len(chain.sides) > 2 or heads.is_defining(chain))
-        if not is_named and formula.verb != "define":
-            yield row, context, ""
-            continue
-        if len(chain.sides) > 2:
-            note = f"{name} only names the result." if name else ""
-            yield replace(row, chain=heads.without_head(chain)), context, note
-        if not row.conditions and (definition := heads.defined_by(chain)):
-            context = replace(
-                context, definitions={**context.definitions, definition.name: definition}
-            )
 
 
 def _may_both_hold(earlier: Part, conditions: Sequence[Chain]) -> bool:

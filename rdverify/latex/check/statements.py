@@ -2,7 +2,7 @@
 
 import contextlib
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, partial
 
@@ -21,6 +21,7 @@ from rdverify.latex.check.extent import doubts_after
 from rdverify.latex.check.links import RANDOM, Link, claims_of
 from rdverify.latex.check.mending import small_edits
 from rdverify.latex.check.parts import Part
+from rdverify.latex.check.whole import at_whole_values
 from rdverify.latex.mean.reading import Reading
 from rdverify.latex.mean.scope import Edit
 from rdverify.latex.parse.syntax import Evaluation
@@ -87,7 +88,9 @@ class LatexClaim(Claim):
             return outcome
         doubts = [*part.doubts, *(doubts_after(part.written.formula) if self.in_document else ())]
         doubts = [doubt for doubt in doubts if doubt.spoils_a_proof or is_refuted]
-        doubts = [doubt for doubt in doubts if not _is_lifted(doubt, case)]
+        doubts = [doubt for doubt in doubts if not (doubt.yields_to_a_slip and case.is_a_slip)]
+        if link is part.links[-1] and not is_refuted:
+            doubts += _unmet(part, deadline)
         if self.in_document and not doubts:
             doubts += _open_default(case, deadline)
         nodes = (node for side in (link.left, link.right) for node in side.walk())
@@ -117,10 +120,13 @@ class LatexClaim(Claim):
         return ""
 
 
-def _is_lifted(doubt: Doubt, case: Case) -> bool:
-    if doubt.counts:
-        return bool(case.probes and case.probes.fails_at_whole_values(doubt.counts))
-    return doubt.yields_to_a_slip and case.is_a_slip
+def _unmet(part: Part, deadline: float) -> Iterator[Doubt]:
+    """What is known of a name at the head, and is not proved of its value."""
+    for doubt, own in part.owed:
+        with contextlib.suppress(LatexError):
+            if _by_both_routes(own.links[0], own, deadline).verdict == Verdict.PROVED:
+                continue
+        yield doubt
 
 
 def _open_default(case: Case, deadline: float) -> list[Doubt]:
@@ -182,10 +188,27 @@ def _by_both_routes(link: Link, part: Part, deadline: float) -> Outcome:
     if outcome.method == DOMAIN_CHECK and reading.interior() != reading.region:
         # Nobody who writes phi(beta) / beta means the scheme's end at beta = 0.
         outcome, closed_ends = _decided(link, reading, reading.interior(), deadline), False
+    if reading.counts:
+        outcome = _held_to_whole_values(outcome, link, reading, deadline)
     seconds = max(deadline - time.monotonic(), _LEAST_SECONDS_TO_EXAMINE)
     return cross_examined(
         outcome, link, reading.context, part.statements, closed_ends=closed_ends, seconds=seconds
     )
+
+
+def _held_to_whole_values(
+    outcome: Outcome, link: Link, reading: Reading, deadline: float
+) -> Outcome:
+    def decide(own: Reading) -> Outcome:
+        return _decided(link, own, own.region, deadline)
+
+    if outcome.verdict == Verdict.UNDECIDED:
+        return outcome
+    try:
+        search = partial(at_whole_values, outcome, link, reading, decide)
+        return within(deadline - time.monotonic(), search)
+    except _OUT_OF_REACH:
+        return Outcome(Verdict.UNDECIDED, "none", "Whole values could not be tried in time.")
 
 
 def _decided(

@@ -35,7 +35,8 @@ def read_domain(
         scheme = reader.quantizer
         defined = after(scheme.constants, ONE)
         supplied = [reader.at_parameters(c) for c in (*scheme.ranges, *scheme.conditions, defined)]
-    domain = Domain(assumed, supplied, frozenset(p.name for p in parameters if p.is_whole))
+    whole = setting.counts | {p.name for p in parameters if p.is_whole}
+    domain = Domain(assumed, supplied, whole, counts=setting.counts)
     return replace(reader, ranges=[c for c in domain.conditions if len(c.free) == 1]), domain
 
 

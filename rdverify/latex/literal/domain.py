@@ -6,7 +6,7 @@ from functools import cached_property
 
 from rdverify.latex.literal.answers import Undefined
 from rdverify.latex.literal.evaluator import Evaluator
-from rdverify.latex.literal.formula import Formula, node
+from rdverify.latex.literal.formula import Formula, node, symbol
 from rdverify.latex.literal.limits import neighbours
 from rdverify.latex.literal.point import Point
 
@@ -17,12 +17,14 @@ class Domain:
 
     `assumed` are the user's own, and `supplied` the scheme's. Without `closed_ends`, an end that
     only the scheme supplies is left out. `whole` are the symbols that count something.
+    Those that are also `counts` have no value between whole numbers, and so no limit at an end.
     """
 
     assumed: Sequence[Formula]
     supplied: Sequence[Formula]
     whole: frozenset[str] = frozenset()
     closed_ends: bool = True
+    counts: frozenset[str] = frozenset()
 
     @cached_property
     def conditions(self) -> list[Formula]:
@@ -41,6 +43,9 @@ class Domain:
         return replace(self, assumed=own[0], supplied=own[1])
 
     def admits(self, point: Point) -> bool:
+        values = (point.finite(symbol(name)).exact for name in self.counts & point.place.keys())
+        if any(value is not None and value % 1 for value in values):
+            return False
         return meets(point, self.conditions) and (self.closed_ends or not self.is_on_own_end(point))
 
     def is_on_own_end(self, point: Point) -> bool:
@@ -51,7 +56,7 @@ class Domain:
 
     def ends_along(self, point: Point, name: str) -> bool:
         """Whether a symbol ends here, at a bound or where an assumption stops being defined."""
-        own = [c for c in self.conditions if c.free == {name}]
+        own = [c for c in self.conditions if c.free == {name} and name not in self.counts]
         sides = neighbours(point, node("all", *own), name) if own else []
         with point.work.forgetting():
             return not all(meets(side, own) for side in sides)

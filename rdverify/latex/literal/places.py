@@ -6,6 +6,7 @@ from contextlib import suppress
 from fractions import Fraction
 from functools import cmp_to_key
 from itertools import pairwise
+from math import ceil, floor
 
 from rdverify.latex.literal.answers import CannotTell, Undefined
 from rdverify.latex.literal.cuts import guards
@@ -112,7 +113,8 @@ class Places:
         distinct = values[:1] + [b for a, b in pairwise(values) if (a[1] - b[1]).is_clear]
         marks = [f if value.exact is None else number(value.exact) for f, value in distinct]
         if name in self._domain.whole:
-            return [mark for mark in marks if mark.op == "number" and mark.data.denominator == 1]
+            plain = (mark.data for mark in marks if mark.op == "number")
+            return [number(k) for k in sorted({f(x) for x in plain for f in (floor, ceil)})]
         return marks
 
     def _rough(self, f: Formula, place: Place | None = None) -> Real | None:

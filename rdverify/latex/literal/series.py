@@ -13,6 +13,8 @@ _NEGLIGIBLE_BITS, _NEGLIGIBLE_RUN, _SLACK_BITS = 60, 12, 20
 def series(term: Callable[[Real], Real], first: Real, last: Real | float) -> Real:
     """An endless one stops after a run of negligible terms, and is known less well."""
     work, end = first.work, last.exact if isinstance(last, Real) else math.inf
+    if first.exact is not None and end == first.exact - 1:
+        return rational(work, 0)
     if first.exact is None or end is None or end < first.exact or (end < math.inf and end % 1):
         raise CannotTell("the number of terms is not whole")
     total, run = rational(work, 0), 0

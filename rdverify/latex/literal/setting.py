@@ -72,6 +72,7 @@ class Setting:
 
     With `symbolic`, a parameter with a default stays a symbol even if no formula names it.
     `law` has the two parameters of the source as written, and `slash` is as in a convention.
+    `counts` are the symbols that a sum, a factorial or a binomial makes whole.
     """
 
     scheme: Description | None = None
@@ -81,3 +82,4 @@ class Setting:
     symbolic: bool = False
     law: tuple[Sum, Sum] | None = None
     slash: str | None = None
+    counts: frozenset[str] = frozenset()

@@ -78,6 +78,7 @@ def derivative(
         return at_a_point(
             meaning, lambda scope, at: operand_in(scope.binding(**{name: at})), variable, orders[0]
         ), taken
+    meaning.require_real(name, below[1])
     _check_is_free(meaning, variable, below[1], operand)
     whole = with_all_cases(meaning.binding(**{name: variable}), operand_in, meaning.domain)
     return meaning.take(derivative_of(whole, variable, int(orders[0]), meaning.domain)), taken
@@ -208,6 +209,8 @@ def _limit(
         raise LatexError(
             factor.token, "the operand of this limit is ambiguous: put it in parentheses"
         )
+    if not point.is_infinite:
+        meaning.require_real(name, index)
     _check_is_free(meaning, variable, index, rest)
     meaning = meaning.binding(**{name: variable})
     if point.free_symbols:

@@ -69,6 +69,7 @@ class Context:
 
     `slash` says what a/bc divides by: the whole ``product``, or its first ``factor``.
     With `argument`, log 2x takes the whole product. `random` are the letters that have a law.
+    `whole` are the symbols that count, and `ranged_by_default` those of them with no stated range.
     """
 
     scheme: Scheme | None = None
@@ -80,6 +81,8 @@ class Context:
     slash: str | None = None
     argument: str | None = None
     random: frozenset[str] = frozenset()
+    whole: frozenset[str] = frozenset()
+    ranged_by_default: frozenset[str] = frozenset()
 
 
 def name_of(factor: Factor, bound: Mapping[str, object] | None = None) -> str:

@@ -89,7 +89,13 @@ def euler_integral(
     return weight * gamma(meaning, a) * gamma(meaning, b) / gamma(meaning, a + b)
 
 
+def factorial(meaning: Scope, n: Expr) -> Expr:
+    meaning.require_whole(n)
+    return gamma(meaning, n + 1)
+
+
 def binomial(meaning: Scope, n: Expr, k: Expr) -> Expr:
+    meaning.require_whole(n, k)
     if k.is_Integer and 0 <= k <= (_LARGEST if n.is_Integer else _LONGEST_SHIFT):
         return sp.Mul(*(n - j for j in range(k))) / sp.factorial(k)
     return gamma(meaning, n + 1) / (gamma(meaning, k + 1) * gamma(meaning, n - k + 1))
@@ -97,6 +103,6 @@ def binomial(meaning: Scope, n: Expr, k: Expr) -> Expr:
 
 COUNTING: dict[str, Callable[..., Expr]] = {
     "Gamma": gamma,
-    FACTORIAL: lambda meaning, n: gamma(meaning, n + 1),
+    FACTORIAL: factorial,
     BINOMIAL: binomial,
 }

@@ -213,6 +213,7 @@ class Meaning(Scope):
         return self._cases(node)
 
     def _integral(self, node: syntax.Integral) -> Expr:
+        self.require_real(node.variable, node)
         variable = symbol(node.variable) if self.echo else sp.Dummy(node.variable, real=True)
         inside, over = self.binding(**{node.variable: variable}), node.limits.below
         lower, upper, own = -sp.oo, sp.oo, self.quantities

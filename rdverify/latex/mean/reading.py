@@ -18,6 +18,7 @@ from rdverify.latex.mean.context import Context, name_of, names_used
 from rdverify.latex.mean.meaning import Meaning
 from rdverify.latex.mean.quantities import Quantities
 from rdverify.latex.mean.scope import Edit
+from rdverify.latex.mean.whole import none_whole, whole_bounds, whole_points
 from rdverify.latex.parse.syntax import (
     Bracket,
     Chain,
@@ -47,7 +48,9 @@ _PARAMETERS = {
 class Reading:
     """`chains` are the formula's statements, which decide whether a parameter stays a symbol."""
 
-    def __init__(self, context: Context, chains: Sequence[Chain]) -> None:
+    def __init__(
+        self, context: Context, chains: Sequence[Chain], fixed: Values | None = None
+    ) -> None:
         self.context, scheme = (
             _with_parameters_assumed(context),
             context.scheme,
@@ -55,7 +58,10 @@ class Reading:
         context, self._chains, self._alone = self.context, chains, standing_alone(chains)
         used = names_used([*chains, *context.assumptions], context.definitions)
         assumed = self._assumed(scheme)
-        _, self._values = self._region(assumed, {})
+        region, self._values = self._region(assumed, fixed or {})
+        if context.whole:
+            assumed += self._whole_bounds(region)
+            _, self._values = self._region(assumed, self._values)
         domain: Sequence[sp.Rel] = ()
         if scheme is not None:
             defaults = {
@@ -77,6 +83,27 @@ class Reading:
         self._own, _ = self._region(assumed, self._values)
         self.stated = frozenset(str(s) for a in assumed for s in a.free_symbols)
         self._cache: dict[tuple[Sum, Region], Guarded] = {}
+        self.counts = context.whole - {*map(str, self._values)}  # those that still vary
+        if context.whole and not fixed:
+            self._require_whole_values()
+
+    def at(self, values: Values) -> "Reading":
+        return Reading(self.context, self._chains, values)
+
+    def _whole_bounds(self, region: Region) -> list[sp.Rel]:
+        """With f > -1 for a weak f >= 0, since only a strict fact shows a factorial's range."""
+        with _errors_at(self._chains[0]):
+            found = whole_bounds(self.context.whole, region, self._values)
+        weak = (f for f in region.facts if f not in region.strict_facts)
+        own = (f for f in weak if {*map(str, f.free_symbols)} <= self.context.whole)
+        return found + [relation(f + 1, ">", sp.S.Zero) for f in own]
+
+    def _require_whole_values(self) -> None:
+        with _errors_at(self._chains[0]):
+            for name in sorted(self.context.ranged_by_default - self.counts):
+                raise InputError(f"only one whole {name} suits this: give its range with assume")
+            if self.counts and next(whole_points(self.counts, self.region), None) is None:
+                raise none_whole(self.counts)
 
     def _assumed(self, scheme: Scheme | None) -> list[sp.Rel]:
         """Assumptions bring their own symbols, so here every letter is a variable."""
@@ -96,6 +123,7 @@ class Reading:
                 alone=standing_alone([chain]),
                 slash=self.context.slash,
                 argument=self.context.argument,
+                whole=self.context.whole,
             )
             check_assumption(chain, meaning)
             not_plain = LatexError(chain.token, "an assumption must be a plain inequality")
@@ -150,7 +178,9 @@ class Reading:
             for d in (*(v for v in latest.variants if v.is_of_capitals), latest)
             if name.partition("_")[0] in used
         ]
-        assumed = meaning.echoed(self.context.assumptions)
+        stated = [meaning.echoed([chain]) for chain in self.context.assumptions]
+        stated += [f"{name} is whole" for name in sorted(self.context.whole)]
+        assumed = ", ".join(dict.fromkeys(stated))
         is_random = "X" in used - self.context.definitions.keys() or _has_density(self._chains)
         law, own = f"{self.context.source.name}, with mean 0 and deviation sigma", self.context.law
         if own:
@@ -182,6 +212,7 @@ class Reading:
             law=None if self._scheme else self.context.law,
             slash=self.context.slash,
             argument=self.context.argument,
+            whole=self.context.whole,
         )
 
     def side(

@@ -36,7 +36,7 @@ class Scope(ABC):
     `needs` collects what must hold for the formula, as written, to be defined. `edit` makes one
     small change while reading, to see whether it mends a false step. With `echo`, names, integrals
     and expectations are not worked out but written down, to show how the formula was read.
-    `decimals` gives some numbers another value.
+    `decimals` gives some numbers another value. `whole` are the symbols that count.
     """
 
     quantities: Quantities
@@ -55,6 +55,7 @@ class Scope(ABC):
     slash: str | None = None
     argument: str | None = None
     decimals: Mapping[Node, Expr] = field(default_factory=dict)
+    whole: frozenset[str] = frozenset()
 
     def binding(self, **names: Expr) -> Self:
         return replace(self, bound={**self.bound, **names})
@@ -69,6 +70,22 @@ class Scope(ABC):
     def knows(self, name: str) -> bool:
         """Whether the document gives the name a meaning of its own."""
         return name in {*self.definitions, *self.bound, *self.assumed, *(self.declared or ())}
+
+    def require_whole(self, *counts: Expr) -> None:
+        for own in sp.ordered(sp.Tuple(*counts).free_symbols):
+            if not (own.is_integer if own.is_Dummy else own.name in self.whole):
+                raise UndecidedError(
+                    "a sum, a factorial or a binomial is not worked out in a variable that may "
+                    r"not be whole: write \Gamma for the factorial of a real number"
+                )
+
+    def require_real(self, name: str, use: Node) -> None:
+        if name in self.whole:
+            raise LatexError(
+                use.token,
+                f"{name} is whole, as it counts in a sum, a factorial or a binomial, so nothing "
+                "is differentiated, integrated or taken to a finite limit in it",
+            )
 
     @abstractmethod
     def of(self, node: Sum) -> Expr: ...

@@ -30,6 +30,7 @@ _NO_COUNT = (
 def summed(meaning: Scope, name: str, operand: Sequence[Factor], first: Expr, last: Expr) -> Expr:
     """F(last + 1) - F(first), once F(k + 1) - F(k) is shown to be the term."""
     region = meaning.domain
+    meaning.require_whole(last)
     if last != sp.oo and not _counts_terms(last - first + 1, region):
         raise UndecidedError(_NO_COUNT)
     known = {"positive": True} if first > 0 else {"nonnegative": True} if first == 0 else {}
@@ -56,11 +57,17 @@ def summed(meaning: Scope, name: str, operand: Sequence[Factor], first: Expr, la
 
 
 def _counts_terms(count: Expr, region: Region) -> bool:
-    """A symbol with no stated range is taken wherever this is 0, 1, 2 and so on."""
-    if count.has(sp.Dummy):
-        return bool(count.is_integer and count.is_nonnegative)
-    stated = {*dict(region.stated.ranges), *sp.Tuple(*region.stated.facts).free_symbols}
-    return not count.free_symbols <= stated or firm_sign(count + 1, region) == 1
+    """Whether it is 0, 1, 2 or so on for all whole values of its symbols."""
+    whole = {
+        n: sp.Dummy(integer=True, nonnegative=region.range(n).lower.is_nonnegative or None)
+        for n in count.free_symbols
+        if not n.is_Dummy
+    }
+    if not (own := count.xreplace(whole)).is_integer:
+        return False
+    return bool(own.is_nonnegative) or (
+        not count.has(sp.Dummy) and firm_sign(count + 1, region) == 1
+    )
 
 
 def firm_limit(f: Expr, variable: sp.Symbol, point: Expr, side: int, region: Region) -> Expr | None:

@@ -6,6 +6,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from rdverify.latex.parse.words import EXPECTATION, SPACING, Terminal
+from rdverify.latex.scan.vocabulary import WORDS
 
 _AVERAGES = {"E": "E", EXPECTATION: "E", "P": "Pr", "Pr": "Pr", "Var": "Var"}
 _SHOWN = {"LBRACE": "{", "RBRACE": "}", "SUP": "^", "SUB": ".", "FRAC": "frac", "SQRT": "sqrt"}
@@ -93,17 +94,24 @@ def defined_quantity(terminals: list[Terminal]) -> str:
     return span.name * ((span.stem in _AVERAGES or span.is_an_entropy) and not is_a_function)
 
 
-def fresh_quantities(terminals: list[Terminal], known: Collection[str]) -> set[str]:
-    """Those at the head of a chain that nothing gives a value. `known` letters have a meaning."""
+def fresh_quantities(
+    terminals: list[Terminal], known: Collection[str], fixed: Collection[str]
+) -> set[str]:
+    """Those at the head of a chain that nothing gives a value.
+
+    `known` letters have a meaning, and `fixed` ones a value or a range. Some other letter must
+    stand in the quantity just once, since E[Y - Y] and D(p||p) have a value whatever it is.
+    """
     counts = Counter(t.value for t in terminals if t.kind == "NAME")
 
     has_steps = sum(t[:2] == ("REL", "=") for t in terminals) > 1
 
     def is_fresh(span: Span) -> bool:
+        own = Counter(t.value for t in span.inner if t.kind in ("NAME", "WORD"))
+        once = {name for name in own if own[name] == 1} - {*WORDS.values(), "pi", "infty"}
+        if not (once if span.is_no_function else once - {*fixed}):
+            return False
         if span.stem in _AVERAGES:
-            if not span.letters and any(t.kind == "REL" for t in span.inner):
-                return False
-            own = Counter(t.value for t in span.inner if t.kind == "NAME")
             strangers = span.letters - {*known, "X"}
             has_another = any(name.isupper() and own[name] == counts[name] for name in strangers)
             return (has_another and has_steps) or span.letters.isdisjoint({*known, "X", "Xhat"})

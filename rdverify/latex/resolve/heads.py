@@ -1,15 +1,17 @@
-"""A fresh name at the head of a chain, which names the result and claims nothing."""
+"""A fresh name at the head of a chain, which names the result, and what is known of it."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from itertools import pairwise
 
 from rdverify.latex.mean.context import (
     CONSTANTS,
     LETTER_FUNCTIONS,
     Context,
     Definition,
+    Law,
     definition_of,
     is_squared,
     name_of,
@@ -24,6 +26,7 @@ from rdverify.latex.scan.tokens import LatexError
 from rdverify.latex.scan.vocabulary import DEFINING, WORDS
 
 _BUILT_IN = {*WORDS.values(), *CONSTANTS, EXPECTATION, INDICATOR, "X", "Xhat", "partial"} - {"e"}
+_NEVER_NEGATIVE = re.compile(r"sigma|Var\(.*|E\((?:\| .* \||(?:\S+|\(.*\)|\| .* \|) \^ \{ 2 \})\)")
 
 
 def head_of(side: Sum) -> tuple[str, bool] | None:
@@ -39,15 +42,20 @@ def head_of(side: Sum) -> tuple[str, bool] | None:
     return None
 
 
-def fresh_name(chain: Chain, context: Context) -> str | None:
-    """The name at the head, if nothing else in the chain or its context says what it is."""
+def fresh_name(chain: Chain, context: Context, laws: Sequence[Law] = ()) -> str | None:
+    """The name at the head, if nothing says more of it than the `bounds_on` its value.
+
+    This is the one rule by which a link goes unchecked, unless a directive says that it defines.
+    """
     if chain.relations[0].value != "=" or (head := head_of(chain.sides[0])) is None:
         return None
     name, is_call = head
     stem, rest = name.partition("_")[0], chain.sides[1:]
     used = names_used(rest, context.definitions)
     is_constant = used <= {*CONSTANTS, *WORDS.values()}
-    if stem in _BUILT_IN or (is_call and name in LETTER_FUNCTIONS) or name in context.definitions:
+    if stem in _BUILT_IN or (is_call and name in LETTER_FUNCTIONS):
+        return None
+    if name in (*context.definitions, *context.random) or (name == "H(X)" and "X" in _names(laws)):
         return None
     if name == "e" and (
         is_constant or used & {"lim", "sum"} or factors_in(chain.sides[0].terms[0])[0].above
@@ -58,14 +66,62 @@ def fresh_name(chain: Chain, context: Context) -> str | None:
         or name in (p.name for p in context.scheme.parameters)
     ):
         return None
-    tied: list[Node] = [
-        c for c in context.assumptions if is_constant or "=" in (r.value for r in c.relations)
-    ]
-    if used & {"X", "p"}:
-        tied += context.law.parameters if context.law else ()
-        if name == "sigma" and not context.law:
-            return None
+    said = _said_of(name, context, laws)
+    if None in said or (said and is_call):
+        return None
+    tied = [side for law in laws for side in law.parameters] if used & {"X", "p"} else []
+    if used & {"X", "p"} and name == "sigma" and "X" not in _names(laws):
+        return None
     return None if name in symbols_in([*rest, *tied], context) else name
+
+
+def bounds_on(side: Sum, context: Context, laws: Sequence[Law]) -> list[str]:
+    """What the value of a fresh head must meet, such as ``> 0``."""
+    first = factors_in(side.terms[0])[0]
+    name = name_of(first)
+    found = [*filter(None, _said_of(name, context, laws))]
+    is_a_chance = name.startswith("Pr(") and (first.token.text != "P" or re.search("[<=>]", name))
+    if is_a_chance or first.above or _NEVER_NEGATIVE.fullmatch(name):
+        found.append(">= 0")
+    return [*dict.fromkeys(found), *["<= 1"] * bool(is_a_chance)]
+
+
+def is_bounded(chain: Chain, context: Context, laws: Sequence[Law]) -> bool:
+    """Whether only a range or a law keeps the head from being a name."""
+    name = fresh_name(chain, replace(context, assumptions=()))
+    equations = [c for c in context.assumptions if "=" in (r.value for r in c.relations)]
+    is_fixed = name in symbols_in(equations, context)
+    is_averaged = not names_used(chain.sides, context.definitions).isdisjoint(("X", "p"))
+    return bool(name and not is_fixed and _said_of(name, context, () if is_averaged else laws))
+
+
+def _names(laws: Sequence[Law]) -> set[str]:
+    return {law.name for law in laws}
+
+
+def _said_of(name: str, context: Context, laws: Sequence[Law]) -> list[str | None]:
+    """For each assumption or law that has the name: its sign if that is all it says, else None."""
+
+    def is_bare(side: Sum) -> bool:
+        return head_of(side) == (name, False)
+
+    found: list[str | None] = []
+    for chain in context.assumptions:
+        for (a, b), relation in zip(pairwise(chain.sides), chain.relations, strict=True):
+            if name in symbols_in([a, b], context):
+                mark = relation.value
+                if is_bare(b):
+                    a, b, mark = b, a, mark.translate(str.maketrans("<>", "><"))
+                is_zero = getattr(getattr(b.lone_factor(), "base", None), "digits", "") == "0"
+                is_a_sign = is_bare(a) and is_zero and mark in (">", ">=")
+                is_plain = not any(getattr(node, "above", None) for node in b.walk())
+                found.append(f"{mark} 0" if is_a_sign and is_plain else None)
+    for law in laws:
+        for k, side in enumerate(law.parameters):
+            if name in symbols_in([side], context):
+                is_a_scale = k == 1 and is_bare(side) and law.source.name != "uniform"
+                found.append("> 0" if is_a_scale else None)
+    return found
 
 
 def symbols_in(roots: Iterable[Node], context: Context) -> set[str]:
@@ -98,16 +154,22 @@ def without_head(chain: Chain) -> Chain:
     )
 
 
-def without_quantities(chain: Chain, context: Context) -> Chain:
-    """In ``P = E[e^2] = ...``, the quantity is one more name for the result."""
-    while len(chain.sides) > 3 and fresh_name(chain, context):
-        if "(" not in (fresh_name(rest := without_head(chain), context) or ""):
-            break
-        units = chain.units[:1] + rest.units[1:]
-        chain = replace(
-            chain, sides=[chain.sides[0], *rest.sides[1:]], relations=rest.relations, units=units
-        )
-    return chain
+def fresh_heads(chain: Chain, context: Context, laws: Sequence[Law]) -> list[Sum]:
+    """The sides that only name the result. In ``P = E[e^2] = ...``, the quantity is one too."""
+    name = fresh_name(chain, context, laws)
+    if not name or not (len(chain.sides) > 2 or is_defining(chain)):
+        return []
+    other = fresh_name(without_head(chain), context, laws) if len(chain.sides) > 3 else None
+    return chain.sides[: 1 + ("(" in (other or "") and "(" not in name)]
+
+
+def without_second(chain: Chain) -> Chain:
+    return replace(
+        chain,
+        sides=[chain.sides[0], *chain.sides[2:]],
+        relations=chain.relations[1:],
+        units=chain.units[:1] + chain.units[2:],
+    )
 
 
 def defined_by(chain: Chain) -> Definition | None:

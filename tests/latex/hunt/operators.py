@@ -49,6 +49,10 @@ INTEGRALS += [
     (r"\binom{u}{2}", r"\frac{U \cdot [U - 1]}{2}"),
     (r"\sum_{k=0}^\infty U^k", r"\frac{1}{1 - U}"),
     (r"\sum_{k=1}^{x} k \cdot U", r"\frac{U \cdot x \cdot [x + 1]}{2}"),
+    (r"\sum_{k=2}^{x} [k - U]", r"\frac{[x - 1] \cdot [x + 2 - 2 \cdot U]}{2}"),
+    (r"\sum_{k=1}^{x} 1", r"x + U \cdot \sin(\pi x)"),
+    (r"\frac{[x + 1]!}{x!}", r"\frac{[x + 1] \cdot [x - V]}{x - V}"),
+    (r"\binom{x}{2}", r"\left|\frac{x \cdot [x - 1]}{2}\right|"),
     (cases("1 & u > v", r"-1 & \text{otherwise}"), SGN + "(u - V)"),
     (cases(r"u & u \ge v", "v & u < v"), r"\max(u, v)"),
 ]

@@ -40,7 +40,6 @@ SPECIAL = {
     **WHOLE,
 }
 _EXTREMES = {"small": _values("1/100000 -1/100000"), "large": _values("1000 -1000")}
-_COUNTS, _MOST_COUNTS = _values("2 3 1 4 7 12 40 150"), 200
 _BITS = 300
 _EQUAL = 2.0**-200
 _ALIKE = 1e-20
@@ -68,14 +67,6 @@ class Probes:
             chosen = (dict(zip(group, v, strict=True)) for v in product(values, repeat=len(group)))
             if self._all_hold(chosen):
                 yield f"{' and '.join(map(str, group))} {'is' if len(group) == 1 else 'are'} {kind}"
-
-    def fails_at_whole_values(self, names: Collection[str]) -> bool:
-        own = sorted((s for s in self._symbols if s.name in names), key=str)
-        chosen = islice(product(_COUNTS, repeat=len(own)), _MOST_COUNTS)
-        return not own or any(
-            self._holds({**point, **dict(zip(own, values, strict=True))}) is False
-            for values, point in product(chosen, self._points[-2:])
-        )
 
     def _all_hold(self, chosen: Iterator[Point]) -> bool:
         count = 0

@@ -27,7 +27,7 @@ def defaults_of(part: Part) -> Iterator[str]:
         told = part.declared
         yield f"{name} has the law of line {told.token.line}" if told else "X is gaussian"
     sides = [side for link in part.links for side in (link.left, link.right)]
-    if free := sorted({name for side in sides for name in unstated(part, side)}):
+    if free := sorted({name for side in sides for name in unstated(part, side)} - context.whole):
         yield ", ".join(free) + (" are any real numbers" if free[1:] else " is any real number")
 
 

@@ -30,7 +30,7 @@ def unstated(part: Part, side: Sum) -> set[str]:
     """The symbols to which no directive and no condition gives a range."""
     reading, context = part.reading, part.reading.context
     known = {p.name for p in (context.scheme.parameters if context.scheme else ())}
-    known |= reading.stated
+    known |= reading.stated - context.ranged_by_default
     known |= symbols_in(context.law.parameters, context) if context.law else set()
     known |= {"sigma"} if context.scheme or not context.law else set()
     return reading.symbols(side) - known

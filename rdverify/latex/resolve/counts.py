@@ -1,0 +1,121 @@
+"""Symbols that count: those in the last index of a sum, in a factorial or in a binomial."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from itertools import pairwise
+
+from rdverify.latex.mean.context import CONSTANTS, Context, name_of, names_used
+from rdverify.latex.parse.syntax import Bracket, Chain, Factor, List, Node, Product, Sum
+from rdverify.latex.parse.trees import chain_from, changed, in_brackets, sum_from
+from rdverify.latex.parse.words import BINOMIAL, FACTORIAL
+from rdverify.latex.scan.tokens import LatexError
+from rdverify.latex.scan.vocabulary import WORDS
+
+_NO_SYMBOLS = {*CONSTANTS, *WORDS.values(), "X", "Xhat"}
+_DEEPEST_DEFINITION, _MOST_NODES = 8, 20_000
+
+
+def with_counts(chains: Sequence[Chain], context: Context) -> Context:
+    """Each is whole. One with no stated range gets that in which what it counts has a meaning.
+
+    A stated range is never cut down so. A symbol that is missed here is not worked out later.
+    """
+    roots = [*chains, *context.assumptions]
+    if names_used(roots, context.definitions).isdisjoint(("sum", FACTORIAL, BINOMIAL)):
+        return context
+    written = [_written_out(root, context) for root in roots]
+    nodes = [node for root in written for node in root.walk()]
+    indices = {name for node in nodes if (ends := _ends(node)) for name in _symbols(ends[0])}
+    stated = {name for root in written[len(chains) :] for name in _symbols(root)}
+    stated |= {p.name for p in (context.scheme.parameters if context.scheme else ())}
+    whole, ranges = set[str](), []
+    for value, least in (pair for node in nodes for pair in _counted(node)):
+        whole |= (own := _symbols(value).keys() - indices)
+        both = {*_symbols(value), *(_symbols(least) if least else ())}
+        is_loose = least is None or bool(both & indices)
+        if is_loose or any(getattr(node, "above", None) for node in value.walk()):
+            bare = (f for name, f in _symbols(value).items() if name in own - stated)
+            ranges += [chain_from(r"A \ge 0", value.token, factor) for factor in bare]
+        if least and not is_loose and both - stated and "infty" not in value.names:
+            ranges.append(chain_from(r"A \ge B", value.token, value, least))
+    return replace(
+        context,
+        assumptions=(*context.assumptions, *ranges),
+        whole=frozenset(whole),
+        ranged_by_default=frozenset(whole - stated),
+    )
+
+
+def _counted(node: Node) -> Iterator[tuple[Sum, Sum | None]]:
+    """Each value that counts, with its least. Without one, its symbols start at 0."""
+    if ends := _ends(node):
+        yield ends[2], ends[1]
+    for name, after in pairwise(node.factors if isinstance(node, Product) else ()):
+        if name.letter in (FACTORIAL, BINOMIAL) and isinstance(after.base, Bracket):
+            *tops, last = (item.sides[0] for item in after.base.content.items)
+            yield last, sum_from("0", last.token)
+            for top in tops:
+                yield top, last if _symbols(last) else None
+
+
+def _ends(node: Node) -> tuple[Sum, Sum, Sum] | None:
+    """The index of a sum, its first value and its last."""
+    if isinstance(node, Factor) and node.letter == "sum" and isinstance(node.below, List):
+        index, *first = node.below.items[0].sides
+        if first and isinstance(node.above, List):
+            return index, first[0], node.above.items[0].sides[0]
+    return None
+
+
+def _symbols(root: Node) -> dict[str, Factor]:
+    """Without the letters of subscripts."""
+    factors = [node for node in root.walk() if isinstance(node, Factor) and node.letter]
+    labels = {n for f in factors if isinstance(f.below, List) for n in f.below.walk()}
+    found = {}
+    for factor in (f for f in factors if f not in labels and f.letter not in _NO_SYMBOLS):
+        with suppress(LatexError):
+            found[name_of(factor)] = replace(factor, above=None)
+    return found
+
+
+def _written_out(root: Chain, context: Context) -> Chain:
+    """With the body of each definition in place of its name."""
+
+    def body_of(node: Node) -> Node | None:
+        if not isinstance(node, Product):
+            return None
+        found, rest = [], list(node.factors)
+        while rest:
+            factor = last = rest.pop(0)
+            own, call = context.definitions.get(_name(factor)), rest[0].base if rest else None
+            given = [i.sides[0] for i in call.content.items] if isinstance(call, Bracket) else []
+            if own is None or len(own.parameters) not in (0, len(given)):
+                found.append(changed(factor, body_of))
+                continue
+            last = rest.pop(0) if own.parameters else last
+            body = _with_values(own.body, dict(zip(own.parameters, given, strict=False)))
+            found.append(Factor(factor.token, in_brackets(body), last.above))
+        return node if found == node.factors else replace(node, factors=found)
+
+    for _ in range(_DEEPEST_DEFINITION):
+        before, root = root, changed(root, body_of)
+        if root is before or sum(1 for _ in root.walk()) > _MOST_NODES:
+            break
+    return root
+
+
+def _with_values(body: Sum, values: dict[str, Sum]) -> Sum:
+    def value_of(node: Node) -> Node | None:
+        if not isinstance(node, Factor) or _name(node) not in values:
+            return None
+        above = changed(node.above, value_of) if isinstance(node.above, List) else node.above
+        return Factor(node.token, in_brackets(values[_name(node)]), above)
+
+    return changed(body, value_of)
+
+
+def _name(factor: Factor) -> str:
+    with suppress(LatexError):
+        return name_of(factor) if factor.letter else ""
+    return ""

@@ -1,0 +1,67 @@
+"""A name at the head of a chain goes unchecked only if its value meets all that is known of it."""
+
+import pytest
+
+from tests.latex.documents import mismatch, rows
+
+HEADS = r"""
+    assume x > 0 :: x = -y^2 = -yy ;; undecided ;; needs x > 0
+    assume x > 0 :: x = y^2 + 1 = yy + 1 ;; proved ;; x only names the result
+    assume 0 < x :: x = y^2 = yy ;; undecided
+    assume x \ge 0 :: x = y^2 = yy ;; proved
+    assume x > 0 :: x = -2 = -1 - 1 ;; undecided
+    assume x > 0 :: x := -y^2 = -yy ;; undecided
+    assume x > 0 :: x^2 = -y^2 = -yy ;; undecided
+    assume x > 1 :: x = y^2 = yy ;; undecided ;; use define
+    assume x < 0 :: x = 2 = 1 + 1 ;; unread
+    assume x \ne 0 :: x = y - y = 0 y ;; undecided
+    assume x > y :: x = y - 1 = -1 + y ;; undecided
+    assume x = 2 :: x = 3 = 1 + 2 ;; unread
+    x = -y^2 = -yy \text{ for } x > 0 ;; undecided
+    let z = 2x :: assume z > 0 :: x = -y^2 = -yy ;; undecided
+    assume SNR > 0 :: SNR = -y^2 = -yy ;; undecided
+    assume x > 0 :: x := -y^2, \quad y + y = 2y ;; unread
+    assume x > \oops :: x = -y^2 = -yy ;; unread
+    let x = \oops :: x = 2 = 1 + 1 ;; unread
+    x^2 = -1 = 1 - 2 ;; undecided
+    \sigma = -1 = 1 - 2 ;; undecided
+    \sigma^2 = a^2/4 = (a/2)^2 ;; proved
+    assume Y \sim \mathcal{N}(0, 1) :: Y = 2 = 1 + 1 ;; unread
+    assume X \sim \mathrm{Laplace}(0, b) :: b = -1 = 1 - 2 ;; undecided
+    assume X \sim \mathcal{U}[a, b] :: b = a - 1 = -1 + a ;; undecided
+    assume X \sim \mathcal{N}(0, 1) :: H(X) = 3 = 1 + 2 ;; unread
+    \Pr(Y > 1) = 2 = 1 + 1 ;; undecided ;; <= 1
+    \Pr(Y > 1) = 1/2 = 2/4 ;; proved
+    \mathrm{Var}(Y) = -1 = 1 - 2 ;; undecided
+    \mathbb{E}[Y^2] = -1 = 1 - 2 ;; undecided
+    \mathbb{E}[|Y|] = -1 = 1 - 2 ;; undecided
+    P = \mathbb{E}[Y^2] = -1 = 1 - 2 ;; undecided
+    assume P > 0 :: P = \mathbb{E}[Y] = -1 = 1 - 2 ;; undecided
+    \mathbb{E}[Y - Y] = 1 = 2/2 ;; unread
+    \mathbb{E}[Y] = \mathbb{E}[Y + 1] = 1 = 2/2 ;; unread
+    assume y = 2 :: \mathbb{E}[y] = 3 = 1 + 2 ;; unread
+    \mathbb{E}[1] = 2 = 1 + 1 ;; unread
+    D(p \| p) = 1 = 2/2 ;; unread
+    assume 0 < z < 1 :: H(z) = 2z = z + z ;; refuted
+    convention H standard :: H(z) = 2z = z + z ;; unread
+    convention e standard :: e = 2z = z + z ;; undecided
+    assume a > 0 :: a(b) = -b = -2b + b ;; unread
+    \begin{align} y &= x = 2x - x \\ y &= 2x = x + x \quad \text{for } x > 0 \end{align} ;; refuted
+    \begin{align} f'(x) &= 1 = 2/2 \\ f'(x) &= 2 = 1 + 1 \end{align} ;; undecided
+    assume x > 0 :: define :: x = -y^2 = -yy ;; unread
+"""
+
+
+@pytest.mark.parametrize("row", rows(HEADS), ids=lambda row: row[0])
+def test_the_verdict_and_its_reason(tmp_path, row):
+    assert not mismatch(tmp_path, *row)
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "verdict"),
+    [("", "x > 0", "refuted"), ("x > 0", "x > 1", "undecided"), ("x > 0", "x < 0", "proved")],
+)
+def test_two_values_of_one_name_must_not_clash(tmp_path, first, second, verdict):
+    a, b = (rf"\quad \text{{for }} {own}" * bool(own) for own in (first, second))
+    line = rf"\begin{{align}} y &= x = 2x - x {a} \\ y &= 2x = x + x {b} \end{{align}}"
+    assert not mismatch(tmp_path, line, verdict)
