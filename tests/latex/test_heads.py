@@ -34,6 +34,8 @@ HEADS = r"""
     \Pr(Y > 1) = 1/2 = 2/4 ;; proved
     \mathrm{Var}(Y) = -1 = 1 - 2 ;; undecided
     \mathbb{E}[Y^2] = -1 = 1 - 2 ;; undecided
+    \mathbb{E}_q[Y^2] = -1 = 1 - 2 ;; undecided
+    \Pr_q(Y > 1) = 2 = 1 + 1 ;; undecided
     \mathbb{E}[|Y|] = -1 = 1 - 2 ;; undecided
     P = \mathbb{E}[Y^2] = -1 = 1 - 2 ;; undecided
     assume P > 0 :: P = \mathbb{E}[Y] = -1 = 1 - 2 ;; undecided

@@ -26,7 +26,9 @@ from rdverify.latex.scan.tokens import LatexError
 from rdverify.latex.scan.vocabulary import DEFINING, WORDS
 
 _BUILT_IN = {*WORDS.values(), *CONSTANTS, EXPECTATION, INDICATOR, "X", "Xhat", "partial"} - {"e"}
-_NEVER_NEGATIVE = re.compile(r"sigma|Var\(.*|E\((?:\| .* \||(?:\S+|\(.*\)|\| .* \|) \^ \{ 2 \})\)")
+_NEVER_NEGATIVE = re.compile(
+    r"sigma|Var[(.].*|E(?:\. \{.*\})?\((?:\| .* \||(?:\S+|\(.*\)|\| .* \|) \^ \{ 2 \})\)"
+)
 
 
 def head_of(side: Sum) -> tuple[str, bool] | None:
@@ -80,7 +82,7 @@ def bounds_on(side: Sum, context: Context, laws: Sequence[Law]) -> list[str]:
     first = factors_in(side.terms[0])[0]
     name = name_of(first)
     found = [*filter(None, _said_of(name, context, laws))]
-    is_a_chance = name.startswith("Pr(") and (first.token.text != "P" or re.search("[<=>]", name))
+    is_a_chance = re.match(r"Pr[(.]", name) and (first.token.text != "P" or re.search("[<=>]", name))
     if is_a_chance or first.above or _NEVER_NEGATIVE.fullmatch(name):
         found.append(">= 0")
     return [*dict.fromkeys(found), *["<= 1"] * bool(is_a_chance)]
