@@ -107,6 +107,29 @@ def test_a_stated_scaling_holds_for_each_vector():
     assert check(coarse, scale_dtype="bfloat16", **options)
 
 
+def test_arithmetic_in_float16_is_told_its_dtype():
+    turn, levels, root = (np.float16(values) for values in (HAAR, BEST, DIM**0.5))
+
+    def in_halves(x):
+        half = x.astype(np.float16)
+        z = turn @ half / (norm := np.linalg.norm(half)) * root
+        q = levels[np.searchsorted((levels[1:] + levels[:-1]) / 2, z)]
+        return (turn.T @ q * (norm / (z @ q) * root)).astype(x.dtype)
+
+    options = {"scaling": "unbiased", "only": "scale", "samples": 200 * DIM}
+    assert "--dtype float16" in check(in_halves, **options).notes[0]
+    assert check(in_halves, dtype="float16", **options)
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("width", [32, 64])
+def test_signs_from_one_mask_are_not_supported(width, seed):
+    signs = np.random.default_rng(seed).choice([-1, 1], 128)
+    repeating, right = (hadamard(128, 0) * row for row in (np.resize(signs[:width], 128), signs))
+    assert check(rotating(right, lloyd(4)), 128, 4, only="constant").exit_code == 0
+    assert check(rotating(repeating, lloyd(4)), 128, 4, only="constant").exit_code != 0
+
+
 def test_two_hadamard_rounds_fail_to_rotate_only_where_they_cancel():
     for seed in range(30):
         turn = hadamard(8, 2, seed)

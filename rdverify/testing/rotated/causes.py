@@ -14,7 +14,7 @@ from rdverify.sampling.rotated import Overlap, directions, overlap_of
 from rdverify.tables.rotated.levels import levels_of
 from rdverify.testing.rotated.gaussian import RATIOS, SAME_LENGTH, OnGaussians, misses
 from rdverify.testing.rotated.probe import squared_tangents
-from rdverify.testing.rotated.references import SCALE_ROUNDINGS, TYPED
+from rdverify.testing.rotated.references import SCALE_ROUNDINGS, TYPED, Precision
 from rdverify.testing.rotated.thresholds import miss, read_thresholds
 
 _VALUES, _FEWEST_VECTORS = 1 << 18, 16
@@ -67,9 +67,15 @@ class Diagnosis:
             return "It has another scaling: the output gets the length of the input."
         if self._scaling != self._scheme.scaling:
             return f"It has another scaling: it fits --scaling {self._scaling}."
-        if self._scaling != NONE and misses(self._seen, self._scaling).max() > self._rounding:
-            return "If it stores its scale as a bfloat16, say so with --scale-dtype bfloat16."
-        return ""
+        if (
+            self._scaling == NONE
+            or (off := misses(self._seen, self._scaling).max()) <= self._rounding
+        ):
+            return ""
+        stored = "If it stores its scale as a bfloat16, say so with --scale-dtype bfloat16."
+        if off <= 2 * Precision.of(np.float16, "float16").gain:
+            return f"If it computes in float16, check it with --dtype float16. {stored}"
+        return stored
 
     def _other_table(self) -> str:
         for sentence, levels, thresholds in self._guesses():

@@ -10,6 +10,8 @@ from rdverify.testing.rotated.probe import Probe
 
 _LOCAL_TRIALS = 128
 _LEAST_REFUTED_DIM = 32
+# In fewer dimensions the halves of right signs are too often nearly alike.
+_LEAST_REPEATING_DIM = 128
 _USUAL_VECTORS, _PART_VECTORS = 128, 48
 # Half a vector in blocks of its own has about twice the usual error, or more.
 _SUSPECT_RATIO = 1.6
@@ -77,6 +79,24 @@ class Mixing:
                 return False
             telling += bool(y.any() and (y != x).any())
         return telling > _LOCAL_TRIALS / 2
+
+    @cached_property
+    def repeating_signs(self) -> str:
+        """Signs from one short mask leave equal halves equal, and a Hadamard transform then puts
+        them into half of its outputs. This is no exact test either."""
+        dim, generator = self.probe.dim, self.probe.generator("halves")
+        if dim < _LEAST_REPEATING_DIM:
+            return ""
+        usual = np.median(self.probe.gaussian(_USUAL_VECTORS).errors)
+        halves = generator.standard_normal((_PART_VECTORS, dim // 2))
+        error = np.median(self.probe.overlap(np.resize(half, dim) for half in halves).errors)
+        if error <= _SUSPECT_RATIO * usual:
+            return ""
+        return (
+            f"On Gaussian vectors with two equal halves the median error is {error:.3g} |x|^2; on "
+            f"others it is {usual:.3g}. Random signs that repeat would do that, and so could an "
+            "unlucky seed."
+        )
 
     def _weak_part(self) -> str:
         """Blocks, strides and an unturned tail each keep some bit of the index apart.

@@ -26,8 +26,9 @@ Places = NDArray[np.intp]
 _NOISE = 0.1
 _USUAL_VECTORS, _USUAL_VALUES = 1_024, 1 << 22
 _SPIKES, _REPEATS = 32, 5
-# An excess of error that is worth an `undecided`, and that a right subject almost never has.
-_HARMFUL = 0.1
+# An excess of error that is worth an `undecided`, and that a right subject almost never has. In
+# many dimensions less will do: that of one coordinate which is this many deviations past the table.
+_HARMFUL, _OVERSHOOT = 0.1, 2
 _PARTS = (8, 4, 2)
 _SHORTEST_PART, _MOST_COPIES = 16, 1 << 13
 
@@ -72,7 +73,10 @@ class Spreading:
         seen = self.probe.overlap(draw(self.probe.dim) for _ in range(_REPEATS))
         what = "vectors with an offset of 3 deviations" if is_offset else "a constant vector"
         typical = np.median(_measures(seen), axis=1)
-        return self._judged(what, typical, lambda k: self._lacks_signs(draw, k, generator))
+        outcome = self._judged(what, typical, lambda k: self._lacks_signs(draw, k, generator))
+        if outcome.verdict == Verdict.SUPPORTED and (doubt := self.mixing.repeating_signs):
+            return sampled_outcome(Verdict.UNDECIDED, doubt, self.alpha)
+        return outcome
 
     def _judged(self, what: str, typical: Floats, proof: Callable[[int], str]) -> Outcome:
         """`proof` is given the measure that is too large, and says what confirms the fault."""
@@ -86,7 +90,8 @@ class Spreading:
             return sampled_outcome(Verdict.SUPPORTED, evidence, self.alpha)
         if found := proof(int(excesses.argmax())):
             return sampled_outcome(Verdict.REFUTED, f"{evidence} {found}", self.alpha)
-        if ((excesses > 1) & (typical > means + _HARMFUL)).any():
+        harmful = min(_HARMFUL, _OVERSHOOT**2 / self.probe.dim)
+        if ((excesses > 1) & (typical > means + harmful)).any():
             evidence += " A weak rotation would do that, and so could an unlucky seed."
             return sampled_outcome(Verdict.UNDECIDED, evidence, self.alpha)
         return sampled_outcome(Verdict.SUPPORTED, f"{evidence} Chance allows that.", self.alpha)
