@@ -29,7 +29,7 @@ def bare_table(sheet: Sheet) -> Candidate:
         return row_of(sheet)
     if _states_the_size(sheet.rows):
         size = f"the size on line {sheet.rows[0].number}"
-        if len([*filter(None, sheet.rows[0].cells)]) == 2:  # rows, then their length
+        if len([*filter(None, sheet.rows[0].cells)]) == 2:  # the rows and their length
             sheet = replace(sheet, dim=sheet.dim or len(sheet.rows[1].cells))
         return bare_table(sheet.only(sheet.rows[1:])).passing_over(size)
     if _are_named_rows(sheet):
@@ -43,14 +43,20 @@ def bare_table(sheet: Sheet) -> Candidate:
 
 
 def _states_the_size(rows: Sequence[Line]) -> bool:
-    """A first line such as ``16 2``, above 16 rows of 2 that are not whole numbers."""
-    size = [cell for cell in rows[0].cells if cell]
-    shape = [len(rows) - 1, len(rows[1].cells)]
-    if not (len(size) < 3 and all(cell.isdecimal() and len(cell) < 9 for cell in size)):
-        return False
-    stated = list(map(int, size))
-    fits = stated == shape or (shape[1] > 1 and stated in ([shape[0]], [math.prod(shape)]))
+    """A first line such as ``16 2`` or ``2 16``, above 16 rows of 2 that it cannot be one of."""
+    stated, shape = _counts(rows[0].cells), [len(rows) - 1, len(rows[1].cells)]
+    is_shape = stated == shape or (shape[0] > 2 and stated == shape[::-1])
+    if is_shape and shape[0] > 2 and all(len(row.cells) == 1 for row in rows[1:]):
+        return True
+    fits = is_shape or (shape[1] > 1 and stated in ([shape[0]], [math.prod(shape)]))
     return fits and all("." in cell for row in rows[1:] for cell in row.cells)
+
+
+def _counts(cells: Cells) -> list[int]:
+    """The numbers of a line that could state a size."""
+    size = [cell for cell in cells if cell]
+    are_counts = len(size) < 3 and all(cell.isdecimal() and len(cell) < 9 for cell in size)
+    return list(map(int, size)) if are_counts else []
 
 
 def _are_named_rows(sheet: Sheet) -> bool:
@@ -170,10 +176,15 @@ def _matrix(sheet: Sheet, rows: Sequence[Cells]) -> Candidate:
 
 def _vectors(sheet: Sheet, rows: Sequence[Cells]) -> Candidate:
     whole = sheet.table(f"rows of {len(rows[0])}", rows, ALL)
-    if not (shapes.counts_in_order(rows[0]) and all("." in c for row in rows[1:] for c in row)):
+    stated, shape = _counts(rows[0]), [len(rows) - 1, len(rows[0])]
+    stands_out = all("." in cell for row in rows[1:] for cell in row)
+    is_like_a_header = stands_out and (shapes.counts_in_order(rows[0]) or shape[1] in stated)
+    if len(rows) < 2 or not (is_like_a_header or sorted(stated) == sorted(shape)):
         return whole
     rest = sheet.only(sheet.rows[1:]).table(whole.origin.what, rows[1:], REST)
     doubt = f"line {sheet.rows[0].number} may be a vector or a header"
+    if not sheet.dim:  # without it, `all` is one list of levels
+        doubt += f"; as a vector it needs --dim {shape[1]}"
     return settled(sheet, doubt, [whole, rest.passing_over("the header")])
 
 
