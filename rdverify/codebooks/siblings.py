@@ -9,11 +9,15 @@ from rdverify.codebooks.findings import PASSES, UNRECOGNISED, Finding
 from rdverify.codebooks.identity import MOST_LEVELS
 from rdverify.codebooks.known import is_evenly_spaced
 
+_FOR_OTHER_DATA = re.compile(
+    r"\b(?:learn|train|calibrat|empiric|k-?means|student|heavy.tail|skew|real\b)", re.I
+)
 
-def optimal_siblings(table: Finding, others: Sequence[Finding]) -> list[Finding]:
+
+def optimal_siblings(table: Finding, others: Sequence[Finding], comment: str) -> list[Finding]:
     """The optima of its series, if there are two or more and all are for one source and sigma."""
     series = _series(table) if table.status == UNRECOGNISED and table.levels else None
-    if series is None:
+    if series is None or _FOR_OTHER_DATA.search(comment):
         return []
     levels = np.array(table.levels, np.float64)
     is_for_blocks = np.abs(levels).max() == 1 or np.all(levels == np.round(levels))

@@ -89,8 +89,8 @@ class _Judge:
     def file(self, path: Path, is_given: bool) -> list[Finding]:
         try:
             found = list(self._tables(path, is_given))
-            optima = [finding for finding in found if finding.audit]
-            return [_with_doubt(self._in_its_series(finding, optima)) for finding in found]
+            optima = [finding for finding, _ in found if finding.audit]
+            return [_with_doubt(self._in_its_series(*pair, optima)) for pair in found]
         except InputError as error:
             is_data = path.suffix.lower() in (*DATA, *TEXT) or not is_readable(path)
             if is_data and not (is_given or _SAYS_SO.search(path.name)):
@@ -99,7 +99,8 @@ class _Judge:
                 return []
             return [Finding(Origin("the file", file=str(path)), UNREAD, causes=(str(error),))]
 
-    def _tables(self, path: Path, is_given: bool) -> Iterator[Finding]:
+    def _tables(self, path: Path, is_given: bool) -> Iterator[tuple[Finding, str]]:
+        """Each with the text from the end of the table before it to its own last line."""
         is_data = path.suffix.lower() in (*DATA, *TEXT)
         is_bulk = is_data and path.stat().st_size > _LARGEST_DATA and not _SAYS_SO.search(path.name)
         data = read_bytes(path, MAX_BYTES) if is_given or not is_bulk else b""
@@ -107,7 +108,7 @@ class _Judge:
             return
         contents = contents_of(data, str(path))
         if contents.design:
-            yield self._design(path, contents.design["method"])
+            yield self._design(path, contents.design["method"]), ""
             return
         lines = data.decode(errors="replace").split("\n")
         worth = set(map(id, worth_choosing(contents.tables))) if self.every else set()
@@ -116,13 +117,15 @@ class _Judge:
             # A comment above one variable's table says nothing of the next variable.
             if (stem := table.name.partition("[")[0]) != owner:
                 owner, floor = stem, min(end, (table.origin.line or 1) - 1)
+            start = max(end, (table.origin.line or 0) - _LINES_ABOVE)
             end = table.origin.last_line or 0
+            comment = "\n".join(lines[start:end])
             table, is_listed = renamed if table.name else table, id(table) in worth
             for finding in self._table(without_index(table), lines, floor, is_listed):
-                yield replace(finding, origin=replace(finding.origin, file=str(path)))
+                yield replace(finding, origin=replace(finding.origin, file=str(path))), comment
 
-    def _in_its_series(self, table: Finding, optima: Sequence[Finding]) -> Finding:
-        siblings = optimal_siblings(table, optima)
+    def _in_its_series(self, table: Finding, comment: str, optima: Sequence[Finding]) -> Finding:
+        siblings = optimal_siblings(table, optima, comment)
         if not (siblings and (model := siblings[0].audit) and table.levels):
             return table
         try:

@@ -90,6 +90,16 @@ def test_a_table_is_held_to_its_series(found, name, levels, status):
     assert [table.status for table in found(**tables)] == ["passes", "passes", status]
 
 
+@pytest.mark.parametrize(
+    ("comment", "status"), [("4 bits", "fails"), ("trained on the keys", "unrecognised")]
+)
+def test_a_comment_may_take_a_table_out_of_its_series(tmp_path, comment, status):
+    tables = [design(4).levels, design(8).levels, LOPSIDED]
+    two, three, four = ([float(level) for level in table] for table in tables)
+    (tmp_path / "t.py").write_text(f"LV2 = {two}\nLV3 = {three}\n# {comment}\nLV4 = {four}\n")
+    assert [table.status for table in audit_paths(tmp_path).tables] == ["passes", "passes", status]
+
+
 def test_one_optimum_makes_no_series(found):
     assert found(LV3=design(8).levels, LV4=LOPSIDED)[1].status == "unrecognised"
 
