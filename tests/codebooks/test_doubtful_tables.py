@@ -192,3 +192,17 @@ def test_an_array_of_levels_and_other_figures_is_vectors_only_on_request(tmp_pat
     with pytest.raises(InputError, match=f"--dim {len(rows[0])} for vectors"):
         read_codebook(path)
     assert [[*map(float, row)] for row in read_codebook(path, dim=len(rows[0])).rows] == rows
+
+
+@pytest.mark.parametrize(
+    ("text", "rows"),
+    [
+        ("1\n4\n-1.5\n-0.4\n0.4\n1.5\n", 4),
+        ("4 1 2 -1.5 -0.4 0.4 1.5\n", 4),
+        ("3 3 3\n-1.5 0.2 0.3\n0.4 -0.1 -0.7\n0.1 0.9 0.2\n", 3),
+    ],
+)
+def test_whole_numbers_above_decimals_may_be_sizes(read, text, rows):
+    with pytest.raises(InputError, match="--name: all, rest"):
+        read(text)
+    assert len(read(text, "rest")) == rows

@@ -177,8 +177,7 @@ def _matrix(sheet: Sheet, rows: Sequence[Cells]) -> Candidate:
 def _vectors(sheet: Sheet, rows: Sequence[Cells]) -> Candidate:
     whole = sheet.table(f"rows of {len(rows[0])}", rows, ALL)
     stated, shape = _counts(rows[0]), [len(rows) - 1, len(rows[0])]
-    stands_out = all("." in cell for row in rows[1:] for cell in row)
-    is_like_a_header = stands_out and (shapes.counts_in_order(rows[0]) or shape[1] in stated)
+    is_like_a_header = shapes.leading_counts([cell for row in rows for cell in row]) >= shape[1]
     if len(rows) < 2 or not (is_like_a_header or sorted(stated) == sorted(shape)):
         return whole
     rest = sheet.only(sheet.rows[1:]).table(whole.origin.what, rows[1:], REST)

@@ -13,6 +13,7 @@ from rdverify.codebooks.text.shapes import (
     has_both_signs,
     is_mirrored,
     is_sorted,
+    leading_counts,
     may_be_codes_for,
 )
 from rdverify.codebooks.text.sheet import Sheet
@@ -40,6 +41,11 @@ def one_list(sheet: Sheet, what: str, cells: Cells, name: str = "") -> Candidate
     """All the cells, unless the first may be a count, an index or a header."""
     first, rest = cells[0], cells[1:]
     whole = sheet.levels(what, cells, name)
+    if (count := leading_counts(cells)) > 1 and not is_sorted(cells):
+        sizes = f"the {', '.join(cells[: min(count, 4)])} on line {sheet.rows[0].number} and on"
+        after = sheet.levels(what, cells[count:], REST).passing_over(sizes)
+        doubt = f"{sizes} may be levels or sizes"
+        return settled(sheet, doubt, [sheet.levels(what, cells, ALL), after])
     if len(rest) < 2 or not re.fullmatch(r"\d+(?:\.0*(?:e\+00)?)?", first):
         return whole
     value = approximate(first)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from itertools import groupby, pairwise
+from itertools import groupby, pairwise, takewhile
 
 from rdverify.codebooks.candidates import Value
 from rdverify.codebooks.literals import approximate, is_index
@@ -64,6 +64,14 @@ def _are_figures(lines: Sequence[Sequence[Value]]) -> bool:
 def is_mirrored(cells: Cells) -> bool:
     values = sorted(floats(cells))
     return values == [-value for value in reversed(values)]
+
+
+def leading_counts(cells: Cells) -> int:
+    """How many bare whole numbers, not all 0, stand before numbers that all have a point."""
+    counts = list(takewhile(str.isdecimal, cells))
+    rest = cells[len(counts) :]
+    stand_out = len(rest) > 1 and any(floats(counts)) and all("." in cell for cell in rest)
+    return len(counts) * stand_out
 
 
 def counts_rows(cells: Cells) -> bool:
