@@ -18,8 +18,9 @@ from rdverify.codebooks.known import KnownGrid, is_evenly_spaced, recognise
 from rdverify.codebooks.plausible import is_far_from_zero
 from rdverify.codebooks.sphere import CLOSE, USUAL, SphereFit, nearest_sphere, sphere_law
 from rdverify.codebooks.unconverged import stopped_early_sigma, stopped_on_the_sphere
+from rdverify.model.sources import find_source
 from rdverify.scalar.cells import distortion_of, midpoints
-from rdverify.scalar.law import Law
+from rdverify.scalar.law import Law, law_of
 from rdverify.scalar.newton import least_distortion
 
 MOST_LEVELS = 4_096
@@ -28,6 +29,8 @@ _NO_ATTEMPT = re.compile(r"bound|thresh|edge|mid|decision|(?<![a-z])init|start|g
 _OTHER_SUBJECT = re.compile(rf"{_NO_ATTEMPT.pattern}|test|hermite|entropy|uniform", re.I)
 _SAYS_LEVELS = re.compile(r"level|centroid|code_?book|lloyd", re.I)
 _SAYS_GRID = re.compile(r"fp4|f4|e2m1|float4|quant|code_?book|kvalues|lut\b", re.I)
+_SAYS_FP4 = re.compile(r"fp_?4|e2m1|kvalues|4.bit float", re.I)
+_DIMENSION = re.compile(r"(?<![a-z])d(?:im)?_?(\d{2,4})(?!\d)", re.I)
 _SAYS_OUTPUT = re.compile(r"expect|want|actual|result|out", re.I)
 _optimum = lru_cache(maxsize=256)(least_distortion)
 
@@ -59,6 +62,13 @@ def identify(values: Sequence[float], laws: Sequence[Law], words: str) -> Identi
         return None
     half = bool(table[0] >= 0)
     whole = np.concatenate([-table[table > 0][::-1], table]) if half else table
+    found = _identity(table, whole, half, laws, words)
+    return found and _in_its_named_dimension(found, whole, words.partition("\n")[0])
+
+
+def _identity(
+    table: Floats, whole: Floats, half: bool, laws: Sequence[Law], words: str
+) -> Identity | None:
     sphere = nearest_sphere(whole)
     if found := _on_the_sphere(sphere, whole, half):
         return found
@@ -70,7 +80,7 @@ def identify(values: Sequence[float], laws: Sequence[Law], words: str) -> Identi
     if not (grid and not grid.differences) and _is_an_output(table, words.partition("\n")[0]):
         return None
     if grid:
-        return _as_grid(grid, len(table), words)
+        return _as_grid(grid, table, words)
     if any(_has_an_added_zero(*view) for view in views) or _is_a_sphere_with_zeros(whole):
         return None
     near = sphere if sphere and sphere.miss < 0.02 else None
@@ -110,15 +120,17 @@ def _part(half: bool, what: str) -> str:
     return f"positive half of {what}" if half else what
 
 
-def _as_grid(grid: KnownGrid, count: int, words: str) -> Identity | None:
+def _as_grid(grid: KnownGrid, table: Floats, words: str) -> Identity | None:
     if not grid.differences:
         return Identity(str(grid), grid=grid)
     # Any list of small whole numbers is near some integer grid.
     if grid.name.startswith(("INT", "Q", "MXINT")):
         return None
-    # A short list of round numbers, such as zoom steps, is near E2M1 by chance.
+    # A short list of round numbers, such as zoom steps or a codec's step sizes, is near E2M1 by
+    # chance, and so is such a list with its mirror image.
+    is_short = len(table) <= 8 or (len(table) <= 16 and np.array_equal(table, -table[::-1]))
     quarters = 4 * np.array([difference.found for difference in grid.differences]) / grid.factor
-    if count <= 8 and np.allclose(quarters, np.round(quarters)) and not _SAYS_GRID.search(words):
+    if is_short and np.allclose(quarters, np.round(quarters)) and not _SAYS_FP4.search(words):
         return None
     return Identity(f"nearly {grid.name}", grid=grid, fault=f"it is {grid}")
 
@@ -213,14 +225,32 @@ def _or_its_sphere(found: Identity, table: Floats) -> Identity:
     if dimension is None:
         return found
     unit, sphere = table * dimension**0.5, sphere_law(dimension)
-    own, other = (
-        distortion_of(law, unit, midpoints(unit)) / _optimum(law, len(unit)).distortion - 1
-        for law in (found.law, sphere)
-    )
+    own, other = _excess(found.law, unit), _excess(sphere, unit)
     if own < CLOSE or other > own / 2:
         return found
     what = found.what.replace("gaussian", sphere.source.name)
     return replace(found, what=what, law=sphere, is_sphere=True)
+
+
+def _in_its_named_dimension(found: Identity, table: Floats, name: str) -> Identity:
+    """A table that has not converged fits a neighbouring sigma better than the one in its name."""
+    named = _DIMENSION.search(name)
+    dimension = int(named[1]) if named else 0
+    if not found.law or dimension not in USUAL or found.sigma == f"1/sqrt({dimension})":
+        return found
+    if not (found.is_sphere or found.law.source.name == "gaussian"):
+        return found
+    sigma, miss = _fitted(table, _optimum(found.law, len(table)).levels)
+    if miss < 0.01 or abs(sigma * dimension**0.5 - 1) > 0.06:  # it was made for that other sigma
+        return found
+    unit, sphere = table * dimension**0.5, sphere_law(dimension)
+    law = min((law_of(find_source("gaussian")), sphere), key=lambda law: _excess(law, unit))
+    meant = _lloyd_max(law, dimension**-0.5, found.half, "named as ")
+    return replace(meant, is_sphere=law is sphere)
+
+
+def _excess(law: Law, unit: Floats) -> float:
+    return distortion_of(law, unit, midpoints(unit)) / _optimum(law, len(unit)).distortion - 1
 
 
 def _meant(

@@ -145,6 +145,7 @@ def test_every_row_of_a_table_by_bits_is_found(found):
     ("above", "name", "values"),
     [
         ("", "ZOOM", [0.25, 0.5, 1, 1.5, 2, 3, 4, 6]),
+        ("", "deltas", [-16, -12, -8, -6, -4, -3, -2, 0, 2, 3, 4, 6, 8, 12, 16]),
         ("", "ticks", [0, 0.1, 0.2, 0.3, 0.4, 0.6, 0.8, 1]),
         ("", "initial_levels", EQUAL_SHARES),
         ("// Lloyd's iteration on a Gaussian starts here", "T", [-2, -1.2, -0.2, 0.2, 1.2, 2]),
@@ -155,6 +156,26 @@ def test_every_row_of_a_table_by_bits_is_found(found):
 )
 def test_a_list_that_is_no_attempt_raises_no_alarm(found, above, name, values):
     assert found(f"{above}\n{c_array(values, name)}")[-1].status == "unrecognised"
+
+
+@pytest.mark.parametrize("above", ["int quantizer(float4 x) {", "// quantizer steps"])
+def test_a_codecs_step_sizes_are_passed_over(found, above):
+    assert found(f"{above}\nconst int quant_lut[8] = {{0, 2, 3, 4, 6, 8, 12, 16}};") == ()
+
+
+def test_round_numbers_fail_if_they_are_said_to_be_fp4_or_lose_their_symmetry(found):
+    lopsided = [-v for v in E2M1[:0:-1]] + mistyped(E2M1, 6, 5)
+    text = c_array(lopsided) + c_array(mistyped(E2M1, 6, 5), "FP4_VALUES")
+    assert [(t.status, t.what) for t in found(text)] == [("fails", "nearly E2M1")] * 2
+
+
+def test_an_unconverged_table_is_held_to_the_dimension_in_its_name(found):
+    rough = design(16).levels / 137**0.5 + 0.0005 * np.cos(np.linspace(-1.5, 1.5, 16))
+    (plain,), (named,) = found(c_array(rough)), found(c_array(rough, "LEVELS_b4_d128"))
+    assert (plain.status, named.status) == ("passes", "fails")
+    assert named.what.endswith("sigma 1/sqrt(128)")
+    assert found(c_array(rough, "LEVELS_d64"))[0].status == "passes"
+    assert found(c_array(design(16).levels / 137**0.5, "LEVELS_d128"))[0].status == "passes"
 
 
 def test_round_numbers_that_are_called_fp4_are_held_to_it(found):
