@@ -46,6 +46,7 @@ COUNTS = r"""
     assume n > 0 :: \sum_{k=1}^n k^2 \le n^2 ;; refuted
     assume n > 0 :: \sum_{k=1}^n x = n x + 1 ;; refuted
     assume n > 0 :: \sum_{k=1}^n 1 < 1000.5 ;; refuted
+    assume n > 0 :: n! \approx 1.00 n ;; undecided
     n! = n \cdot (n-1)! ;; proved
     (n + 1)! = n \cdot n! ;; refuted
     \binom{n}{k} = \binom{n}{n-k} ;; proved
@@ -90,6 +91,27 @@ NOTATION = r"""
     \log_2 4 = 2 \; \mathrm{bit} / \mathrm{y} ;; unread
     let \overline{v^2} = 3 :: let \bar v = 1 :: \overline{v^2} - \bar v^2 = 2 ;; proved
     let \overline{v^2} = 3 :: \overline{v^3} + 1 = 4 ;; unread
+    \half + \half = 1 ;; unread ;; `macro \half = ...`
+    macro \half = \frac12 :: \half + \half = 1 ;; proved
+    macro \half = \frac13 :: \half + \half = 1 ;; refuted
+    macro \sq#1 = (#1)^2 :: macro \vph = :: \vph \sq{x + 1} = x^2 + 2x + 1 ;; proved
+    macro half = 1 :: 1 + 1 = 2 ;; unread ;; write macro
+    macro \half = 1} :: 1 + 1 = 2 ;; unread ;; write macro
+    macro \a = \a :: \a + 1 = 2 ;; unread
+    source laplace :: \mathbb{E}_q[X] + 1 = 1 ;; unread ;; convention expectation q
+    source laplace :: convention expectation q :: \mathbb{E}_q[X] + 1 = 1 ;; proved
+    source laplace :: convention expectation q :: \mathbb{E}_q[X] = 1 = 2/2 ;; refuted
+    source laplace :: convention expectation q :: \mathbb{E}_Q[X] + 1 = 1 ;; unread
+    convention expectation q :: source laplace :: \mathbb{E}_q[X] + 1 = 1 ;; unread
+    convention expectation q :: assume X \sim N(1, 1) :: \mathbb{E}_q[X] + 1 = 2 ;; unread
+    p(Y=0) = \frac12 (1 - p) + \frac12 p = \frac12 ;; proved ;; only names the result
+    p(Y=0) = 1 + 1 = 2 ;; undecided
+    p(X>0) = 1/3 = 2/6 ;; unread
+    let h(f^*) = 2 :: h(f^*) + 1 = 3 ;; proved
+    let h(f^*) = 2 :: let h(g^*) = 3 :: h(f^*) = h(g^*) ;; refuted
+    let h(f^*) = 2 :: h(1) + 1 = 3 ;; unread
+    1000 \log_2 4 = 2000 \, \mathrm{bit} / \mathrm{s} ;; proved
+    1000 \log_2 4 = 200 \text{ bits/s} ;; refuted
 """
 
 

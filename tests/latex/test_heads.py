@@ -36,6 +36,21 @@ HEADS = r"""
     \mathbb{E}[Y^2] = -1 = 1 - 2 ;; undecided
     \mathbb{E}_q[Y^2] = -1 = 1 - 2 ;; undecided
     \Pr_q(Y > 1) = 2 = 1 + 1 ;; undecided
+    scheme ternary :: I(X; \hat X) = 7 = 3 + 4 ;; unread
+    scheme ternary :: H(\hat X | X) = 7 = 3 + 4 ;; unread
+    source laplace :: H(X) = 7 = 3 + 4 ;; undecided ;; against its law
+    > Let $Y \sim \mathrm{Poisson}(2)$. :: \mathbb{E}[Y] = 3 = 1 + 2 ;; undecided
+    > Let $Y \sim \mathrm{Poisson}(2)$. :: Y = -y^2 = -yy ;; undecided
+    \Pr(Y^2 < 0) = 1/2 = 2/4 ;; unread
+    \Pr(|Y| > 1) = 1/2 = 2/4 ;; proved
+    \mathbb{E}[Y^4] = -1 = 1 - 2 ;; unread
+    \mathbb{E}[e^Y] = -1 = 1 - 2 ;; unread
+    \mathbb{E}[0 Y] = 1 = 2 - 1 ;; unread
+    \mathbb{E}[-Y^2] = 1 = 2 - 1 ;; unread
+    \mathbb{E}[\sin Y] = 2 = 1 + 1 ;; unread
+    \mathbb{E}[Y_1^2] = -1 = 1 - 2 ;; undecided
+    \mathbb{E}[(Y - a)^2] = 1 = 2 - 1 ;; proved
+    convention log e :: \mathbb{E}[-\log q] = 1 = 2 - 1 ;; proved
     \mathbb{E}[|Y|] = -1 = 1 - 2 ;; undecided
     P = \mathbb{E}[Y^2] = -1 = 1 - 2 ;; undecided
     assume P > 0 :: P = \mathbb{E}[Y] = -1 = 1 - 2 ;; undecided

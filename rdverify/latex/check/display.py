@@ -8,7 +8,7 @@ from rdverify.latex.mean.context import CONSTANTS, Context, name_of
 from rdverify.latex.parse.layout import Statement, lay_out
 from rdverify.latex.parse.lexer import terminals
 from rdverify.latex.parse.names import leading_name, with_names
-from rdverify.latex.parse.quantities import fresh_quantities, with_quantities
+from rdverify.latex.parse.quantities import fresh_quantities, with_quantities, without_measure
 from rdverify.latex.parse.syntax import Bracket, Chain, Factor, Name, Node, Operation, parse
 from rdverify.latex.parse.trees import letters_in
 from rdverify.latex.parse.words import Terminal
@@ -34,11 +34,13 @@ def rows_of(
     """`names` are those of several letters. Conditions on the last row alone hold for all."""
     fixed = {*context.definitions, *(name for c in context.assumptions for name in letters_in(c))}
     known = {*context.definitions, *context.random, *filter(str.isupper, fixed)}
-    known |= {"X"} if context.scheme else set()
+    known |= {"X", "Xhat"} if context.scheme else set()
     is_checked = is_claim and formula.verb != "define"
-    statements = _laid_out(formula, names, *((known, fixed) if is_checked else (None, ())))
+    statements = _laid_out(
+        formula, names, context.measure, known if is_checked else None, fixed if is_checked else ()
+    )
     if formula.before and statements:
-        _join(_laid_out(formula.before, names), statements[0], formula)
+        _join(_laid_out(formula.before, names, context.measure), statements[0], formula)
     if not statements:
         raise LatexError(formula.start or formula.token, "the formula is empty")
 
@@ -69,6 +71,7 @@ def rows_of(
 def _laid_out(
     formula: Directive,
     names: Collection[str],
+    measure: str | None,
     known: Collection[str] | None = None,
     fixed: Collection[str] = (),
 ) -> list[Statement]:
@@ -80,6 +83,7 @@ def _laid_out(
         if formula.verb in ("check", FORMULA)
         else list(formula.formula)
     )
+    found = without_measure(found, measure)
     fresh = () if known is None else fresh_quantities(found, known, fixed)
     found = with_quantities(found, {*names, *fresh})
     head = leading_name(found)

@@ -50,6 +50,8 @@ def without_heads(rows: Sequence[Row], standing: Standing, defines: bool) -> lis
             owed += _owed(head, chain.sides[1], inside, laws)
             if any(_may_clash(head, row, *earlier, inside) for earlier in named):
                 doubts.append(Doubt(f"finds two values for {_name(head)}", True))
+            if _has_another_law(head, standing):
+                doubts.append(Doubt(f"does not hold {_name(head)} against its law", True))
             if standing.lost_assumption:
                 text = f"could not read an assumption, which may be about {_name(head)}"
                 doubts.append(Doubt(text, True))
@@ -70,6 +72,14 @@ def laws_of(standing: Standing) -> list[Law]:
     laws = standing.laws
     told = {name: own for name, own in laws.told.items() if name != "X" or not laws.has_source}
     return [replace(own.law, name=name) for name, own in {**told, **laws.chosen}.items() if own.law]
+
+
+def _has_another_law(head: Sum, standing: Standing) -> bool:
+    """One that is not among `laws_of`: a source, or a law in the text that is not read."""
+    name, laws = _name(head), standing.laws
+    unread = {name for name, own in laws.told.items() if not own.law} - laws.chosen.keys()
+    letters = re.findall(r"\w+", name.partition("(")[2] or name)
+    return (name == "H(X)" and laws.has_source) or not unread.isdisjoint(letters)
 
 
 def _name(head: Sum) -> str:

@@ -8,6 +8,7 @@ import numpy as np
 import sympy as sp
 
 from rdverify.arithmetic.balls import enclose
+from rdverify.errors import UndecidedError
 from rdverify.latex.check.links import Link
 from rdverify.latex.mean.reading import Reading
 from rdverify.latex.parse.syntax import Node, Number, Sum
@@ -135,6 +136,8 @@ def holds_if_rounded(link: Link, reading: Reading, loosely: bool = False) -> str
         for end in (0.0, 1.0)
     ]
     here = residuals(list(start))
+    if not np.all(np.isfinite(here)):
+        raise UndecidedError("the sides are too large to compare in floats")
     spread = np.max([abs(residuals(list(corner)) - here) for corner in corners], axis=0) + 1e-100
     if not gaps or not np.all(abs(here) <= 2 * len(start) * spread):
         return None

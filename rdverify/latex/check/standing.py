@@ -98,7 +98,8 @@ class Standing:
 
     def _with_laws(self, laws: Laws) -> "Standing":
         told = (name for name, own in laws.told.items() if own.law)
-        context = replace(self.context, random=frozenset([*laws.chosen, *told]) - {"X"})
+        random = frozenset([*laws.chosen, *told]) - {"X"}
+        context = replace(self.context, random=random, measure=None)
         return replace(self, context=context, laws=laws)
 
     def without(self, directive: Directive) -> "Standing":
@@ -122,6 +123,9 @@ class Standing:
     def _steered(self, directive: Directive) -> "Standing":
         """A new scheme drops the last one's assumptions, and definitions of its own names."""
         context = self.context
+        context = (
+            replace(context, measure=None) if directive.verb in ("scheme", "source") else context
+        )
         match directive.verb:
             case "scheme":
                 if context.scheme:
@@ -162,9 +166,14 @@ class Standing:
     def _with_conventions(self, directive: Directive) -> "Standing":
         words, found = re.split(r"[\s,=]+", directive.words.replace("\\", "")), self
         for word, value in zip(words[::2], [*words[1::2], ""], strict=False):
+            if word.lower() == "expectation":
+                if not value.isalpha():
+                    raise InputError("the convention expectation takes a letter, as in E_q")
+                found = replace(found, context=replace(found.context, measure=value))
+                continue
             key, value = word if word in CONVENTIONS else word.lower(), value.lower()
             if key not in CONVENTIONS:
-                raise unknown_name("convention", key, CONVENTIONS)
+                raise unknown_name("convention", key, [*CONVENTIONS, "expectation"])
             if value not in CONVENTIONS[key]:
                 raise InputError(f"the convention {key} is one of {', '.join(CONVENTIONS[key])}")
             found = found.with_convention(key, value, directive.token)

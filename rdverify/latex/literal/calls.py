@@ -60,10 +60,11 @@ def _has_power_minus_one(reader: Scope, factor: Factor) -> bool:
 
 
 def _definition(reader: Scope, name: str, content: List | None) -> Definition | None:
-    """The latest, unless the arguments are literally the capitals that an earlier one takes."""
+    """The latest, unless its arguments are just the capitals or the f^* of an earlier one."""
     found = reader.setting.definitions.get(name, ())
     written = plain_names(content) if content and len(found) > 1 else None
-    written = written if all(own and own[0].isupper() for own in written or ()) else None
+    are_names = all(own and (own[0].isupper() or own.endswith("star")) for own in written or ())
+    written = written if are_names else None
     return next((d for d in found if d.parameters == written), found[0] if found else None)
 
 

@@ -126,7 +126,12 @@ def _check_subscript(scope: Scope, factor: Factor, name: str) -> None:
     if not isinstance(factor.below, List):
         return
     if stem in (*WORDS.values(), EXPECTATION):
-        raise LatexError(factor.token, f"{factor.token.text} with this subscript is not read")
+        index = name.partition("_")[2]
+        hint = (
+            f": if {index} is the law in force, add `convention expectation {index}` after that law"
+        )
+        hint *= stem == EXPECTATION and len(factor.below.names) == 1
+        raise LatexError(factor.token, f"{factor.token.text} with this subscript is not read{hint}")
     for index in names_used([factor.below], {}) & scope.bound.keys():
         if not scope.bound[index].is_Integer and f"{stem}_{index}" not in _LABELS:
             raise LatexError(factor.token, f"how {name} depends on {index} is not known: define it")

@@ -35,8 +35,8 @@ class Definition:
 
     @property
     def is_of_capitals(self) -> bool:
-        """Capitals name random variables, so h(X) and h(Y) are two quantities."""
-        return all(name[0].isupper() for name in self.parameters)
+        """Capitals name random variables, so h(X) and h(Y) are two quantities. So is h(f^*)."""
+        return all(name[0].isupper() or name.endswith("star") for name in self.parameters)
 
     def after(self, earlier: "Definition | None") -> "Definition":
         """This in place of an earlier definition of its name."""
@@ -69,6 +69,7 @@ class Context:
 
     `slash` says what a/bc divides by: the whole ``product``, or its first ``factor``.
     With `argument`, log 2x takes the whole product. `random` are the letters that have a law.
+    `measure` is the letter that names the law in force, as in E_q.
     `whole` are the symbols that count, and `ranged_by_default` those of them with no stated range.
     """
 
@@ -81,6 +82,7 @@ class Context:
     slash: str | None = None
     argument: str | None = None
     random: frozenset[str] = frozenset()
+    measure: str | None = None
     whole: frozenset[str] = frozenset()
     ranged_by_default: frozenset[str] = frozenset()
 

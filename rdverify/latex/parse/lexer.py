@@ -263,7 +263,9 @@ def _command(token: Token, stream: Stream, found: list[Terminal], depth: int) ->
     elif text in _ENDS_A_PROOF and _stands_apart(stream, found):
         return
     elif text not in vocabulary.IGNORED and text not in vocabulary.TRANSPARENT:
-        raise LatexError(token, f"unknown {'command' if len(text) > 1 else 'character'} {text}")
+        hint = f": if it is defined outside the document, add the directive `macro {text} = ...`"
+        kind = "command" if len(text) > 1 else "character"
+        raise LatexError(token, f"unknown {kind} {text}" + hint * text[1:].isalpha())
 
 
 def _stands_apart(stream: Stream, found: list[Terminal]) -> bool:

@@ -1,5 +1,6 @@
 """Quantities that are written like calls, such as I(X;Y) or E[T], and are read as one name."""
 
+import re
 from collections import Counter
 from collections.abc import Collection, Iterator
 from itertools import pairwise
@@ -12,6 +13,10 @@ _AVERAGES = {"E": "E", EXPECTATION: "E", "P": "Pr", "Pr": "Pr", "Var": "Var"}
 _SHOWN = {"LBRACE": "{", "RBRACE": "}", "SUP": "^", "SUB": ".", "FRAC": "frac", "SQRT": "sqrt"}
 _FREQUENCIES = {"z", "s", "omega", "Omega"}  # H of these is a transfer function
 _LONGEST = 60
+# The name of a mean square or a mean magnitude.
+MEAN_SIZE = re.compile(
+    r"E(?:\. \{.*\})?\((?:\| .* \||(?:\S+(?: \. \{ [^{}]* \})?|\(.*\)|\| .* \|) \^ \{ 2 \})\)"
+)
 
 
 class Span(NamedTuple):
@@ -37,6 +42,19 @@ class Span(NamedTuple):
         return self.stem not in _AVERAGES and (is_parted or (has_semicolon and is_of_capitals))
 
     @property
+    def takes_any_value(self) -> bool:
+        """Of an average, within the range of its kind. E[e^Y] and Pr(Y^2 < 0) do not."""
+        inner, is_a_size = _spelled(self.inner), bool(MEAN_SIZE.fullmatch(self.name))
+        if self.letters & {*WORDS.values()} - {"log", "ln"}:
+            return False
+        inner = inner.removesuffix(" ^ { 2 }") if is_a_size else inner
+        inner = inner.removeprefix("| ").removesuffix(" |") if is_a_size else inner
+        is_plain = not re.search(r"\^|sqrt|\|.*\|", inner)
+        if _AVERAGES[self.stem] != "Pr":
+            return is_plain and not re.search(r"(?:^|[-+(] )0 [^|]", inner)
+        return is_plain or not re.search(r"[<=>] (?:-|0$)|^(?:-|0 )", inner)
+
+    @property
     def is_an_entropy(self) -> bool:
         is_plain = all(t.kind in ("NAME", "WORD", "COMMA") for t in self.inner)
         return self.stem == "H" and is_plain and all(map(str.isupper, self.letters))
@@ -52,9 +70,10 @@ def _span_at(terminals: list[Terminal], start: int) -> Span | None:
     for k in range(opening, len(own)):
         if not (depth := depth + (kinds[k] == "OPEN") - (kinds[k] == "CLOSE")):
             inner = [t for t in own[opening + 1 : k] if t.kind not in SPACING]
-            stem = _AVERAGES.get(own[0].value, own[0].value)
-            name = f"{stem}{_spelled(own[1:opening])}({_spelled(inner)})"
-            return Span(start, start + k + 1, own[0].value, inner, name)
+            is_a_chance = own[0].value == "p" and any(t.kind == "REL" for t in inner)
+            stem = "Pr" if is_a_chance else own[0].value
+            name = f"{_AVERAGES.get(stem, stem)}{_spelled(own[1:opening])}({_spelled(inner)})"
+            return Span(start, start + k + 1, stem, inner, name)
     return None
 
 
@@ -109,12 +128,15 @@ def fresh_quantities(
     def is_fresh(span: Span) -> bool:
         own = Counter(t.value for t in span.inner if t.kind in ("NAME", "WORD"))
         once = {name for name in own if own[name] == 1} - {*WORDS.values(), "pi", "infty"}
-        if not (once if span.is_no_function else once - {*fixed}):
+        if not once - {*(known if span.is_no_function else fixed)}:
             return False
         if span.stem in _AVERAGES:
+            if not span.takes_any_value:
+                return False
             strangers = span.letters - {*known, "X"}
             has_another = any(name.isupper() and own[name] == counts[name] for name in strangers)
-            return (has_another and has_steps) or span.letters.isdisjoint({*known, "X", "Xhat"})
+            is_unknown = (span.letters - {*WORDS.values()}).isdisjoint({*known, "X", "Xhat"})
+            return (has_another and has_steps) or is_unknown
         is_a_filter = span.stem == "H" and len(span.inner) == 1 and span.letters <= _FREQUENCIES
         if is_a_filter and counts.keys().isdisjoint({"log", "ln"}) and counts["H"] == 1:
             return True
@@ -122,6 +144,17 @@ def fresh_quantities(
 
     spans = leading_spans(terminals)
     return {span.name for span in spans if span.stem not in known and is_fresh(span)}
+
+
+def without_measure(terminals: list[Terminal], measure: str | None) -> list[Terminal]:
+    """With E for E_q, where a convention says that q is the law in force."""
+    found: list[Terminal] = []
+    for terminal in terminals:
+        found.append(terminal)
+        if [t.kind for t in found[-4:]] == ["SUB", "LBRACE", "NAME", "RBRACE"] and found[:-4]:
+            is_own = found[-5].value in (EXPECTATION, "Pr", "Var") and found[-2].value == measure
+            found = found[:-4] if is_own else found
+    return found
 
 
 def with_quantities(terminals: list[Terminal], names: Collection[str]) -> list[Terminal]:

@@ -19,6 +19,7 @@ from rdverify.latex.mean.context import (
     nodes_used,
     plain_names,
 )
+from rdverify.latex.parse.quantities import MEAN_SIZE
 from rdverify.latex.parse.syntax import Bracket, Chain, Factor, Name, Node, Sum
 from rdverify.latex.parse.trees import factors_in
 from rdverify.latex.parse.words import EXPECTATION, INDICATOR
@@ -26,9 +27,6 @@ from rdverify.latex.scan.tokens import LatexError
 from rdverify.latex.scan.vocabulary import DEFINING, WORDS
 
 _BUILT_IN = {*WORDS.values(), *CONSTANTS, EXPECTATION, INDICATOR, "X", "Xhat", "partial"} - {"e"}
-_NEVER_NEGATIVE = re.compile(
-    r"sigma|Var[(.].*|E(?:\. \{.*\})?\((?:\| .* \||(?:\S+|\(.*\)|\| .* \|) \^ \{ 2 \})\)"
-)
 
 
 def head_of(side: Sum) -> tuple[str, bool] | None:
@@ -55,7 +53,7 @@ def fresh_name(chain: Chain, context: Context, laws: Sequence[Law] = ()) -> str 
     stem, rest = name.partition("_")[0], chain.sides[1:]
     used = names_used(rest, context.definitions)
     is_constant = used <= {*CONSTANTS, *WORDS.values()}
-    if stem in _BUILT_IN or (is_call and name in LETTER_FUNCTIONS):
+    if stem in _BUILT_IN or (is_call and (name in LETTER_FUNCTIONS or _is_a_quantity(chain))):
         return None
     if name in (*context.definitions, *context.random) or (name == "H(X)" and "X" in _names(laws)):
         return None
@@ -82,8 +80,10 @@ def bounds_on(side: Sum, context: Context, laws: Sequence[Law]) -> list[str]:
     first = factors_in(side.terms[0])[0]
     name = name_of(first)
     found = [*filter(None, _said_of(name, context, laws))]
-    is_a_chance = re.match(r"Pr[(.]", name) and (first.token.text != "P" or re.search("[<=>]", name))
-    if is_a_chance or first.above or _NEVER_NEGATIVE.fullmatch(name):
+    is_a_chance = re.match(r"Pr[(.]", name) and (
+        first.token.text != "P" or re.search("[<=>]", name)
+    )
+    if is_a_chance or first.above or re.match(r"sigma$|Var[(.]", name) or MEAN_SIZE.fullmatch(name):
         found.append(">= 0")
     return [*dict.fromkeys(found), *["<= 1"] * bool(is_a_chance)]
 
@@ -95,6 +95,14 @@ def is_bounded(chain: Chain, context: Context, laws: Sequence[Law]) -> bool:
     is_fixed = name in symbols_in(equations, context)
     is_averaged = not names_used(chain.sides, context.definitions).isdisjoint(("X", "p"))
     return bool(name and not is_fixed and _said_of(name, context, () if is_averaged else laws))
+
+
+def _is_a_quantity(chain: Chain) -> bool:
+    """A call such as I(X;Y), which would be one name by now if it were fresh."""
+    call = factors_in(chain.sides[0].terms[0])[1].base
+    assert isinstance(call, Bracket)
+    is_of_capitals = all(name[0].isupper() for name in plain_names(call.content))
+    return is_of_capitals and any(mark.value != "," for mark in call.content.separators)
 
 
 def _names(laws: Sequence[Law]) -> set[str]:

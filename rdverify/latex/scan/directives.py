@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from rdverify.latex.scan.tokens import LatexError, Token
 from rdverify.latex.scan.vocabulary import SYMBOLS, UNICODE
 
-VERBS = ("scheme", "source", "let", "assume", "define", "check", "reset", "convention")
+VERBS = ("scheme", "source", "let", "assume", "define", "check", "reset", "convention", "macro")
 # Not written by the user: a formula that no directive points at, a law that the text gives, and a
 # part of the file that could not be scanned.
 FORMULA, LAW, LOST = "formula", "law", "lost"

@@ -1,7 +1,9 @@
 """A file's own macros. They are recorded as they come, and expanded only in checked formulas."""
 
+import re
 from collections import ChainMap
 from dataclasses import dataclass, replace
+from itertools import accumulate
 
 from rdverify.latex.scan.redefinitions import DEFINERS, GLOBAL, Effects, effects_of, target_at
 from rdverify.latex.scan.tokens import LatexError, Stream, Token, spelled
@@ -104,6 +106,20 @@ class Macros:
             macro = Macro(macro.body, problem="its definition depends on a conditional")
         for scope in self._scopes.maps[: None if is_global or in_hook else 1]:
             scope[name] = macro
+
+    def declare(self, directive: Token, tokens: list[Token]) -> None:
+        r"""From ``\name#1 = body``, for a macro that is defined outside the document."""
+        texts = [token.text for token in tokens]
+        cut = texts.index("=") if "=" in texts else 0
+        depths = [0, *accumulate((text == "{") - (text == "}") for text in texts)]
+        if (
+            not re.fullmatch(r"\\[A-Za-z]+(?:#\d)*", "".join(texts[:cut]))
+            or min(depths)
+            or depths[-1]
+        ):
+            raise LatexError(directive, r"write macro \name = body, or macro \name#1#2 = body")
+        body = [directive.as_("{"), *tokens[cut + 1 :], directive.as_("}")]
+        self.define(directive.as_(r"\gdef"), Stream([*tokens[:cut], *body]))
 
     def follow_use(self, token: Token, stream: Stream, name: str = "") -> None:
         """A command, or the environment `name`, is not run. What it may redefine cannot be used."""

@@ -184,6 +184,13 @@ class Scanner:
             else:
                 self._waiting.append(Directive(verb, token, words))
             return
+        if verb == "macro":
+            own = tokenize(token.file, token.offset + match.end(), token.offset + len(token.text))
+            try:
+                self._macros.declare(token, list(own))
+            except LatexError as problem:
+                yield Directive(LOST, token, problem=problem)
+            return
         found = Directive(verb, token, words, start=token)
         if verb in ("let", "assume"):
             own = tokenize(token.file, token.offset + match.end(), token.offset + len(token.text))

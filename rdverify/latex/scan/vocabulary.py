@@ -192,6 +192,7 @@ UNICODE |= {"′": "'", "…": r"\ldots", "∂": r"\partial"}
 # These print differently but are read alike, so one check must not use both.
 VARIANTS = ("epsilon", "theta", "rho")
 _COUNTED = ("sample", "component", "symbol", "dimension", "coordinate", "value", "weight")
+_COUNTED += ("s", "sec", "second", "s/Hz", "channeluse")
 UNITS = {"dB": "dB", "db": "dB", "decibels": "dB"} | {
     f"{unit}{plural}{rate}": f"{unit}s"
     for unit in ("bit", "nat")
