@@ -51,7 +51,8 @@ def without_heads(rows: Sequence[Row], standing: Standing, defines: bool) -> lis
             if any(_may_clash(head, row, *earlier, inside) for earlier in named):
                 doubts.append(Doubt(f"finds two values for {_name(head)}", True))
             if _has_another_law(head, standing):
-                doubts.append(Doubt(f"does not hold {_name(head)} against its law", True))
+                text = f"does not hold {_name(head)} against its law: if this sets it, use define"
+                doubts.append(Doubt(text, True))
             if standing.lost_assumption:
                 text = f"could not read an assumption, which may be about {_name(head)}"
                 doubts.append(Doubt(text, True))

@@ -188,8 +188,8 @@ class Scanner:
             own = tokenize(token.file, token.offset + match.end(), token.offset + len(token.text))
             try:
                 self._macros.declare(token, list(own))
-            except LatexError as problem:
-                yield Directive(LOST, token, problem=problem)
+            except LatexError as error:
+                yield Directive(LOST, token, problem=error)
             return
         found = Directive(verb, token, words, start=token)
         if verb in ("let", "assume"):

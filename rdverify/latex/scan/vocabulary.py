@@ -192,12 +192,12 @@ UNICODE |= {"′": "'", "…": r"\ldots", "∂": r"\partial"}
 # These print differently but are read alike, so one check must not use both.
 VARIANTS = ("epsilon", "theta", "rho")
 _COUNTED = ("sample", "component", "symbol", "dimension", "coordinate", "value", "weight")
-_COUNTED += ("s", "sec", "second", "s/Hz", "channeluse")
+_TIMES = ("s", "sec", "second", "s/Hz", "channeluse")
 UNITS = {"dB": "dB", "db": "dB", "decibels": "dB"} | {
     f"{unit}{plural}{rate}": f"{unit}s"
     for unit in ("bit", "nat")
     for plural in ("", "s")
-    for rate in ("", *(per + of for per in ("/", "per") for of in _COUNTED))
+    for rate in ("", *(per + of for per in ("/", "per") for of in _COUNTED + _TIMES))
 }
 SYMBOLS |= {
     r"\in": ("REL", "in"),
