@@ -14,6 +14,7 @@ from rdverify.testing.chances import Rounding
 from rdverify.testing.independence import dependence
 from rdverify.testing.random_k import RandomK
 from rdverify.testing.statistics import sampled_outcome
+from rdverify.testing.stuck import stuck_value
 from rdverify.testing.subject import Fault
 from rdverify.testing.trial import Trial, wide
 
@@ -86,6 +87,8 @@ class Coins:
             if len(first) < len(x) and dependence(ups, np.full(len(x), 0.25), 0, self.alpha):
                 return self._outcome(Verdict.UNDECIDED, "Values share their random numbers.")
             return self._outcome(Verdict.REFUTED, evidence)
+        if stuck := stuck_value(self.trial):
+            return self._outcome(Verdict.REFUTED, stuck)
         is_telling = is_live & (ways.margin[first] < _WIDEST_MARGIN)
         if is_live.any() and not is_telling.any():
             evidence = "The steps are so fine that the rounding errors allowed could hide any bias."

@@ -42,20 +42,35 @@ class RandomK(Sparse):
         return [self.gain, *(length / k for k in counts if k)]
 
     def judge(self, x: Floats, y: Floats, eps: float) -> Doubts | None:
-        least, most = self.counts_allowed(len(x))
         gain = min(self._gains_allowed(len(x)), key=lambda g: np.abs(y - g * x)[y != 0].sum())
         tolerance = gain * (self.slack(x) + eps * np.abs(x))
         require_close(x, y, np.where(y != 0, gain * x, 0), tolerance, "a kept value is wrong")
         require_no_gain(y, gain * x, eps)
-        # These tails bound those of K positions too, where they are this small.
-        kept, visible = np.count_nonzero(y), np.count_nonzero(np.abs(x) > self.slack(x))
-        few = special.bdtr(min(kept, visible), visible, least / len(x)) if visible else 1
-        many = special.bdtrc(kept - 1, len(x), float(self.ratio)) if kept > most else 1
-        if min(few, many) > _UNLIKELY:
-            return None
-        return Doubts.overall(
-            f"it kept {kept or 'none'} of {len(x):,} values; expected about {most}"
+        return self._doubts(x, y)
+
+    def _doubts(self, x: Floats, y: Floats) -> Doubts | None:
+        """On the number kept: of all values, and of the last 1, 2, 4, ..., which an index of too
+        few bits or a loop over whole chunks never reaches."""
+        length, (least, most) = len(x), self.counts_allowed(len(x))
+        sizes = np.append(length, 1 << np.arange((length - 1).bit_length()))
+        kept, visible = (
+            np.cumsum(marks[::-1])[sizes - 1] for marks in (y != 0, np.abs(x) > self.slack(x))
         )
+        # These tails bound those of K positions too, where they are this small.
+        few = special.bdtr(np.minimum(kept, visible), visible, least / length)
+        shares = np.where(sizes < length, max(float(self.ratio), most / length), float(self.ratio))
+        many = special.bdtrc(kept - 1, sizes, shares)
+        is_many = (kept > np.ceil(most * sizes / length)) & (many <= _UNLIKELY)
+        odd = np.flatnonzero(is_many | ((visible > 0) & (few <= _UNLIKELY)))
+
+        def describe(place: int) -> str:
+            count, size = kept[-1 - place], sizes[-1 - place]
+            among = f"{size:,}" if size == length else f"the last {size:,} of {length:,}"
+            expected = round(most * size / length)
+            return f"it kept {count or 'none'} of {among} values; expected about {expected}"
+
+        # Places below 0 stand for no one value.
+        return Doubts(-1 - odd, describe) if len(odd) else None
 
     def settled(self, run: Run, length: int) -> Contract:
         if (x := self._telling(length)) is None:

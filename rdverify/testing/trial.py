@@ -17,7 +17,7 @@ from rdverify.testing.subject import Fault, Subject
 # A sum of more float32 values than this may be off by more than the usual rounding.
 _LONG = 4_096
 # The part of the false-alarm rate that one doubt may spend. A run has under 1e10 of them.
-_NEGLIGIBLE = 1e-22
+NEGLIGIBLE = 1e-22
 # Test vectors at these scales stay in float16's normal range, with room for a gain.
 _FLOAT16_SCALES = 2.0**-2, 2.0**2
 
@@ -76,7 +76,7 @@ class Trial:
     def judge(self, x: Any, call: Callable[[Any], Floats] | None = None) -> None:
         """Raise `Fault` on a wrong output, or on one that is unlikely time after time."""
         eps = max(self.eps, 1e-4) if len(x) > _LONG else self.eps
-        calls = math.ceil(math.log(_NEGLIGIBLE * self.false_alarm) / math.log(DOUBT_CHANCE))
+        calls = math.ceil(math.log(NEGLIGIBLE * self.false_alarm) / math.log(DOUBT_CHANCE))
         places = None
         for _ in range(calls):
             doubts = self.contract.judge(wide(x), (call or self.subject)(x), eps)

@@ -136,6 +136,8 @@ class Scaled(Contract):
         if family in ("midpoints", "scale-jumps"):
             make = probes.midpoints if family == "midpoints" else probes.scale_jumps
             return make(recipe, self.dtype)
+        if family == "between-levels":
+            return probes.between_levels(recipe, self.dtype)
         if family == "scaled" and recipe.scaling is not None and recipe.block is not None:
             return probes.binades(recipe, self.dtype)
         makers = {

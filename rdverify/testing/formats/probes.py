@@ -13,6 +13,7 @@ from rdverify.testing.strategies import scale_exponents
 
 _MOST_VALUES = 1 << 20
 _MOST_LEVELS = 1 << 16
+_MOST_TOSSED = 1 << 10
 # Steps off a midpoint or a jump, from just past the ulps that are allowed to what bfloat16 shows.
 _OFFSETS = tuple(side * 2.0**-k for k in (19, 17, 14, 11, 8, 5) for side in (-1, 1))
 
@@ -29,11 +30,34 @@ def with_neighbours(points: Floats, dtype: Any, offsets: tuple[float, ...] = _OF
 
 def midpoints(recipe: Recipe, dtype: Any) -> list[Floats]:
     """Every level and midpoint, at several scales, in blocks whose first values set the scale."""
-    grid = recipe.grid
-    index = np.unique(np.linspace(0, grid.count - 2, min(grid.count, _MOST_LEVELS)).round())
-    below, above = (grid.at(index.astype(np.intp) + k) for k in (0, 1))
+    below, above = _steps(recipe, _MOST_LEVELS)
     knots = np.concatenate([(below + above) / 2, below, above[-1:]])
-    offsets = _OFFSETS if grid.count < 4_096 else ()
+    return _at_scales(recipe, dtype, knots, _OFFSETS if recipe.grid.count < 4_096 else ())
+
+
+def between_levels(recipe: Recipe, dtype: Any) -> list[Floats]:
+    """Values that random rounding must send both ways: in each step, and at the end of a vector."""
+    normal, block = np.random.default_rng(0).standard_normal, recipe.block or 1
+    lengths = {7, 63, 2 * block - 1, block + 7}
+    found = [normal(length) for length in sorted(lengths)]
+    if recipe.scaling != "norm" and recipe.clip is None:
+        below, above = _steps(recipe, _MOST_TOSSED)
+        knots = np.concatenate([below + (above - below) * part for part in (0.3, 0.7)])
+        found += _at_scales(recipe, dtype, knots, ())
+    least, most = (2.0**k for k in scale_exponents(dtype))
+    return [np.where((least <= np.abs(x)) & (np.abs(x) <= most), x, 0) for x in found]
+
+
+def _steps(recipe: Recipe, most: int) -> tuple[Floats, Floats]:
+    grid = recipe.grid
+    index = np.unique(np.linspace(0, grid.count - 2, min(grid.count, most)).round()).astype(np.intp)
+    return grid.at(index), grid.at(index + 1)
+
+
+def _at_scales(
+    recipe: Recipe, dtype: Any, knots: Floats, offsets: tuple[float, ...]
+) -> list[Floats]:
+    grid = recipe.grid
     if recipe.scaling is None:
         return [_anchored(recipe, with_neighbours(knots * (recipe.tensor or 1), dtype, offsets))]
     found = []
