@@ -38,8 +38,9 @@ hunt: .venv/.has-core
 	$(BIN)/python benchmarks/hunt.py --count $(or $(COUNT),20000) --seed $(or $(SEED),0) \
 		--processes $(or $(PROCESSES),2)
 
+# Offline, since bitsandbytes would otherwise look for a kernel to download.
 peers: .venv/.has-peers
-	TORCHDYNAMO_DISABLE=1 $(BIN)/pytest -q -W default tests/testing/peers.py
+	HF_HUB_OFFLINE=1 TORCHDYNAMO_DISABLE=1 $(BIN)/pytest -q -W default tests/testing/peers.py
 
 EXTRAS_peers := [peers,test]
 EXTRAS_test := [test,cluster,examples]
