@@ -18,6 +18,7 @@ CHECKS = (
     r"\[ \mathbb{E}[X \mid X > K \sigma \beta] = \sigma \frac{\phi(K \beta)}{Q(K \beta)} \]",
     r"\[ D \ge \left(0.19 - \frac{1}{100 \cdot K}\right) \sigma^2 \]",
 )
+DENSITY = "Let $\\phi(v) = \\frac{1}{\\sqrt{2\\pi}} e^{-v^2/2}$.\n"
 UNMARKED = (
     r"\[ y = (a + K b)^2 = a^2 + K b \cdot (2a + K b) = (K b + a)^2 \]",
     r"\[ m = \int_{K t}^\infty v \phi(v) dv = [-\phi(v)]_{K t}^\infty = \phi(K t) \]",
@@ -49,9 +50,9 @@ def scan(count):
     parts = [f"{half}{UNMARKED[k % 3].replace('K', str(k + 2))}\n" for k in range(count)]
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "long.tex")
-        path.write_text("".join(parts))
+        path.write_text(DENSITY + "".join(parts))
         seconds, found = timed(lambda: verify(path, scan=True))
-    assert [claim.verdict for claim in found.claims] == ["proved"] * (2 * count)
+    assert [claim.verdict for claim in found.claims] == ["proved"] * (2 * count + 1)
     print(seconds)
 
 

@@ -71,7 +71,7 @@ def compare():
         terms, times, errors = ROUNDS * math.prod(shape), [], []
         for run in (ours, with_faiss, with_scikit_learn):
             time.sleep(0.3)  # the threads of the last library stop spinning
-            seconds, codebook = timed(partial(run, data, start), 15 if terms < 1e9 else 2)
+            seconds, codebook = timed(partial(run, data, start), 15 if terms < 1e9 else 4)
             times.append(seconds)
             errors.append(error_of(data, codebook))
         time.sleep(0.3)

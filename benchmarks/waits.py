@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import subprocess
 import sys
 import tempfile
@@ -45,16 +46,17 @@ def wait(release, words, repeats=2):
     )
     loaded = {line.rpartition("|")[2].strip() for line in first[1][4].splitlines()}
     used = [name for name in LIBRARIES if any(f"{m}.".startswith(f"{name}.") for m in loaded)]
-    same = "yes" if first[0][2:4] == first[1][2:4] else "no"
+    before, now = ((code, re.findall(r"\d+", output)) for _, _, code, output, _ in first)
+    same = "yes" if before == now else "no"
     return [old, new, old / new, old_cpu / new_cpu, same, ", ".join(used)]
 
 
 def paper(release):
-    """One run each, once the kernels are compiled. A proof's evidence may tell of another way."""
+    """The better of two runs, once the kernels are compiled. A proof's evidence may tell of another way."""
     runs, findings = [], []
     for tree in (release, ROOT):
         run(tree, "-c", WARM_UP)
-        runs.append(run(tree, "-m", "rdverify", "verify", "--format", "json"))
+        runs.append(min(run(tree, "-m", "rdverify", "verify", "--format", "json") for _ in (1, 2)))
         claims = json.loads(runs[-1][3])["claims"]
         findings.append(
             [(c["id"], c["verdict"], c["verdict"] == "proved" or c["evidence"]) for c in claims]
@@ -97,7 +99,7 @@ def main(folder):
     }
     report(
         "Whole commands",
-        ["", "release (s)", "now (s)", "times faster", "in CPU time", "same output", "imports"],
+        ["", "release (s)", "now (s)", "times faster", "in CPU time", "same digits", "imports"],
         [
             [" ".join([line, *(p.name for p in paths)]), *wait(release, [*line.split(), *paths])]
             for line, paths in commands.items()
