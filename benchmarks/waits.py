@@ -52,7 +52,7 @@ def wait(release, words, repeats=2):
 
 
 def paper(release):
-    """The better of two runs, once the kernels are compiled. A proof's evidence may tell of another way."""
+    """The better of two runs, with compiled kernels. A proof's evidence may tell of another way."""
     runs, findings = [], []
     for tree in (release, ROOT):
         run(tree, "-c", WARM_UP)
