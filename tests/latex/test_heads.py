@@ -19,6 +19,9 @@ HEADS = r"""
     assume x = 2 :: x = 3 = 1 + 2 ;; unread
     x = -y^2 = -yy \text{ for } x > 0 ;; undecided
     let z = 2x :: assume z > 0 :: x = -y^2 = -yy ;; undecided
+    assume a = 0 :: abc = y^2 + 1 = yy + 1 ;; unread ;; name abc or a product
+    assume a = 0 :: \mathrm{abc} = y^2 + 1 = yy + 1 ;; proved
+    assume N = 8 :: SNR = y^2 + 1 = yy + 1 ;; proved
     assume SNR > 0 :: SNR = -y^2 = -yy ;; undecided
     assume x > 0 :: x := -y^2, \quad y + y = 2y ;; unread
     assume x > \oops :: x = -y^2 = -yy ;; unread

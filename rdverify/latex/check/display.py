@@ -90,6 +90,12 @@ def _laid_out(
     others = {t.value for t in found[len(head) :] if t.kind == "NAME"}
     is_a_word = len(head) > 2 and (others.isdisjoint(head) or (head.isupper() and {*head} - others))
     is_a_product = all(letter in fixed for letter in head)
+    is_open = is_a_word and not (is_a_product or head.isupper() or head in names)
+    if is_open and any(letter in fixed for letter in head):
+        raise LatexError(
+            found[0].token,
+            rf"this may be the name {head} or a product: write \mathrm{{{head}}}, or use \cdot",
+        )
     found = with_names(found, {*names, *[head] * bool(is_a_word and not is_a_product)})
     return lay_out(found, formula.environment == "multline")
 
