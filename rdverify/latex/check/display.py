@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from rdverify.latex.mean.context import CONSTANTS, Context, name_of
 from rdverify.latex.parse.layout import Statement, lay_out
 from rdverify.latex.parse.lexer import terminals
-from rdverify.latex.parse.names import leading_name, with_names
+from rdverify.latex.parse.names import leading_name, name_or_product, with_names
 from rdverify.latex.parse.quantities import fresh_quantities, with_quantities, without_measure
 from rdverify.latex.parse.syntax import Bracket, Chain, Factor, Name, Node, Operation, parse
 from rdverify.latex.parse.trees import letters_in
@@ -92,10 +92,7 @@ def _laid_out(
     is_a_product = all(letter in fixed for letter in head)
     is_open = is_a_word and not (is_a_product or head.isupper() or head in names)
     if is_open and any(letter in fixed for letter in head):
-        raise LatexError(
-            found[0].token,
-            rf"this may be the name {head} or a product: write \mathrm{{{head}}}, or use \cdot",
-        )
+        raise name_or_product(found[0], head)
     found = with_names(found, {*names, *[head] * bool(is_a_word and not is_a_product)})
     return lay_out(found, formula.environment == "multline")
 

@@ -40,8 +40,10 @@ def with_names(terminals: list[Terminal], names: Collection[str]) -> list[Termin
             found[start : start + len(letters)] = [Terminal("WORD", letters, found[start].token)]
     printed = "".join(t.value if t.kind == "NAME" and len(t.value) == 1 else " " for t in found)
     for name in (name for name in names if name in printed):
-        raise LatexError(
-            found[printed.index(name)].token,
-            rf"this may be the name {name} or a product: write \mathrm{{{name}}}, or use \cdot",
-        )
+        raise name_or_product(found[printed.index(name)], name)
     return found
+
+
+def name_or_product(first: Terminal, name: str) -> LatexError:
+    advice = rf"write \mathrm{{{name}}}, or use \cdot"
+    return LatexError(first.token, f"this may be the name {name} or a product: {advice}")
