@@ -22,10 +22,6 @@ class Doubts:
     places: Any
     describe: Callable[[int], str]
 
-    @staticmethod
-    def overall(text: str) -> "Doubts":
-        return Doubts(np.array([_OVERALL]), lambda _: text)
-
 
 @dataclass(frozen=True)
 class Rounding:
