@@ -30,7 +30,7 @@ figures: .venv/.has-core
 	$(BIN)/rdverify plot bits sigma --format pdf,png,json -o figures
 
 bench: .venv/.has-bench
-	for name in formulas formats prover bound scalar vector checks latex audit tensors waits quality; do \
+	for name in formulas formats prover bound scalar vector checks latex audit audit_evidence tensors waits quality; do \
 		$(BIN)/python benchmarks/$$name.py || exit; \
 	done
 

@@ -216,13 +216,18 @@ def _is_a_good_half(law: Law, levels: Floats) -> bool:
     return distortion_of(law, whole, midpoints(whole)) < 2.5 * best
 
 
+def equal_shares(law: Law, count: int) -> Floats:
+    """The centroids of equally likely cells."""
+    mesh = mesh_of(law)
+    return law.cells(mesh.points(np.arange(1, count) / count, mesh.probabilities))[1]
+
+
 def equal_shares_sigma(law: Law, levels: Floats) -> float | None:
     """The sigma at which these are the centroids of equally likely cells, if there is one."""
     count = len(levels)
     if not 4 <= count <= 4096 or law.is_flat:
         return None
-    mesh = mesh_of(law)
-    centroids = law.cells(mesh.points(np.arange(1, count) / count, mesh.probabilities))[1]
+    centroids = equal_shares(law, count)
     sigma = float(levels @ centroids / (centroids @ centroids))
     fits = sigma > 0 and np.all(np.abs(levels / sigma - centroids) < 0.02 * np.gradient(centroids))
     return sigma if fits else None

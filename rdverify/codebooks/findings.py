@@ -3,12 +3,13 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, fields
+from itertools import groupby
 from typing import Any
 
 from rdverify.codebooks.candidates import Origin, origin_keys
 from rdverify.codebooks.known import KnownGrid
 from rdverify.codebooks.scalar import ScalarAudit, percent
-from rdverify.output.document import Block, Cell, Column, Grid, Paragraph
+from rdverify.output.document import Block, Cell, Column, Entry, Grid, Paragraph
 from rdverify.output.result import Result
 
 PASSES, FAILS, UNRECOGNISED, UNREAD = "passes", "fails", "unrecognised", "unread"
@@ -22,6 +23,8 @@ class Finding:
 
     An attempt at an optimum has an `audit`. `levels` are those of the file, and `causes` say why it
     fails or was not read. It is undecided if it fails as written, but a later call may refine it.
+    `evidence` is why it is taken for `what`. An unrecognised table may have a `nearest_excess`, in
+    float64, over the optimum that suits it best.
     """
 
     origin: Origin
@@ -32,6 +35,8 @@ class Finding:
     causes: tuple[str, ...] = ()
     known_grid: KnownGrid | None = None
     audit: ScalarAudit | None = None
+    evidence: str = ""
+    nearest_excess: float | None = None
 
     def to_dict(self) -> dict[str, Any]:
         found: dict[str, Any] = {f.name: None for f in fields(ScalarAudit) if f.name != "origin"}
@@ -39,23 +44,47 @@ class Finding:
         found["passed"] = {PASSES: True, FAILS: False}.get(self.status)
         found["known_grid"] = self.known_grid and asdict(self.known_grid)
         found |= self.audit.to_dict() if self.audit else {}
-        found |= {"causes": self.causes} if self.origin.doubt else {}
+        found |= {"causes": self.causes, "evidence": self.evidence or None}
+        found["nearest_excess"] = self.nearest_excess
         found["passed"] = None if self.status == UNDECIDED else found["passed"]
         return {**origin_keys(self.origin), "status": self.status, "what": self.what, **found}
 
+    def _where(self) -> str:
+        return self.origin.file + f":{self.origin.line}" * (self.origin.line is not None)
+
+    def _excess(self) -> str | None:
+        if self.nearest_excess is not None:
+            return percent(self.nearest_excess)
+        return percent(float(self.audit.excess)) if self.audit else None
+
     def cells(self) -> list[Cell]:
-        where = self.origin.file + f":{self.origin.line}" * (self.origin.line is not None)
-        excess = percent(float(self.audit.excess)) if self.audit else None
         status = self.status.upper() if self.status == FAILS else self.status
+        causes = "; ".join(self.causes)
         return [
-            where,
+            self._where(),
             self.origin.name,
             self.size,
             status,
             self.what,
-            excess,
-            "; ".join(self.causes),
+            self._excess(),
+            causes,
         ]
+
+    def _subject(self) -> str:
+        return (self.origin.name or "the table") + f" ({self.size})" * bool(self.size)
+
+    def _line(self) -> tuple[str, Cell]:
+        excess = self._excess()
+        parts = filter(None, (self.what, excess and f"excess {excess}", *self.causes))
+        text = "; ".join([f"{self._subject()} {self.status}", *parts])
+        return f"line {self.origin.line}" if self.origin.line else "whole", text
+
+    def _entry(self) -> Entry:
+        details = [("what", self.what), ("excess", self._excess())]
+        details += [*(("cause", cause) for cause in self.causes), ("evidence", self.evidence)]
+        status = "FAILS" if self.status == FAILS else f"is {self.status}"
+        title = f"{self._where()}: {self._subject()} {status}"
+        return Entry(title, [detail for detail in details if detail[1]])
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -88,12 +117,11 @@ class Survey(Result):
 
     def _blocks(self) -> Sequence[Block]:
         """Those that fail come last, where a terminal leaves them in view."""
-        blocks: list[Block] = []
-        for status in (UNRECOGNISED, UNREAD, PASSES, UNDECIDED, FAILS):
-            rows = [table.cells() for table in self.tables if table.status == status]
-            kept = [k for k in range(len(_TITLES)) if any(row[k] for row in rows)]
-            columns = [Column(_TITLES[k]) for k in kept]
-            blocks += [Grid(columns, [[row[k] for k in kept] for row in rows])] if rows else []
+        others = (table for table in self.tables if table.status not in (UNDECIDED, FAILS))
+        files = groupby(others, lambda table: table.origin.file)
+        blocks: list[Block] = [Entry(file, [t._line() for t in tables]) for file, tables in files]
+        for status in (UNDECIDED, FAILS):
+            blocks += [table._entry() for table in self.tables if table.status == status]
         counts = Counter(table.status for table in self.tables)
         parts = {"fail": FAILS, "pass": PASSES, "unrecognised": UNRECOGNISED, "unread": UNREAD}
         tally = ", ".join(f"{counts[status]:,} {word}" for word, status in parts.items())

@@ -3,12 +3,12 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from decimal import Decimal
 from functools import cache
 
 import numpy as np
 
 from rdverify.arithmetic.float64 import Floats
+from rdverify.codebooks.digits import rounding, shared_digits
 
 # Fewer entries than this fit some grid by chance.
 FEWEST = 7
@@ -56,6 +56,15 @@ def recognise(levels: Floats) -> KnownGrid | None:
     if not FEWEST <= len(levels) <= _MOST_ENTRIES:
         return None
     return min(_matches(levels), key=lambda match: len(match.differences), default=None)
+
+
+def digits_of(known: KnownGrid, table: Floats) -> float:
+    """Those that a table shares with its grid. Round numbers have few, at whatever scale."""
+    grid = np.array(next(grid.levels for grid in _grids() if grid.name == known.name), np.float64)
+    unit = table / known.factor
+    own = rounding(grid)[np.abs(unit[:, None] - grid).argmin(axis=1)]
+    digits = shared_digits(unit, np.maximum(rounding(table) / abs(known.factor), own), grid)
+    return float(digits.sum() - digits.max(initial=0) * (known.factor != 1))
 
 
 def is_evenly_spaced(levels: Floats) -> bool:
@@ -110,9 +119,7 @@ def _differences(table: Floats, expected: Floats) -> tuple[Difference, ...] | No
     miss = np.abs(table - expected[nearest])
     if np.sum(miss > _MOST_SLACK * room) > most:
         return None
-    fits = np.flatnonzero(
-        miss <= np.clip(_rounding(table), _LEAST_SLACK * room, _MOST_SLACK * room)
-    )
+    fits = np.flatnonzero(miss <= np.clip(rounding(table), _LEAST_SLACK * room, _MOST_SLACK * room))
     taken, first = np.unique(nearest[fits], return_index=True)
     pairs = zip(np.delete(table, fits[first]), np.delete(expected, taken), strict=True)
     found = tuple(Difference(float(a), float(b)) for a, b in pairs)
@@ -120,19 +127,6 @@ def _differences(table: Floats, expected: Floats) -> tuple[Difference, ...] | No
     drift = 4 * miss[fits].max(initial=0)
     is_near = len(found) <= most and all(abs(d.found - d.expected) > drift for d in found)
     return found if is_near else None
-
-
-def _rounding(table: Floats) -> Floats:
-    """A unit in each entry's last place, as it was typed or as a 16-bit type holds it."""
-    with np.errstate(over="ignore"):
-        singles, halves = table.astype(np.float32), table.astype(np.float16)
-    typed, unit = singles if np.array_equal(singles, table) else table, 0.0
-    if typed is singles and not (singles.view(np.uint32) & 0xFFFF).any():
-        unit = 2.0**-7  # bfloat16 is the upper half of float32
-    elif np.array_equal(halves, table):
-        unit = 2.0**-10
-    places = [10.0 ** int(Decimal(str(value)).normalize().as_tuple().exponent) for value in typed]
-    return np.asarray(np.maximum(places, np.abs(table) * unit))
 
 
 @dataclass(frozen=True)

@@ -49,6 +49,12 @@ def is_far_from_zero(values: Sequence[float]) -> bool:
     return len(values) > 6 and min(values) > 0.75 * max(values) > 0
 
 
+def may_be_a_half(values: Sequence[float]) -> bool:
+    """A few rising values with digits to them, which only a match with an optimum would list."""
+    is_rising = len(values) > 1 and values[0] >= 0 and all(a < b for a, b in pairwise(values))
+    return is_rising and any(value != round(value, 2) for value in values)
+
+
 def _is_incidental(table: Candidate) -> bool:
     values = values_of(table)
     if table.is_call or table.fault:

@@ -22,10 +22,10 @@ from rdverify.codebooks.identity import Identity, identify
 from rdverify.codebooks.judging import allowed_excess
 from rdverify.codebooks.limits import MAX_BYTES
 from rdverify.codebooks.literals import exactly
-from rdverify.codebooks.plausible import could_be_a_table, values_of, worth_choosing
+from rdverify.codebooks.plausible import could_be_a_table, may_be_a_half, values_of, worth_choosing
 from rdverify.codebooks.reading import contents_of, without_index
 from rdverify.codebooks.scalar import ScalarAudit
-from rdverify.codebooks.siblings import optimal_siblings
+from rdverify.codebooks.stated import Stated
 from rdverify.codebooks.walking import DATA, TEXT, files_under, is_readable
 from rdverify.errors import InputError
 from rdverify.files import PathLike, read_bytes
@@ -41,7 +41,6 @@ _MAY_HOLD_ONE = re.compile(
     rb"|[,\[{(]\s*-[A-Z]|(?:\d,\s*){6}|\d\.\d+\s*[*/].*,|\* *-\d\.\d|\0"
 )
 _SAYS_SO = re.compile(r"level|centroid|code_?book|lloyd|quant", re.I)
-_LINES_ABOVE = 8
 _MOST_PARTS = 64
 _LARGEST_DATA = (
     1_000_000  # bytes of data, past which a file in a folder must say that it is a table
@@ -60,7 +59,7 @@ def audit_paths(
 ) -> Survey:
     """Find what could be a quantizer's table in files and folders, and say what each one is.
 
-    A table fails only if it is recognisably meant as an optimum or a known grid, and is off. An
+    A table fails only if it is off, and its digits or its own words show what it should be. An
     optimum is judged for the source and sigma that it was made for, unless these are given. Files
     that git ignores are passed over. With `every`, arrays are listed even if they are out of order.
     """
@@ -88,9 +87,7 @@ class _Judge:
 
     def file(self, path: Path, is_given: bool) -> list[Finding]:
         try:
-            found = list(self._tables(path, is_given))
-            optima = [finding for finding, _ in found if finding.audit]
-            return [_with_doubt(self._in_its_series(*pair, optima)) for pair in found]
+            return [_with_doubt(finding) for finding in self._tables(path, is_given)]
         except InputError as error:
             is_data = path.suffix.lower() in (*DATA, *TEXT) or not is_readable(path)
             if is_data and not (is_given or _SAYS_SO.search(path.name)):
@@ -99,8 +96,7 @@ class _Judge:
                 return []
             return [Finding(Origin("the file", file=str(path)), UNREAD, causes=(str(error),))]
 
-    def _tables(self, path: Path, is_given: bool) -> Iterator[tuple[Finding, str]]:
-        """Each with the text from the end of the table before it to its own last line."""
+    def _tables(self, path: Path, is_given: bool) -> Iterator[Finding]:
         is_data = path.suffix.lower() in (*DATA, *TEXT)
         is_bulk = is_data and path.stat().st_size > _LARGEST_DATA and not _SAYS_SO.search(path.name)
         data = read_bytes(path, MAX_BYTES) if is_given or not is_bulk else b""
@@ -108,37 +104,14 @@ class _Judge:
             return
         contents = contents_of(data, str(path))
         if contents.design:
-            yield self._design(path, contents.design["method"]), ""
+            yield self._design(path, contents.design["method"])
             return
         lines = data.decode(errors="replace").split("\n")
         worth = set(map(id, worth_choosing(contents.tables))) if self.every else set()
-        owner, floor, end = "", 0, 0
         for table, renamed in zip(contents.tables, named(contents.tables), strict=True):
-            # A comment above one variable's table says nothing of the next variable.
-            if (stem := table.name.partition("[")[0]) != owner:
-                owner, floor = stem, min(end, (table.origin.line or 1) - 1)
-            start = max(end, (table.origin.line or 0) - _LINES_ABOVE)
-            end = table.origin.last_line or 0
-            comment = "\n".join(lines[start:end])
             table, is_listed = renamed if table.name else table, id(table) in worth
-            for finding in self._table(without_index(table), lines, floor, is_listed):
-                yield replace(finding, origin=replace(finding.origin, file=str(path))), comment
-
-    def _in_its_series(self, table: Finding, comment: str, optima: Sequence[Finding]) -> Finding:
-        siblings = optimal_siblings(table, optima, comment)
-        if not (siblings and (model := siblings[0].audit) and table.levels):
-            return table
-        try:
-            result = audit(
-                table.levels, source=model.source, sigma=model.sigma, tolerance=self.tolerance
-            )
-        except InputError:  # such as a level that is out of the source's reach
-            return table
-        assert isinstance(result, ScalarAudit)
-        if result.excess >= 1:  # as far off as a table for another purpose
-            return table
-        what = f"in a series with {siblings[-1].origin.name}: {siblings[-1].what}"
-        return _audited(table.origin, what, result)
+            for finding in self._table(without_index(table), lines, is_listed):
+                yield replace(finding, origin=replace(finding.origin, file=str(path)))
 
     def _design(self, path: Path, method: str) -> Finding:
         """A saved design says what it is. Vectors and blocks take long, so they are only listed."""
@@ -151,15 +124,12 @@ class _Judge:
             result.origin or origin, f"{method}, {result.source}, sigma {result.sigma}", result
         )
 
-    def _table(
-        self, table: Candidate, lines: list[str], floor: int, is_listed: bool
-    ) -> Iterator[Finding]:
-        """The first `floor` lines speak of other tables."""
+    def _table(self, table: Candidate, lines: list[str], is_listed: bool) -> Iterator[Finding]:
         values, origin = values_of(table), table.origin
         is_listed = is_listed or could_be_a_table(table)
         if len(table.rows) > 1 and len(table.rows[0]) > 1:
             parts = table.parts if len(table.parts) <= _MOST_PARTS else ()
-            rows = [found for part in parts for found in self._table(part, lines, floor, False)]
+            rows = [found for part in parts for found in self._table(part, lines, False)]
             if any(row.status in (PASSES, FAILS) for row in rows):
                 yield from rows
             elif is_listed and table.fault:
@@ -169,15 +139,14 @@ class _Judge:
                     origin, UNRECOGNISED, f"rows of {len(table.rows[0])}", size=len(table.rows)
                 )
             return
-        words = "\n".join(
-            [table.name, *lines[max((origin.line or 0) - _LINES_ABOVE, floor) : origin.line or 0]]
-        )
         is_whole = values and (not table.fault or table.is_unscaled)
-        identity = (
-            identify(values, self.laws, words)
-            if is_whole and (is_listed or len(set(values)) > 6)
-            else None
-        )
+        identity = None
+        if is_whole and (is_listed or len(set(values)) > 6 or may_be_a_half(values)):
+            stated = Stated.at(table.name, lines, origin.line)
+            stated = replace(stated, is_scaled=not table.is_unscaled)
+            identity = identify(values, self.laws, stated, is_listed)
+        if identity and not identity.is_known and table.fault:
+            identity = None
         if identity:
             yield self._identified(table, values, identity)
         elif is_listed and table.fault:
@@ -187,23 +156,26 @@ class _Judge:
 
     def _identified(self, table: Candidate, values: list[float], identity: Identity) -> Finding:
         what = identity.what + ", before its factor" * table.is_unscaled
-        if identity.law is None:
-            causes = (identity.fault,) if identity.fault else ()
-            status = FAILS if causes else PASSES
-            return Finding(
-                table.origin, status, what, sorted(values), len(values), causes, identity.grid
-            )
+        target, faults = identity.target, identity.faults
+        if target is None:
+            status = UNRECOGNISED if not identity.is_known else FAILS if faults else PASSES
+            found = Finding(table.origin, status, what, sorted(values), len(values), faults)
+            found = replace(found, known_grid=identity.grid, nearest_excess=identity.excess)
+            return replace(found, evidence=identity.evidence)
         # The sphere's table is a legitimate choice wherever the Gaussian's is expected.
-        is_own = self.source is None or (identity.is_sphere and self.source == "gaussian")
+        is_own = self.source is None or (target.is_sphere and self.source == "gaussian")
         result = audit(
             [exactly(value) for row in table.rows for value in row],
-            source=identity.law.source.name if is_own else self.source,
-            sigma=identity.sigma if self.sigma is None or table.is_unscaled else self.sigma,
+            source=target.law.source.name if is_own else self.source,
+            sigma=target.sigma_text if self.sigma is None or table.is_unscaled else self.sigma,
             tolerance=self.tolerance,
             half=identity.half,
         )
         assert isinstance(result, ScalarAudit)
-        return _audited(table.origin, what, result)
+        found = replace(_audited(table.origin, what, result), evidence=identity.evidence)
+        # A fault within the tolerance is still shown. The user's options may add another.
+        is_all = result.passed or (is_own and self.sigma is None)
+        return replace(found, causes=faults) if faults and is_all else found
 
 
 def _with_doubt(finding: Finding) -> Finding:
@@ -239,6 +211,7 @@ def _may_be_a_table(path: Path) -> bool:
 
 def _audited(origin: Origin, what: str, result: ScalarAudit) -> Finding:
     status, levels = PASSES if result.passed else FAILS, list(result.levels)
+    causes = result.causes or ("none of the usual ones fits",) * (not result.passed)
     return Finding(
-        origin, status, what, levels, len(levels), result.causes, None, replace(result, origin=None)
+        origin, status, what, levels, len(levels), causes, None, replace(result, origin=None)
     )

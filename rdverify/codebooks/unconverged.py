@@ -91,23 +91,34 @@ def _rough_sigma(law: Law, levels: Floats, optimal: Floats) -> float | None:
     return float(optimize.brentq(pull, low, high, rtol=1e-6, xtol=1e-300))
 
 
+def unsettled(law: Law, levels: Floats) -> float:
+    """The furthest that a level is from its cell's centroid, as a share of the gap there."""
+    return float(np.abs(_residuals(law, levels) / np.gradient(levels)).max())
+
+
 def _is_on_the_way(law: Law, levels: Floats, optimal: Floats) -> bool:
     """Whether a few steps from a usual start lead to it. Such a table has not yet stalled."""
+    table, gaps = replayed(law, levels), np.gradient(levels)
+    allowed = min(0.01, np.abs((levels - optimal) / gaps).max() / 50)
+    return table is not None and bool(np.abs((table - levels) / gaps).max() < allowed)
+
+
+def replayed(law: Law, levels: Floats) -> Floats | None:
+    """The nearest that the iteration comes to a symmetric table, from any usual start."""
     gaps = np.gradient(levels)
     if len(levels) > _MOST_REPLAYED or np.abs((levels + levels[::-1]) / gaps).max() > 0.02:
-        return False
-    allowed = min(0.01, np.abs((levels - optimal) / gaps).max() / 50)
+        return None
+    best, least = None, math.inf
     for table in _usual_starts(law, len(levels)):
         last = math.inf
         for _ in range(_MOST_STEPS):
             table = table - _residuals(law, table)
-            misses = (table - levels) / gaps
-            if np.abs(misses).max() < allowed:
-                return True
-            if not misses @ misses < last:
+            distance = float(np.linalg.norm((table - levels) / gaps))
+            if not distance < last:
                 break
-            last = float(misses @ misses)
-    return False
+            last = distance
+            best, least = (table, distance) if distance < least else (best, least)
+    return best
 
 
 def _usual_starts(law: Law, count: int) -> Iterator[Floats]:

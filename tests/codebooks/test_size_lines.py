@@ -23,6 +23,19 @@ def test_the_size_is_in_either_order(read, size, dim):
     assert read(f"{size}\n{DECIMALS}", dim=dim) == [[1, 0.5], [-1, 2], [0.25, -3]]
 
 
+@pytest.mark.parametrize(
+    ("text", "rows"),
+    [
+        ("2 3\n1 7 -9\n-1 3 -1", [[1, 7, -9], [-1, 3, -1]]),
+        ("4\n-1.5\n0.5\n0.75\n2.5", [[-1.5], [0.5], [0.75], [2.5]]),
+        ("0.25 0\n0.5 1\n2.5 2", [[0.25], [0.5], [2.5]]),
+        ("0 1 2\n0.25 0.5 2.5", [[0.25], [0.5], [2.5]]),
+    ],
+)
+def test_a_size_or_an_index_that_leaves_one_reading_raises_no_question(read, text, rows):
+    assert read(text) == rows
+
+
 @pytest.mark.parametrize("size", ["4 1", "1 4"])
 def test_a_column_of_whole_numbers_may_have_a_size(read, size):
     assert read(f"{size}\n250\n260\n270\n290\n") == [[250], [260], [270], [290]]

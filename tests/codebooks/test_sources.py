@@ -89,7 +89,7 @@ def test_a_search_tells_the_sphere_s_tables_from_the_gaussian_s(found, count, di
     for values in (best.levels, *[best.levels[count // 2 :], edges, standard] * (count == 16)):
         table = found(values, says, source="gaussian")
         assert table.status == "passes"
-        assert f"unit vector of {dimension}" in table.what
+        assert f"sphere({dimension})" in table.what
     table = found(design(count).levels / dimension**0.5, says)
     assert (table.status, "gaussian" in table.what) == ("passes", True)
 
@@ -99,7 +99,7 @@ def test_a_search_tells_the_sphere_s_tables_from_the_gaussian_s(found, count, di
 @pytest.mark.parametrize("count", [32, 256])
 def test_large_tables_in_any_dimension_raise_no_alarm(found, count, dimension):
     table = found(on_the_sphere(count, dimension).levels, "Lloyd-Max for N(0, 1/d)")
-    assert (table.status, table.what.split()[-1]) == ("passes", str(dimension))
+    assert (table.status, f"sphere({dimension})" in table.what) == ("passes", True)
 
 
 def test_a_search_finds_a_slip_in_the_sphere_s_table(found):

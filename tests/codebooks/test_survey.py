@@ -50,9 +50,9 @@ def found(tmp_path):
         (BEST.levels[8:], "passes", "positive half of Lloyd-Max", ""),
         (BEST.thresholds, "passes", "thresholds of Lloyd-Max", ""),
         (BEST.thresholds[8:], "passes", "positive half of thresholds", ""),
-        (on_the_sphere(16, 32), "passes", "unit vector of 32", ""),
+        (on_the_sphere(16, 32), "passes", "sphere(32)", ""),
         (E2M1, "passes", "the positive half of E2M1", ""),
-        (mistyped(E2M1, 1, 0.0625), "fails", "nearly E2M1", "0.0625 for 0.5"),
+        (mistyped(E2M1, 1, 0.0625), "unrecognised", "E2M1, with 0.0625 for 0.5", ""),
         (mistyped(BEST.levels, 12, 1.526), "fails", "meant as Lloyd-Max", "1.526 should be"),
         (mistyped(BEST.levels, 15, 27.3), "fails", "meant as Lloyd-Max", "27.3 should be"),
         (mistyped(BEST.thresholds, 11, 1.19), "fails", "meant as thresholds", "1.19 should be"),
@@ -163,23 +163,22 @@ def test_a_codecs_step_sizes_are_passed_over(found, above):
     assert found(f"{above}\nconst int quant_lut[8] = {{0, 2, 3, 4, 6, 8, 12, 16}};") == ()
 
 
-def test_round_numbers_fail_if_they_are_said_to_be_fp4_or_lose_their_symmetry(found):
-    lopsided = [-v for v in E2M1[:0:-1]] + mistyped(E2M1, 6, 5)
-    text = c_array(lopsided) + c_array(mistyped(E2M1, 6, 5), "FP4_VALUES")
-    assert [(t.status, t.what) for t in found(text)] == [("fails", "nearly E2M1")] * 2
+@pytest.mark.parametrize(
+    ("name", "status"),
+    [("FP4_VALUES", "fails"), ("kE2M1ToFloat", "fails"), ("fp4_zoom_steps", "unrecognised")],
+)
+def test_round_numbers_fail_only_by_a_plain_name(found, name, status):
+    assert found(c_array(mistyped(E2M1, 6, 5), name))[0].status == status
 
 
-def test_an_unconverged_table_is_held_to_the_dimension_in_its_name(found):
+def test_a_table_is_held_to_the_dimension_in_its_name(found):
     rough = design(16).levels / 137**0.5 + 0.0005 * np.cos(np.linspace(-1.5, 1.5, 16))
     (plain,), (named,) = found(c_array(rough)), found(c_array(rough, "LEVELS_b4_d128"))
-    assert (plain.status, named.status) == ("passes", "fails")
-    assert named.what.endswith("sigma 1/sqrt(128)")
-    assert found(c_array(rough, "LEVELS_d64"))[0].status == "passes"
-    assert found(c_array(design(16).levels / 137**0.5, "LEVELS_d128"))[0].status == "passes"
-
-
-def test_round_numbers_that_are_called_fp4_are_held_to_it(found):
-    assert found(c_array(mistyped(E2M1, 7, 5), "FP4"))[0].status == "fails"
+    assert (plain.status, named.status) == ("passes", "unrecognised")
+    assert (named.what.endswith("sigma 1/sqrt(128)"), named.nearest_excess > 0.001) == (True, True)
+    (copied,) = found(c_array(BEST.levels / 128**0.5, "LEVELS_d64"))
+    assert (copied.status, "1/sqrt(128)" in copied.causes[0]) == ("fails", True)
+    assert found(c_array(BEST.levels, "LEVELS_d64"))[0].status == "passes"
 
 
 @pytest.mark.parametrize(

@@ -66,7 +66,7 @@ def test_a_stalled_table_for_the_sphere_is_judged_there(found, count, dimension)
 @pytest.mark.parametrize("dimension", some([96, 80, 160], 3))
 def test_a_stalled_bell_is_not_taken_for_laplace(found, dimension):
     (table,) = found(T=stalled_on_the_sphere(64, dimension))
-    assert "laplace" not in table.what
+    assert table.status == "unrecognised"
 
 
 @pytest.mark.parametrize("half", [[0.4527, 1.5102], [0.45274904, 1.51019503], [0.452, 1.51]])
@@ -75,33 +75,11 @@ def test_the_gaussian_wins_where_the_digits_cannot_tell(found, half):
     assert (table.status, table.what) == ("passes", "Lloyd-Max, gaussian, sigma 1")
 
 
-@pytest.mark.parametrize(
-    ("name", "levels", "status"),
-    [
-        ("LV4", LOPSIDED, "fails"),
-        ("LV5", LOPSIDED, "unrecognised"),
-        ("OTHER4", LOPSIDED, "unrecognised"),
-        ("LV4", LOPSIDED * 5, "unrecognised"),
-        ("LV4", np.linspace(-2.2, 2.2, 16), "unrecognised"),
-    ],
-)
-def test_a_table_is_held_to_its_series(found, name, levels, status):
-    tables = {"LV2": design(4).levels, "LV3": design(8).levels, name: levels}
-    assert [table.status for table in found(**tables)] == ["passes", "passes", status]
-
-
-@pytest.mark.parametrize(
-    ("comment", "status"), [("4 bits", "fails"), ("trained on the keys", "unrecognised")]
-)
-def test_a_comment_may_take_a_table_out_of_its_series(tmp_path, comment, status):
-    tables = [design(4).levels, design(8).levels, LOPSIDED]
-    two, three, four = ([float(level) for level in table] for table in tables)
-    (tmp_path / "t.py").write_text(f"LV2 = {two}\nLV3 = {three}\n# {comment}\nLV4 = {four}\n")
-    assert [table.status for table in audit_paths(tmp_path).tables] == ["passes", "passes", status]
-
-
-def test_one_optimum_makes_no_series(found):
-    assert found(LV3=design(8).levels, LV4=LOPSIDED)[1].status == "unrecognised"
+def test_its_neighbours_accuse_no_table(found):
+    tables = found(LV2=design(4).levels, LV3=design(8).levels, LV4=LOPSIDED)
+    assert [table.status for table in tables] == ["passes", "passes", "unrecognised"]
+    fitted = audit(LOPSIDED).excess_after_scaling
+    assert tables[2].to_dict()["nearest_excess"] == pytest.approx(fitted, rel=1e-3)
 
 
 def test_timestamps_are_not_listed(found):

@@ -1,3 +1,5 @@
+import os
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -6,7 +8,7 @@ from rdverify.cli import options
 from rdverify.cli.block_options import BlockOptions
 from rdverify.cli.options import argument, option
 from rdverify.errors import InputError
-from rdverify.output.progress import progress_bar
+from rdverify.output.progress import no_progress, progress_bar
 
 
 @options.with_groups
@@ -54,7 +56,8 @@ def audit(
     if is_a_search and for_one:
         raise InputError(f"--{for_one[0].replace('_', '-')} is for one table: give a single file")
     picture = plot and options.choose_picture(None, plot)
-    with progress_bar() as progress:
+    # pre-commit shows a hook's output only when it has ended.
+    with nullcontext(no_progress) if os.environ.get("PRE_COMMIT") else progress_bar() as progress:
         common: dict[str, Any] = {
             "source": source,
             "sigma": sigma,

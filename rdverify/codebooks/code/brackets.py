@@ -182,6 +182,7 @@ class _Reader:
             place = place.called(name) if name else place
         run = run_in(group, self.constants) if group.text != "#" else None
         is_index = group.text == "[" and group.is_attached and not CONSTRUCTOR.fullmatch(callee)
+        is_index = is_index or (group.text == "[" and self.language in ("zig", "go"))  # or a size
         fewest = 4 if is_call else 1 if group.text != "(" and not group.is_attached else 2
         if run and not is_index and len(run.rows) >= fewest:
             fault = run.fault or self._size_fault(sizes, run.rows)

@@ -9,15 +9,9 @@ from itertools import groupby
 from rdverify.codebooks.candidates import Candidate
 from rdverify.codebooks.text import shapes
 from rdverify.codebooks.text.lines import Line
-from rdverify.codebooks.text.lists import (
-    ALL,
-    REST,
-    label_and_cells,
-    named_rows,
-    one_list,
-    row_of,
-    settled,
-)
+from rdverify.codebooks.text.lists import label_and_cells, named_rows, one_list, row_of
+from rdverify.codebooks.text.matrix import each_row, matrix
+from rdverify.codebooks.text.readings import ALL, Reading, decided, settled
 from rdverify.codebooks.text.shapes import Cells, is_like_levels, is_sorted
 from rdverify.codebooks.text.sheet import Sheet
 from rdverify.codebooks.text.words import FIGURE, is_note
@@ -39,24 +33,17 @@ def bare_table(sheet: Sheet) -> Candidate:
         return _ragged(sheet, rows)
     if len(rows[0]) == 1:
         return column(sheet, [cell for (cell,) in rows])
-    return _matrix(sheet, rows)
+    return matrix(sheet, rows)
 
 
 def _states_the_size(rows: Sequence[Line]) -> bool:
     """A first line such as ``16 2`` or ``2 16``, above 16 rows of 2 that it cannot be one of."""
-    stated, shape = _counts(rows[0].cells), [len(rows) - 1, len(rows[1].cells)]
+    stated, shape = shapes.counts_in(rows[0].cells), [len(rows) - 1, len(rows[1].cells)]
     is_shape = stated == shape or (shape[0] > 2 and stated == shape[::-1])
-    if is_shape and shape[0] > 2 and all(len(row.cells) == 1 for row in rows[1:]):
+    if is_shape and shape[1] != 2 and all(len(row.cells) == shape[1] for row in rows[1:]):
         return True
     fits = is_shape or (shape[1] > 1 and stated in ([shape[0]], [math.prod(shape)]))
     return fits and all("." in cell for row in rows[1:] for cell in row.cells)
-
-
-def _counts(cells: Cells) -> list[int]:
-    """The numbers of a line that could state a size."""
-    size = [cell for cell in cells if cell]
-    are_counts = len(size) < 3 and all(cell.isdecimal() and len(cell) < 9 for cell in size)
-    return list(map(int, size)) if are_counts else []
 
 
 def _are_named_rows(sheet: Sheet) -> bool:
@@ -125,13 +112,6 @@ def column(sheet: Sheet, cells: Cells, name: str = "") -> Candidate:
     return one_list(sheet, f"the column {name!r}" if name else "a column", cells, name)
 
 
-def _each_row(sheet: Sheet, rows: Sequence[Cells]) -> list[Candidate]:
-    return [
-        sheet.only([line]).levels("a row", row, f"line{line.number}").passing_over("the other rows")
-        for line, row in zip(sheet.rows, rows, strict=True)
-    ]
-
-
 def _ragged(sheet: Sheet, rows: Sequence[Cells]) -> Candidate:
     flat = [cell for row in rows for cell in row]
     whole = sheet.levels("a wrapped list", flat, ALL)
@@ -141,94 +121,8 @@ def _ragged(sheet: Sheet, rows: Sequence[Cells]) -> Candidate:
     is_indexed = len(rows) > 2 and shapes.counts_rows([row[0] for row in rows])
     is_closed = len(rows[-1]) > 1 or not shapes.is_mirrored(flat[:-1])
     is_one_list = (is_wrapped or is_filled) and is_closed and shapes.is_in_order(flat)
-    if is_one_list and not sheet.name and not is_indexed:
-        return whole
     odd = next(x for x, row in zip(sheet.rows, rows, strict=True) if len(row) != len(rows[0]))
     doubt = f"line {odd.number} is not as long as line {sheet.rows[0].number}"
-    return settled(sheet, doubt, [whole, *_each_row(sheet, rows)])
-
-
-def _matrix(sheet: Sheet, rows: Sequence[Cells]) -> Candidate:
-    columns = dict(enumerate(zip(*rows, strict=True), 1))
-    flat, width = [cell for row in rows for cell in row], len(rows[0])
-    each = [
-        sheet.levels(f"column {k}", cells, str(k)).passing_over("the other columns")
-        for k, cells in columns.items()
-    ]
-    whole = sheet.levels("a wrapped list", flat, ALL)
-    readings = [whole, *each, *(_each_row(sheet, rows) if len(rows) <= width else [])]
-    if sheet.name and sheet.name != REST:
-        return settled(sheet, "", readings)
-    has_codes = any(shapes.are_codes_beside(cells, flat) for cells in columns.values())
-    if sheet.dim == 1 and shapes.is_in_order(flat) and not (has_codes and width == 2):
-        return whole
-    may_have_more = sheet.dim != width and not is_sorted(flat)
-    if may_have_more and (found := _indexed(sheet, rows) or _weighted(sheet, rows)):
-        return found
-    if (sheet.dim or 1) > 1 or (not sheet.dim and shapes.are_coordinates([*columns.values()])):
-        return _vectors(sheet, rows)
-    options = f"--dim {width} or --dim 1" if is_sorted(flat) else f"--dim {width} for vectors"
-    doubt = (
-        f"its rows may be vectors, one wrapped list, or levels beside other figures: pass {options}"
+    return decided(
+        sheet, doubt, [Reading(whole, is_one_list and not is_indexed), *each_row(sheet, rows)]
     )
-    return settled(sheet, doubt, readings)
-
-
-def _vectors(sheet: Sheet, rows: Sequence[Cells]) -> Candidate:
-    whole = sheet.table(f"rows of {len(rows[0])}", rows, ALL)
-    stated, shape = _counts(rows[0]), [len(rows) - 1, len(rows[0])]
-    is_like_a_header = shapes.leading_counts([cell for row in rows for cell in row]) >= shape[1]
-    if len(rows) < 2 or not (is_like_a_header or sorted(stated) == sorted(shape)):
-        return whole
-    rest = sheet.only(sheet.rows[1:]).table(whole.origin.what, rows[1:], REST)
-    doubt = f"line {sheet.rows[0].number} may be a vector or a header"
-    if not sheet.dim:  # without it, `all` is one list of levels
-        doubt += f"; as a vector it needs --dim {shape[1]}"
-    return settled(sheet, doubt, [whole, rest.passing_over("the header")])
-
-
-def _indexed(sheet: Sheet, rows: Sequence[Cells]) -> Candidate | None:
-    """A first row or a column that counts, beside what cannot be its weights."""
-    if len(rows) == 2 < len(rows[0]) and shapes.counts_rows(rows[0]) and is_like_levels(rows[1]):
-        index = f"the index on line {sheet.rows[0].number}"
-        return sheet.only(sheet.rows[1:]).levels("a row", rows[1]).passing_over(index)
-    columns = list(zip(*rows, strict=True))
-    places = [k for k in ((0, 1) if len(columns) == 2 else (0,)) if shapes.counts_rows(columns[k])]
-    if len(places) != 1:
-        return None
-    others = [cells for k, cells in enumerate(columns) if k != places[0]]
-    index = f"the index in column {places[0] + 1}"
-    if len(others) > 1:
-        rest = [row[1:] for row in rows]
-        if len(rows) > 2 and (sheet.dim or all(map(shapes.has_both_signs, others))):
-            return _weighted(sheet, rows) or _matrix(sheet, rest).passing_over(index)
-        return None
-    is_rising = len(rows) > 2 and is_sorted(others[0]) and not shapes.is_weights(others[0])
-    is_rising = (
-        is_rising
-        and places == [0]
-        and shapes.floats(columns[0]) == sorted(shapes.floats(columns[0]))
-    )
-    is_signed = shapes.has_both_signs(others[0])
-    if is_rising or (is_signed and (len(rows) > 2 or shapes.is_mirrored(others[0]))):
-        return sheet.levels(f"column {2 - places[0]}", others[0]).passing_over(index)
-    return None
-
-
-def _weighted(sheet: Sheet, rows: Sequence[Cells]) -> Candidate | None:
-    """With --dim 1: one column adds up to 1, and one alone has both signs, in order.
-
-    A last row of weight 0 that holds the sum of each other column is their total.
-    """
-    columns = list(zip(*rows, strict=True))
-    weights = [cells for cells in columns if shapes.is_weights(cells)]
-    signed = [k for k, cells in enumerate(columns) if shapes.has_both_signs(cells)]
-    if sheet.dim != 1 or not weights or len(signed) != 1:
-        return None
-    passed_over, levels = ["the weights and other columns"], columns[signed[0]]
-    are_sums = all(shapes.ends_in_its_sum(cells) for cells in columns if cells is not weights[0])
-    if len(rows) > 2 and shapes.floats(weights[0])[-1] == 0 and are_sums:
-        passed_over.append(f"the totals on line {sheet.rows[-1].number}")
-        sheet, levels = sheet.only(sheet.rows[:-1]), levels[:-1]
-    found = sheet.levels(f"column {signed[0] + 1}", levels).passing_over(*passed_over)
-    return found if is_sorted(levels) else None

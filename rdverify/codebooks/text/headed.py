@@ -8,7 +8,8 @@ from rdverify.codebooks.text import shapes
 from rdverify.codebooks.text.bare import bare_table
 from rdverify.codebooks.text.header import Header
 from rdverify.codebooks.text.lines import SPACE
-from rdverify.codebooks.text.lists import ALL, named_rows, settled
+from rdverify.codebooks.text.lists import named_rows
+from rdverify.codebooks.text.readings import ALL, settled
 from rdverify.codebooks.text.shapes import Cells
 from rdverify.codebooks.text.sheet import Sheet
 from rdverify.codebooks.text.words import (

@@ -1,11 +1,11 @@
 """Layouts with one list of levels to a line or to the file: a row, a column, or named rows."""
 
 import re
-from collections.abc import Sequence
 
 from rdverify.codebooks.candidates import Candidate, choose
 from rdverify.codebooks.literals import approximate, is_number
 from rdverify.codebooks.text.lines import SPACE, Line
+from rdverify.codebooks.text.readings import ALL, MOST, REST, Reading, decided, settled
 from rdverify.codebooks.text.shapes import (
     Cells,
     counts_rows,
@@ -27,48 +27,60 @@ from rdverify.codebooks.text.words import (
     may_head_levels,
 )
 
-ALL, REST = "all", "rest"
 _KEY = re.compile(r"([^:=]*[^\W\d][^:=]*)[:=]\s*(.+)")
 
 
-def settled(sheet: Sheet, doubt: str, candidates: Sequence[Candidate]) -> Candidate:
-    """The reading that the user names. The question shows how each starts, and its size."""
-    shown = [f"{c.name} is {len(c.rows)} from {c.rows[0][0]} on" for c in candidates[:4]]
-    return choose(candidates, sheet.name, f"{doubt} ({'; '.join(shown)})")
-
-
 def one_list(sheet: Sheet, what: str, cells: Cells, name: str = "") -> Candidate:
-    """All the cells, unless the first may be a count, an index or a header."""
+    """All the cells, unless one at either end may be a count, a header or another figure."""
+    if len(cells) < 3:
+        return sheet.levels(what, cells, name)
+    count = 1 if is_sorted(cells) else max(leading_counts(cells), 1)
+    first = f"the {', '.join(cells[: min(count, 4)])}"
+    rest = sheet.levels(what, cells[count:], REST).passing_over(f"{first} that comes first")
+    is_counted = _stands_out(cells) and approximate(cells[0]) == len(cells) - 1
+    is_counted = is_counted and (
+        _spoils(cells, cells[1:]) or (len(cells) > 4 and not is_sorted(cells))
+    )
+    is_counted = is_counted and not is_mirrored(cells)
+    is_lone_column = len(sheet.rows) > 1 and not sheet.above
+    may_be_pandas = is_lone_column and cells[0] == "0" and all("." in cell for cell in cells[1:])
+    may_head = count > 1 or may_be_pandas or _spoils(cells, cells[1:]) or _may_head(cells)
+    whole = sheet.levels(what, cells, ALL)
+    readings = [Reading(whole, not is_counted), Reading(rest, may_head)]
+    doubt = f"{first} on line {sheet.rows[0].number} may be a level, a count or a header"
+    if _spoils(cells, cells[:-1]):
+        most = sheet.levels(what, cells[:-1], MOST).passing_over(f"the {cells[-1]} that comes last")
+        readings.append(Reading(most, True))
+        doubt = f"the {cells[-1]} on line {sheet.rows[-1].number} may be a level or another figure"
+    found = decided(sheet, doubt, readings)
+    return sheet.levels(what, cells, name) if found.name == ALL else found
+
+
+def _spoils(cells: Cells, others: Cells) -> bool:
+    """Whether the others are in order and symmetric, and with one more they are neither."""
+    is_complete = len(others) > 1 and is_sorted(others) and is_mirrored(others)
+    return is_complete and not (is_sorted(cells) or is_mirrored(cells))
+
+
+def _stands_out(cells: Cells) -> bool:
+    return cells[0].isdecimal() and all(not cell.lstrip("+-").isdecimal() for cell in cells[1:])
+
+
+def _may_head(cells: Cells) -> bool:
+    """Whether a first whole number may count the others or their bits, or be a header."""
     first, rest = cells[0], cells[1:]
-    whole = sheet.levels(what, cells, name)
-    if (count := leading_counts(cells)) > 1 and not is_sorted(cells):
-        sizes = f"the {', '.join(cells[: min(count, 4)])} on line {sheet.rows[0].number} and on"
-        after = sheet.levels(what, cells[count:], REST).passing_over(sizes)
-        doubt = f"{sizes} may be levels or sizes"
-        return settled(sheet, doubt, [sheet.levels(what, cells, ALL), after])
-    if len(rest) < 2 or not re.fullmatch(r"\d+(?:\.0*(?:e\+00)?)?", first):
-        return whole
-    value = approximate(first)
-    stands_out = first.isdecimal() and all(not cell.lstrip("+-").isdecimal() for cell in rest)
-    others = sheet.levels(what, rest, REST).passing_over(f"the {first} that comes first")
-    is_in_order, may_count = is_sorted(cells), len(rest) in (value, 2 ** min(value, 20))
-    if is_in_order:
-        is_lone_column = len(sheet.rows) > 1 and not sheet.above
-        may_be_pandas = first == "0" and is_lone_column and all("." in cell for cell in rest)
-        is_doubtful = may_be_pandas or (
-            may_count and (is_mirrored(rest) or (stands_out and has_both_signs(rest)))
-        )
-    elif stands_out and value == len(rest) and is_sorted(rest) and is_mirrored(rest):
-        return whole if sheet.name == ALL else others
-    else:
-        may_head = is_sorted(rest) and first.isdecimal()
-        is_doubtful = may_count or may_head or (stands_out and value == 0)
-    # A block size, say, is far beyond the levels.
-    is_doubtful |= has_both_signs(rest) and value > 2 * max(map(abs, floats(rest)))
-    if is_doubtful and not (is_mirrored(cells) and not is_mirrored(rest)):
-        doubt = f"the {first} on line {sheet.rows[0].number} may be a level, a count or a header"
-        return settled(sheet, doubt, [sheet.levels(what, cells, ALL), others])
-    return whole
+    if not re.fullmatch(r"\d+(?:\.0*(?:e\+00)?)?", first):
+        return False
+    if is_mirrored(cells) and not is_mirrored(rest):
+        return False
+    value, stands_out = approximate(first), _stands_out(cells)
+    may_count = len(rest) in (value, 2 ** min(value, 20))
+    if has_both_signs(rest) and value > 2 * max(map(abs, floats(rest))):  # a block size, say
+        return True
+    if is_sorted(cells):
+        is_apart = stands_out and (has_both_signs(rest) or value == len(rest))
+        return may_count and (is_mirrored(rest) or is_apart)
+    return may_count or (is_sorted(rest) and first.isdecimal()) or (stands_out and value == 0)
 
 
 def label_and_cells(line: Line) -> tuple[str, list[str], bool]:

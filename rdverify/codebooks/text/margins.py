@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from rdverify.codebooks.candidates import Candidate
 from rdverify.codebooks.text import shapes
 from rdverify.codebooks.text.lines import Line
-from rdverify.codebooks.text.lists import ALL
+from rdverify.codebooks.text.readings import ALL
 from rdverify.codebooks.text.sheet import Sheet
 from rdverify.codebooks.text.words import LEVELS, UNIT, bare_title, is_known_title
 

@@ -74,6 +74,19 @@ def leading_counts(cells: Cells) -> int:
     return len(counts) * stand_out
 
 
+def counts_in(cells: Cells) -> list[int]:
+    """The numbers of a line that could state a size."""
+    size = [cell for cell in cells if cell]
+    are_counts = len(size) < 3 and all(cell.isdecimal() and len(cell) < 9 for cell in size)
+    return list(map(int, size)) if are_counts else []
+
+
+def may_be_a_size(rows: Sequence[Cells]) -> bool:
+    """Whether the first row gives the shape of the others, or alone is of bare whole numbers."""
+    stands_out = leading_counts([cell for row in rows for cell in row]) >= len(rows[0])
+    return stands_out or sorted(counts_in(rows[0])) == sorted([len(rows) - 1, len(rows[0])])
+
+
 def counts_rows(cells: Cells) -> bool:
     return is_index(floats(cells))
 

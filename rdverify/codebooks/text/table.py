@@ -7,8 +7,8 @@ from rdverify.codebooks.text.bare import bare_table
 from rdverify.codebooks.text.headed import headed_table
 from rdverify.codebooks.text.header import find_header
 from rdverify.codebooks.text.lines import lines_of
-from rdverify.codebooks.text.lists import ALL
 from rdverify.codebooks.text.margins import refuse_a_lost_level
+from rdverify.codebooks.text.readings import ALL
 from rdverify.codebooks.text.sheet import Sheet, sheet_of
 from rdverify.codebooks.text.words import INDEX, is_note
 from rdverify.errors import InputError

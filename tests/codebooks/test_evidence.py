@@ -1,0 +1,81 @@
+"""A search accuses a table only by its digits or its own words."""
+
+import numpy as np
+import pytest
+from scipy import special
+
+from rdverify import audit_paths, design
+from rdverify.model.formats.format import named_format
+
+EIGHT = design(8).levels
+NF4 = np.array(named_format("nf4").levels, dtype=np.float64)
+KINDRED = np.sinh(np.linspace(-1.5, 1.5, 8))
+
+
+@pytest.fixture
+def found(tmp_path):
+    def run(values, decimals=4, above="", name="centroids"):
+        (tmp_path / "t.py").write_text(f"{above}\n{name} = {np.round(values, decimals).tolist()}\n")
+        (table,) = audit_paths(tmp_path).tables
+        return table
+
+    return run
+
+
+@pytest.mark.parametrize(("decimals", "status"), [(4, "fails"), (1, "unrecognised")])
+@pytest.mark.parametrize("table", [EIGHT, NF4])
+def test_a_slip_needs_digits_beside_it(found, table, decimals, status):
+    slipped = np.where(table == table[-2], table[-2] * 1.2, table)
+    assert found(slipped, decimals).status == status
+
+
+def test_a_slip_on_both_sides_is_named(found):
+    table = found(np.where(np.isclose(abs(EIGHT), EIGHT[5]), EIGHT * 0.8, EIGHT))
+    assert (table.status, table.causes[0].count("should be")) == ("fails", 2)
+
+
+def test_a_lost_sign_fails_and_an_output_does_not(found):
+    assert found([EIGHT[0], -EIGHT[1], *EIGHT[2:]], name="T").status == "fails"
+    assert found(EIGHT[[0, 1, 2, 3, 4, 5, 6, 6]], name="T").status == "unrecognised"
+
+
+def test_coarse_rounding_is_a_cause(found):
+    assert found(design(32).levels, 2).causes == ("its entries are rounded too coarsely",)
+
+
+@pytest.mark.parametrize("values", [special.roots_hermite(128)[0], KINDRED])
+def test_a_smooth_table_is_not_accused(found, values):
+    assert found(values, 6).status == "unrecognised"
+
+
+@pytest.mark.parametrize(
+    ("above", "name", "status"),
+    [
+        ("# Lloyd-Max centroids for N(0, 1)", "TABLE", "fails"),
+        ("", "kLloydMaxGaussian3Bit", "fails"),
+        ("# Lloyd-Max centroids for N(0, 1)\n", "TABLE", "unrecognised"),
+        ("# Lloyd-Max centroids for N(0, 1),\n# then tuned", "TABLE", "unrecognised"),
+        ("# Lloyd-Max centroids for N(0, 1)", "SHRUNK_TABLE", "unrecognised"),
+        ("", "LLOYD_MAX_3BIT", "unrecognised"),
+    ],
+)
+def test_only_a_plain_claim_that_touches_the_table_counts(found, above, name, status):
+    table = found(KINDRED, above=above, name=name)
+    assert (table.status, bool(table.causes)) == (status, status == "fails")
+
+
+def test_a_short_positive_half_is_listed(found):
+    assert found(design(4).levels[2:], name="T").what.startswith("positive half of Lloyd-Max")
+
+
+def test_the_size_of_a_zig_array_is_no_table(tmp_path):
+    (tmp_path / "t.zig").write_text("const t: [4]f32 = [4]f32{ -1.5104, -0.4528, 0.4528, 1.5104 };")
+    assert [table.origin.name for table in audit_paths(tmp_path, every=True).tables] == ["t"]
+
+
+@pytest.mark.parametrize("hook", ["", "1"])
+def test_a_hook_prints_no_progress(cli, tmp_path, monkeypatch, hook):
+    monkeypatch.setattr("rdverify.output.progress._SECONDS_BETWEEN_LINES", 0)
+    monkeypatch.setenv("PRE_COMMIT", hook)
+    (tmp_path / "t.py").write_text("x = 1")
+    assert bool(cli("audit", tmp_path).err) != bool(hook)
