@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from itertools import pairwise
 from typing import Any, TypeVar
@@ -15,6 +14,7 @@ from rdverify.sampling.quantizers import Floats
 from rdverify.turns import aside
 from rdverify.vector import sums
 from rdverify.vector.compiling import aligned
+from rdverify.vector.crew import Crew
 from rdverify.vector.nearest import Nearest, screen_pays
 from rdverify.vector.tiles import TILE, pack, spread
 
@@ -60,7 +60,7 @@ class Partition:
 
     def __init__(self, samples: Any, threads: int | None = None) -> None:
         self.count, self.dim = samples.shape
-        self._threads = threads or numba.config.NUMBA_NUM_THREADS
+        self._crew = Crew(threads or numba.config.NUMBA_NUM_THREADS)
         # The median keeps the digits of data with a large offset, and outliers do not move it.
         sparse = np.sort(samples[:: max(1, self.count // 255)], axis=0)
         self._origin = sparse[len(sparse) // 2].astype(np.float64)
@@ -170,14 +170,10 @@ class Partition:
 
     def _workers(self, cells: int) -> int:
         work = self.count * (cells + 8) * self.dim
-        return max(1, min(self._threads, int(2 * work / _WORK_FOR_THREADS)))
+        return max(1, min(self._crew.size, int(2 * work / _WORK_FOR_THREADS)))
 
     @aside()
     def _map(
         self, work: Callable[[int, int], T], ranges: list[tuple[int, int]], cells: int
     ) -> list[T]:
-        if len(ranges) == 1 or (workers := min(self._workers(cells), len(ranges))) == 1:
-            return [work(*own) for own in ranges]
-        # Plain threads, because Numba's own pools are not safe under fork or concurrent callers.
-        with ThreadPoolExecutor(workers) as pool:
-            return list(pool.map(lambda own: work(*own), ranges))
+        return self._crew.run([partial(work, *own) for own in ranges], self._workers(cells))
