@@ -6,6 +6,7 @@ exact, and the Cauchy-Schwarz inequality bounds its distance from x.c.
 """
 
 import math
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,7 +14,7 @@ from llvmlite import ir
 
 from rdverify.vector.compiling import inlined
 from rdverify.vector.emitter import FLOAT32, INT16, INT32, Emitter
-from rdverify.vector.tiles import TILE
+from rdverify.vector.tiles import TILE, lanes_of
 
 LENGTH = 32_000
 CELLS_AT_ONCE = 4
@@ -28,7 +29,6 @@ _FAR = 2.0**126
 # compared as integers, which leaves the processor's multipliers to the products.
 _LIFT = 1.125
 _LANES = 16
-_AHEAD = 16 * TILE
 _COLUMNS = range(0, TILE, _LANES)
 # A bound's last 8 bits are replaced by the cell's place in its page.
 _PAGE = 256
@@ -96,7 +96,7 @@ def least_bounds(
     slack = b.fmul(top, _real(e, SLACK))
     lift = b.fmul(top, _real(e, _LIFT))
     _scale(e, terms, length, lift, scaled)
-    found = _least_two(e, pairs, codes, scaled)
+    found = _least_two(e, pairs, codes, scaled, _fetching(e, tiles, t, e.shape(codes)[0]))
     for k, square, (place, *two) in zip(_COLUMNS, squares, found, strict=True):
         e.store(place, places, k)
         rest = b.fsub(b.fsub(b.fsub(square, b.fmul(square, error)), slack), lift)
@@ -126,7 +126,6 @@ def _squares(e: Emitter, tiles: Any, t: Any) -> list[Any]:
     with e.loop(0, dim) as (j, _):
         for k, total in zip(_COLUMNS, sums, strict=True):
             x = _coordinates(e, tiles, t, j, k)
-            e.prefetch(tiles, b.add(e.offset(e.offset(t, dim, j), TILE, k), e.index(_AHEAD)))
             b.store(e.add_product(b.load(total), x, x), total)
     return [b.load(total) for total in sums]
 
@@ -171,7 +170,25 @@ def _scale(e: Emitter, terms: Any, length: Any, lift: Any, scaled: Any) -> None:
         e.store(e.builder.fmul(gain, length), scaled, e.offset(1, cells, cell))
 
 
-def _least_two(e: Emitter, pairs: Any, codes: Any, scaled: Any) -> list[tuple[Any, Any, Any]]:
+def _fetching(e: Emitter, tiles: Any, t: Any, cells: Any) -> Callable[[], None]:
+    """Each block of cells asks for its share of the next tile. Asking at once would stall."""
+    b, dim, line = e.builder, e.shape(tiles)[1], lanes_of(tiles)
+    lines = e.offset(dim, TILE // line * CELLS_AT_ONCE, b.sub(cells, e.index(1)))
+    share = e.offset(b.udiv(lines, cells), line)
+    (done,) = e.variables([e.offset(e.offset(t, dim, dim), TILE)])
+
+    def fetch() -> None:
+        start = b.load(done)
+        b.store(b.add(start, share), done)
+        with e.loop(start, b.load(done), line) as (place, _):
+            e.prefetch(tiles, place)
+
+    return fetch
+
+
+def _least_two(
+    e: Emitter, pairs: Any, codes: Any, scaled: Any, fetch: Callable[[], None]
+) -> list[tuple[Any, Any, Any]]:
     b, (cells, width) = e.builder, e.shape(codes)
     floats, words = ir.VectorType(FLOAT32, _LANES), ir.VectorType(INT32, _LANES)
     beyond = b.bitcast(_real(e, 2 * _FAR), words)
@@ -203,6 +220,7 @@ def _least_two(e: Emitter, pairs: Any, codes: Any, scaled: Any) -> list[tuple[An
         before, left = [b.load(first) for first in firsts], b.sub(cells, page)
         size = b.select(b.icmp_signed("<", left, e.index(_PAGE)), left, e.index(_PAGE))
         with e.loop(0, size, CELLS_AT_ONCE) as (place, _):
+            fetch()
             try_cells(page, [b.add(place, e.index(k)) for k in range(CELLS_AT_ONCE)])
         for old, first, own in zip(before, firsts, pages, strict=True):
             b.store(

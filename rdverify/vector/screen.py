@@ -60,6 +60,12 @@ def _own_scores(
         e.store(b.load(total), scores, first)
 
 
+@inlined()
+def _fetch_row(e: Emitter, array: Any, t: Any) -> None:
+    for k in range(0, TILE, lanes_of(array)):
+        e.prefetch(array, e.offset(t, TILE, k))
+
+
 @inlined(types.uint64)
 def _doubts(
     e: Emitter,
@@ -148,6 +154,9 @@ def screen(
     for t in range(tiles.shape[0]):
         if doubts + TILE > origins.shape[0]:
             return t, doubts
+        _fetch_row(found, t + 1)
+        _fetch_row(scores, t + 1)
+        _fetch_row(bounds, t + 1)
         least_bounds(tiles, t, codes, terms, error, pairs, scaled, places, least)
         for k in range(TILE):
             nearest[k] = ids[places[k]]
