@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
@@ -116,12 +117,14 @@ def reassign(
 def errors(tiles: Any, count: int, codebook: Any, labels: Any) -> tuple[float, float]:
     """The sums of each sample's squared distance from its cell's point and of its square."""
     total = squares = 0.0
+    own = np.empty(TILE)
     for t in range(tiles.shape[0]):
+        own[:] = 0
+        for j in range(tiles.shape[1]):
+            for k in range(TILE):
+                gap = tiles[t, j, k] - codebook[labels[t, k], j]
+                own[k] += gap * gap
         left = count - t * TILE
         for k in range(left if left < TILE else TILE):
-            error = 0.0
-            for j in range(tiles.shape[1]):
-                gap = tiles[t, j, k] - codebook[labels[t, k], j]
-                error += gap * gap
-            total, squares = total + error, squares + error * error
+            total, squares = total + own[k], squares + own[k] * own[k]
     return total, squares
