@@ -34,6 +34,10 @@ COUNTS = r"""
     assume n > 1 :: \sum_{k=1}^{n + 1/2} 1 = n + 1/2 ;; undecided
     assume n > 1 :: \sum_{k=1}^{\sqrt{n}} 1 = \sqrt{n} ;; undecided
     \sum_{k=1}^{2^b} 1 = 2^b ;; proved ;; b is whole
+    assume R > 0 :: \sum_{k=1}^{2^{2R}} 1 \ge 4 ;; undecided
+    assume R > 0 :: \sum_{k=1}^{2^{2R}} 1 = 4^R ;; proved
+    assume 0 < x \le 1 :: \binom{x}{2} = 0 ;; undecided
+    assume x \in \mathbb{R} :: assume 0 < x < 2 :: x! = 1 ;; undecided
     assume b > -3 :: \sum_{k=1}^{2^b} 1 = 2^b ;; undecided
     assume 1 \le n \le 9 :: \sum_{k=5}^n 1 = n - 4 ;; undecided
     \sum_{k=1}^n 1 > 0 ;; proved ;; n >= 1, n is whole

@@ -1,19 +1,44 @@
-"""A name at the head of a chain goes unchecked only if its value meets all that is known of it."""
+"""A name at the head of a chain goes unchecked only if nothing in force speaks of it."""
 
 import pytest
 
 from tests.latex.documents import mismatch, rows
 
 HEADS = r"""
-    assume x > 0 :: x = -y^2 = -yy ;; undecided ;; needs x > 0
-    assume x > 0 :: x = y^2 + 1 = yy + 1 ;; proved ;; x only names the result
+    assume x > 0 :: x = -y^2 = -yy ;; undecided ;; against its range
+    assume y > 0 :: x = y^2 + 1 = yy + 1 ;; proved ;; x only names the result
     assume 0 < x :: x = y^2 = yy ;; undecided
-    assume x \ge 0 :: x = y^2 = yy ;; proved
+    assume x > 0 :: x = \infty = \infty ;; undecided
+    assume x > 0 :: x = y = |y| ;; undecided
+    let s = \sqrt{x} :: x = -1 = 1 - 2 ;; undecided ;; the definition of s
+    let s(x) = \sqrt{x} :: x = -1 = 1 - 2 ;; proved
+    let s = 2x :: x := y + y = 2y ;; proved
+    assume 0 < D < 1 :: R(D) = \ln(1/D) = -\ln D ;; proved
+    assume X \sim \mathcal{N}(0, 1) :: \sigma_X^2 = 2 = 1 + 1 ;; undecided ;; against its law
+    assume X \sim \mathcal{N}(0, 1) :: F_X(x) = Q(x) = 1 - \Phi(x) ;; undecided
+    assume Y \sim \mathcal{N}(0, 1) :: h(Y) = 7 = 3 + 4 ;; undecided
+    assume X \sim \mathcal{N}(0, 4) :: \sigma^2 = 3 = 1 + 2 ;; undecided
+    scheme ternary :: p_m = 7 = 3 + 4 ;; undecided
+    let Y = 2X :: \sigma_Y^2 = 2 \sigma^2 = \sigma^2 + \sigma^2 ;; undecided
+    let \mathbb{E}[Y] = 2 :: \mathbb{E}[2Y] = 3 = 1 + 2 ;; undecided
+    let I(X;Y) = 2 :: I(Y;X) = 3 = 1 + 2 ;; undecided
+    \mathrm{Var}(X + C) = 2 = 1 + 1 ;; undecided
+    \Pr(2 < Y < 1) = 1/2 = 2/4 ;; unread
+    \Pr(Y^2 + 1 < 1) = 1/2 = 2/4 ;; unread
+    \Pr(Y < \infty) = 1/2 = 2/4 ;; unread
+    \Pr(Y = 0, Z = 1) = 1/2 = 2/4 ;; proved
+    \Pr(Y = 0 | Z = 1) = 1/2 = 2/4 ;; proved
+    let a = 0 :: \mathbb{E}[a Y] = 1 = 2 - 1 ;; unread
+    \mathbb{E}[\mathbb{1}\{Y > 0\}] = 2 = 1 + 1 ;; unread
+    \mathbb{E}[0 \cdot -Y] = 1 = 2 - 1 ;; unread
+    P(A) = 2 = 1 + 1 ;; undecided
+    \sigma_n = -1 = 1 - 2 ;; undecided
+    \begin{align} f'(x) &= 2 = 1 + 1 \\ f(x) &= x = 2x - x \end{align} ;; undecided
     assume x > 0 :: x = -2 = -1 - 1 ;; undecided
     assume x > 0 :: x := -y^2 = -yy ;; undecided
     assume x > 0 :: x^2 = -y^2 = -yy ;; undecided
     assume x > 1 :: x = y^2 = yy ;; undecided ;; use define
-    assume x < 0 :: x = 2 = 1 + 1 ;; unread
+    assume x < 0 :: x = 2 = 1 + 1 ;; undecided
     assume x \ne 0 :: x = y - y = 0 y ;; undecided
     assume x > y :: x = y - 1 = -1 + y ;; undecided
     assume x = 2 :: x = 3 = 1 + 2 ;; unread

@@ -40,7 +40,7 @@ HEADS = r"""
     e^{a+b} = a + b = b + a ;; refuted
     \Gamma(1/2) = \pi = 2 \cdot \frac{\pi}{2} ;; refuted
     a(b + c) = 2b = b + b ;; undecided
-    assume a > 5 :: a = 1 + 1 = 2 ;; unread ;; a condition
+    assume a > 5 :: a = 1 + 1 = 2 ;; undecided ;; use define
     assume X \sim U(-a, a) :: \sigma^2 = \mathbb{E}[X^2] = a^2/3 ;; proved
     f(x) = \frac12 f_{max} = \frac{1}{2\sigma} ;; undecided ;; one side only
     2a = 4 ;; undecided ;; one side only

@@ -11,7 +11,7 @@ TEXTS = r"""
     H(z) = \frac{z^2}{z^2 - z - 1} = \frac{1}{1 - z^{-1} - z^{-2}} ;; proved
     H(z) = \frac{z^2}{z^2 - z - 1} = \frac{1}{1 - z^{-1} + z^{-2}} ;; refuted
     E(T) = \int_0^\infty t e^{-t} dt = 1 ;; proved ;; E(T) only names the result
-    P(Y > 4X) = 1/2 = 2/4 ;; proved
+    P(Y > 4Z) = 1/2 = 2/4 ;; proved
     E[A X^2] = 2A = A + A ;; unread
     E(T) = 1 + 0 ;; unread ;; nothing gives E(T) a value
     let E[X] = \mu :: \mathrm{Var}(X) = E[X]^2 ;; undecided

@@ -10,12 +10,12 @@ from rdverify.latex.check.standing import Standing
 from rdverify.latex.mean.context import Context, Law
 from rdverify.latex.mean.reading import Reading
 from rdverify.latex.parse.syntax import Chain, Sum
-from rdverify.latex.parse.trees import chain_from, factors_in
+from rdverify.latex.parse.trees import chain_from
 from rdverify.latex.resolve import heads
 from rdverify.latex.scan.tokens import LatexError
 from rdverify.prover.signs import sample_points
 
-_BOUNDED = "takes the head as a variable, as it has a range or a law: if this sets it, use define"
+_NOTE = "only names the result: its link is not checked."
 
 
 @dataclass
@@ -41,24 +41,20 @@ def without_heads(rows: Sequence[Row], standing: Standing, defines: bool) -> lis
         if any(re.match(r"e$|H\(", own := _name(s)) and own[0] in standing.settled for s in found):
             found = []
         if not (found or defines):
-            is_bounded = len(chain.sides) > 2 and heads.is_bounded(chain, inside, laws)
-            kept.append(Headless(row, context, doubts=[Doubt(_BOUNDED)] * is_bounded))
+            kept.append(Headless(row, context))
             continue
         chain = heads.without_second(chain) if found[1:] else chain
         for head in found:
             standing.require_known({*head.names[:1]}, head.token)
-            owed += _owed(head, chain.sides[1], inside, laws)
+            owed += _owed(head, chain.sides[1], inside)
             if any(_may_clash(head, row, *earlier, inside) for earlier in named):
                 doubts.append(Doubt(f"finds two values for {_name(head)}", True))
-            if _has_another_law(head, standing):
-                text = f"does not hold {_name(head)} against its law: if this sets it, use define"
-                doubts.append(Doubt(text, True))
-            if standing.lost_assumption:
-                text = f"could not read an assumption, which may be about {_name(head)}"
+            if said := _what_speaks_of(head, chain, inside, standing):
+                text = f"does not hold {_name(head)} against {said}: if this sets it, use define"
                 doubts.append(Doubt(text, True))
         named += [(head, row) for head in found]
         if len(chain.sides) > 2:
-            note = " ".join(f"{_name(head)} only names the result." for head in found)
+            note = " ".join(f"{_name(head)} {_NOTE}" for head in found)
             kept.append(Headless(replace(row, chain=heads.without_head(chain)), context, note))
         if definition := heads.defined_by(chain):
             definitions = {**context.definitions, definition.name: definition}
@@ -75,22 +71,54 @@ def laws_of(standing: Standing) -> list[Law]:
     return [replace(own.law, name=name) for name, own in {**told, **laws.chosen}.items() if own.law]
 
 
-def _has_another_law(head: Sum, standing: Standing) -> bool:
-    """One that is not among `laws_of`: a source, or a law in the text that is not read."""
-    name, laws = _name(head), standing.laws
-    unread = {name for name, own in laws.told.items() if not own.law} - laws.chosen.keys()
-    letters = re.findall(r"\w+", name.partition("(")[2] or name)
-    return (name == "H(X)" and laws.has_source) or not unread.isdisjoint(letters)
+def _what_speaks_of(head: Sum, chain: Chain, context: Context, standing: Standing) -> str:
+    """Anything in force that has the name, or a variable that it is about. None is weighed."""
+    name, laws, definitions = _name(head), standing.laws, context.definitions.values()
+    about = _letters(name) | {*head.names}
+    random = {*laws.told, *laws.chosen}
+    if context.scheme or laws.has_source or _kind(name) == "E":
+        random |= {"X", "Xhat"}
+    parameters = [side for law in laws_of(standing) for side in law.parameters]
+    unread = (own.text for own in laws.told.values() if not own.law)
+    of_laws = heads.symbols_in(parameters, context).union(*map(_letters, unread))
+    has_law = "X" in laws.chosen or laws.has_source
+    if (
+        about & random
+        or name in of_laws
+        or (name == "sigma" and has_law and "X" not in chain.names)
+        or (context.scheme and name.startswith(("p_", "s_")))
+    ):
+        return "its law"
+    if standing.lost_assumption:
+        return "an assumption that could not be read"
+    if name in heads.symbols_in(context.assumptions, context):
+        return "its range"
+    for own in () if heads.is_defining(chain) else definitions:
+        used = heads.symbols_in([own.body], context) - {*own.parameters}
+        is_of_variables = own.name in about and any(letter[0].isupper() for letter in used)
+        is_akin = "(" in own.name and _kind(own.name) == _kind(name) and about & _letters(own.name)
+        if name in used or is_of_variables or is_akin:
+            return f"the definition of {own.name}"
+    return ""
+
+
+def _kind(name: str) -> str:
+    """The H of H(Y | X), and E for any average."""
+    stem, *inner = re.split(r"[(.]", name)
+    return "E" if inner and stem in ("Pr", "Var") else stem * bool(inner)
+
+
+def _letters(text: str) -> set[str]:
+    """Those in the subscript or the brackets of a name or a law."""
+    return {*re.findall(r"(?<!^)\b[A-Za-z]+", text.replace("_", " "))}
 
 
 def _name(head: Sum) -> str:
-    return (heads.head_of(head) or "?")[0] + "'" * factors_in(head.terms[0])[0].primes
+    return (heads.head_of(head) or "?")[0]
 
 
-def _owed(
-    head: Sum, value: Sum, context: Context, laws: Sequence[Law]
-) -> Iterator[tuple[Doubt, Chain, Context]]:
-    for bound in heads.bounds_on(head, context, laws):
+def _owed(head: Sum, value: Sum, context: Context) -> Iterator[tuple[Doubt, Chain, Context]]:
+    for bound in heads.bounds_on(head):
         text = f"needs {_name(head)} {bound}, which is not shown of its value: bound its symbols"
         latex = "A " + bound.replace(">=", r"\ge").replace("<=", r"\le")
         yield Doubt(f"{text} with assume", True), chain_from(latex, head.token, value), context

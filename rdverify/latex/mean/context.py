@@ -71,6 +71,7 @@ class Context:
     With `argument`, log 2x takes the whole product. `random` are the letters that have a law.
     `measure` is the letter that names the law in force, as in E_q.
     `whole` are the symbols that count, and `ranged_by_default` those of them with no stated range.
+    Those that count only as R does in 2^{2R} are `maybe_fractions`: a proof covers all their range.
     """
 
     scheme: Scheme | None = None
@@ -85,6 +86,7 @@ class Context:
     measure: str | None = None
     whole: frozenset[str] = frozenset()
     ranged_by_default: frozenset[str] = frozenset()
+    maybe_fractions: frozenset[str] = frozenset()
 
 
 def name_of(factor: Factor, bound: Mapping[str, object] | None = None) -> str:

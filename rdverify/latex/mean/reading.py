@@ -94,6 +94,9 @@ class Reading:
         """With f > -1 for a weak f >= 0, since only a strict fact shows a factorial's range."""
         with _errors_at(self._chains[0]):
             found = whole_bounds(self.context.whole, region, self._values)
+        found = [
+            b for b in found if self.context.maybe_fractions.isdisjoint(map(str, b.free_symbols))
+        ]
         weak = (f for f in region.facts if f not in region.strict_facts)
         own = (f for f in weak if {*map(str, f.free_symbols)} <= self.context.whole)
         return found + [relation(f + 1, ">", sp.S.Zero) for f in own]

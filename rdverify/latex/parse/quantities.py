@@ -17,6 +17,11 @@ _LONGEST = 60
 MEAN_SIZE = re.compile(
     r"E(?:\. \{.*\})?\((?:\| .* \||(?:\S+(?: \. \{ [^{}]* \})?|\(.*\)|\| .* \|) \^ \{ 2 \})\)"
 )
+# With @ for a free variable: a term such as 2 @, @ @ or log @; an event such as |@| > 3.
+_FREE_TERM = re.compile(
+    r"(?:^|(?<![*/] )[-+<=>] )(?:[1-9]\d* )?(?:log |ln )?@(?: @)*(?: [-+!<=>]|$)"
+)
+_FREE_TAIL = re.compile(r"\| @ \| [<>]=? [\d.]*[1-9][\d.]*")
 
 
 class Span(NamedTuple):
@@ -41,18 +46,25 @@ class Span(NamedTuple):
         is_of_capitals = all(letter[0].isupper() for letter in self.letters)
         return self.stem not in _AVERAGES and (is_parted or (has_semicolon and is_of_capitals))
 
-    @property
-    def takes_any_value(self) -> bool:
-        """Of an average, within the range of its kind. E[e^Y] and Pr(Y^2 < 0) do not."""
-        inner, is_a_size = _spelled(self.inner), bool(MEAN_SIZE.fullmatch(self.name))
-        if self.letters & {*WORDS.values()} - {"log", "ln"}:
-            return False
-        inner = inner.removesuffix(" ^ { 2 }") if is_a_size else inner
-        inner = inner.removeprefix("| ").removesuffix(" |") if is_a_size else inner
-        is_plain = not re.search(r"\^|sqrt|\|.*\|", inner)
-        if _AVERAGES[self.stem] != "Pr":
-            return is_plain and not re.search(r"(?:^|[-+(] )0 [^|]", inner)
-        return is_plain or not re.search(r"[<=>] (?:-|0$)|^(?:-|0 )", inner)
+    def takes_any_value(self, free: Collection[str]) -> bool:
+        """Of an average, within the range of its kind, as the `free` variables vary.
+
+        It does if one is a term by itself, since it can then make the sum anything.
+        """
+        marked = [t._replace(value="@") if t.value in free else t for t in self.inner]
+        text = re.sub(r"(@|log) \. \{ [^{}]* \}", r"\1", _spelled(marked))
+        if MEAN_SIZE.fullmatch(self.name):
+            text = re.sub(r"^[(|] (.*) [)|]$", r"\1", text.removesuffix(" ^ { 2 }"))
+        elif text.count("|") == 1:
+            text = text.partition(" |")[0]
+        count = 1
+        while count:
+            text, count = re.subn(r"[({][^(){}]*[)}]", "#", text.replace("( @ )", "@"))
+        return all(
+            _FREE_TAIL.fullmatch(part)
+            or (_FREE_TERM.search(part) and not re.search(r"[|(){}]|infty|[<=>] .* [!<=>]", part))
+            for part in text.split(" , ")
+        )
 
     @property
     def is_an_entropy(self) -> bool:
@@ -131,7 +143,7 @@ def fresh_quantities(
         if not once - {*(known if span.is_no_function else fixed)}:
             return False
         if span.stem in _AVERAGES:
-            if not span.takes_any_value:
+            if not span.takes_any_value(once - {*fixed, *known, "X", "Xhat", "sigma"}):
                 return False
             strangers = span.letters - {*known, "X"}
             has_another = any(name.isupper() and own[name] == counts[name] for name in strangers)

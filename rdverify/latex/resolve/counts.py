@@ -29,9 +29,10 @@ def with_counts(chains: Sequence[Chain], context: Context) -> Context:
     indices = {name for node in nodes if (ends := _ends(node)) for name in _symbols(ends[0])}
     stated = {name for root in written[len(chains) :] for name in _symbols(root)}
     stated |= {p.name for p in (context.scheme.parameters if context.scheme else ())}
-    whole, ranges = set[str](), []
+    whole, forced, ranges = set[str](), set[str](), []
     for value, least in (pair for node in nodes for pair in _counted(node)):
         whole |= (own := _symbols(value).keys() - indices)
+        forced |= _terms(value) if least else set()
         both = {*_symbols(value), *(_symbols(least) if least else ())}
         is_loose = least is None or bool(both & indices)
         if is_loose or any(getattr(node, "above", None) for node in value.walk()):
@@ -39,10 +40,13 @@ def with_counts(chains: Sequence[Chain], context: Context) -> Context:
             ranges += [chain_from(r"A \ge 0", value.token, factor) for factor in bare]
         if least and not is_loose and both - stated and "infty" not in value.names:
             ranges.append(chain_from(r"A \ge B", value.token, value, least))
+    real = (c for c in context.assumptions if "infty" in {*c.sides[0].names} & {*c.sides[-1].names})
+    forced -= {name for root in real for name in _symbols(root)}
     return replace(
         context,
         assumptions=(*context.assumptions, *ranges),
         whole=frozenset(whole),
+        maybe_fractions=frozenset((whole & stated) - forced),
         ranged_by_default=frozenset(whole - stated),
     )
 
@@ -57,6 +61,12 @@ def _counted(node: Node) -> Iterator[tuple[Sum, Sum | None]]:
             yield last, sum_from("0", last.token)
             for top in tops:
                 yield top, last if _symbols(last) else None
+
+
+def _terms(value: Sum) -> set[str]:
+    """The symbols that are a term by themselves: n + 1 is whole only if n is, unlike 2^{2R}."""
+    lone = (replace(value, terms=[term]).lone_factor() for term in value.terms)
+    return {_name(factor) for factor in lone if factor and not factor.above}
 
 
 def _ends(node: Node) -> tuple[Sum, Sum, Sum] | None:

@@ -4,7 +4,6 @@ import re
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from itertools import pairwise
 
 from rdverify.latex.mean.context import (
     CONSTANTS,
@@ -43,7 +42,7 @@ def head_of(side: Sum) -> tuple[str, bool] | None:
 
 
 def fresh_name(chain: Chain, context: Context, laws: Sequence[Law] = ()) -> str | None:
-    """The name at the head, if nothing says more of it than the `bounds_on` its value.
+    """The name at the head, if nothing gives it a value or another role.
 
     This is the one rule by which a link goes unchecked, unless a directive says that it defines.
     """
@@ -66,35 +65,26 @@ def fresh_name(chain: Chain, context: Context, laws: Sequence[Law] = ()) -> str 
         or name in (p.name for p in context.scheme.parameters)
     ):
         return None
-    said = _said_of(name, context, laws)
-    if None in said or (said and is_call):
+    is_averaged = bool(used & {"X", "p"})
+    if is_averaged and name == "sigma" and "X" not in _names(laws):
         return None
-    tied = [side for law in laws for side in law.parameters] if used & {"X", "p"} else []
-    if used & {"X", "p"} and name == "sigma" and "X" not in _names(laws):
-        return None
+    tied: list[Node] = [
+        *(c for c in context.assumptions if is_call or "=" in (r.value for r in c.relations)),
+        *(side for law in laws for side in law.parameters if is_call or is_averaged),
+    ]
     return None if name in symbols_in([*rest, *tied], context) else name
 
 
-def bounds_on(side: Sum, context: Context, laws: Sequence[Law]) -> list[str]:
-    """What the value of a fresh head must meet, such as ``> 0``."""
+def bounds_on(side: Sum) -> list[str]:
+    """What the value of a fresh head must meet by its very form, such as ``>= 0``."""
     first = factors_in(side.terms[0])[0]
     name = name_of(first)
-    found = [*filter(None, _said_of(name, context, laws))]
-    is_a_chance = re.match(r"Pr[(.]", name) and (
-        first.token.text != "P" or re.search("[<=>]", name)
-    )
-    if is_a_chance or first.above or re.match(r"sigma$|Var[(.]", name) or MEAN_SIZE.fullmatch(name):
-        found.append(">= 0")
-    return [*dict.fromkeys(found), *["<= 1"] * bool(is_a_chance)]
-
-
-def is_bounded(chain: Chain, context: Context, laws: Sequence[Law]) -> bool:
-    """Whether only a range or a law keeps the head from being a name."""
-    name = fresh_name(chain, replace(context, assumptions=()))
-    equations = [c for c in context.assumptions if "=" in (r.value for r in c.relations)]
-    is_fixed = name in symbols_in(equations, context)
-    is_averaged = not names_used(chain.sides, context.definitions).isdisjoint(("X", "p"))
-    return bool(name and not is_fixed and _said_of(name, context, () if is_averaged else laws))
+    if name.startswith(("Pr(", "Pr.")) and (
+        first.token.text != "P" or re.search("[<=>A-Z]", name.partition("(")[2])
+    ):
+        return [">= 0", "<= 1"]
+    is_a_size = first.above or re.match(r"sigma(?:$|_)|Var[(.]", name) or MEAN_SIZE.fullmatch(name)
+    return [">= 0"] * bool(is_a_size)
 
 
 def _is_a_quantity(chain: Chain) -> bool:
@@ -107,31 +97,6 @@ def _is_a_quantity(chain: Chain) -> bool:
 
 def _names(laws: Sequence[Law]) -> set[str]:
     return {law.name for law in laws}
-
-
-def _said_of(name: str, context: Context, laws: Sequence[Law]) -> list[str | None]:
-    """For each assumption or law that has the name: its sign if that is all it says, else None."""
-
-    def is_bare(side: Sum) -> bool:
-        return head_of(side) == (name, False)
-
-    found: list[str | None] = []
-    for chain in context.assumptions:
-        for (a, b), relation in zip(pairwise(chain.sides), chain.relations, strict=True):
-            if name in symbols_in([a, b], context):
-                mark = relation.value
-                if is_bare(b):
-                    a, b, mark = b, a, mark.translate(str.maketrans("<>", "><"))
-                is_zero = getattr(getattr(b.lone_factor(), "base", None), "digits", "") == "0"
-                is_a_sign = is_bare(a) and is_zero and mark in (">", ">=")
-                is_plain = not any(getattr(node, "above", None) for node in b.walk())
-                found.append(f"{mark} 0" if is_a_sign and is_plain else None)
-    for law in laws:
-        for k, side in enumerate(law.parameters):
-            if name in symbols_in([side], context):
-                is_a_scale = k == 1 and is_bare(side) and law.source.name != "uniform"
-                found.append("> 0" if is_a_scale else None)
-    return found
 
 
 def symbols_in(roots: Iterable[Node], context: Context) -> set[str]:
