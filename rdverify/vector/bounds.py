@@ -25,9 +25,6 @@ _LEAST_LENGTH = 2.0**-30
 # A coordinate is off by a half from its rounding, and by under 0.01 from its scaling.
 _ROUNDING = 0.51
 _FAR = 2.0**126
-# A bound less |x|^2 is above -1.06 r^2. Lifted by this many r^2 it is positive, so bounds can be
-# compared as integers, which leaves the processor's multipliers to the products.
-_LIFT = 1.125
 _LANES = 16
 _COLUMNS = range(0, TILE, _LANES)
 # A bound's last 8 bits are replaced by the cell's place in its page.
@@ -94,14 +91,14 @@ def least_bounds(
     _round(e, tiles, t, b.fdiv(_real(e, LENGTH), length), pairs)
     # Rounding a bound loses a few times 2^-24 of cost + |c|^2 + r^2. `terms` has the slack of two.
     slack = b.fmul(top, _real(e, SLACK))
-    lift = b.fmul(top, _real(e, _LIFT))
-    _scale(e, terms, length, lift, scaled)
+    _scale(e, terms, length, scaled)
     found = _least_two(e, pairs, codes, scaled, _fetching(e, tiles, t, e.shape(codes)[0]))
     for k, square, (place, *two) in zip(_COLUMNS, squares, found, strict=True):
         e.store(place, places, k)
-        rest = b.fsub(b.fsub(b.fsub(square, b.fmul(square, error)), slack), lift)
+        rest = b.fsub(b.fsub(square, b.fmul(square, error)), slack)
         for row, bound in enumerate(two):
-            bound = e.add_product(bound, bound, _real(e, -_PAGE * 2.0**-23 - SLACK))
+            size = e.extreme(">", bound, b.fneg(bound))
+            bound = e.add_product(bound, size, _real(e, -_PAGE * 2.0**-23 - SLACK))
             e.store(b.fadd(bound, rest), least, row * TILE + k)
 
 
@@ -158,15 +155,14 @@ def _pair_products(e: Emitter, left: Any, right: Any) -> Any:
     return b.add(*(e.shuffle(products, products, range(k, 2 * _LANES, 2)) for k in (0, 1)))
 
 
-def _scale(e: Emitter, terms: Any, length: Any, lift: Any, scaled: Any) -> None:
-    """A cell's lifted bound is then scaled[0] + scaled[1] * the product of the integers."""
-    cells = e.shape(terms)[1]
-    length, lift = (e.shuffle(own, own, range(CELLS_AT_ONCE)) for own in (length, lift))
+def _scale(e: Emitter, terms: Any, length: Any, scaled: Any) -> None:
+    """A cell's bound, less |x|^2, is then scaled[0] + scaled[1] * the product of the integers."""
+    cells, length = e.shape(terms)[1], e.shuffle(length, length, range(CELLS_AT_ONCE))
     with e.loop(0, cells, CELLS_AT_ONCE) as (cell, _):
         base, loss, gain = (
             e.load(terms, e.offset(k, cells, cell), CELLS_AT_ONCE) for k in range(3)
         )
-        e.store(e.builder.fadd(e.add_product(base, loss, length), lift), scaled, cell)
+        e.store(e.add_product(base, loss, length), scaled, cell)
         e.store(e.builder.fmul(gain, length), scaled, e.offset(1, cells, cell))
 
 
@@ -191,8 +187,7 @@ def _least_two(
 ) -> list[tuple[Any, Any, Any]]:
     b, (cells, width) = e.builder, e.shape(codes)
     floats, words = ir.VectorType(FLOAT32, _LANES), ir.VectorType(INT32, _LANES)
-    beyond = b.bitcast(_real(e, 2 * _FAR), words)
-    firsts, seconds = (e.variables([beyond] * len(_COLUMNS)) for _ in range(2))
+    firsts, seconds = (e.variables([_real(e, 2 * _FAR)] * len(_COLUMNS)) for _ in range(2))
     pages = e.variables([_word(e, 0)] * len(_COLUMNS))
 
     def try_cells(page: Any, places: list[Any]) -> None:
@@ -210,7 +205,7 @@ def _least_two(
             )
             for total, first, second in zip(own, firsts, seconds, strict=True):
                 bits = b.bitcast(e.add_product(base, gain, b.sitofp(b.load(total), floats)), words)
-                bound = b.or_(b.and_(bits, _word(e, -_PAGE)), _word(e, place))
+                bound = b.bitcast(b.or_(b.and_(bits, _word(e, -_PAGE)), _word(e, place)), floats)
                 b.store(
                     e.extreme("<", b.load(second), e.extreme(">", b.load(first), bound)), second
                 )
@@ -224,13 +219,13 @@ def _least_two(
             try_cells(page, [b.add(place, e.index(k)) for k in range(CELLS_AT_ONCE)])
         for old, first, own in zip(before, firsts, pages, strict=True):
             b.store(
-                b.select(b.icmp_signed("<", b.load(first), old), _word(e, page), b.load(own)), own
+                b.select(b.fcmp_ordered("<", b.load(first), old), _word(e, page), b.load(own)), own
             )
     return [
         (
-            b.or_(b.load(own), b.and_(b.load(first), _word(e, _PAGE - 1))),
-            b.bitcast(b.load(first), floats),
-            b.bitcast(b.load(second), floats),
+            b.or_(b.load(own), b.and_(b.bitcast(b.load(first), words), _word(e, _PAGE - 1))),
+            b.load(first),
+            b.load(second),
         )
         for own, first, second in zip(pages, firsts, seconds, strict=True)
     ]

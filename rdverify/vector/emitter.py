@@ -83,10 +83,8 @@ class Emitter:
         return change(vector, ir.VectorType(real, vector.type.count))
 
     def extreme(self, order: str, left: Any, right: Any) -> Any:
-        """The less or the greater of two numbers, or `right` if one is NaN."""
-        b = self.builder
-        compare = b.icmp_signed if left.type.element == INT32 else b.fcmp_ordered
-        return b.select(compare(order, left, right), left, right)
+        """The less or the greater of two floats, or `right` if one is NaN."""
+        return self.builder.select(self.builder.fcmp_ordered(order, left, right), left, right)
 
     def root(self, vector: Any) -> Any:
         """Square roots in float32."""
