@@ -20,6 +20,8 @@ class Crew:
         self._pool = ThreadPoolExecutor(max(1, size - 1))
 
     def run(self, jobs: Sequence[Callable[[], T]], workers: int) -> list[T]:
+        if (workers := min(workers, len(jobs))) == 1:
+            return [job() for job in jobs]
         waiting = deque(enumerate(jobs))
         results: dict[int, T] = {}
 
@@ -32,7 +34,7 @@ class Crew:
             for place, job in iter(take_next, None):
                 results[place] = job()
 
-        helpers = [self._pool.submit(work) for _ in range(min(workers, len(jobs)) - 1)]
+        helpers = [self._pool.submit(work) for _ in range(workers - 1)]
         try:
             work()
         finally:
