@@ -12,7 +12,8 @@ from rdverify.arithmetic.float64 import Floats
 # An entry agrees if it misses by its own rounding, within these shares of the gap at its place.
 _LEAST_SLACK, _MOST_SLACK = 0.01, 0.1
 _MOST_SLIPS = 8
-_STANDS_OUT = 10  # a slip misses by this many times as much as any entry that agrees
+# A slip misses by this many times as much as any entry that agrees, and by this share of a gap.
+_STANDS_OUT, _LEAST_SLIP = 10, 0.05
 
 
 @dataclass(frozen=True)
@@ -60,7 +61,9 @@ def match(table: Floats, units: Floats, shape: Floats, scale: float) -> Match | 
     gaps = np.gradient(reference)
     worst = np.max(np.abs(table[kept] - reference[places]) / gaps[places])
     found, expected = np.delete(table, kept), np.delete(reference, places)
-    if np.any(np.abs(found - expected) < _STANDS_OUT * worst * np.delete(gaps, places)):
+    if np.any(
+        np.abs(found - expected) < max(_STANDS_OUT * worst, _LEAST_SLIP) * np.delete(gaps, places)
+    ):
         return None  # a drift, as in a kindred table
     slips = tuple(zip(found.tolist(), expected.tolist(), strict=True))
     return Match(scale, float(shared_digits(table, units, reference).sum()), slips)

@@ -139,18 +139,15 @@ def _by_digits(found: Explanation, whole: Floats, half: bool, stated: Stated) ->
         return Identity(what, faults=faults, evidence=evidence)
     if found.kind == EQUAL_CELLS:
         evidence = f"it shares {shared} with the centroids of equally likely cells"
-    named = _in_its_dimension(target, whole, stated)
-    if _is_faultless(found) and named.excess(whole) < CLOSE:
-        target = named if target.is_fitted else target
-    elif _is_faultless(found) and named != target:
-        is_another = not target.is_fitted and round(target.sigma**-2).bit_count() == 1
-        if digits < TO_ACCUSE or not is_another:
+    if _is_faultless(found):
+        named = _in_its_dimension(target, whole, stated)
+        is_a_copy = not target.is_fitted and round(target.sigma**-2).bit_count() == 1
+        if named.excess(whole) < CLOSE:
+            target = named if target.is_fitted or target.excess(whole) >= CLOSE else target
+        elif is_a_copy and named.sigma != target.sigma and digits >= TO_ACCUSE:
+            faults, lead, target = (f"it is {target}",), "named as ", named
+        else:  # as when it is rounded to few digits, which may be a choice
             return _near(named, whole, half)
-        faults, lead, target = (f"it is {target}",), "named as ", named
-    elif _is_faultless(found):
-        if digits < TO_ACCUSE:
-            return _near(target, whole, half)
-        faults = ("its entries are rounded too coarsely",)
     return Identity(lead + _part(half, target), target, half, faults=faults, evidence=evidence)
 
 

@@ -65,8 +65,7 @@ def explanations(table: Floats, laws: Sequence[Law], kinds: Sequence[str]) -> It
         for law in laws:
             for shape in _shapes(law, kind, len(table)):
                 if scale := fitted_scale(table, units, shape):
-                    for target in (*_usual(law, scale), Target(law, scale, is_fitted=True)):
-                        yield from _explained(table, units, kind, shape, target)
+                    yield from _at_about(scale, table, units, kind, shape, law)
         if kind != EQUAL_CELLS and (sphere := _sphere(table, kind)):
             (shape,) = _shapes(sphere.law, kind, len(table))
             yield from _explained(table, units, kind, shape, sphere)
@@ -97,6 +96,16 @@ def _fitted(table: Floats, law: Law) -> Target:
         lambda factor: Target(law, factor * rough).excess(table), bounds=(0.4, 2)
     )
     return Target(law, float(f"{found.x * rough:.5g}"), is_fitted=True)
+
+
+def _at_about(
+    scale: float, table: Floats, units: Floats, kind: str, shape: Floats, law: Law
+) -> list[Explanation]:
+    """A fit that only polishes a usual sigma is no other explanation."""
+    usual = [e for t in _usual(law, scale) for e in _explained(table, units, kind, shape, t)]
+    is_same = any(abs(e.target.sigma / scale - 1) < 1e-3 and not e.match.slips for e in usual)
+    fitted = _explained(table, units, kind, shape, Target(law, scale, is_fitted=True))
+    return usual if is_same and usual[0].match.digits > _USUAL_COST else [*usual, *fitted]
 
 
 def _explained(

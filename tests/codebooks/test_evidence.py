@@ -39,8 +39,15 @@ def test_a_lost_sign_fails_and_an_output_does_not(found):
     assert found(EIGHT[[0, 1, 2, 3, 4, 5, 6, 6]], name="T").status == "unrecognised"
 
 
-def test_coarse_rounding_is_a_cause(found):
-    assert found(design(32).levels, 2).causes == ("its entries are rounded too coarsely",)
+def test_whole_numbers_that_stand_for_an_optimum_are_listed_with_their_excess(found):
+    levels = design(16).levels
+    table = found(levels / levels[-1] * 127, 0)
+    assert (table.status, round(table.nearest_excess, 4)) == ("unrecognised", 0.0014)
+
+
+def test_a_small_miss_at_the_ends_is_no_slip(found):
+    edges = design(16).thresholds
+    assert found([edges[0] + 0.01, *edges[1:-1], edges[-1] - 0.01], 6).status == "unrecognised"
 
 
 @pytest.mark.parametrize("values", [special.roots_hermite(128)[0], KINDRED])

@@ -39,8 +39,9 @@ def bare_table(sheet: Sheet) -> Candidate:
 def _states_the_size(rows: Sequence[Line]) -> bool:
     """A first line such as ``16 2`` or ``2 16``, above 16 rows of 2 that it cannot be one of."""
     stated, shape = shapes.counts_in(rows[0].cells), [len(rows) - 1, len(rows[1].cells)]
-    is_shape = stated == shape or (shape[0] > 2 and stated == shape[::-1])
-    if is_shape and shape[1] != 2 and all(len(row.cells) == shape[1] for row in rows[1:]):
+    is_shape = stated == shape or (max(shape) > 2 and stated == shape[::-1])
+    is_even = all(len(row.cells) == shape[1] for row in rows[1:])
+    if is_shape and is_even and shape[0] > 1 and shape[1] != 2:
         return True
     fits = is_shape or (shape[1] > 1 and stated in ([shape[0]], [math.prod(shape)]))
     return fits and all("." in cell for row in rows[1:] for cell in row.cells)

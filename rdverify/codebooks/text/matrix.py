@@ -24,7 +24,8 @@ def matrix(sheet: Sheet, rows: Sequence[Cells]) -> Candidate:
     if fitting and shapes.may_be_a_size(rows) and len(fitting[0].rows) == len(rows):
         doubt = f"line {sheet.rows[0].number} may be a vector or a header"
         doubt += f"; as a vector it needs --dim {width}" * (not sheet.dim)
-        rest = sheet.only(sheet.rows[1:]).table(fitting[0].origin.what, fitting[0].rows[1:], REST)
+        origin = replace(fitting[0].origin, name=REST, line=sheet.rows[1].number)
+        rest = Candidate(origin, fitting[0].rows[1:])
         readings.insert(1, Reading(rest.passing_over("the header"), True))
     return decided(sheet, doubt, readings)
 
