@@ -2,6 +2,7 @@
 
 import ast
 import multiprocessing
+import subprocess
 import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
@@ -83,6 +84,24 @@ def test_threads_get_the_answers_of_one_thread_and_leave_the_precisions_alone():
         sys.setswitchinterval(interval)
     assert (ctx.prec, mpmath.mp.prec) == (53, 53)
     assert together == [job().render("json") for job in work]
+
+
+FIRST_USE = """
+import sys, rdverify.plots, rdverify.turns
+
+class Watch:
+    def find_spec(self, name, *rest):
+        if name.startswith("rdverify.") and not rdverify.turns._TURN.is_mine():
+            print(name)
+
+sys.meta_path.insert(0, Watch())
+rdverify.table, rdverify.plots.plot_schemes
+"""
+
+
+def test_a_name_is_loaded_in_turn_so_that_first_calls_cannot_deadlock():
+    done = subprocess.run([sys.executable, "-c", FIRST_USE], capture_output=True, text=True)
+    assert (done.returncode, done.stdout) == (0, "")
 
 
 def test_the_caller_s_precision_neither_matters_nor_changes():
