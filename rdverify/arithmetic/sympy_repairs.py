@@ -5,7 +5,8 @@ a value at two digits: ``log(1 + 1e-10)`` counts as 0, and the square of a hidde
 A user's formula is built before it reaches us, so the only place to mend that is in SymPy itself.
 All those judgements pass through the functions that `install` replaces. Where Arb shows no sign,
 the answer is "unknown" and SymPy leaves the formula alone. Constants that hold anything we cannot
-enclose, such as ``I`` or a Bessel function, are left to SymPy.
+enclose, such as ``I`` or a Bessel function, are left to SymPy; but where it takes a special function
+for 0, or gets another sign with more bits, the answer is "unknown" too.
 
 Arb also takes floors and ceilings. Arithmetic on floats is left alone: the user's other code
 relies on it.
@@ -83,6 +84,16 @@ def _is_algebraic_zero(constant: Expr) -> bool:
     return bool(sp.minimal_polynomial(constant).is_Symbol)
 
 
+def _is_belied(f: Expr, sign: int, holds: bool = True) -> bool:
+    """Whether more bits fail to confirm that a special function has this sign, or lacks it."""
+    calls = f.atoms(sp.Function)
+    is_sympys = all(type(call).__module__.startswith("sympy.") for call in calls)
+    if not (calls and is_sympys) or f.has(sp.Integral, sp.Sum, sp.Product):
+        return False
+    value = f._eval_evalf(_EXTRA_BITS)
+    return isinstance(value, sp.Number) and (not value or bool(value * sign > 0) != holds)
+
+
 def _integer_part(constant: Expr, upwards: bool) -> int:
     """Raises `PrecisionExhausted`, on which SymPy leaves a floor or a ceiling as it is."""
     for ball in _balls(constant, 8 * _EXTRA_BITS):
@@ -106,13 +117,17 @@ def install() -> None:
 
     def has_sign(f: Expr, positive: bool) -> bool | None:
         if not _is_ours(f):
-            return own_sign(f, positive)  # type: ignore[no-any-return]
+            found: bool | None = own_sign(f, positive)
+            return None if found is None or _is_belied(f, 1 if positive else -1, found) else found
         sign = _sign(f)
         return None if sign is None else sign == (1 if positive else -1)
 
     def order(a: Expr, b: Expr) -> Expr | None:
-        if (a.is_Number and b.is_Number) or not (_is_ours(a) and _is_ours(b)):
+        if a.is_Number and b.is_Number:
             return own_order(a, b)
+        if not (_is_ours(a) and _is_ours(b)):
+            found = own_order(a, b)
+            return None if found is None or _is_belied(a - b, 1 if found > 0 else -1) else found
         sign = _sign(a - b)
         return None if sign is None else sp.Integer(sign)
 

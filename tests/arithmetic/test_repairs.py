@@ -46,6 +46,13 @@ def test_order():
     assert (small(30) > sp.besselj(0, 3), sp.besselj(0, 3) > small(30)) == (True, False)
 
 
+@pytest.mark.parametrize("f", [sp.loggamma(1 + Rational(1, 10**30)), log(1 + sp.Ei(-40))])
+def test_a_special_function_is_not_taken_for_zero(f):
+    assert by_mpmath(f) < 0
+    assert (f.is_zero, f.is_nonnegative) in ((None, None), (False, None), (False, False))
+    assert sp.sign(f) != 0
+
+
 def test_a_typed_float_means_its_decimal_and_any_other_its_bits():
     tenth = sp.Add(sp.Float(0.1), Rational(-1, 10), evaluate=False)
     rounded = sp.Add(sp.Float(0.1 + 0.2), -Rational(0.1 + 0.2), small(40), evaluate=False)
