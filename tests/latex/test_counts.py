@@ -36,6 +36,12 @@ COUNTS = r"""
     \sum_{k=1}^{2^b} 1 = 2^b ;; proved ;; b is whole
     assume R > 0 :: \sum_{k=1}^{2^{2R}} 1 \ge 4 ;; undecided
     assume R > 0 :: \sum_{k=1}^{2^{2R}} 1 = 4^R ;; proved
+    assume a > 0 :: assume b > 0 :: \sum_{k=1}^{a + b} 1 \ge 2 ;; undecided
+    assume x > 0 :: \sum_{k=1}^{x^2 + x} 1 \ge 2 ;; undecided
+    assume n > 0 :: \sum_{k=1}^{n + 1} 1 \ge 2 ;; proved
+    assume r > 0 :: assume k \ge 1 :: r \binom{k+r-1}{k} \ge \binom{k+r-1}{k} ;; undecided
+    \frac{\sqrt{x^{2n}}}{n!} = \frac{x^n}{n!} ;; refuted ;; n = 3
+    \frac{x^{n+1}}{(n+1)!} = \frac{x}{n+1} \frac{x^n}{n!} ;; proved
     assume 0 < x \le 1 :: \binom{x}{2} = 0 ;; undecided
     assume x \in \mathbb{R} :: assume 0 < x < 2 :: x! = 1 ;; undecided
     assume b > -3 :: \sum_{k=1}^{2^b} 1 = 2^b ;; undecided

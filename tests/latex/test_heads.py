@@ -31,6 +31,19 @@ HEADS = r"""
     let a = 0 :: \mathbb{E}[a Y] = 1 = 2 - 1 ;; unread
     \mathbb{E}[\mathbb{1}\{Y > 0\}] = 2 = 1 + 1 ;; unread
     \mathbb{E}[0 \cdot -Y] = 1 = 2 - 1 ;; unread
+    let \mathrm{Var}(Y) = 2 :: \sigma_Y^2 = 3 = 1 + 2 ;; undecided
+    let \sigma_Y^2 = 2 :: \mathrm{Var}(Y) = 3 = 1 + 2 ;; undecided
+    let \sigma_Y^2 = 2 :: \sigma_Z^2 = 3 = 1 + 2 ;; proved
+    let x = 2 :: \overline{x^2} = 5 = 2 + 3 ;; undecided
+    assume y > 0 :: \langle y \rangle = -1 = 1 - 2 ;; undecided
+    assume X \sim \mathcal{N}(0, 1) :: \bar X = 2 = 1 + 1 ;; undecided
+    \langle v^2 \rangle = -1 = 1 - 2 ;; undecided
+    \overline{(u - v)^2} = -1 = 1 - 2 ;; undecided
+    \overline{v^2} = a^2/4 = (a/2)^2 ;; proved
+    let f(x, y) = x y :: f_x(x, y) = 3y = y + 2y ;; undecided ;; the definition of f
+    let f(x) = 2x :: f_1 = f(1) = 2 ;; proved
+    \sigma_X^2 = 2 \mathbb{E}[X^2] = 2 \sigma^2 ;; undecided ;; against its law
+    \sigma_X^2 = a^2/4 = (a/2)^2 ;; proved
     P(A) = 2 = 1 + 1 ;; undecided
     \sigma_n = -1 = 1 - 2 ;; undecided
     \begin{align} f'(x) &= 2 = 1 + 1 \\ f(x) &= x = 2x - x \end{align} ;; undecided

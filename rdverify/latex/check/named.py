@@ -74,9 +74,10 @@ def laws_of(standing: Standing) -> list[Law]:
 def _what_speaks_of(head: Sum, chain: Chain, context: Context, standing: Standing) -> str:
     """Anything in force that has the name, or a variable that it is about. None is weighed."""
     name, laws, definitions = _name(head), standing.laws, context.definitions.values()
-    about = _letters(name) | {*head.names}
+    about = _letters(name) | {*head.names, name.removesuffix("bar")}
     random = {*laws.told, *laws.chosen}
-    if context.scheme or laws.has_source or _kind(name) == "E":
+    uses_x = "X" in heads.symbols_in(chain.sides[1:], context)
+    if context.scheme or laws.has_source or uses_x or _kind(name) == "E":
         random |= {"X", "Xhat"}
     parameters = [side for law in laws_of(standing) for side in law.parameters]
     unread = (own.text for own in laws.told.values() if not own.law)
@@ -91,13 +92,18 @@ def _what_speaks_of(head: Sum, chain: Chain, context: Context, standing: Standin
         return "its law"
     if standing.lost_assumption:
         return "an assumption that could not be read"
-    if name in heads.symbols_in(context.assumptions, context):
+    averaged = about if name.startswith("<") else set()
+    if {name, *averaged} & heads.symbols_in(context.assumptions, context):
         return "its range"
     for own in () if heads.is_defining(chain) else definitions:
         used = heads.symbols_in([own.body], context) - {*own.parameters}
         is_of_variables = own.name in about and any(letter[0].isupper() for letter in used)
         is_akin = "(" in own.name and _kind(own.name) == _kind(name) and about & _letters(own.name)
-        if name in used or is_of_variables or is_akin:
+        shared = about & _letters(own.name) if _is_average(name) and _is_average(own.name) else ()
+        stem, _, index = name.partition("_")
+        is_a_slope = stem == own.name and index and {*index} <= {*own.parameters}
+        is_tied = own.name in averaged or is_a_slope or any(map(str.isupper, shared))
+        if name in used or is_of_variables or is_akin or is_tied:
             return f"the definition of {own.name}"
     return ""
 
@@ -106,6 +112,10 @@ def _kind(name: str) -> str:
     """The H of H(Y | X), and E for any average."""
     stem, *inner = re.split(r"[(.]", name)
     return "E" if inner and stem in ("Pr", "Var") else stem * bool(inner)
+
+
+def _is_average(name: str) -> bool:
+    return _kind(name) == "E" or name.startswith(("<", "sigma_"))
 
 
 def _letters(text: str) -> set[str]:

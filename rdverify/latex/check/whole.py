@@ -16,7 +16,7 @@ from rdverify.symbolic.normal import is_zero
 from rdverify.symbolic.numbers import substitute
 from rdverify.symbolic.symbols import NOT_FINITE, symbol
 
-_MOST_TRIED = 14
+_MOST_TRIED, _FEW_TRIED = 14, 3
 
 
 def at_whole_values(
@@ -27,6 +27,8 @@ def at_whole_values(
     elif outcome.verdict != Verdict.UNDECIDED and (where := _undefined_end(link, reading)):
         evidence = f"{where}, a side may be undefined, and a whole number has no limit there."
         return Outcome(Verdict.UNDECIDED, "none", f"{evidence} Exclude it with an assumption.")
+    elif ", wherever " in outcome.evidence:  # x^n needs x > 0 only between whole values
+        outcome = _refuted_near({}, _FEW_TRIED, outcome, reading, decide) or outcome
     if outcome.method == DOMAIN_CHECK and reading.context.ranged_by_default:
         return replace(outcome, verdict=Verdict.UNDECIDED)
     return outcome
@@ -40,7 +42,21 @@ def _with_a_whole_counterexample(
         return outcome
     parts = {n: re.fullmatch(r"(-?\d+)(?:\.\d+|/(\d+))?", shown.get(n, "")) for n in names}
     near = {name: int(own[1]) // int(own[2] or 1) for name, own in parts.items() if own}
-    for point in islice(whole_points(names, reading.region, near), _MOST_TRIED):
+    if found := _refuted_near(near, _MOST_TRIED, outcome, reading, decide):
+        return found
+    listed = ", ".join(sorted(names))
+    evidence = f"It fails between whole values of {listed}, and at none of the whole ones tried."
+    return Outcome(Verdict.UNDECIDED, "none", evidence)
+
+
+def _refuted_near(
+    near: dict[str, int],
+    tries: int,
+    outcome: Outcome,
+    reading: Reading,
+    decide: Callable[[Reading], Outcome],
+) -> Outcome | None:
+    for point in islice(whole_points(reading.counts, reading.region, near), tries):
         with suppress(LatexError):
             found = decide(reading.at(point))
             if found.verdict == Verdict.REFUTED:
@@ -53,9 +69,7 @@ def _with_a_whole_counterexample(
                     counterexample=own | rest,
                     details=outcome.details,
                 )
-    listed = ", ".join(sorted(names))
-    evidence = f"It fails between whole values of {listed}, and at none of the whole ones tried."
-    return Outcome(Verdict.UNDECIDED, "none", evidence)
+    return None
 
 
 def _undefined_end(link: Link, reading: Reading) -> str:

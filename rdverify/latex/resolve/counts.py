@@ -32,7 +32,7 @@ def with_counts(chains: Sequence[Chain], context: Context) -> Context:
     whole, forced, ranges = set[str](), set[str](), []
     for value, least in (pair for node in nodes for pair in _counted(node)):
         whole |= (own := _symbols(value).keys() - indices)
-        forced |= _terms(value) if least else set()
+        forced |= _shifted(value) if least and _symbols(least).keys() <= indices else set()
         both = {*_symbols(value), *(_symbols(least) if least else ())}
         is_loose = least is None or bool(both & indices)
         if is_loose or any(getattr(node, "above", None) for node in value.walk()):
@@ -63,10 +63,11 @@ def _counted(node: Node) -> Iterator[tuple[Sum, Sum | None]]:
                 yield top, last if _symbols(last) else None
 
 
-def _terms(value: Sum) -> set[str]:
-    """The symbols that are a term by themselves: n + 1 is whole only if n is, unlike 2^{2R}."""
-    lone = (replace(value, terms=[term]).lone_factor() for term in value.terms)
-    return {_name(factor) for factor in lone if factor and not factor.above}
+def _shifted(value: Sum) -> set[str]:
+    """The n of n + 1, which is whole if the value is. No symbol of a + b or 2^{2R} need be."""
+    lone = [replace(value, terms=[term]).lone_factor() for term in value.terms]
+    rest = [f for f in lone if not f or f.above or not getattr(f.base, "digits", "").isdigit()]
+    return {_name(f) for f in rest if f and not f.above and len(rest) == 1}
 
 
 def _ends(node: Node) -> tuple[Sum, Sum, Sum] | None:

@@ -26,6 +26,7 @@ from rdverify.latex.scan.tokens import LatexError
 from rdverify.latex.scan.vocabulary import DEFINING, WORDS
 
 _BUILT_IN = {*WORDS.values(), *CONSTANTS, EXPECTATION, INDICATOR, "X", "Xhat", "partial"} - {"e"}
+_SIZE = re.compile(r"sigma(?:$|_)|Var[(.]|<(?:[\w. ]+|\([^()]*\)|\|[^|]*\|)\^2>")
 
 
 def head_of(side: Sum) -> tuple[str, bool] | None:
@@ -83,7 +84,7 @@ def bounds_on(side: Sum) -> list[str]:
         first.token.text != "P" or re.search("[<=>A-Z]", name.partition("(")[2])
     ):
         return [">= 0", "<= 1"]
-    is_a_size = first.above or re.match(r"sigma(?:$|_)|Var[(.]", name) or MEAN_SIZE.fullmatch(name)
+    is_a_size = first.above or _SIZE.match(name) or MEAN_SIZE.fullmatch(name)
     return [">= 0"] * bool(is_a_size)
 
 
