@@ -6,7 +6,7 @@ module's import lock, for which the thread with the turn may be waiting. So the 
 
 from collections.abc import Callable
 
-import lazy_loader
+import lazy_loader  # type: ignore[import-untyped]
 
 
 def attach(

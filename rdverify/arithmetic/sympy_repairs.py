@@ -5,8 +5,8 @@ a value at two digits: ``log(1 + 1e-10)`` counts as 0, and the square of a hidde
 A user's formula is built before it reaches us, so the only place to mend that is in SymPy itself.
 All those judgements pass through the functions that `install` replaces. Where Arb shows no sign,
 the answer is "unknown" and SymPy leaves the formula alone. Constants that hold anything we cannot
-enclose, such as ``I`` or a Bessel function, are left to SymPy; but where it takes a special function
-for 0, or gets another sign with more bits, the answer is "unknown" too.
+enclose, such as ``I`` or a Bessel function, are left to SymPy; but where it takes a special
+function for 0, or gets another sign with more bits, the answer is "unknown" too.
 
 Arb also takes floors and ceilings. Arithmetic on floats is left alone: the user's other code
 relies on it.
