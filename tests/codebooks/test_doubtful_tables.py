@@ -47,6 +47,7 @@ def test_a_second_reading_is_asked_about(read, text, name, dim):
         ("name,level\na,-1.5\nb,0.1\nc,1.5\nd,2\nmean,0.5", "line 6 may be a summary"),
         ("level,p\n-1.5,0.5\n1.5,0.5\n0,1", "line 4 may be a summary"),
         ("0.2\n0.7\n1.3\n\n9.3", "one table or several"),
+        ("0,\n1,\n2,\n3,", "line 1 holds an empty cell"),
         ("sign,value\n-,1.2\n+,0\n+,1.3", "signs are in a column"),
     ],
 )
@@ -78,6 +79,7 @@ def test_a_format_has_no_roots_to_list():
     ("text", "name", "levels"),
     [
         ("0.4 0.1\n-1.5 0.3\n1.5 0.2\n-0.4 0.1", "1", "0.4 -1.5 1.5 -0.4"),
+        ("0 0.125\n0.5 0.625\n-0.5 -0.375", "1", "0 0.5 -0.5"),
         ("-0.8 0.5\n0.8 -0.5", "1", "-0.8 0.8"),
         ("min: -1.5\n0.4\n-0.3\n1.6", "all", "0.4 -0.3 1.6"),
         ("-3\n-1\n1\nmax = 4", "all", "-3 -1 1"),

@@ -63,11 +63,14 @@ def _numbers(sheet: Sheet) -> list[list[str]]:
     """Each row's numbers. Any other cell must be in a column that is all labels, or all empty."""
     lines = sheet.rows
     rows = [line.cells for line in lines]
-    if not any(row[-1] for row in rows[:-1]):  # each line of a wrapped list ends in its separator
+    is_an_index = {len(row) for row in rows} == {2} and shapes.counts_in_order([r[0] for r in rows])
+    # Each line of a wrapped list may end in its separator.
+    if not is_an_index and not any(row[-1] for row in rows[:-1]):
         rows = [row if row[-1] else row[:-1] for row in rows]
     width = len(rows[0])
     is_even = all(len(row) == width for row in rows)
     labels = [k for k in range(width) if is_even and not any(x.pattern[k] for x in lines)]
+    labels = [k for k in labels if not is_an_index or any(row[k] for row in rows)]
     for line, row in zip(lines, rows, strict=True):
         for k, cell in enumerate(row):
             is_word = k in labels and (is_note(cell) or cell in ("-", "*", "->", "=>", "=", ":"))

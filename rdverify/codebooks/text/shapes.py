@@ -45,7 +45,8 @@ def are_coordinates(columns: Sequence[Cells]) -> bool:
     """None could be indices, codes or weights, and they are not levels beside their thresholds."""
     have_fractions = all(any(not v.is_integer() for v in floats(cells)) for cells in columns)
     are_signed = len(columns[0]) > 2 and all(map(has_both_signs, columns))
-    return have_fractions and are_signed and not all(map(is_in_order, columns))
+    rows = sorted(zip(*columns, strict=True), key=floats)
+    return have_fractions and are_signed and not all(map(is_in_order, zip(*rows, strict=True)))
 
 
 def may_be_scalar_tables(rows: Sequence[Sequence[Value]]) -> bool:
