@@ -91,11 +91,13 @@ import sys, rdverify.plots, rdverify.turns
 
 class Watch:
     def find_spec(self, name, *rest):
-        if name.startswith("rdverify.") and not rdverify.turns._TURN.is_mine():
+        is_inner = name.startswith("rdverify.") and name != "rdverify.testing"
+        if is_inner and not rdverify.turns._TURN.is_mine():
             print(name)
 
 sys.meta_path.insert(0, Watch())
 rdverify.table, rdverify.plots.plot_schemes
+import rdverify.testing.strategies
 """
 
 
