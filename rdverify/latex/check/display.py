@@ -15,8 +15,8 @@ from rdverify.latex.parse.words import Terminal
 from rdverify.latex.resolve.integrals import with_evaluations
 from rdverify.latex.resolve.laws import names_before
 from rdverify.latex.scan.directives import FORMULA, Directive, kind_of
-from rdverify.latex.scan.scanner import LAW_SIGNS
 from rdverify.latex.scan.tokens import LatexError, Token
+from rdverify.latex.scan.vocabulary import LAW_SIGNS
 
 
 @dataclass(frozen=True)

@@ -20,8 +20,8 @@ from rdverify.latex.resolve.laws import declared_in
 from rdverify.latex.resolve.randomness import Laws
 from rdverify.latex.scan.directives import LAW, LOST, Directive, kind_of
 from rdverify.latex.scan.mentions import Mentions
-from rdverify.latex.scan.scanner import LAW_SIGNS
 from rdverify.latex.scan.tokens import LatexError, Token
+from rdverify.latex.scan.vocabulary import LAW_SIGNS
 from rdverify.model.scheme import Scheme
 from rdverify.model.sources import find_source
 

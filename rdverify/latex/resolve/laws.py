@@ -11,8 +11,8 @@ from rdverify.latex.parse.lexer import terminals
 from rdverify.latex.parse.syntax import Bracket, Chain, Number, Sum, parse
 from rdverify.latex.parse.trees import chain_from, factors_in, letters_in, shape_of, sum_from
 from rdverify.latex.scan import vocabulary
-from rdverify.latex.scan.scanner import LAW_SIGNS
 from rdverify.latex.scan.tokens import LatexError, Stream, Token, as_words, spelled
+from rdverify.latex.scan.vocabulary import LAW_SIGNS
 from rdverify.model.sources import find_source
 from rdverify.output.document import GREEK
 

@@ -1,15 +1,13 @@
-"""Walking a document: its inputs, its macros, its directives and the formulas they point at."""
+"""Reading a document's directives, and binding each to the formula that it points at."""
 
 import re
 from collections import deque
 from collections.abc import Collection, Iterator
 from dataclasses import replace
-from pathlib import Path
 
-from rdverify.errors import InputError, unknown_name
-from rdverify.files import PathLike, decode, read_bytes
+from rdverify.errors import unknown_name
+from rdverify.files import PathLike
 from rdverify.latex.scan.directives import (
-    FORMULA,
     LAW,
     LOST,
     VERBS,
@@ -18,152 +16,48 @@ from rdverify.latex.scan.directives import (
     is_a_mention,
     kind_of,
 )
-from rdverify.latex.scan.inputs import INPUTS, inputs_of
-from rdverify.latex.scan.macros import READ_DEFINERS, Macros, expand
-from rdverify.latex.scan.markdown import cells_of, markdown_tokens
+from rdverify.latex.scan.macros import expand
 from rdverify.latex.scan.mentions import Mention, Mentions
-from rdverify.latex.scan.tokens import LatexError, Stream, Text, Token, spelled, tokenize
+from rdverify.latex.scan.tokens import LatexError, Token, tokenize
+from rdverify.latex.scan.vocabulary import LAW_SIGNS
+from rdverify.latex.scan.walker import Found, Obstacle, Walker
 
-MAX_BYTES = 5_000_000
-MAX_INPUT_DEPTH = 15
-MAX_INPUTS = 1_000
-MAX_GROUP_DEPTH = 255
-MAX_NOTEBOOK_BYTES = 200_000_000  # most of which is output
-
-MARKDOWN = (".md", ".markdown", ".qmd", ".rmd", ".ipynb")
-LAW_SIGNS = (r"\sim", "\N{TILDE OPERATOR}")
 _DIRECTIVE = re.compile(r"%+\s*rd[ -]?ve?r\w{1,4}y\s*:?\s*(\S*)\s*", re.I)
-_DISPLAYS = {
-    "equation",
-    "align",
-    "alignat",
-    "flalign",
-    "gather",
-    "multline",
-    "eqnarray",
-    "displaymath",
-    "math",
-    "dmath",
-    "IEEEeqnarray",
-    "empheq",
-}
-# A directive may wait for its formula across these. Any other could itself be a display.
-_TRANSPARENT = {"document", "abstract", "subequations", "proof", "itemize", "enumerate", "center"}
-_TRANSPARENT |= {"theorem", "lemma", "proposition", "corollary", "definition", "remark", "example"}
 _FORMULA_THEN_COMMENT = re.compile(r"(?:(?<!\\)\$|\\[\])]|\\end\{[\w*]+\})[.,;]?[ \t]*\Z")
 # A directive passes over mentions only up to a full stop, a paragraph or a relation in the text.
 _ENDS_THE_SENTENCE = re.compile(r"[=<>]|\.\s|\n\s*\n|\\(?:sub)*section|\\item|\\par\b")
-_OPENERS = (r"\begin", r"\end", r"\[", r"\]")
 
 
 class Scanner:
     def __init__(self, path: PathLike, every_formula: bool = False) -> None:
-        self._main, self._macros, self._every_formula = Path(path), Macros(), every_formula
-        self._is_markdown = self._main.suffix.lower() in MARKDOWN
+        self.mentions, self._every_formula = Mentions(), every_formula
+        self._walker = Walker(path, self.mentions.files, skips_missing_inputs=every_formula)
+        self._macros = self._walker.macros
         self._last_display: Directive | None = None
-        self.mentions = Mentions()
         self._waiting: deque[Directive] = deque()
-        self._misplaced: list[Directive] = []
-        self._open: list[Path] = []
-        self._bytes = self._files = 0
-        self._in_preamble = self._ended = False
         # The end of the last formula that has a relation and no directive.
         self._unchecked: Token | None = None
         self._passed_over: Token | None = None
-        self._transparent = set(_TRANSPARENT)
 
     def directives(self) -> Iterator[Directive]:
         try:
-            yield from self._pages() if self._is_markdown else self._file(self._main)
+            for event in self._walker.events():
+                match event:
+                    case Token():
+                        yield from self._directive(event)
+                    case Found(formula, closing):
+                        yield from self._formula(formula, closing)
+                    case Obstacle(token, reason, stops_all):
+                        for _ in list(self._waiting)[: None if stops_all else 1]:
+                            yield self._missed(token, reason)
+                    case _:
+                        yield event
         except LatexError as error:
             problem = LatexError(error.token, f"{error.reason}; nothing after it was read")
             yield Directive(LOST, error.token, problem=problem)
             return
         while self._waiting:
             yield self._missed(self._waiting[0].token, "no formula follows this directive")
-
-    def _pages(self) -> Iterator[Directive]:
-        name, is_notebook = str(self._main), self._main.suffix.lower() == ".ipynb"
-        content = decode(read_bytes(name, MAX_NOTEBOOK_BYTES if is_notebook else MAX_BYTES), name)
-        pages = cells_of(name, content) if is_notebook else [Text(name, content)]
-        if sum(len(page.content) for page in pages) > MAX_BYTES:
-            raise InputError(f"the text of {name} passes the limit of {MAX_BYTES:,} characters")
-        self.mentions.files += pages
-        for page in pages:
-            yield from self._walk(Stream(markdown_tokens(page)), self._main)
-
-    def _file(self, path: Path) -> Iterator[Directive]:
-        data = read_bytes(path, MAX_BYTES)
-        self._bytes, self._files = self._bytes + len(data), self._files + 1
-        if self._bytes > MAX_BYTES or self._files > MAX_INPUTS:
-            raise InputError(
-                f"{self._main} and its inputs pass the limit "
-                f"of {MAX_BYTES:,} bytes or {MAX_INPUTS:,} files"
-            )
-        self._open.append(path.resolve())
-        self.mentions.files.append(file := Text(str(path), decode(data, str(path))))
-        yield from self._walk(Stream(tokenize(file)), path)
-        self._open.pop()
-
-    def _walk(self, stream: Stream, path: Path) -> Iterator[Directive]:
-        while stream and not self._ended:
-            token = self._next(stream)
-            if token.is_directive:
-                yield from self._directive(token)
-            elif token.text in INPUTS and not self._is_markdown:
-                yield from self._input(token, stream, path)
-            elif token.text == r"\endinput":
-                break
-            elif token.text in ("$", r"\[", r"\(", r"\ensuremath") or (
-                token.text in (r"\begin", r"\end") and stream.peek() == "{"
-            ):
-                yield from self._math(token, stream)
-            elif self._waiting and self._macros.holds_math(token.text):
-                yield self._missed(
-                    token, f"{token.text} hides a formula, which a directive cannot point at"
-                )
-            else:
-                self._bookkeeping(token, stream)
-
-    def _next(self, stream: Stream) -> Token:
-        """The next token, through a shorthand such as ``\\be`` for ``\\begin{equation}``."""
-        token = stream.take()
-        macro = self._macros.get(token.text) if token.text[0] == "\\" else None
-        body = [part.text for part in macro.body] if macro and not macro.arguments else []
-        if body and body[0] in _OPENERS and not any(map(self._macros.get, body)):
-            stream.push([token.as_(text) for text in body])
-            return stream.take()
-        return token
-
-    def _bookkeeping(self, token: Token, stream: Stream) -> None:
-        if token.text in READ_DEFINERS:
-            self._macros.define(token, stream)
-        elif token.text in ("{", r"\begingroup"):
-            self._enter(token)
-        elif token.text in ("}", r"\endgroup"):
-            self._macros.leave()
-        elif token.text == r"\newtheorem":
-            stream.skip("*")
-            self._transparent.add(spelled(stream.argument(token)))
-        elif token.text == r"\documentclass":
-            self._in_preamble = True
-        elif token.text == r"\iffalse":
-            depth = 1
-            while stream and depth:
-                word = stream.take().text
-                opens = word.startswith(r"\if") and word not in (r"\iff", r"\ifthenelse")
-                depth += opens - (word == r"\fi" or (word == r"\else" and depth == 1))
-            if depth:
-                raise LatexError(token, r"this \iffalse is never closed")
-        else:
-            if token.text[0] == "\\":
-                self._macros.follow_use(token, stream)
-            self._macros.follow_conditionals(token, stream)
-
-    def _enter(self, token: Token) -> None:
-        self._macros.enter()
-        if self._macros.depth > MAX_GROUP_DEPTH:
-            raise LatexError(token, f"groups are nested past TeX's limit of {MAX_GROUP_DEPTH}")
 
     def _directive(self, token: Token) -> Iterator[Directive]:
         match = _DIRECTIVE.match(token.text)
@@ -202,50 +96,8 @@ class Scanner:
                 found = replace(found, problem=problem)
         yield self._expanded(found, follow=False)
 
-    def _input(self, token: Token, stream: Stream, parent: Path) -> Iterator[Directive]:
-        try:
-            inputs = list(inputs_of(token, stream, self._main, parent, self._in_preamble))
-        except LatexError as problem:
-            if not self._every_formula:
-                raise
-            inputs = []
-            yield Directive(FORMULA, token, problem=problem)
-        for found in inputs:
-            if found.resolve() in self._open or len(self._open) > MAX_INPUT_DEPTH:
-                raise LatexError(
-                    token,
-                    f"{found.stem} inputs itself, or passes the limit of {MAX_INPUT_DEPTH} deep",
-                )
-            yield from self._file(found)
-
-    def _math(self, token: Token, stream: Stream) -> Iterator[Directive]:
-        environment, is_inline, last = "", token.text != r"\begin", token
-        if token.text == r"\ensuremath":
-            formula = stream.argument(token)
-        elif token.text in (r"\begin", r"\end"):
-            name = spelled(stream.argument(token))
-            environment = name.rstrip("*")
-            if token.text == r"\end" or environment not in _DISPLAYS:
-                yield from self._environment(token, environment, stream)
-                return
-            if environment in ("alignat", "IEEEeqnarray", "empheq"):
-                stream.optional()
-                layout = spelled(stream.argument(token))
-                environment = layout.rstrip("*") if environment == "empheq" else environment
-            formula, last = self._until([r"\end", "{", *name, "}"], token, stream)
-        else:
-            closing = [{"$": "$", r"\[": r"\]", r"\(": r"\)"}[token.text]]
-            if token.text == stream.peek() == "$" and stream.peek_offset() == token.offset + 1:
-                closing.append(stream.take().text)
-            is_inline = closing in (["$"], [r"\)"])
-            formula, last = self._until(closing, token, stream)
-        while self._misplaced:
-            yield self._misplaced.pop(0)
-        self._macros.follow_math(formula)
-        formula = self._after_definitions(formula) if self._is_markdown else formula
-        if not formula and self._is_markdown:
-            return
-        found = Directive(FORMULA, token, "", tuple(formula), token, environment, "", is_inline)
+    def _formula(self, found: Directive, last: Token) -> Iterator[Directive]:
+        formula, is_inline = found.formula, found.is_inline
         is_law = any(self._is_or_holds(part, LAW_SIGNS) for part in formula)
         if is_law:
             yield replace(self._expanded(found), verb=LAW)
@@ -272,16 +124,6 @@ class Scanner:
     def _is_or_holds(self, token: Token, texts: Collection[str]) -> bool:
         macro = self._macros.get(token.text) if token.text[0] == "\\" else None
         return token.text in texts or bool(macro and any(t.text in texts for t in macro.body))
-
-    def _after_definitions(self, formula: list[Token]) -> list[Token]:
-        """In Markdown, macros are defined inside a formula, for the whole page."""
-        stream, rest = Stream(formula), []
-        while stream:
-            if (token := stream.take()).text in READ_DEFINERS:
-                self._macros.define(token.as_(token.text.replace(r"\new", r"\renew")), stream)
-            else:
-                rest.append(token)
-        return rest
 
     def _expanded(self, found: Directive, follow: bool = True) -> Directive:
         raw, file = found.formula, found.token.file
@@ -313,39 +155,3 @@ class Scanner:
         """The directive that waits longest gets no formula."""
         waiting, self._passed_over = self._waiting.popleft(), None
         return replace(waiting, problem=LatexError(token, reason))
-
-    def _environment(self, token: Token, name: str, stream: Stream) -> Iterator[Directive]:
-        if name == "document":
-            self._in_preamble = False
-            self._ended = token.text == r"\end" and len(self._open) == 1
-        if token.text == r"\end":
-            self._macros.leave()
-            return
-        while self._waiting and name not in self._transparent:
-            yield self._missed(
-                token, f"{name} is no display that can be read: move the directive into it"
-            )
-        self._enter(token)
-        self._macros.follow_use(token, stream, f"{{{name}}}")
-
-    def _until(
-        self, closing: list[str], opening: Token, stream: Stream
-    ) -> tuple[list[Token], Token]:
-        """The formula, and the token that closes it."""
-        depth = 0
-        formula: list[Token] = []
-        while stream:
-            token = self._next(stream)
-            if token.is_directive:
-                reason = f"a directive goes before its formula, which opens on line {opening.line}"
-                verb = "check" if re.match(r"\W+rdverify\W+check", token.text, re.I) else LOST
-                self._misplaced.append(Directive(verb, token, problem=LatexError(token, reason)))
-                continue
-            follows = all(stream.peek(k) == text for k, text in enumerate(closing[1:]))
-            if token.text == closing[0] and follows and (depth <= 0 or token.text != "$"):
-                for _ in closing[1:]:
-                    stream.take()
-                return formula, token
-            depth += (token.text == "{") - (token.text == "}")
-            formula.append(token)
-        raise LatexError(opening, "this formula is never closed")

@@ -88,6 +88,7 @@ CONNECTIVES = {
 CONNECTIVES |= dict.fromkeys(
     ("otherwise", "else", "elsewhere", "o.w", "o/w", "Otherwise"), "OTHERWISE"
 )
+LAW_SIGNS = (r"\sim", "\N{TILDE OPERATOR}")
 IMPLICATIONS: tuple[str, ...] = (r"\Rightarrow", r"\Longrightarrow", r"\implies", r"\therefore")
 IMPLICATIONS += (r"\Leftrightarrow", r"\Longleftrightarrow", r"\iff")
 
