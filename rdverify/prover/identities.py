@@ -94,6 +94,8 @@ def _on_faces(
             found.conditions.append((fact, Need.NONZERO))
             continue
         face = region.on_face(variable, value)
+        if any(sp.expand(f + g) == 0 for f in face.strict_facts for g in face.facts):
+            continue  # it has no point
         try:
             there = prove_equal(a, b, replace(face, whole=None), work)
         except (Fails, UndecidedError):  # the face may lie outside the region

@@ -19,6 +19,7 @@ from rdverify.symbolic.symbols import NOT_FINITE, Expr, Phi, log2, phi
 T = TypeVar("T")
 
 MAX_CASES = 300
+_LONGEST_QUOTIENT = 80
 
 
 @dataclass(frozen=True)
@@ -208,6 +209,9 @@ class Region:
         if sign is not None:
             return sign
         if len(f.free_symbols) > 1:
+            line, scale = _as_a_line(f)
+            if scale.free_symbols and (sign := self.evident_sign(scale)):
+                return sign * self.sign(line)
             raise Split([self.given(f), self.given(-f)])
         (variable,) = f.free_symbols
         span, points = self.range(variable), sign_changes(f, variable)
@@ -318,12 +322,28 @@ class Region:
         return None
 
 
+def _as_a_line(f: Expr) -> tuple[Expr, Expr]:
+    """A quotient of two lines, such as (x - a) / (b - a), as its numerator and the rest."""
+    is_short = f.is_rational_function() and sp.count_ops(f) < _LONGEST_QUOTIENT
+    if is_short and not f.is_polynomial():
+        top, below = sp.factor(f).as_numer_denom()
+        size, line = top.as_independent(*f.free_symbols, as_Add=False)
+        if all(g.free_symbols and sp.total_degree(g, *f.free_symbols) == 1 for g in (line, below)):
+            return line, size / below
+    return f, sp.S.One
+
+
 @lru_cache(maxsize=1024)
 def _implied(facts: tuple[Expr, ...], box: Region) -> tuple[Expr, ...]:
-    """Formulas that the facts make positive. From c - t and c + t follows c^2 - t^2."""
+    """Formulas that the facts make positive.
+
+    From c - t and c + t follows c^2 - t^2, and from b - x and x - a follows b - a.
+    """
     forms = [form for fact in facts for form in _forms_of(fact, box)]
     pairs = combinations((form for form in forms if len(sp.Add.make_args(form)) == 2), 2)
-    return (*forms, *(sp.expand(f * g) for f, g in pairs if not (f + g).is_Add and f + g != 0))
+    products = (sp.expand(f * g) for f, g in pairs if not (f + g).is_Add and f + g != 0)
+    sums = (f + g for f, g in combinations(facts, 2) if (f + g).free_symbols < (f * g).free_symbols)
+    return (*forms, *products, *(f for f in sums if len(f.free_symbols) > 1))
 
 
 def _forms_of(fact: Expr, box: Region) -> tuple[Expr, ...]:

@@ -242,7 +242,7 @@ def test_a_definition_takes_effect_as_written(tmp_path, lines, expected):
         (["x[n+1]-x[n-1]=2x"], "function or a product"),
         ([r"\lim_{n\to\infty} (a_n/n) = 0"], "depends on n"),
         ([r"\frac{d}{dt}(t x_t) = x_t"], "depends on t"),
-        (["let x_i = i^2", r"\sum_{i=1}^2 x_i = 5"], "not a sequence"),
+        (["let x_i = i^2", "x_1 + x_2 = 5"], "not a sequence"),
         ([r"r(x)^2 \ge 0"], "function or a product"),
         (["H(p,q) = H(q,p)"], "add up to 1"),
         ([r"\int_1^2 p(0)\sigma\,d\sigma = \frac1{\sqrt{2\pi}}"], "does not follow"),

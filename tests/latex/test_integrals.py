@@ -84,7 +84,7 @@ def test_a_near_miss_of_a_closed_form_is_refuted(text, assume, options):
         (r"\int_{-1}^1 \frac{1}{x^2} dx = -2", [], "refuted"),
         (r"\int_{-1}^1 \frac{1}{x} dx = 0", [], "refuted"),
         (r"\int_1^\infty \frac{1}{x} dx < \infty", [], "refuted"),
-        (r"\int_1^\infty \frac{1}{x} dx = \infty", [], "undecided"),
+        (r"\int_1^\infty \frac{1}{x} dx = \infty", [], "proved"),
         (r"\int_1^\infty \frac{1}{x} dx > 5", [], "undecided"),
         (r"\int_1^\infty \frac{1}{x} dx > -\infty", [], "undecided"),
         (r"-\int_1^\infty \frac{1}{x} dx < \infty", [], "undecided"),

@@ -17,7 +17,7 @@ NAMES = r"""
     let \beta^* = 2 :: \beta^* \beta = 2\beta ;; proved
     t_{k-1} + t_{k+1-2} = 2 t_{-1+k} ;; proved
     t_{k-1} - t_k = t_k - t_{k-1} ;; refuted
-    let w_j = b_j - b_{j-1} :: w_{j+1} = b_{j+1} - b_j ;; unread ;; not a sequence
+    let w_j = b_j - b_{j-1} :: w_{j+1} = b_{j+1} - b_j ;; unread ;; depends on j
     let n = 2 :: x_n - x_2 = 0 ;; undecided ;; whatever n is
     \int_0^1 y_1 y_2 \, dy_1 = y_2 / 2 ;; proved
     let \sigma_n^2 = 4 :: \sigma_n = 2 ;; proved
@@ -95,7 +95,7 @@ UNITS = r"""
     H(1/2) \approx 0.693 \text{ nats} ;; proved
     1 \text{ bit} = \ln 2 \text{ nats} ;; proved
     1 \text{ bit} = 1 \text{ nat} ;; refuted
-    1 + 1 = 2 \text{ Hz} ;; unread ;; the unit Hz is not read
+    2 \text{ Hz} = 1 + 1 ;; unread ;; the unit Hz is not read
     convention log e :: \log 2 \approx 0.693 ;; proved
     convention log 10 :: \log 2 = 1 ;; refuted
     convention slash product :: 4x/2x = 2 ;; proved

@@ -18,7 +18,7 @@ TEXTS = r"""
     assume T \sim \mathrm{Exp}(2) :: E(T) = 1/2 = 2/4 ;; proved ;; All 2 links
     assume T \sim \mathrm{Exp}(2) :: Var(T) = 1/2 ;; refuted
     assume T \sim \mathrm{Exp}(2) :: E(T) = 2 ;; undecided ;; not the mean
-    assume X \sim \mathrm{Exp}(2) :: p(1) = 1 + 0 ;; unread ;; p(x) is not read
+    assume X \sim \ln\mathcal{N}(0, 1) :: p(1) = 1 + 0 ;; unread ;; p(x) is not read
     assume X \sim \ln\mathcal{N}(0, 1) :: \mathrm{E}(X) = \sqrt{e} ;; proved
     s = E[e^2] = \int_0^1 e^2 de = \left[\frac{e^3}{3}\right]_0^1 = 1/3 ;; proved
     \Gamma(3/2) = \sqrt{\pi}/2 ;; proved

@@ -17,7 +17,7 @@ from rdverify.latex.literal.setting import (
     Setting,
     Stretch,
 )
-from rdverify.latex.mean.context import Context
+from rdverify.latex.mean.context import MAGNITUDE, Context
 from rdverify.latex.mean.formats import FormatScheme
 from rdverify.model.rules import InvalidError
 from rdverify.model.rules import Output as RuleOutput
@@ -40,6 +40,8 @@ def setting_of(context: Context) -> Setting:
         law,
         context.slash,
         context.whole,
+        context.sigma_is_plain and "sigma" in context.definitions,
+        bool(context.law and context.law.function == MAGNITUDE),
     )
 
 

@@ -5,11 +5,15 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from rdverify.latex.mean.context import CONSTANTS, Context, name_of
+from rdverify.latex.parse.bounds import with_each_subject
+from rdverify.latex.parse.changes import leading_change, with_changes
+from rdverify.latex.parse.commas import with_commas
 from rdverify.latex.parse.layout import Statement, lay_out
 from rdverify.latex.parse.lexer import terminals
 from rdverify.latex.parse.names import leading_name, name_or_product, with_names
 from rdverify.latex.parse.quantities import fresh_quantities, with_quantities, without_measure
 from rdverify.latex.parse.syntax import Bracket, Chain, Factor, Name, Node, Operation, parse
+from rdverify.latex.parse.trailing import foreign_unit
 from rdverify.latex.parse.trees import letters_in
 from rdverify.latex.parse.words import Terminal
 from rdverify.latex.resolve.integrals import with_evaluations
@@ -32,15 +36,11 @@ def rows_of(
     formula: Directive, context: Context, names: Collection[str], is_claim: bool = False
 ) -> list[Row]:
     """`names` are those of several letters. Conditions on the last row alone hold for all."""
-    fixed = {*context.definitions, *(name for c in context.assumptions for name in letters_in(c))}
+    fixed = fixed_letters(context)
     known = {*context.definitions, *context.random, *filter(str.isupper, fixed)}
     known |= {"X", "Xhat"} if context.scheme else set()
     is_checked = is_claim and formula.verb != "define"
-    statements = _laid_out(
-        formula, names, context.measure, known if is_checked else None, fixed if is_checked else ()
-    )
-    if formula.before and statements:
-        _join(_laid_out(formula.before, names, context.measure), statements[0], formula)
+    statements = _laid_out(formula, names, context, known if is_checked else None, not is_claim)
     if not statements:
         raise LatexError(formula.start or formula.token, "the formula is empty")
 
@@ -68,22 +68,31 @@ def rows_of(
     ]
 
 
+def fixed_letters(context: Context) -> set[str]:
+    """Those that a definition or an assumption has."""
+    return {*context.definitions, *(name for c in context.assumptions for name in letters_in(c))}
+
+
 def _laid_out(
     formula: Directive,
     names: Collection[str],
-    measure: str | None,
+    context: Context,
     known: Collection[str] | None = None,
-    fixed: Collection[str] = (),
+    may_assume: bool = False,
 ) -> list[Statement]:
     """A quantity at the head with no `known` letter is a name. A run of `fixed` ones is none."""
     if formula.problem:
         raise formula.problem
-    found = terminals(
-        _without_its_law(formula.formula)
-        if formula.verb in ("check", FORMULA)
-        else list(formula.formula)
-    )
-    found = without_measure(found, measure)
+    tokens = list(formula.formula)
+    if formula.verb in ("check", FORMULA):
+        tokens = _without_its_law(tokens)
+    if known is not None and (unit := foreign_unit(tokens, fixed_letters(context))):
+        del tokens[unit]
+    found = terminals(tokens)
+    found = with_commas(without_measure(found, context.measure), context.comma)
+    found = with_changes(found, {*names, *_naming_change(found, context)}, fixed_letters(context))
+    found = with_each_subject(found) if may_assume else found
+    fixed = () if known is None else fixed_letters(context)
     fresh = () if known is None else fresh_quantities(found, known, fixed)
     found = with_quantities(found, {*names, *fresh})
     head = leading_name(found)
@@ -94,7 +103,23 @@ def _laid_out(
     if is_open and any(letter in fixed for letter in head):
         raise name_or_product(found[0], head)
     found = with_names(found, {*names, *[head] * bool(is_a_word and not is_a_product)})
-    return lay_out(found, formula.environment == "multline")
+    statements = lay_out(found, formula.environment == "multline")
+    if formula.before and statements:
+        _join(_laid_out(formula.before, names, context), statements[0])
+    elif statements and statements[0].terminals[0].kind == "REL":
+        raise LatexError(
+            statements[0].terminals[0].token,
+            "this relation has no left side, nor a display before it",
+        )
+    return statements
+
+
+def _naming_change(found: list[Terminal], context: Context) -> list[str]:
+    """A head such as Delta h, if the chain has further steps and Delta stands nowhere else."""
+    name, values = leading_change(found), [terminal.value for terminal in found]
+    sign = name.partition(" ")[0]
+    is_fresh = name and values.count(sign) == 1 and sign not in fixed_letters(context)
+    return [name] if is_fresh and values.count("=") + values.count("~") > 1 else []
 
 
 def _without_its_law(tokens: Sequence[Token]) -> list[Token]:
@@ -107,7 +132,7 @@ def _without_its_law(tokens: Sequence[Token]) -> list[Token]:
     return list(tokens[:start] if is_last else tokens)
 
 
-def _join(before: Sequence[Statement], statement: Statement, formula: Directive) -> None:
+def _join(before: Sequence[Statement], statement: Statement) -> None:
     """A display that starts with a relation goes on from the last side of the one before."""
     kinds = [t.kind for t in before[0].terminals] if len(before) == 1 else []
     if not kinds or (kinds[0] in ("SIGN", "TIMES") and "REL" not in kinds):

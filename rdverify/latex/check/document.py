@@ -83,7 +83,7 @@ def _in_context(
     standing = fresh
     for section in sections(directives):
         standing = fresh if section and section[0].verb == "reset" else standing
-        standing = replace(standing, names=standing.names | long_names(section))
+        standing = replace(standing, names=standing.names | long_names(section, standing.context))
         defined, with_steps = _definitions(section, standing)
         later = [item for found in defined.values() if isinstance(found, list) for item in found]
         for directive in (d for d, found in defined.items() if isinstance(found, LatexError)):

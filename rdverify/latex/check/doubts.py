@@ -6,13 +6,25 @@ condition that is passed over only makes a claim stronger, so there a proof stan
 
 import re
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from itertools import pairwise, zip_longest
 from typing import NamedTuple
 
+from rdverify.latex.check.display import fixed_letters
 from rdverify.latex.mean.ambiguity import only_before_brackets
-from rdverify.latex.mean.context import Context, name_of, names_used, nodes_used, plain_names
+from rdverify.latex.mean.context import (
+    Context,
+    in_latex,
+    name_of,
+    names_used,
+    nodes_used,
+    plain_names,
+)
+from rdverify.latex.parse.changes import SIGNS_OF_CHANGE
 from rdverify.latex.parse.syntax import Bracket, Chain, Factor, List, Node, Operation, Product
+from rdverify.latex.parse.trailing import foreign_unit
+from rdverify.latex.parse.trees import outer_factors
 from rdverify.latex.parse.words import INDICATOR, is_a_remark
+from rdverify.latex.resolve.heads import symbols_in
 from rdverify.latex.scan import vocabulary
 from rdverify.latex.scan.directives import Directive, kind_of
 from rdverify.latex.scan.tokens import Stream, Token, as_words
@@ -73,16 +85,18 @@ _ASIDES = (r"\tag", r"\intertext", r"\shortintertext")
 
 
 def doubts_in(formula: Directive, statements: Sequence[Chain], context: Context) -> Iterator[Doubt]:
-    tokens = [*(formula.before.formula if formula.before else ()), *formula.formula]
+    tokens = formula.with_earlier
     text = f" {' '.join(token.text for token in tokens)} "
     assumed = (n for n in nodes_used(context.assumptions, {}) if isinstance(n, Factor))
     known = {
         *context.definitions,
         *(name_of(f) for f in assumed if f.letter not in ("", *WORDS, INDICATOR)),
     }
-    yield from (
-        s.doubt for s in _SENSES if s.name not in context.definitions and re.search(s.pattern, text)
-    )
+    given = context.law.parameters if context.law else ()
+    of_the_law = {*context.definitions, *symbols_in(given, context)}
+    yield from (s.doubt for s in _SENSES if s.name not in of_the_law and re.search(s.pattern, text))
+    if unit := foreign_unit(formula.formula, fixed_letters(context)):
+        yield Doubt(f"passes over the unit {as_words(formula.formula[unit])}, which may scale it")
     has_own_log = formula.redefines_log or "log" in context.definitions
     if (
         has_own_log
@@ -93,6 +107,7 @@ def doubts_in(formula: Directive, statements: Sequence[Chain], context: Context)
     called = only_before_brackets([*statements, *context.assumptions], context.definitions)
     for name, count in called.items() if context.scheme is None else ():
         yield Doubt(f"reads {name}(...) as a product, not as a function", count > 1)
+    yield from _changes_read_as_products(statements)
     nodes = list(nodes_used([*statements, *context.assumptions], context.definitions))
     yield from _in_scripts(nodes, known)
     bars = (n.token.text for n in nodes if isinstance(n, Operation) and n.kind == "magnitude")
@@ -110,6 +125,21 @@ def doubts_in(formula: Directive, statements: Sequence[Chain], context: Context)
                 text = f"passes over {as_words(words)[:60]}, which may be a condition"
                 is_prose = "intertext" in token.text and not _has_a_relation(words)
                 yield Doubt(text, yields_to_a_slip=is_prose)
+
+
+def _changes_read_as_products(statements: Sequence[Chain]) -> Iterator[Doubt]:
+    """Where Delta stands only before one letter."""
+    products = [n for chain in statements for n in chain.walk() if isinstance(n, Product)]
+    pairs = [pair for n in products for pair in zip_longest(n.factors, n.factors[1:])]
+    for sign in SIGNS_OF_CHANGE:
+        own = [(a, b) for a, b in pairs if a.letter == sign]
+        after = {b.letter if b and not (a.above or a.below) else "" for a, b in own}
+        if len(after) == 1 and (letter := after.pop()) not in ("", *WORDS.values()):
+            name = in_latex(f"{sign} {letter}")
+            yield Doubt(
+                rf"reads {name} as a product: if it is one name, put `assume {name} \in "
+                rf"\mathbb{{R}}` in place of what is said of \{sign}"
+            )
 
 
 def _in_scripts(nodes: Sequence[Node], known: set[str]) -> Iterator[Doubt]:
@@ -148,9 +178,8 @@ def _in_scripts(nodes: Sequence[Node], known: set[str]) -> Iterator[Doubt]:
 
 def _letters(root: object) -> set[str]:
     """Those that stand by themselves: with no subscript, and in none."""
-    factors = [n for n in root.walk() if isinstance(n, Factor)] if isinstance(root, Node) else []
-    below = {n for f in factors if isinstance(f.below, List) for n in f.below.walk()}
-    return {f.letter for f in factors if f.below is None and f not in below} - {""}
+    factors = outer_factors(root) if isinstance(root, Node) else []
+    return {f.letter for f in factors if f.below is None} - {""}
 
 
 def _may_qualify(command: Token, words: Sequence[Token]) -> bool:

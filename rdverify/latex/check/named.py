@@ -10,7 +10,7 @@ from rdverify.latex.check.standing import Standing
 from rdverify.latex.mean.context import Context, Law
 from rdverify.latex.mean.reading import Reading
 from rdverify.latex.parse.syntax import Chain, Sum
-from rdverify.latex.parse.trees import chain_from
+from rdverify.latex.parse.trees import chain_from, shape_of, sum_from
 from rdverify.latex.resolve import heads
 from rdverify.latex.scan.tokens import LatexError
 from rdverify.prover.signs import sample_points
@@ -51,7 +51,10 @@ def without_heads(rows: Sequence[Row], standing: Standing, defines: bool) -> lis
                 doubts.append(Doubt(f"finds two values for {_name(head)}", True))
             if said := _what_speaks_of(head, chain, inside, standing):
                 text = f"does not hold {_name(head)} against {said}: if this sets it, use define"
-                doubts.append(Doubt(text, True))
+                if said == "its law" and (entropy := _as_an_entropy(head, chain, laws)):
+                    owed.append((Doubt(text, True), entropy, inside))
+                else:
+                    doubts.append(Doubt(text, True))
         named += [(head, row) for head in found]
         if len(chain.sides) > 2:
             note = " ".join(f"{_name(head)} {_NOTE}" for head in found)
@@ -106,6 +109,15 @@ def _what_speaks_of(head: Sum, chain: Chain, context: Context, standing: Standin
         if name in used or is_of_variables or is_akin or is_tied:
             return f"the definition of {own.name}"
     return ""
+
+
+def _as_an_entropy(head: Sum, chain: Chain, laws: Sequence[Law]) -> Chain | None:
+    """That the value of h(X) is the differential entropy of X, in the logarithm that it has."""
+    if shape_of(head) != shape_of(sum_from("h(X)", head.token)):
+        return None
+    log, value = "ln" if "ln" in chain.names else "log", chain.sides[1]
+    found = chain_from(rf"A = -\mathbb{{E}}[\{log} p(X)]", head.token, value)
+    return found if any(law.name == "X" for law in laws) and not any(chain.units) else None
 
 
 def _kind(name: str) -> str:

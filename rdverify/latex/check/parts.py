@@ -5,18 +5,20 @@ from dataclasses import dataclass, replace
 from itertools import groupby
 from typing import NamedTuple
 
-from rdverify.latex.check.display import rows_of
+from rdverify.latex.check.display import Row, rows_of
 from rdverify.latex.check.doubts import Doubt, doubts_in
 from rdverify.latex.check.links import Link, links_of
-from rdverify.latex.check.named import laws_of, without_heads
+from rdverify.latex.check.named import Headless, laws_of, without_heads
 from rdverify.latex.check.standing import Standing
 from rdverify.latex.mean.context import Definition, names_used
 from rdverify.latex.mean.notation import check_spellings
 from rdverify.latex.mean.reading import Reading
 from rdverify.latex.parse.syntax import Chain
 from rdverify.latex.resolve import heads
+from rdverify.latex.resolve.calls import with_calls
 from rdverify.latex.resolve.counts import with_counts
 from rdverify.latex.resolve.integrals import EITHER, WHOLE_LINE, with_limits
+from rdverify.latex.resolve.labels import with_plain_head
 from rdverify.latex.resolve.laws import Declared
 from rdverify.latex.resolve.randomness import uses_the_source, with_law
 from rdverify.latex.scan.directives import Directive
@@ -56,7 +58,7 @@ def parts_of(formula: Directive, standing: Standing) -> list[Part]:
     rows = rows_of(formula, standing.context, standing.names, is_claim=True)
     found: list[Part] = []
     for (conditions, context), group in groupby(
-        without_heads(rows, standing, formula.verb == "define"),
+        _headless(rows, formula, standing),
         lambda item: (item.row.conditions, item.context),
     ):
         own = list(group)
@@ -81,6 +83,23 @@ def parts_of(formula: Directive, standing: Standing) -> list[Part]:
     return found
 
 
+def _headless(rows: Sequence[Row], formula: Directive, standing: Standing) -> list[Headless]:
+    """A law in the text binds a head only if the formula has its random variable."""
+    context, chains = standing.context, [row.chain for row in rows]
+    used = names_used(chains, context.definitions) | {t.text.lstrip("\\") for t in formula.formula}
+    used |= {"X"} if context.scheme or uses_the_source(chains, context) else set()
+    told = {name: own for name, own in standing.laws.told.items() if name in used or not own.law}
+    standing = replace(standing, laws=replace(standing.laws, told=told))
+
+    def plain(row: Row) -> Row:
+        inside = replace(context, assumptions=(*context.assumptions, *row.conditions))
+        others = [chain for chain in chains if chain is not row.chain]
+        return replace(row, chain=with_plain_head(row.chain, others, inside, laws_of(standing)))
+
+    defines = formula.verb == "define"
+    return without_heads(rows if defines else [*map(plain, rows)], standing, defines)
+
+
 def part_of(
     chains: Sequence[Chain], formula: Directive, standing: Standing, notes: Sequence[str] = ()
 ) -> Part:
@@ -88,7 +107,8 @@ def part_of(
     standing.require_known(
         names_used([*chains, *context.assumptions], context.definitions), chains[0].token
     )
-    resolved = [with_limits(chain, context.definitions) for chain in chains]
+    called, context = with_calls(chains, context)
+    resolved = [with_limits(chain, context.definitions) for chain in called]
     random = with_law([chain for own, _ in resolved for chain in own], context, standing.laws)
     context, notes = random.context, [*notes, *(note for _, note in resolved)]
     check_spellings([*random.chains, *context.assumptions], context.definitions)
@@ -104,7 +124,8 @@ def part_of(
         doubts.append(Doubt("cannot tell whether these integrals are over the whole line"))
     if standing.lost_assumption:
         doubts.append(Doubt(f"could not read the assumption at {standing.lost_assumption.place}"))
-    context = with_counts(random.chains, context)
+    is_random = context.scheme or uses_the_source(random.chains, context)
+    context = replace(with_counts(random.chains, context), sigma_is_plain=not is_random)
     links = links_of(random.chains, context)
     notes = [*dict.fromkeys(filter(None, [*notes, *(link.note for link in links)]))]
     return Part(

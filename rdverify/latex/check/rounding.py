@@ -61,9 +61,10 @@ def rounded_numbers(link: Link, loosely: bool = False) -> dict[Number, tuple[Exp
 
 
 def _whole_coefficients(side: Sum) -> set[Number]:
-    """The 6 and the 2 of ``6 n + 2``, if the side is no more than such terms."""
-    terms = [factors_in(term) for term in side.terms]
-    is_divided = any(mark == "/" for term in side.terms for mark, _, _ in term.parts)
+    """The 6 and the 2 of ``6 n + 2``, if the side is no more than such terms and logarithms."""
+    own = [term for term in side.terms if letters_in(term).isdisjoint(("log", "ln"))]
+    terms = [factors_in(term) for term in own]
+    is_divided = any(mark == "/" for term in own for mark, _, _ in term.parts)
     is_linear = all(f.letter and not f.above for factors in terms for f in factors[1:])
     heads = [first.base for first, *_ in terms if not first.above]
     numbers = [n for n in heads if isinstance(n, Number)]

@@ -6,9 +6,10 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 from rdverify.errors import InputError, unknown_name
-from rdverify.latex.check.display import rows_of
+from rdverify.latex.check.display import fixed_letters, rows_of
 from rdverify.latex.check.scheme_line import with_scheme
 from rdverify.latex.mean.context import Context, Definition, definition_of
+from rdverify.latex.parse.changes import change_at, leading_change
 from rdverify.latex.parse.lexer import terminals
 from rdverify.latex.parse.names import leading_name
 from rdverify.latex.parse.quantities import defined_quantity
@@ -42,6 +43,7 @@ CONVENTIONS = {
     "log": ("2", "e", "10"),
     "slash": ("product", "factor"),
     "argument": ("product",),
+    "comma": ("thousands", "decimal"),
     **dict.fromkeys(MEANINGS, ("standard",)),
 }
 _ANY_NAME = ""
@@ -153,7 +155,7 @@ class Standing:
             if any(kind_of(token) == "REL" for token in directive.formula):
                 raise LatexError(sign, "give a law a directive of its own")
             return self._with_laws(self.laws.after_directive(declared))
-        names = self.names | _assumed_names([directive])
+        names = self.names | _assumed_names([directive]) | _changes([directive], self.context)
         rows = rows_of(directive, self.context, names)
         added = [chain for row in rows for chain in (row.chain, *row.conditions)]
         for unit in (
@@ -184,6 +186,8 @@ class Standing:
             return replace(self, context=replace(self.context, slash=value))
         if key == "argument":
             return replace(self, context=replace(self.context, argument=value))
+        if key == "comma":
+            return replace(self, context=replace(self.context, comma=value))
         if key in MEANINGS:
             return replace(self, settled=self.settled | {key})
         if value == "2":
@@ -208,10 +212,22 @@ def definition_from(chain: Chain) -> Definition:
     return definition_of(whole)
 
 
-def long_names(section: Sequence[Directive]) -> frozenset[str]:
+def long_names(section: Sequence[Directive], context: Context) -> frozenset[str]:
     own = [d for d in section if d.verb in ("let", "define")]
     heads = (_defined_quantity(d) or _leading_name(d) for d in own)
-    return _assumed_names([d for d in section if d.verb == "assume"]) | {*filter(None, heads)}
+    assumed = [d for d in section if d.verb == "assume"]
+    return _assumed_names(assumed) | {*filter(None, heads)} | _changes([*own, *assumed], context)
+
+
+def _changes(directives: Sequence[Directive], context: Context) -> set[str]:
+    """Such as Delta v at the head of one, unless Delta is brought in by itself."""
+    heads, alone = set[str](), set(fixed_letters(context))
+    for directive in directives:
+        with suppress(LatexError):
+            own = terminals(list(directive.formula))
+            heads.add(leading_change(own))
+            alone |= {t.value for k, t in enumerate(own) if not change_at(own, k)}
+    return {name for name in heads if name and name.split()[0] not in alone}
 
 
 def _assumed_names(assumptions: Sequence[Directive]) -> frozenset[str]:
@@ -246,7 +262,7 @@ def _first_name(directive: Directive) -> str:
             left = terminals(list(directive.formula[: marks[0] + 1]))
             first = next(t for t in left if t.kind not in ("TAB", "GAP", "ONE"))
             if first.kind in ("NAME", "WORD"):
-                return leading_name(left) or first.value
+                return leading_name(left) or leading_change(left) or first.value
     return _ANY_NAME
 
 

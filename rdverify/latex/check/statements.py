@@ -15,9 +15,11 @@ from rdverify.latex.check import rounding
 from rdverify.latex.check.cross_examination import cross_examined
 from rdverify.latex.check.defaults.case import Case
 from rdverify.latex.check.defaults.ruling import open_defaults
+from rdverify.latex.check.defaults.symbols import open_zeros
+from rdverify.latex.check.divergence import as_infinite
 from rdverify.latex.check.doubts import Doubt
 from rdverify.latex.check.echo import as_read
-from rdverify.latex.check.extent import doubts_after
+from rdverify.latex.check.extent import doubts_after, doubts_before
 from rdverify.latex.check.links import RANDOM, Link, claims_of
 from rdverify.latex.check.mending import small_edits
 from rdverify.latex.check.parts import Part
@@ -87,10 +89,12 @@ class LatexClaim(Claim):
         if outcome.verdict == Verdict.UNDECIDED:
             return outcome
         doubts = [*part.doubts, *(doubts_after(part.written.formula) if self.in_document else ())]
+        doubts += doubts_before(part.written.formula) if link is self.links()[0][1] else ()
         doubts = [doubt for doubt in doubts if doubt.spoils_a_proof or is_refuted]
         doubts = [doubt for doubt in doubts if not (doubt.yields_to_a_slip and case.is_a_slip)]
         if link is part.links[-1] and not is_refuted:
             doubts += _unmet(part, deadline)
+        doubts += [Doubt(text) for text in open_zeros(case)]
         if self.in_document and not doubts:
             doubts += _open_default(case, deadline)
         nodes = (node for side in (link.left, link.right) for node in side.walk())
@@ -144,6 +148,10 @@ def _judged(link: Link, part: Part, deadline: float) -> Outcome:
         outcome = _rule_of_thumb(link, part, deadline)
     else:
         outcome = _by_both_routes(link, part, deadline)
+    if outcome.verdict == Verdict.UNDECIDED:
+        chains = (chain for chain in part.statements if link.right in chain.sides)
+        decide = partial(_by_both_routes, part=part, deadline=deadline)
+        outcome = next(filter(None, (as_infinite(link, own, decide) for own in chains)), outcome)
     is_off = outcome.verdict == Verdict.REFUTED and outcome.method != DOMAIN_CHECK
     is_open = link.is_a_rule_of_thumb and outcome.verdict == Verdict.UNDECIDED
     for loosely in (False, True) if link.relation in "=~" and (is_off or is_open) else ():

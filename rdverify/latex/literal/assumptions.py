@@ -18,7 +18,8 @@ def read_domain(
 ) -> tuple[Reader, Domain]:
     """The domain, and a reader that puts in what equations fix, but for the symbols to `keep`."""
     parameters = setting.scheme.parameters if setting.scheme else ()
-    setting = _with_lets_assumed(setting, {"sigma", *(p.name for p in parameters)})
+    own_sigma = () if setting.sigma_is_plain else ("sigma",)
+    setting = _with_lets_assumed(setting, {*own_sigma, *(p.name for p in parameters)})
     assumed = Reader(replace(setting, scheme=None), budget).conditions(setting.assumptions)
     stated = frozenset(p.name for p in parameters).union(*(c.free for c in assumed))
     values = {p.name: from_text(p.value) for p in parameters if p.value}

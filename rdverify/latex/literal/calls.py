@@ -7,7 +7,7 @@ from functools import partial
 from rdverify.latex.literal.answers import CannotTell
 from rdverify.latex.literal.averages import MOMENTS, moment
 from rdverify.latex.literal.families import density
-from rdverify.latex.literal.formula import TWO, Formula, node
+from rdverify.latex.literal.formula import TWO, ZERO, Formula, compared, node, sqrt
 from rdverify.latex.literal.functions import FUNCTIONS, INVERSES, TRIGONOMETRIC
 from rdverify.latex.literal.names import bracket_after, mentions, name_of, plain_names
 from rdverify.latex.literal.scope import Scope
@@ -100,6 +100,10 @@ def _function(
 
 def _source_density(reader: Scope, x: Formula) -> Formula:
     centre, sigma = reader.mean_and_deviation()
+    if reader.setting.is_folded:
+        scale = sigma / sqrt(TWO)
+        inside = node("all", compared(ZERO, "<=", x))
+        return node("cases", node("exp", -x / scale) / scale, inside, ZERO, node("all"))
     return density(reader.setting.source, (x if centre.equals(0) else x - centre) / sigma) / sigma
 
 

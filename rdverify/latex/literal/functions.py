@@ -75,7 +75,8 @@ INVERSES: dict[str, Callable[..., Formula]] = {
     "erfc": lambda u: -quantile(u / TWO) / sqrt(TWO),
 }
 FUNCTIONS: dict[str, Callable[..., Formula]] = {
-    **{name: partial(node, name) for name in ("erfc", "sgn", "abs", "min", "max")},
+    **{name: partial(node, name) for name in ("erfc", "sgn", "abs", "min", "max", "floor")},
+    "ceil": lambda u: -node("floor", -u),
     **dict.fromkeys(("phi", "varphi"), normal_density),
     **dict.fromkeys(("H", "H_2", "H_b"), entropy),
     "Phi": lambda u: tail(-u),

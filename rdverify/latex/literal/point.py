@@ -140,6 +140,16 @@ def _surprise(p: Real) -> Real:
     return -p * elementary.ln(p) / elementary.ln(rational(p.work, 2))
 
 
+def _floor(u: Real) -> Real:
+    if u.exact is not None:
+        return rational(u.work, math.floor(u.exact))
+    if u.size > u.work.bits // 2 or (u.error().size > -2 and u.rad):
+        raise CannotTell("a floor is of a value that is too large or too rough")
+    doubled = u.mid << u.exp + 1 if u.exp >= -1 else u.mid >> -u.exp - 1
+    nearest = rational(u.work, (doubled + 1) // 2)
+    return nearest - rational(u.work, int((u - nearest).sign() < 0))
+
+
 def _extreme(point: Point, f: Formula) -> Value:
     wanted = 1 if f.op == "max" else -1
     best, *others = map(point.value, f.args)
@@ -225,6 +235,7 @@ _FUNCTIONS: dict[str, Callable[..., Real]] = {
     "divide": operator.truediv,
     "negate": operator.neg,
     "abs": abs,
+    "floor": _floor,
     "sgn": lambda u: rational(u.work, u.sign()),
     "exp": elementary.exp,
     "log": lambda u, *base: elementary.ln(u) / elementary.ln(*base) if base else elementary.ln(u),

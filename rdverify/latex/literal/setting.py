@@ -72,7 +72,8 @@ class Setting:
 
     With `symbolic`, a parameter with a default stays a symbol even if no formula names it.
     `law` has the two parameters of the source as written, and `slash` is as in a convention.
-    `counts` are the symbols that a sum, a factorial or a binomial makes whole.
+    `counts` are the symbols that are whole. `sigma_is_plain` if a definition of it is like any
+    other. With `is_folded`, p is the density of the source's magnitude.
     """
 
     scheme: Description | None = None
@@ -83,3 +84,5 @@ class Setting:
     law: tuple[Sum, Sum] | None = None
     slash: str | None = None
     counts: frozenset[str] = frozenset()
+    sigma_is_plain: bool = False
+    is_folded: bool = False

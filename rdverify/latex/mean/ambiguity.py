@@ -5,10 +5,11 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from itertools import pairwise, product
 
-from rdverify.latex.mean.context import Definition, name_of, names_used, nodes_used
+from rdverify.latex.mean.context import Definition, in_latex, name_of, names_used, nodes_used
 from rdverify.latex.mean.scope import Scope
 from rdverify.latex.parse import syntax
 from rdverify.latex.parse.syntax import Bracket, Factor, List, Name, Node, Operation, Product, Sum
+from rdverify.latex.parse.trees import outer_factors
 from rdverify.latex.parse.words import EXPECTATION, INDICATOR
 from rdverify.latex.scan.tokens import LatexError
 from rdverify.latex.scan.vocabulary import WORDS
@@ -94,8 +95,13 @@ def check_called_letter(scope: Scope, factor: Factor, name: str, call: Bracket) 
         raise LatexError(
             factor.token,
             f"H is the binary entropy, and {argument} may be a random variable: "
-            f"define H({argument}), or give {argument} a range with assume",
+            f"add `let H({argument}) = ...`, or `assume 0 < {argument} < 1` if it is a number",
         )
+
+
+def is_pi_e(before: Factor, factor: Factor) -> bool:
+    """As in 2 pi e (a b), where e is no function."""
+    return (before.letter, factor.letter) == ("pi", "e") and factor.below is None
 
 
 def check_factor(scope: Scope, factor: Factor, rest: Sequence[Factor]) -> None:
@@ -109,14 +115,17 @@ def check_factor(scope: Scope, factor: Factor, rest: Sequence[Factor]) -> None:
     if rest and isinstance(rest[0].base, Bracket) and _may_be_a_call(scope, factor, name, rest[0]):
         raise LatexError(
             factor.token,
-            rf"{name}(...) may be a function or a product: define the function, or use \cdot",
+            f"{name}(...) may be a function or a product: "
+            rf"define the function, as in `let {in_latex(name)}(x) = ...`, or use \cdot",
         )
     is_before_a_name = rest and isinstance(rest[0].base, Name) and not factor.above
     if name in _DIFFERENCES and is_before_a_name and not (scope.knows(name) or name in scope.alone):
+        sign, real = factor.token.text, r"\in \mathbb{R}"
+        one = f"add `assume {sign} {in_latex(rest[0].letter)} {real}` if it is one name, or else "
         raise LatexError(
             factor.token,
-            f"{factor.token.text} before a name may be a change in it or a product: "
-            rf"use \cdot, or bring in {factor.token.text} with assume",
+            f"{sign} before a name may be a change in it or a product: {one * (name != 'd')}"
+            rf"use \cdot, or add `assume {sign} {real}`",
         )
 
 
@@ -160,6 +169,8 @@ def _may_be_a_call(scope: Scope, factor: Factor, name: str, after: Factor) -> bo
         and inner.terms[0].sign > 0
     ):
         return True  # a product would need no brackets
+    if name in scope.definitions and not lone and name in _names_in(inner):
+        return False  # no function takes itself
     if after.token.text == "(":
         return (
             len(inner.terms) == 1
@@ -169,6 +180,10 @@ def _may_be_a_call(scope: Scope, factor: Factor, name: str, after: Factor) -> bo
     is_index = not any(isinstance(n, Bracket | Operation) for n in inner.walk())  # x[n + 1]
     is_factor = name in _NUMBERS or name in scope.assumed or stem in names_used([inner], {})
     return (is_index and not is_raised and not is_factor) or stem in ("E", "P", "V")
+
+
+def _names_in(root: Node) -> set[str]:
+    return {name_of(f) for f in outer_factors(root) if f.letter and f.letter not in _NO_FACTORS}
 
 
 def _check_not_an_index(factor: Factor) -> None:
@@ -214,10 +229,18 @@ def check_neighbours(before: Factor, factor: Factor) -> None:
             and base.kind == "fraction"
             and all(map(is_whole, base.operands))
         )
-        if is_part or isinstance(base, syntax.Number):
+        is_a_power = isinstance(base, syntax.Number) and factor.above and len(base.digits) < 3
+        is_a_factor = is_a_power and "." not in before.base.digits and _follows_a_space(factor)
+        if is_part or (isinstance(base, syntax.Number) and not is_a_factor):
             raise LatexError(
                 factor.token, r"this may be a mixed number or a product: use + or \cdot"
             )
+
+
+def _follows_a_space(factor: Factor) -> bool:
+    token = factor.token
+    text = token.file.content[max(token.offset - 8, 0) : token.offset]
+    return bool(re.search(r"(?:~|\\[,;: ])\s*$", text))
 
 
 def _is_set_apart(before: Factor, number: Factor) -> bool:

@@ -6,9 +6,10 @@ from dataclasses import replace
 import sympy as sp
 
 from rdverify.engine.expectation import XHAT, X, spell_density
-from rdverify.latex.mean.context import names_used
+from rdverify.latex.mean.context import Definition, names_used
 from rdverify.latex.mean.scope import Scope
-from rdverify.latex.parse.syntax import Bracket, Node
+from rdverify.latex.parse.syntax import Bracket, Cases, Node
+from rdverify.latex.parse.words import INDICATOR
 from rdverify.latex.scan.tokens import LatexError
 from rdverify.output.formulas import as_text
 from rdverify.prover.guarded import is_finite_zero
@@ -91,10 +92,11 @@ def _check_no_other_density(meaning: Scope, use: Node) -> None:
             [definition.body], meaning.definitions
         ):
             continue
-        for point in map(sp.Rational, ("-1/3", "5/7")):
+        for point in _points_to_compare(meaning, definition, use):
+            inside = replace(meaning, on_support=(point,) * _is_one_formula(definition))
             gap = replace(meaning, needs=[], bound={}).defined(
                 definition, [point], use
-            ) - meaning.density_at(point, use)
+            ) - inside.density_at(point, use)
             there = substitute(
                 spell_density(gap, own.source, own.sigma), {sigma: sp.Rational(3, 2)}
             )
@@ -104,3 +106,15 @@ def _check_no_other_density(meaning: Scope, use: Node) -> None:
                     f"X is {own.source.name}, and the {definition.name}(x) defined here is another "
                     "density: name the source, or integrate against that density",
                 )
+
+
+def _points_to_compare(meaning: Scope, definition: Definition, use: Node) -> list[Expr]:
+    """A density that is one formula is meant between the ends of its law."""
+    if _is_one_formula(definition) and (ends := meaning.support(use)):
+        return [ends[0] + (ends[1] - ends[0]) * sp.Rational(share) for share in ("1/3", "5/7")]
+    return [sp.Rational("-1/3"), sp.Rational("5/7")]
+
+
+def _is_one_formula(definition: Definition) -> bool:
+    has_cases = any(isinstance(node, Cases) for node in definition.body.walk())
+    return not has_cases and {"p", INDICATOR}.isdisjoint(definition.body.names)

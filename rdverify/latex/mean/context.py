@@ -1,6 +1,7 @@
 """What is in force at a formula: the scheme, the source, the definitions and the assumptions."""
 
 import itertools
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 
@@ -8,12 +9,13 @@ from rdverify.latex.parse.syntax import Bracket, Chain, Factor, List, Name, Node
 from rdverify.latex.parse.trees import factors_in, sum_from
 from rdverify.latex.parse.words import EXPECTATION, INDICATOR, PERCENT, REALS
 from rdverify.latex.scan.tokens import LatexError
-from rdverify.latex.scan.vocabulary import TRIGONOMETRIC
+from rdverify.latex.scan.vocabulary import SYMBOLS, TRIGONOMETRIC
 from rdverify.model.scheme import Scheme
 from rdverify.model.source import Source
 from rdverify.model.sources.gaussian import GAUSSIAN
 
 _OPERATORS = ("sum", "lim", "partial", "infty", EXPECTATION, INDICATOR, REALS, PERCENT)
+MAGNITUDE = "|A|"  # the function of a Laplace variable that is exponential
 CONSTANTS = ("pi", "e", "infty", PERCENT, REALS)
 LETTER_FUNCTIONS = ("phi", "varphi", "Phi", "Q", "H", "H_2", "H_b", "p", "p_X", "P", "E", "Gamma")
 BARE_FUNCTIONS = ("log", "ln", "exp", *TRIGONOMETRIC)  # they need no brackets
@@ -69,6 +71,7 @@ class Context:
 
     `slash` says what a/bc divides by: the whole ``product``, or its first ``factor``.
     With `argument`, log 2x takes the whole product. `random` are the letters that have a law.
+    `comma` is what one between digits means. `sigma_is_plain` if nothing random is in use.
     `measure` is the letter that names the law in force, as in E_q.
     `whole` are the symbols that count, and `ranged_by_default` those of them with no stated range.
     Those that count only as R does in 2^{2R} are `maybe_fractions`: a proof covers all their range.
@@ -82,6 +85,8 @@ class Context:
     law: Law | None = None
     slash: str | None = None
     argument: str | None = None
+    comma: str | None = None
+    sigma_is_plain: bool = False
     random: frozenset[str] = frozenset()
     measure: str | None = None
     whole: frozenset[str] = frozenset()
@@ -120,6 +125,24 @@ def name_of(factor: Factor, bound: Mapping[str, object] | None = None) -> str:
     shift = f"{total:+}" * (total != 0 or not letters)
     spelled = ("".join(f"{'+-'[mark > 0]}{text}" for mark, text in letters) + shift).lstrip("+")
     return f"{factor.base.text}_{spelled if spelled.lstrip('-').isalnum() else f'({spelled})'}"
+
+
+def in_latex(name: str) -> str:
+    """A name as a directive would write it."""
+    stem, _, index = name.partition("_")
+    if index:
+        return f"{in_latex(stem)}_{{{in_latex(index) if index.isalpha() else index.strip('()')}}}"
+    if len(stem) == 1 or not stem.replace(" ", "").isalnum():
+        return stem
+    if " " in stem:
+        return " ".join(map(in_latex, stem.split()))
+    if f"\\{stem}" in SYMBOLS:
+        return f"\\{stem}"
+    marked = re.fullmatch(r"(.+?)(bar|hat|tilde|cal|star)", stem)
+    if marked and (len(marked[1]) == 1 or f"\\{marked[1]}" in SYMBOLS):
+        letter, mark = in_latex(marked[1]), marked[2].replace("cal", "mathcal")
+        return f"{letter}^*" if mark == "star" else f"\\{mark}{{{letter}}}"
+    return rf"\mathrm{{{stem}}}"
 
 
 def plain_names(arguments: List) -> tuple[str, ...]:

@@ -5,15 +5,22 @@ from dataclasses import replace
 
 import sympy as sp
 
+from rdverify.arithmetic.balls import enclose, fraction_of
 from rdverify.arithmetic.functions import Phi_inverse
+from rdverify.errors import UndecidedError
 from rdverify.latex.mean.ambiguity import check_called_letter
 from rdverify.latex.mean.context import BARE_FUNCTIONS
 from rdverify.latex.mean.scope import Scope, written_down
 from rdverify.latex.parse.syntax import Bracket, Factor, Integral, List, Name, Number
 from rdverify.latex.scan.tokens import LatexError
-from rdverify.symbolic.symbols import Expr, log2
+from rdverify.symbolic.normal import compare
+from rdverify.symbolic.numbers import substitute
+from rdverify.symbolic.region import Region
+from rdverify.symbolic.symbols import NOT_FINITE, Expr, log2
 
 Applied = tuple[Expr, int]
+
+_BITS_OF_A_WHOLE, _LARGEST_WHOLE = 600, 2**400
 
 _TRIGONOMETRIC: dict[str, Callable[..., Expr]] = {
     **{n: getattr(sp, n) for n in ("sin", "cos", "tan", "cot", "sinh", "cosh", "tanh", "coth")},
@@ -54,6 +61,23 @@ def quantile(meaning: Scope, factor: Factor, name: str, call: Factor) -> Expr:
         return with_power(meaning, _guarded(meaning, QUANTILES[name], argument), factor, call)
     value = _guarded(meaning, _INVERSES[name], argument) * (-1 if name == "Q" else 1)
     return with_power(meaning, value, replace(factor, above=None), call)
+
+
+def rounded_to_whole(meaning: Scope, direction: int, argument: Expr) -> Expr:
+    """The ceiling (`direction` 1) or the floor of a constant. Only `compare` may judge a tie."""
+    value = direction * substitute(argument, meaning.values)
+    if value.free_symbols or value.has(*NOT_FINITE):
+        raise UndecidedError(
+            "a floor or a ceiling is worked out only of a constant: "
+            "give its symbols values, as in `assume n = 8`"
+        )
+    value = Region().resolve(value)
+    if (ball := enclose(value, _BITS_OF_A_WHOLE)).is_finite() and abs(ball) < _LARGEST_WHOLE:
+        near = int(fraction_of(ball))
+        for k in map(sp.Integer, range(near - 1, near + 3)):
+            if compare(k, value) >= 0 > compare(k - 1, value):
+                return direction * k
+    raise UndecidedError("this value is too large to round to a whole number, or is undefined")
 
 
 def _guarded(meaning: Scope, function: Callable[..., Expr], argument: Expr) -> Expr:

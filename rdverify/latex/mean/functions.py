@@ -18,6 +18,7 @@ from rdverify.latex.mean.elementary import (
     bare_function,
     is_inverted,
     quantile,
+    rounded_to_whole,
     with_power,
 )
 from rdverify.latex.mean.gamma import COUNTING
@@ -204,6 +205,8 @@ def _built_in(
     quantities = meaning.quantities
     if name in ("min", "max"):
         return sp.Min if name == "min" else sp.Max  # type: ignore[no-any-return]
+    if name in ("floor", "ceil"):
+        return partial(rounded_to_whole, meaning, 1 if name == "ceil" else -1)
     if name in COUNTING and not (name in meaning.alone or meaning.knows(name)):
         if name == BINOMIAL and len(bracket.content.items) != 2:
             raise LatexError(factor.token, "a binomial coefficient takes two values")

@@ -12,9 +12,11 @@ from rdverify.latex.mean.ambiguity import (
     check_factor,
     check_neighbours,
     check_not_either,
+    is_pi_e,
 )
 from rdverify.latex.mean.calculus import bound_by
-from rdverify.latex.mean.context import name_of, whole_power
+from rdverify.latex.mean.context import BARE_FUNCTIONS, in_latex, name_of, whole_power
+from rdverify.latex.mean.entropy import ends_on_support
 from rdverify.latex.mean.evaluation import evaluated
 from rdverify.latex.mean.functions import apply_function
 from rdverify.latex.mean.gamma import euler_integral
@@ -71,6 +73,8 @@ class Meaning(Scope):
         )
         for index, (operator, sign, product) in enumerate(term.parts):
             following = term.parts[index + 1][0] if index + 1 < len(term.parts) else ""
+            if following == "/" and term.parts[index + 1][2].factors[0].letter in BARE_FUNCTIONS:
+                following = "*"  # ln x / ln 2 is a quotient of logarithms
             factors = self.product(product.factors, following)
             if operator == "/" and len(factors) > 1 and self.slash is None:
                 raise AmbiguousSlashError(
@@ -104,7 +108,7 @@ class Meaning(Scope):
                 check_neighbours(factors[index - 1], factor)
             known = len(self.needs)
             value, taken = apply_function(self, factor, rest, following) or (
-                self._plain(factor, rest),
+                self._plain(factor, () if index and is_pi_e(factors[index - 1], factor) else rest),
                 0,
             )
             if (
@@ -149,7 +153,7 @@ class Meaning(Scope):
             return self.defined(self.definitions[name], [], factor)
         if name in _CONSTANTS:
             return _CONSTANTS[name]
-        if "(" in factor.base.text:
+        if "(" in factor.base.text and not factor.base.text.startswith("<"):
             raise LatexError(factor.token, f"nothing gives {name} a value: {_GIVE_A_VALUE}")
         if name == "X" or (name == "Xhat" and self.quantities.scheme):
             self.require_own_parameters(factor)
@@ -167,8 +171,9 @@ class Meaning(Scope):
         )
         if is_letter and (is_declared or self.declared is None or name == "sigma"):
             return symbol(name)
+        written = in_latex(name)
         hint = (
-            "declare it with `let` or `assume`"
+            rf"declare it with `let {written} = ...` or `assume {written} \in \mathbb{{R}}`"
             if name != "Xhat"
             else "name a scheme with `scheme NAME`"
         )
@@ -219,6 +224,10 @@ class Meaning(Scope):
         lower, upper, own = -sp.oo, sp.oo, self.quantities
         if has_ends := node.limits.above is not None or not isinstance(over, List):
             lower, upper = (self.of_script(end, node) for end in (over, node.limits.above))
+        is_an_event = not has_ends and isinstance(over, List) and over.items[0].relations
+        if not is_an_event and (support := ends_on_support(self, node, lower, upper)):
+            lower, upper = support
+            inside = replace(inside, on_support=(*self.on_support, variable))
         if not self.echo and any(isinstance(n, syntax.Integral) for n in node.integrand.walk()):
             within = own.on(inside_integral(own.region, variable, lower, upper))
             inside = replace(inside, quantities=within)

@@ -14,7 +14,7 @@ from rdverify.engine.derivation import domain_of
 from rdverify.engine.expectation import XHAT, X, density, spell_density
 from rdverify.errors import InputError, UndecidedError
 from rdverify.latex.mean.ambiguity import check_assumption, standing_alone
-from rdverify.latex.mean.context import Context, name_of, names_used
+from rdverify.latex.mean.context import CONSTANTS, Context, name_of, names_used
 from rdverify.latex.mean.meaning import Meaning
 from rdverify.latex.mean.quantities import Quantities
 from rdverify.latex.mean.scope import Edit
@@ -300,6 +300,8 @@ def _with_parameters_assumed(context: Context) -> Context:
     """A ``let`` of sigma or of a scheme's parameter must reach the scheme's formulas too."""
     names = {"sigma", *(p.name for p in (context.scheme.parameters if context.scheme else ()))}
     fixed = [d for d in context.definitions.values() if d.name in names and not d.parameters]
+    if context.sigma_is_plain:
+        fixed = [d for d in fixed if not {*d.body.names} - {*CONSTANTS}]
     others = {name: d for name, d in context.definitions.items() if d not in fixed}
     return replace(
         context,

@@ -10,13 +10,14 @@ import sympy as sp
 
 from rdverify.engine.expectation import X, density, spell_density
 from rdverify.errors import InputError, UndecidedError
-from rdverify.latex.mean.context import Definition, Law, names_used
+from rdverify.latex.mean.context import MAGNITUDE, Definition, Law, names_used
 from rdverify.latex.mean.quantities import Quantities
 from rdverify.latex.parse import syntax
 from rdverify.latex.parse.syntax import Factor, List, Node, Sum
 from rdverify.latex.scan.tokens import LatexError
 from rdverify.output.formulas import as_text
 from rdverify.prover.guarded import Guarded
+from rdverify.prover.integrals import event
 from rdverify.symbolic.guards import Guard, Need, written_guards
 from rdverify.symbolic.numbers import power
 from rdverify.symbolic.region import Region
@@ -37,6 +38,7 @@ class Scope(ABC):
     small change while reading, to see whether it mends a false step. With `echo`, names, integrals
     and expectations are not worked out but written down, to show how the formula was read.
     `decimals` gives some numbers another value. `whole` are the symbols that count.
+    `on_support` are the variables of integration that stay where the density is above 0.
     """
 
     quantities: Quantities
@@ -56,6 +58,7 @@ class Scope(ABC):
     argument: str | None = None
     decimals: Mapping[Node, Expr] = field(default_factory=dict)
     whole: frozenset[str] = frozenset()
+    on_support: tuple[Expr, ...] = ()
 
     def binding(self, **names: Expr) -> Self:
         return replace(self, bound={**self.bound, **names})
@@ -83,8 +86,9 @@ class Scope(ABC):
         if name in self.whole:
             raise LatexError(
                 use.token,
-                f"{name} is whole, as it counts in a sum, a factorial or a binomial, so nothing "
-                "is differentiated, integrated or taken to a finite limit in it",
+                f"{name} is whole, by assumption or as it counts in a sum, a factorial or a "
+                "binomial, so nothing is differentiated, integrated or taken to a finite "
+                "limit in it",
             )
 
     @abstractmethod
@@ -142,7 +146,27 @@ class Scope(ABC):
         mean, deviation = self._moments(use)
         if self.law is None:
             return density(point)
-        return spell_density(density(point - mean), self.quantities.source, deviation)
+        name = self.law.source.name
+        if self.echo or name == "gaussian":
+            return spell_density(density(point - mean), self.quantities.source, deviation)
+        scale = deviation / sp.sqrt(2)
+        if (support := self.support(use)) is None:
+            return sp.exp(-sp.Abs(point - mean) / scale) / (2 * scale)
+        (lower, upper), own = support, self.random_variable(use)
+        value = 1 / (upper - lower) if name == "uniform" else sp.exp(-point / scale) / scale
+        if point in (*self.on_support, own if name == "uniform" else sp.Abs(own)):
+            return value
+        return value * event([(point, ">=", lower), *[(point, "<=", upper)] * (upper != sp.oo)])
+
+    def support(self, use: Node) -> tuple[Expr, Expr] | None:
+        """The ends of the document's law, unless it covers the whole line."""
+        if self.law and self.law.function == MAGNITUDE:
+            return sp.S.Zero, sp.oo
+        if self.law and self.law.source.name == "uniform":
+            self.require_own_parameters(use, names_used(self.law.parameters, self.definitions))
+            lower, upper = map(replace(self, edit=None).of, self.law.parameters)
+            return lower, upper
+        return None
 
     def _moments(self, use: Node) -> tuple[Expr, Expr]:
         if self.law is None or self.echo:

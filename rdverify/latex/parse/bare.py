@@ -15,6 +15,7 @@ _CALLED = re.compile(
     r"(?<![A-Za-z\\])(?:erfc?|exp|log|sgn|sign|Var|sin|cos|tan)(?=(?:\\left)?[(\[])"
 )
 _DECIBELS = re.compile(r"(?<![A-Za-z])dB(?=[\s.,]*(?:\$|\\[\]\\)]|\\end|\Z))")
+_DECIBELS_IN_BRACKETS = re.compile(r"dB(?=(?:\\right)?[)\]])")
 
 
 def bare_word(first: Token, stream: Stream, found: list[Terminal], depth: int) -> list[Token]:
@@ -24,6 +25,8 @@ def bare_word(first: Token, stream: Stream, found: list[Terminal], depth: int) -
     word = _CALLED.match(content, at) or (None if depth else _PROSE.match(content, at))
     if not word and not depth and is_a_value and not any(t.kind == "INT" for t in found):
         word = _DECIBELS.match(content, at) if any(t.kind == "REL" for t in found) else None
+    if not word and found and found[-1].kind == "OPEN" and not any(t.kind == "INT" for t in found):
+        word = _DECIBELS_IN_BRACKETS.match(content, at)
     if word and "".join(map(stream.peek, range(len(word[0]) - 1))) == word[0][1:]:
         return [first, *(stream.take() for _ in word[0][1:])]
     _refuse_bare_word(first, stream)

@@ -67,6 +67,8 @@ def _marked(terminals: list[Terminal]) -> list[Terminal]:
             open_integrals -= 1
             if terminal.value in WORDS or kinds[skip : skip + 1] in (["PRIME"], ["SUP"], ["SUB"]):
                 raise _not_plain(found[-1])
+            if [t.kind for t in found[-2:-1]] == ["TIMES"]:
+                del found[-2]
         else:
             open_integrals += terminal.kind == "INT"
             found.append(terminal)

@@ -10,9 +10,11 @@ from enum import Enum, auto
 from itertools import takewhile
 
 from rdverify.latex.parse.bars import ENDS_OPERAND, with_bars
+from rdverify.latex.parse.bounds import refuse_shared_bounds, with_complements
 from rdverify.latex.parse.brackets import levels_of, with_plain_cases
+from rdverify.latex.parse.commas import refuse_commas_in_numbers
 from rdverify.latex.parse.differentials import with_differentials
-from rdverify.latex.parse.intervals import refuse_shared_bounds, with_complements, with_intervals
+from rdverify.latex.parse.sets import with_sets
 from rdverify.latex.parse.words import SPACING, Terminal
 from rdverify.latex.scan.tokens import LatexError
 
@@ -58,8 +60,9 @@ class _Role(Enum):
 
 def lay_out(terminals: list[Terminal], is_one_formula: bool) -> list[Statement]:
     is_one = is_one_formula or any(t.kind == "ONE" for t in terminals)
-    terminals = _without_repeats(with_plain_cases(with_complements(with_intervals(terminals))))
+    terminals = _without_repeats(with_plain_cases(with_complements(with_sets(terminals))))
     refuse_shared_bounds(terminals)
+    refuse_commas_in_numbers(terminals)
     pieces, found = list(_pieces(terminals)), [Statement([])]
     current, in_row, is_aligned = found[0].terminals, 1, False
     for k, piece in enumerate(pieces):

@@ -6,6 +6,7 @@ from itertools import accumulate
 
 from rdverify.latex.parse.bare import bare_word
 from rdverify.latex.parse.brackets import MAX_DEPTH
+from rdverify.latex.parse.commas import BRACED
 from rdverify.latex.parse.delimiters import environment, mean_name, sized
 from rdverify.latex.parse.factorials import add_factorial
 from rdverify.latex.parse.words import BINOMIAL, Terminal, is_a_remark, word_terminals
@@ -20,6 +21,12 @@ _ENDS_A_SUM = ("", "+", "-", ")", "]", ",", ".", "&", "\\\\", r"\right")
 _ENDS_A_ROW = ("", "\\\\", r"\end", r"\label", r"\tag", r"\nonumber", r"\notag")
 _ENDS_A_PROOF = (r"\square", r"\blacksquare", r"\Box", r"\qed", r"\checkmark", "□", "■", "∎", "✓")
 _BINOMIALS = (r"\binom", r"\dbinom", r"\tbinom")
+_ROUNDINGS = {
+    f"\\{side}{name}": (kind, name)
+    for side, kind in (("l", "OPEN"), ("r", "CLOSE"))
+    for name in ("floor", "ceil")
+}
+_BOLD = (r"\mathbf", r"\boldsymbol", r"\bm", r"\textbf")
 _STARS = ("*", r"\ast", r"\star")
 _BY_DEFINITION = re.compile(r"(?:\\[a-z]+\{|\\rm)*(?:de?f\.?|\\Delta|\\triangle)\}*")
 _DIGITS = frozenset("0123456789")
@@ -106,6 +113,14 @@ def _step(token: Token, stream: Stream, found: list[Terminal], depth: int) -> No
         raise LatexError(token, r"% starts a comment: write \%")
     elif text == r"\langle":
         emit("WORD", mean_name(stream.until(r"\rangle", token)))
+    elif text in _ROUNDINGS:
+        kind, name = _ROUNDINGS[text]
+        found += [Terminal("NAME", name, token)] * (kind == "OPEN")
+        emit(kind, name)
+    elif text in vocabulary.LAW_SIGNS:
+        raise LatexError(token, "a law is taken up, but not checked: give it a formula of its own")
+    elif text in (")", "]") and [t.kind for t in found[-2:]] == ["OPEN", "UNIT"]:
+        del found[-2]  # as in SNR (dB)
     elif text in vocabulary.SYMBOLS:
         if text == "\\\\":
             _skip_row_spacing(stream)
@@ -164,9 +179,8 @@ def _group(opening: Token, stream: Stream, found: list[Terminal], depth: int) ->
     """Plain braces print nothing, so they group nothing, unless they hold an ``\\over``."""
     tokens = stream.until("}", opening)
     if spelled(tokens) == ",":
-        raise LatexError(
-            opening, "a comma inside a number is not read: leave it out, or use a point"
-        )
+        found.append(Terminal("COMMA", BRACED, opening))
+        return
     if tokens and tokens[0].text == r"\rm":
         found += word_terminals(tokens[0].as_(r"\mathrm"), tokens[1:])
         return
@@ -175,7 +189,8 @@ def _group(opening: Token, stream: Stream, found: list[Terminal], depth: int) ->
         (t.kind in ("OPEN", "LBRACE")) - (t.kind in ("CLOSE", "RBRACE")) for t in inner
     )
     outer = [t.kind for t, level in zip(inner, levels, strict=True) if level == 0]
-    is_sum, is_quotient = "SIGN" in outer[1:-1], "TIMES" in outer or "SLASH" in outer
+    is_sum = "SIGN" in outer[1:-1] and "REL" not in outer
+    is_quotient = "TIMES" in outer or "SLASH" in outer
     head = next(
         (
             t.value
@@ -243,6 +258,8 @@ def _command(token: Token, stream: Stream, found: list[Terminal], depth: int) ->
         if stream.skip("_" if text == r"\underbrace" else "^"):
             _script(token, stream)
         stream.push([token.as_("{"), *inner, token.as_("}")])  # it prints no brackets
+    elif text in _BOLD and _is_before_a_value(stream):
+        return
     elif text in vocabulary.FONTS or text in vocabulary.OPERATOR_FONTS:
         stream.skip("*")
         _font(token, stream.argument(token), stream, found)
@@ -266,6 +283,12 @@ def _command(token: Token, stream: Stream, found: list[Terminal], depth: int) ->
         hint = f": if it is defined outside the document, add the directive `macro {text} = ...`"
         kind = "command" if len(text) > 1 else "character"
         raise LatexError(token, f"unknown {kind} {text}" + hint * text[1:].isalpha())
+
+
+def _is_before_a_value(stream: Stream) -> bool:
+    """A bold 0 or 1 may be a vector or an indicator, and a bold letter a vector."""
+    ahead = "".join(stream.peek(k) for k in range(4))
+    return bool(re.match(r"\{(?:-\d|[2-9]|\d[\d.])", ahead))
 
 
 def _stands_apart(stream: Stream, found: list[Terminal]) -> bool:

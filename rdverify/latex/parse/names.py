@@ -28,7 +28,7 @@ def leading_name(terminals: list[Terminal]) -> str:
     skipped = next((k for k, t in enumerate(terminals) if t.kind not in ("TAB", "GAP", "ONE")), 0)
     start, letters = next(runs_of(terminals), (0, ""))
     after = [t.kind for t in terminals[start + len(letters) :] if t.kind not in ("TAB", "GAP")]
-    is_head = start == skipped and after[:1] in (["REL"], ["SUB"], ["SUP"], ["OPEN"])
+    is_head = start == skipped and after[:1] in (["REL"], ["SUB"], ["SUP"], ["OPEN"], ["UNIT"])
     return letters if is_head and len(letters) > 1 else ""
 
 

@@ -15,7 +15,8 @@ _FREQUENCIES = {"z", "s", "omega", "Omega"}  # H of these is a transfer function
 _LONGEST = 60
 # The name of a mean square or a mean magnitude.
 MEAN_SIZE = re.compile(
-    r"E(?:\. \{.*\})?\((?:\| .* \||(?:\S+(?: \. \{ [^{}]* \})?|\(.*\)|\| .* \|) \^ \{ 2 \})\)"
+    r"E(?:\. \{.*\})?\((?:\| .* \||(?:\S+(?: \. \{ [^{}]* \})?|\(.*\)|\| .* \|) \^ \{ 2 \}"
+    r"|\S+ \^ \{ 2 \} \( [nkt] \)|\S+ \( [nkt] \) \^ \{ 2 \})\)"
 )
 # With @ for a free variable: a term such as 2 @, @ @ or log @; an event such as |@| > 3.
 _FREE_TERM = re.compile(
@@ -53,6 +54,7 @@ class Span(NamedTuple):
         """
         marked = [t._replace(value="@") if t.value in free else t for t in self.inner]
         text = re.sub(r"(@|log) \. \{ [^{}]* \}", r"\1", _spelled(marked))
+        text = re.sub(r"^@((?: \^ \{ 2 \})?) \( @ \)", r"@\1", text)  # a signal, e[n]
         if MEAN_SIZE.fullmatch(self.name):
             text = re.sub(r"^[(|] (.*) [)|]$", r"\1", text.removesuffix(" ^ { 2 }"))
         elif text.count("|") == 1:

@@ -62,6 +62,13 @@ def factors_in(term: Term) -> list[Factor]:
     return [factor for _, _, product in term.parts for factor in product.factors]
 
 
+def outer_factors(root: Node) -> list[Factor]:
+    """Those that stand in no subscript."""
+    factors = [node for node in root.walk() if isinstance(node, Factor)]
+    labels = {n for f in factors if isinstance(f.below, List) for n in f.below.walk()}
+    return [factor for factor in factors if factor not in labels]
+
+
 def letters_in(root: Node) -> set[str]:
     return {node.text for node in root.walk() if isinstance(node, Name)}
 

@@ -45,6 +45,9 @@ def word_terminals(command: Token, argument: list[Token]) -> list[Terminal]:
         font = command.text.removeprefix(r"\math")
         if word in _OPERATORS or (word == "R" and font not in ("cal", "scr", "frak")):
             return [Terminal("NAME", _OPERATORS.get(word, REALS), command)]
+        if font in ("bb", "bbm", "ds") and word in ("N", "Z", "I"):
+            kind, value = ("NAME", INDICATOR) if word == "I" else ("SET", word)
+            return [Terminal(kind, value, command)]
         if font == "sf" and len(word) > 1:
             return word_terminals(command.as_(r"\mathrm"), argument)
         if not re.fullmatch("[A-Za-z]+", word) or font in ("bb", "bbm", "ds"):

@@ -1,13 +1,14 @@
-"""Symbols that count: those in the last index of a sum, in a factorial or in a binomial."""
+"""Whole symbols: by assumption, or in the last index of a sum, a factorial or a binomial."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from itertools import pairwise
 
-from rdverify.latex.mean.context import CONSTANTS, Context, name_of, names_used
+from rdverify.latex.mean.context import CONSTANTS, Context, name_of, names_used, nodes_used
+from rdverify.latex.parse.sets import WHOLE
 from rdverify.latex.parse.syntax import Bracket, Chain, Factor, List, Node, Product, Sum
-from rdverify.latex.parse.trees import chain_from, changed, in_brackets, sum_from
+from rdverify.latex.parse.trees import chain_from, changed, in_brackets, outer_factors, sum_from
 from rdverify.latex.parse.words import BINOMIAL, FACTORIAL
 from rdverify.latex.scan.tokens import LatexError
 from rdverify.latex.scan.vocabulary import WORDS
@@ -21,7 +22,8 @@ def with_counts(chains: Sequence[Chain], context: Context) -> Context:
 
     A stated range is never cut down so. A symbol that is missed here is not worked out later.
     """
-    roots = [*chains, *context.assumptions]
+    roots, assumed = [*chains, *context.assumptions], _assumed_whole(chains, context)
+    context = replace(context, whole=assumed)
     if names_used(roots, context.definitions).isdisjoint(("sum", FACTORIAL, BINOMIAL)):
         return context
     written = [_written_out(root, context) for root in roots]
@@ -45,10 +47,31 @@ def with_counts(chains: Sequence[Chain], context: Context) -> Context:
     return replace(
         context,
         assumptions=(*context.assumptions, *ranges),
-        whole=frozenset(whole),
-        maybe_fractions=frozenset((whole & stated) - forced),
+        whole=assumed | whole,
+        maybe_fractions=frozenset((whole & stated) - forced - assumed),
         ranged_by_default=frozenset(whole - stated),
     )
+
+
+def _assumed_whole(chains: Sequence[Chain], context: Context) -> frozenset[str]:
+    """Those that the chains use, if only through another assumption."""
+    own = [chain for chain in context.assumptions if is_of_whole_numbers(chain)]
+    for node in nodes_used([*chains, *context.assumptions], context.definitions):
+        if isinstance(node, Chain) and is_of_whole_numbers(node) and node not in own:
+            raise LatexError(node.token, "a set of whole numbers is read only as an assumption")
+    found = set[str]()
+    for chain in own:
+        lone = chain.sides[1].lone_factor()
+        if len(chain.sides) != 3 or not lone or _name(lone) in (*context.definitions, *_NO_SYMBOLS):
+            raise LatexError(chain.token, "only a free symbol is assumed to be whole")
+        others = [*chains, *(other for other in context.assumptions if other is not chain)]
+        is_used = lone.letter in names_used(others, context.definitions)
+        found |= {_name(lone)} if is_used or context.scheme or context.law else set()
+    return frozenset(found)
+
+
+def is_of_whole_numbers(chain: Chain) -> bool:
+    return any(relation.token.text == WHOLE for relation in chain.relations)
 
 
 def _counted(node: Node) -> Iterator[tuple[Sum, Sum | None]]:
@@ -81,10 +104,8 @@ def _ends(node: Node) -> tuple[Sum, Sum, Sum] | None:
 
 def _symbols(root: Node) -> dict[str, Factor]:
     """Without the letters of subscripts."""
-    factors = [node for node in root.walk() if isinstance(node, Factor) and node.letter]
-    labels = {n for f in factors if isinstance(f.below, List) for n in f.below.walk()}
     found = {}
-    for factor in (f for f in factors if f not in labels and f.letter not in _NO_SYMBOLS):
+    for factor in (f for f in outer_factors(root) if f.letter not in ("", *_NO_SYMBOLS)):
         with suppress(LatexError):
             found[name_of(factor)] = replace(factor, above=None)
     return found

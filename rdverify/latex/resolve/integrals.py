@@ -101,7 +101,7 @@ def _end(script: List | str, owner: Node) -> tuple[Factor | None, Sum]:
 def _variable(bracket: Factor, chain: Chain, fixed: Collection[str]) -> Factor:
     inside = {name_of(f): f for f in _free(bracket.base)}
     integrated = {node.variable for node in chain.walk() if isinstance(node, Integral)}
-    if "e" in integrated:  # an error, and not Euler's number
+    if "e" in integrated or not inside:  # an error, and not Euler's number
         own = (f for f in bracket.base.walk() if isinstance(f, Factor) and not f.below)
         inside |= {f.letter: f for f in own if f.letter == "e"}
     outside = {name_of(f) for f in _free(chain, passing=Bracket)}

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
-from rdverify.latex.mean.context import Law
+from rdverify.latex.mean.context import MAGNITUDE, Law
 from rdverify.latex.parse.layout import lay_out
 from rdverify.latex.parse.lexer import terminals
 from rdverify.latex.parse.syntax import Bracket, Chain, Number, Sum, parse
-from rdverify.latex.parse.trees import chain_from, factors_in, letters_in, shape_of, sum_from
+from rdverify.latex.parse.trees import chain_from, factors_in, outer_factors, shape_of, sum_from
 from rdverify.latex.scan import vocabulary
 from rdverify.latex.scan.tokens import LatexError, Stream, Token, as_words, spelled
 from rdverify.latex.scan.vocabulary import LAW_SIGNS
@@ -23,7 +23,7 @@ _FAMILIES = {
 }
 # A law that is a function of one of those: its family, its parameters, and the function.
 _DERIVED = {
-    **dict.fromkeys(("exp", "expo", "exponential"), ("laplace", ("0", r"\frac{1}{A}"), "|A|")),
+    **dict.fromkeys(("exp", "expo", "exponential"), ("laplace", ("0", r"\frac{1}{A}"), MAGNITUDE)),
     **dict.fromkeys(("lnn", "lognormal", "logn"), ("gaussian", ("A", "B"), "e^{A}")),
 }
 _UNNAMED = re.compile(r"[pfPF](?:_\w+)?")  # X ~ p(x) gives no law
@@ -145,7 +145,7 @@ def _parameters(
         raise LatexError(sign, "the law takes two plain values")
     if family == "gaussian" and _is(given[1], r"\sigma"):
         raise LatexError(sign, r"\sigma may be the deviation or the variance: write \sigma^2")
-    if {"I", "Sigma", "X", "Xhat"} & (letters_in(given[0]) | letters_in(given[1])):
+    if {"I", "Sigma", "X", "Xhat"} & {f.letter for side in given for f in outer_factors(side)}:
         raise LatexError(sign, "only the law of one number is read")
     return given[0], given[1]
 

@@ -1,13 +1,22 @@
 """Which name in a formula is the random variable, and under which law."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
-from rdverify.latex.mean.context import Context, Definition, names_used, nodes_used
+from rdverify.latex.mean.context import (
+    MAGNITUDE,
+    Context,
+    Definition,
+    name_of,
+    names_used,
+    nodes_used,
+    plain_names,
+)
 from rdverify.latex.parse.syntax import Bracket, Chain, Factor, Integral, List, Name, Node, Product
 from rdverify.latex.parse.trees import changed, in_brackets, sum_from
-from rdverify.latex.parse.words import EXPECTATION
+from rdverify.latex.parse.words import EXPECTATION, INDICATOR
 from rdverify.latex.resolve.laws import Declared, conditions_of
 from rdverify.latex.scan.tokens import LatexError, Token
 
@@ -78,11 +87,29 @@ def uses_the_source(chains: Sequence[Node], context: Context) -> bool:
 
 
 def _is_only_a_label(chains: Sequence[Node], context: Context) -> bool:
-    """As in f_X(x)."""
+    """As in f_X(x), in a defined h(X) whose body has none, or in an X_M that is not averaged."""
     factors = [n for n in nodes_used(chains, context.definitions) if isinstance(n, Factor)]
-    scripts = (f.below for f in factors if f.letter and isinstance(f.below, List))
+    scripts = [f.below for f in factors if f.letter and isinstance(f.below, List)]
+    calls = (b.base for a, b in _pairs(chains, context) if _is_a_name(a, b, context, "X"))
+    scripts += [call.content for call in calls if isinstance(call, Bracket)]
     labels = {s.items[0].sides[0].lone_factor() for s in scripts if not s.items[0].relations}
-    return all(factor in labels for factor in factors if factor.letter == "X")
+    is_averaged = any(factor.letter in _AVERAGES for factor in factors)
+    named = (f for f in factors if f.letter == "X" and (is_averaged or f.below is None))
+    return all(factor in labels for factor in named)
+
+
+def _is_a_name(function: Factor, call: Factor, context: Context, variable: str) -> bool:
+    """Such as h(X), if it is defined with that very argument and its body has no X."""
+    own = context.definitions.get(function.letter) if function.below is None else None
+    if not (own and isinstance(call.base, Bracket) and not call.above):
+        return False
+    with suppress(LatexError):
+        return plain_names(call.base.content) == (variable,) and any(
+            variable not in names_used([d.body], context.definitions)
+            for d in (own, *own.variants)
+            if d.parameters == (variable,)
+        )
+    return False
 
 
 def with_law(chains: Sequence[Chain], context: Context, laws: Laws) -> Randomness:
@@ -119,7 +146,8 @@ def with_law(chains: Sequence[Chain], context: Context, laws: Laws) -> Randomnes
     if not is_settled and name in laws.disputed:
         doubt = f"takes the last of the laws that the text gives {name}"
     if declared.function:
-        if any(a.letter == "p" and isinstance(b.base, Bracket) for a, b in _pairs(chains, context)):
+        called = {a.letter for a, b in _pairs(chains, context) if isinstance(b.base, Bracket)}
+        if declared.function != MAGNITUDE and "p" in called:
             raise LatexError(
                 at, f"p(x) is not read under {declared.text}: give the density another name"
             )
@@ -158,13 +186,20 @@ def _renamed(
 ) -> tuple[list[Chain], Context]:
     """With X for the name, or with that function of X."""
 
+    labels = {call for own, call in _pairs(chains, context) if _is_a_name(own, call, context, name)}
+
     def renamed(node: Node) -> Node | None:
+        if node in labels:
+            return node
         if isinstance(node, Integral) and node.variable == name:
             return replace(node, limits=changed(node.limits, renamed))
         if isinstance(node, Factor) and node.letter == name and node.below is not None:
             raise LatexError(
                 node.token, "only one random variable is read, and this may be another"
             )
+        if isinstance(node, Factor) and _keeps_its_label(node, context, function):
+            above = changed(node.above, renamed) if isinstance(node.above, List) else node.above
+            return node if above is node.above else replace(node, above=above)
         if not (isinstance(node, Name) and node.text == name):
             return None
         own = Name(node.token, "X")
@@ -184,3 +219,13 @@ def _renamed(
     used = names_used(chains, context.definitions)
     definitions = {key: rewritten(own) for key, own in context.definitions.items()}
     return [changed(chain, renamed) for chain in chains], replace(context, definitions=definitions)
+
+
+def _keeps_its_label(factor: Factor, context: Context, function: str) -> bool:
+    """F_Z and mu_Z are names. Only the built-in p_Z and E_Z follow their variable."""
+    if factor.letter in ("", "sum", "lim", INDICATOR) or not isinstance(factor.below, List):
+        return False
+    with suppress(LatexError):
+        is_defined = name_of(factor) in context.definitions
+        return is_defined or bool(function) or factor.letter not in ("p", *_AVERAGES)
+    return False

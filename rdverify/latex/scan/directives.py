@@ -34,6 +34,11 @@ class Directive:
     problem: LatexError | None = None
 
     @property
+    def with_earlier(self) -> list[Token]:
+        """The tokens of the displays that it goes on from, and its own."""
+        return [*(self.before.with_earlier if self.before else ()), *self.formula]
+
+    @property
     def end(self) -> int:
         """The offset just past the formula's text."""
         start = self.start or self.token

@@ -26,6 +26,7 @@ _DIRECTIVE = re.compile(r"%+\s*rd[ -]?ve?r\w{1,4}y\s*:?\s*(\S*)\s*", re.I)
 _FORMULA_THEN_COMMENT = re.compile(r"(?:(?<!\\)\$|\\[\])]|\\end\{[\w*]+\})[.,;]?[ \t]*\Z")
 # A directive passes over mentions only up to a full stop, a paragraph or a relation in the text.
 _ENDS_THE_SENTENCE = re.compile(r"[=<>]|\.\s|\n\s*\n|\\(?:sub)*section|\\item|\\par\b")
+_LONGEST_RUN = 20
 
 
 class Scanner:
@@ -33,7 +34,7 @@ class Scanner:
         self.mentions, self._every_formula = Mentions(), every_formula
         self._walker = Walker(path, self.mentions.files, skips_missing_inputs=every_formula)
         self._macros = self._walker.macros
-        self._last_display: Directive | None = None
+        self._run: list[Directive] = []  # the last display, and those that it goes on from
         self._waiting: deque[Directive] = deque()
         # The end of the last formula that has a relation and no directive.
         self._unchecked: Token | None = None
@@ -119,7 +120,7 @@ class Scanner:
             self._unchecked = last
             yield from [self._expanded(found)] if self._every_formula else ()
         if not is_inline:
-            self._last_display = found
+            self._run = [*self._run[-_LONGEST_RUN:] * goes_on(whole.formula), found]
 
     def _is_or_holds(self, token: Token, texts: Collection[str]) -> bool:
         macro = self._macros.get(token.text) if token.text[0] == "\\" else None
@@ -133,8 +134,14 @@ class Scanner:
             found = replace(found, formula=tuple(expand(list(raw), self._macros)))
         except LatexError as problem:
             return replace(found, problem=problem)
-        if follow and self._last_display and not found.is_inline and goes_on(found.formula):
-            return replace(found, before=self._expanded(self._last_display, follow=False))
+        if follow and self._run and not found.is_inline and goes_on(found.formula):
+            if len(self._run) > _LONGEST_RUN:
+                reason = f"a chain is read through at most {_LONGEST_RUN} displays before this"
+                return replace(found, problem=LatexError(found.token, reason))
+            before = None
+            for display in self._run:
+                before = replace(self._expanded(display, follow=False), before=before)
+            return replace(found, before=before)
         return found
 
     def _pointed_at(self, found: Directive) -> Iterator[Directive]:

@@ -78,6 +78,7 @@ SYMBOLS |= {f"\\{name}": ("NAME", name) for name in (*_CIRCULAR, *_HYPERBOLIC)}
 # LaTeX has no command for the rest, so a document's own macro of that name is what counts.
 TRIGONOMETRIC = (*_CIRCULAR, *_HYPERBOLIC, "sech", "arsinh", "arcosh", "artanh")
 WORDS |= {name: name for name in (*TRIGONOMETRIC, "erfinv", "erfcinv", "factorial", "binomial")}
+WORDS |= {"floor": "floor", "ceil": "ceil"}
 WORDS |= {f"a{name}": f"arc{name}" for name in ("sin", "cos", "tan")}
 WORDS |= {f"{arc}{name}": f"ar{name}" for arc in ("a", "arc") for name in ("sinh", "cosh", "tanh")}
 CONNECTIVES = {
@@ -193,7 +194,7 @@ UNICODE |= {"′": "'", "…": r"\ldots", "∂": r"\partial"}
 # These print differently but are read alike, so one check must not use both.
 VARIANTS = ("epsilon", "theta", "rho")
 _COUNTED = ("sample", "component", "symbol", "dimension", "coordinate", "value", "weight")
-_TIMES = ("s", "sec", "second", "s/Hz", "channeluse")
+_TIMES = ("s", "sec", "second", "s/Hz", "channeluse", "use", "transmission", "pixel")
 UNITS = {"dB": "dB", "db": "dB", "decibels": "dB"} | {
     f"{unit}{plural}{rate}": f"{unit}s"
     for unit in ("bit", "nat")
@@ -210,3 +211,4 @@ SYMBOLS |= {
 }
 OTHER_UNITS = {"Hz", "kHz", "MHz", "GHz", "V", "mV", "W", "mW", "dBm", "dBFS", "LSB", "ms", "s"}
 OTHER_UNITS |= {"bytes", "byte", "kB", "MB", "GB", "bps", "kbps", "rad", "Np"}
+OTHER_UNITS |= {"Mbps", "kbit", "Mbit", "nV", "uV"}

@@ -56,6 +56,31 @@ INTEGRALS += [
     (cases("1 & u > v", r"-1 & \text{otherwise}"), SGN + "(u - V)"),
     (cases(r"u & u \ge v", "v & u < v"), r"\max(u, v)"),
 ]
+INTEGRALS += [
+    (r"\int_0^{u} z \cdot dz", "U^2/2"),
+    (r"\int_1^\infty \frac{u}{z} dz", r"\infty"),
+    (r"\int_0^1 [u + \frac{1}{z}] dz", r"\infty"),
+    (r"\int_{\mathbb{R}} [U \cdot z + 1] dz", r"\infty"),
+    (r"\lfloor v \rfloor + \lceil -V \rceil", "0"),
+    (r"\left\lceil 3 + V \right\rceil", r"\lfloor v \rfloor + 4"),
+    (r"\lfloor u \rfloor", r"\lceil u \rceil"),
+    (r"3 \, 2^{u}", r"6 \cdot 2^{u - 1}"),
+    (r"\ln x / \ln 2", r"\log(x)"),
+]
+# Assumptions that bound x by a set.
+SETS = [
+    *(rf"x \in \mathbb{{{name}}}{script}" for name in "NZR" for script in ("", "^+")),
+    *(r"x \in \mathbb{N}_0", r"x \in \{0, 1\}", r"x \in \{1, \ldots, 9\}", r"x = 0, 1, \dots"),
+]
+# Definitions with a constant V, and two sides in them.
+WITH_DEFINITIONS = [
+    ((r"t_k = V \cdot k^2",), "t_{k+1} - t_k", r"V \cdot [2k + 1]"),
+    (("t_k = k + V", "y_k = t_k^2"), r"\sum_{j=1}^2 y_{j-1}", "V^2 + [1 + V]^2"),
+    ((r"h(x) = V \cdot x^3",), r"\frac{dh}{dx}", r"3 \cdot V \cdot x^2"),
+    ((r"\sigma^2 = V \cdot x^2",), r"\sigma^4", r"V^2 \cdot x^4"),
+    ((r"\sigma^2 = V \cdot x^2",), r"\sigma", r"\sqrt{v} \cdot x"),
+    ((r"\Delta y = x + V",), r"\Delta y^2", "[x + V]^2"),
+]
 # A law with constant U and V, and its mean and variance.
 LAWS = [
     (r"\mathcal{N}(u, v)", "U", "V"),
@@ -72,6 +97,10 @@ OF_LAWS = [
     (r"\Pr(X > 0)", r"\frac{1}{2}"),
     (r"\int_{-\infty}^{u} p(z) dz", r"\frac{1}{2}"),
     (r"p(u + 1)", r"p(u - 1)"),
+    (r"\int [z - U]^2 p(z) dz", "v"),
+    (r"\int p(z) \ln p(z) dz", r"\mathbb{E}[\ln p(X)]"),
+    (r"\int_0^9 p(z) \ln p(z) dz", r"\mathbb{E}[\ln p(X)]"),
+    (r"p(x)", r"\frac{d}{dx} \Pr(X \le x)"),
 ]
 WITH_UNITS = [
     r"10 \log_{10}(U \cdot 4^x) \approx 6.02 x + 3.01",
@@ -79,6 +108,7 @@ WITH_UNITS = [
     r"U \approx 3.01 \text{ dB}",
     r"\ln(u) = 1 \text{ bit}",
     r"U / 3 \approx 66.7\%",
+    r"U / 3 \approx \mathbf{0.667} \text{ mV}",
 ]
 EXPECTATIONS = [
     (r"\mathbb{E}[(X - U)^2]", r"\sigma^2 + U^2"),

@@ -281,6 +281,25 @@ def _with_lets(t):
     return _stated(t, left, "=", right, let=tuple(let))
 
 
+def _in_a_set(t):
+    t = Terms(t.random, ["x"])
+    found = t.pick([_identity, _inequality, _guess, _integral])(t)
+    return replace(found, assume=(t.pick(operators.SETS), *found.assume * t.chance(30)))
+
+
+def _by_definitions(t):
+    let, *sides = t.pick(operators.WITH_DEFINITIONS)
+    v = t.constant()
+    left, right = (filled(side, "1", v) for side in sides)
+    return _stated(t, left, "=", right, let=tuple(filled(own, "1", v) for own in let))
+
+
+def _with_a_head(t):
+    found = _chain(t)
+    head = t.pick(["f(2) =", "F_Y(-1) =", r"\Delta y =", r"y \approx", r"\mathrm{SNR} ="])
+    return replace(found, text=f"{head} {found.text}")
+
+
 _KINDS = [_identity] * 12 + [_inequality] * 8 + [_guess] * 8 + [_chain, _decimal]
 _KINDS += [_integral, _expectation, _derivative, _with_lets] * 3 + [_limit, _of_scheme] * 2
 _KINDS += (
@@ -289,4 +308,4 @@ _KINDS += (
     + [_with_units, _closed_form]
 )
 _KINDS += [_operator_on_anything] * 7 + [_sign_of_a_constant] * 2
-_KINDS += [_published] * 4
+_KINDS += [_published] * 4 + [_in_a_set] * 2 + [_by_definitions, _with_a_head]

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from rdverify.latex.check.defaults.case import HOLDS, Case
 from rdverify.latex.check.standing import Standing
-from rdverify.latex.mean.context import Law, is_squared
+from rdverify.latex.mean.context import MAGNITUDE, Law, is_squared
 from rdverify.latex.parse.syntax import Factor, Name, Node, Number, Operation, Sum
 from rdverify.latex.parse.trees import changed, in_brackets, letters_in, sum_from
 from rdverify.latex.resolve.laws import Declared, declared_in
@@ -19,7 +19,7 @@ _NAMES_OF_LAWS = re.compile(
     r"|rayleigh|logistic|chi-square|rademacher|triangular|geometric|pareto)\b",
     re.I,
 )
-_DERIVED = {"|A|": "expon", "e^{A}": "log"}  # how the names of these laws start
+_DERIVED = {MAGNITUDE: "expon", "e^{A}": "log"}  # how the names of these laws start
 _SENTENCE = 120  # characters, from a mention of X to the name of its law
 
 
@@ -95,7 +95,7 @@ def _open_parameters(
     """A directive says which are meant, but may have been copied from the text."""
     first, second = law.parameters
     settle = rf"if so, add `assume {name} \sim {declared.text}`"
-    if declared.function == "|A|":
+    if declared.function == MAGNITUDE:
         inverse = replace(law, parameters=(first, sum_from(r"\frac{1}{A}", second.token, second)))
         mean = _with_law(case, name, replace(declared, law=inverse))
         is_open = case.is_refuted or not is_stated

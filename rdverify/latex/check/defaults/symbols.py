@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from itertools import pairwise
 
 from rdverify.claims.evidence import DOMAIN_CHECK
@@ -10,9 +11,11 @@ from rdverify.latex.check.defaults.case import FAILS, HOLDS, UNDEFINED, Case
 from rdverify.latex.check.defaults.probes import SPECIAL, WHOLE
 from rdverify.latex.check.display import rows_of
 from rdverify.latex.check.parts import Part
-from rdverify.latex.mean.context import names_used, nodes_used
+from rdverify.latex.mean.context import in_latex, names_used, nodes_used
+from rdverify.latex.parse.sets import OPEN_ZERO
 from rdverify.latex.parse.syntax import Operation, Product, Sum
 from rdverify.latex.parse.trees import chain_from, factors_in, letters_in
+from rdverify.latex.resolve.counts import is_of_whole_numbers
 from rdverify.latex.resolve.heads import defined_by, head_of, symbols_in
 from rdverify.latex.resolve.randomness import uses_the_source
 from rdverify.latex.scan.directives import goes_on, kind_of
@@ -49,6 +52,21 @@ def open_independence(case: Case) -> Iterator[str]:
     if not case.is_refuted and len(capitals & free) > 1 and case.mentions.has_words:
         line = rf"assume {min(capitals & free)} \in \mathbb{{R}}"
         yield f"reads each letter as a number, not a matrix: if so, add `{line}`"
+
+
+def open_zeros(case: Case) -> Iterator[str]:
+    """Some count 0 among the natural numbers, or in R^+. A proof must not fail there."""
+    context = case.standing.context
+    for chain in context.assumptions if not case.is_refuted else ():
+        if chain.sides[0].token.text == OPEN_ZERO:
+            first, *later = chain.relations
+            closed = replace(chain, relations=[first._replace(value="<="), *later])
+            assumptions = tuple(closed if own is chain else own for own in context.assumptions)
+            standing = replace(case.standing, context=replace(context, assumptions=assumptions))
+            if case.under(standing) == FAILS:
+                name = in_latex((head_of(chain.sides[1]) or "?")[0])
+                line = f"`assume {name} > 0`"
+                yield f"finds that it fails at 0, which the set may hold: if not, add {line}"
 
 
 def _differentiated_in(case: Case) -> set[str]:
@@ -94,8 +112,7 @@ def open_ranges(case: Case) -> Iterator[str]:
 
 
 def _settle(name: str) -> str:
-    stem, _, index = name.partition("_")
-    letter = "\\" * (len(stem) > 1) + stem + f"_{{{index}}}" * bool(index)
+    letter = in_latex(name)
     return rf"give its values with assume, or add `assume {letter} \in \mathbb{{R}}` if it is free"
 
 
@@ -125,7 +142,7 @@ def _on_one_side(case: Case, left: set[str], right: set[str]) -> Iterator[str]:
         ):
             yield (
                 f"takes {min(names)} as a free variable, and it stands on one side only: "
-                "say what it is with define, let or assume"
+                f"say what it is with `let {in_latex(min(names))} = ...`, define or assume"
             )
     head = head_of(case.link.left)
     if case.link.defines and head and head[0] not in case.context.definitions:
@@ -174,5 +191,6 @@ def _fares_under(case: Case, mention: Mention, free: set[str]) -> str | None:
             return case.under(case.standing.with_definitions([definition]))
         found = case.under(case.assuming(chains))
         is_an_equation = is_a_tie and chains[0].relations[0].value == "="
-        return FAILS if found != HOLDS and not is_an_equation and case.is_a_slip else found
+        is_narrow = is_an_equation or any(map(is_of_whole_numbers, chains))
+        return FAILS if found != HOLDS and not is_narrow and case.is_a_slip else found
     return None

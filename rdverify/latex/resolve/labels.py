@@ -1,0 +1,76 @@
+"""Heads of other shapes than a name and an equals sign, rewritten into that shape."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+from rdverify.latex.mean.context import (
+    LETTER_FUNCTIONS,
+    Context,
+    Law,
+    name_of,
+    names_used,
+    plain_names,
+)
+from rdverify.latex.parse.syntax import Bracket, Chain, Factor, Name, Number, Sum
+from rdverify.latex.parse.trees import factors_in, sum_from
+from rdverify.latex.resolve import heads
+from rdverify.latex.scan.tokens import LatexError
+
+
+def with_plain_head(
+    chain: Chain, others: Sequence[Chain], context: Context, laws: Sequence[Law]
+) -> Chain:
+    """If it only names the result: ``f(3) = ...``, or a name before an approximation.
+
+    `others` are the other statements of the display.
+    """
+    first, *later = chain.relations
+    if not later or first.value not in ("=", "~"):
+        return chain
+    head, call = chain.sides[0], _unknown_call(chain, context, laws)
+    if call:
+        head = sum_from("A", head.token, Factor(head.token, Name(head.token, call, True)))
+    found = replace(
+        chain, sides=[head, *chain.sides[1:]], relations=[first._replace(value="="), *later]
+    )
+    name = heads.fresh_name(found, context, laws) if call or first.value == "~" else None
+    is_used_later = first.value == "~" and name in heads.symbols_in(others, context)
+    return found if name and not is_used_later else chain
+
+
+def _unknown_call(chain: Chain, context: Context, laws: Sequence[Law]) -> str:
+    """A function that nothing defines, at a number; or h(Y), where only h(X) has a value."""
+    (term, *more), factors = chain.sides[0].terms, factors_in(chain.sides[0].terms[0])
+    if more or term.sign < 0 or len(term.parts) > 1 or len(factors) != 2:
+        return ""
+    function, call = factors
+    if not (function.letter and isinstance(call.base, Bracket) and call.token.text == "("):
+        return ""
+    if function.above or call.above or call.below or function.primes or call.primes:
+        return ""
+    with suppress(LatexError):
+        name, argument = name_of(function), call.base.content.only_sum()
+        if own := context.definitions.get(name):
+            given = plain_names(call.base.content)
+            is_new = len(given) == 1 and given[0].isupper() and own.is_of_capitals
+            is_new &= all(
+                d.parameters not in ((), given)
+                and names_used([d.body], context.definitions).isdisjoint(d.parameters)
+                for d in (own, *own.variants)
+            )
+            return f"{name}({given[0]})" if is_new else ""
+        bare = replace(chain, sides=[sum_from("A", term.token, function), *chain.sides[1:]])
+        bare = replace(bare, relations=[r._replace(value="=") for r in chain.relations])
+        is_free = name not in heads.symbols_in(context.assumptions, context)
+        is_free &= name not in (*LETTER_FUNCTIONS, "e")
+        if is_free and (digits := _number(argument)) and heads.fresh_name(bare, context, laws):
+            return f"{name}({digits})"
+    return ""
+
+
+def _number(side: Sum) -> str:
+    lone = side.lone_factor()
+    if not (lone and isinstance(lone.base, Number)) or lone.above or lone.below:
+        return ""
+    return "-" * (side.terms[0].sign < 0) + lone.base.digits
