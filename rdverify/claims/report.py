@@ -31,6 +31,8 @@ from rdverify.output.text import printable
 from rdverify.timelimit import OutOfTimeError, within
 from rdverify.turns import turn
 
+_IN_PART = "the head is taken as a name for the result, and its link is not checked"
+
 
 @dataclass(frozen=True)
 class Checked:
@@ -125,6 +127,8 @@ class Report(Result):
         held = [c for c in self.claims if c not in failing and c not in findings]
         count = f"{len(self.claims)} {self._NOUN}{'s' * (len(self.claims) != 1)}"
         sentences = [f"{count}: {summary}." if summary else f"{count}."]
+        partly = sum(map(_holds_in_part, self.claims))
+        sentences += [f"In {partly}, {_IN_PART}."] * bool(partly)
         sentences += [f"{len(self.unread)} unread."] * bool(self.unread)
         sentences += [f"{len(self.skipped or ())} skipped."] * (self.skipped is not None)
         blocks: list[Block] = [Heading(self.title), Paragraph(" ".join(sentences))]
@@ -133,7 +137,7 @@ class Report(Result):
         for title, group in (("Needs attention", failing), ("Findings", findings)):
             blocks += [Heading(title, 2), *map(_entry, group)] if group else []
         if held:
-            rows = [(c.verdict.value, c.id, c.claim.statement or c.evidence) for c in held]
+            rows = [(_worded(c), c.id, c.claim.statement or c.evidence) for c in held]
             grid = Grid([Column("verdict"), Column("id"), Column(self._NOUN)], rows)
             blocks += [
                 Heading(f"{self._NOUN.title()}s that hold", 2),
@@ -170,6 +174,16 @@ class UnreadError(InputError):
         return InputError, (str(self),)
 
 
+def _holds_in_part(checked: Checked) -> bool:
+    holds = checked.verdict in (Verdict.PROVED, Verdict.SUPPORTED)
+    return holds and bool(checked.outcome.unchecked)
+
+
+def _worded(checked: Checked) -> str:
+    """The bare word never stands beside a link that was left out."""
+    return checked.verdict.value + " after its head" * _holds_in_part(checked)
+
+
 def _as_dict(checked: Checked) -> dict[str, Any]:
     claim, outcome = checked.claim, checked.outcome
     return {
@@ -184,6 +198,7 @@ def _as_dict(checked: Checked) -> dict[str, Any]:
         "column": outcome.column if outcome.line else claim.column,
         "cell": claim.cell,
         "step": outcome.step,
+        "unchecked": list(outcome.unchecked),
         "counterexample": outcome.counterexample,
         "details": {label: plain(value) for label, value in outcome.details.items()},
     }
@@ -204,7 +219,7 @@ def _entry(checked: Checked) -> Entry:
     surprise = f", but expected to be {claim.expect}" * (
         claim.expect not in (None, outcome.verdict)
     )
-    return Entry(f"{claim.id}: {outcome.verdict}{surprise}", list(details()))
+    return Entry(f"{claim.id}: {_worded(checked)}{surprise}", list(details()))
 
 
 def run_claims(

@@ -22,7 +22,8 @@ class Outcome:
 
     `step` is the first link of a chain that fails, from 1. `counterexample` gives each symbol's
     value. `details` are further labelled lines for the report, such as the right formula.
-    `line` and `column` are where a failing step stands in its file.
+    `line` and `column` are where a failing step stands in its file. `unchecked` has the names at
+    the head of a chain whose links the verdict leaves out.
     """
 
     verdict: Verdict
@@ -33,6 +34,7 @@ class Outcome:
     details: Mapping[str, Cell] = field(default_factory=dict)
     line: int | None = None
     column: int | None = None
+    unchecked: tuple[str, ...] = ()
 
 
 def weakest(verdicts: Iterable[Verdict]) -> Verdict:

@@ -6,6 +6,8 @@ from tests.latex.documents import mismatch, rows
 
 COUNTS = r"""
     assume 1 \le n \le 3 :: \sum_{k=5}^n 1 < 0 ;; undecided ;; not negative
+    assume n > 0 :: n \left[n!\right]_{n=1}^{3} \ge 5 ;; undecided
+    assume n > 0 :: n \lim_{n \to \infty} \frac{(n+1)!}{n \cdot n!} \ge 1 ;; undecided
     assume n < -3 :: \sum_{k=1}^n k = \frac{n^2 + n}{2} ;; undecided
     assume n > 0 :: \sum_{k=1}^n k = \frac{n^2 + n}{2} ;; proved ;; n is whole
     \sum_{k=0}^n \sum_{j=3}^k 1 = \frac{(n+1)(n-4)}{2} ;; undecided

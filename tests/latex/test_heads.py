@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.latex.documents import mismatch, rows
+from tests.latex.documents import mismatch, report_of, rows
 
 HEADS = r"""
     assume x > 0 :: x = -y^2 = -yy ;; undecided ;; against its range
@@ -123,3 +123,15 @@ def test_two_values_of_one_name_must_not_clash(tmp_path, first, second, verdict)
     a, b = (rf"\quad \text{{for }} {own}" * bool(own) for own in (first, second))
     line = rf"\begin{{align}} y &= x = 2x - x {a} \\ y &= 2x = x + x {b} \end{{align}}"
     assert not mismatch(tmp_path, line, verdict)
+
+
+@pytest.mark.parametrize("verb", ["check", "define"])
+def test_the_bare_verdict_never_stands_beside_a_link_that_is_left_out(tmp_path, verb):
+    plain = "% rdverify: check\n\\[ 1 + 1 = 2 \\]\n"
+    named = f"% rdverify: {verb}\n\\[ I = -1 = 1 - 2 \\]\n"
+    report = report_of(tmp_path / "note.tex", plain + named)
+    assert [own["unchecked"] for own in report.to_dict()["claims"]] == [[], ["I"]]
+    for kind in ("text", "markdown", "latex"):
+        assert report.render(kind).count("proved after its head") == 1
+        assert "In 1, the head is taken as a name" in report.render(kind)
+    assert "its link is not checked" in report.render("csv")

@@ -15,16 +15,17 @@ from rdverify.latex.resolve import heads
 from rdverify.latex.scan.tokens import LatexError
 from rdverify.prover.signs import sample_points
 
-_NOTE = "only names the result: its link is not checked."
-
 
 @dataclass
 class Headless:
-    """`owed` has each bound that a head's value must meet, after the doubt if it does not."""
+    """The last row has the `names` of all the heads, and what they leave to show.
+
+    `owed` has each bound that a head's value must meet, after the doubt if it does not.
+    """
 
     row: Row
     context: Context
-    note: str = ""
+    names: list[str] = field(default_factory=list)
     doubts: list[Doubt] = field(default_factory=list)
     owed: list[tuple[Doubt, Chain, Context]] = field(default_factory=list)
 
@@ -32,7 +33,7 @@ class Headless:
 def without_heads(rows: Sequence[Row], standing: Standing, defines: bool) -> list[Headless]:
     """A name at the head of a row serves the rows after it that have the same conditions."""
     laws, named, kept = laws_of(standing), list[tuple[Sum, Row]](), list[Headless]()
-    doubts, owed = list[Doubt](), list[tuple[Doubt, Chain, Context]]()
+    names, doubts, owed = list[str](), list[Doubt](), list[tuple[Doubt, Chain, Context]]()
     contexts: dict[tuple[Chain, ...], Context] = {(): standing.context}
     for row in rows:
         context, chain = contexts.get(row.conditions, contexts[()]), row.chain
@@ -56,15 +57,16 @@ def without_heads(rows: Sequence[Row], standing: Standing, defines: bool) -> lis
                 else:
                     doubts.append(Doubt(text, True))
         named += [(head, row) for head in found]
+        names += map(_name, found or chain.sides[:1])
         if len(chain.sides) > 2:
-            note = " ".join(f"{_name(head)} {_NOTE}" for head in found)
-            kept.append(Headless(replace(row, chain=heads.without_head(chain)), context, note))
+            kept.append(Headless(replace(row, chain=heads.without_head(chain)), context))
         if definition := heads.defined_by(chain):
             definitions = {**context.definitions, definition.name: definition}
             contexts[row.conditions] = replace(context, definitions=definitions)
     for last in kept[-1:]:
         last.doubts += doubts
         last.owed += owed
+        last.names += names
     return kept
 
 
@@ -136,7 +138,7 @@ def _letters(text: str) -> set[str]:
 
 
 def _name(head: Sum) -> str:
-    return (heads.head_of(head) or "?")[0]
+    return (heads.head_of(head) or ["The left side"])[0]
 
 
 def _owed(head: Sum, value: Sum, context: Context) -> Iterator[tuple[Doubt, Chain, Context]]:

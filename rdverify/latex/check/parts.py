@@ -34,6 +34,7 @@ class Part:
     """Statements under the same conditions. `notes` say which reading was taken.
 
     `owed` is what the value of a name at a head must meet, each with the doubt if it does not.
+    `unchecked` has those names.
     """
 
     reading: Reading
@@ -44,6 +45,7 @@ class Part:
     declared: Declared | None
     written: "Written"
     owed: Sequence[tuple[Doubt, "Part"]] = ()
+    unchecked: Sequence[str] = ()
 
 
 class Written(NamedTuple):
@@ -62,16 +64,16 @@ def parts_of(formula: Directive, standing: Standing) -> list[Part]:
         lambda item: (item.row.conditions, item.context),
     ):
         own = list(group)
-        chains, notes = [item.row.chain for item in own], [item.note for item in own]
+        chains, names = [item.row.chain for item in own], [n for item in own for n in item.names]
         context = replace(context, assumptions=(*context.assumptions, *conditions))
-        part = part_of(chains, formula, replace(standing, context=context), notes)
+        part = part_of(chains, formula, replace(standing, context=context))
         doubts = [*part.doubts, *(doubt for item in own for doubt in item.doubts)]
         owed = [
             (doubt, part_of([bound], formula, replace(standing, context=where)))
             for item in own
             for doubt, bound, where in item.owed
         ]
-        part = replace(part, doubts=doubts, owed=owed)
+        part = replace(part, doubts=doubts, owed=owed, unchecked=names)
         if own[0].row.restarts and found and _may_both_hold(found[-1], conditions):
             doubt = Doubt("checks this row against the left side, under its own condition alone")
             part = replace(part, doubts=(*part.doubts, doubt))
@@ -100,9 +102,7 @@ def _headless(rows: Sequence[Row], formula: Directive, standing: Standing) -> li
     return without_heads(rows if defines else [*map(plain, rows)], standing, defines)
 
 
-def part_of(
-    chains: Sequence[Chain], formula: Directive, standing: Standing, notes: Sequence[str] = ()
-) -> Part:
+def part_of(chains: Sequence[Chain], formula: Directive, standing: Standing) -> Part:
     context = standing.context
     standing.require_known(
         names_used([*chains, *context.assumptions], context.definitions), chains[0].token
@@ -110,7 +110,7 @@ def part_of(
     called, context = with_calls(chains, context)
     resolved = [with_limits(chain, context.definitions) for chain in called]
     random = with_law([chain for own, _ in resolved for chain in own], context, standing.laws)
-    context, notes = random.context, [*notes, *(note for _, note in resolved)]
+    context, notes = random.context, [note for _, note in resolved]
     check_spellings([*random.chains, *context.assumptions], context.definitions)
     doubts = [
         *doubts_in(formula, random.chains, context),

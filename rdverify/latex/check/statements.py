@@ -33,6 +33,7 @@ from rdverify.symbolic.region import Region
 from rdverify.timelimit import OutOfTimeError, within
 
 MEND = "one edit mends it"
+_NAMES = "only names the result: its link is not checked."
 _MEND_SECONDS = 5.0
 _LEAST_SECONDS_TO_EXAMINE = 0.3
 _OUT_OF_REACH = (UndecidedError, OutOfTimeError, InputError, TypeError, ValueError)
@@ -77,8 +78,10 @@ class LatexClaim(Claim):
         outcome = join_links(outcomes, len(links))
         outcome = outcome if outcome.step else replace(outcome, line=None, column=None)
         notes = dict.fromkeys(note for own in self.parts for note in own.notes)
-        evidence = " ".join([outcome.evidence, *notes])
-        outcome = replace(outcome, evidence=evidence, details={**details, **outcome.details})
+        names = tuple(dict.fromkeys(name for own in self.parts for name in own.unchecked))
+        evidence = " ".join([outcome.evidence, *(f"{name} {_NAMES}" for name in names), *notes])
+        details |= outcome.details
+        outcome = replace(outcome, evidence=evidence, details=details, unchecked=names)
         if outcome.verdict != Verdict.REFUTED or outcome.method == DOMAIN_CHECK:
             return outcome
         self.settle(outcome)

@@ -1,13 +1,13 @@
 """Whole symbols: by assumption, or in the last index of a sum, a factorial or a binomial."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from itertools import pairwise
 
 from rdverify.latex.mean.context import CONSTANTS, Context, name_of, names_used, nodes_used
 from rdverify.latex.parse.sets import WHOLE
-from rdverify.latex.parse.syntax import Bracket, Chain, Factor, List, Node, Product, Sum
+from rdverify.latex.parse.syntax import Bracket, Chain, Evaluation, Factor, List, Node, Product, Sum
 from rdverify.latex.parse.trees import chain_from, changed, in_brackets, outer_factors, sum_from
 from rdverify.latex.parse.words import BINOMIAL, FACTORIAL
 from rdverify.latex.scan.tokens import LatexError
@@ -44,6 +44,7 @@ def with_counts(chains: Sequence[Chain], context: Context) -> Context:
             ranges.append(chain_from(r"A \ge B", value.token, value, least))
     real = (c for c in context.assumptions if "infty" in {*c.sides[0].names} & {*c.sides[-1].names})
     forced -= {name for root in real for name in _symbols(root)}
+    forced -= {name for node in nodes for name in _bound_by(node)}  # it may be free elsewhere
     return replace(
         context,
         assumptions=(*context.assumptions, *ranges),
@@ -91,6 +92,13 @@ def _shifted(value: Sum) -> set[str]:
     lone = [replace(value, terms=[term]).lone_factor() for term in value.terms]
     rest = [f for f in lone if not f or f.above or not getattr(f.base, "digits", "").isdigit()]
     return {_name(f) for f in rest if f and not f.above and len(rest) == 1}
+
+
+def _bound_by(node: Node) -> Iterable[str]:
+    """The variable of a limit, or of a bracket with limits."""
+    if isinstance(node, Factor) and node.letter == "lim" and isinstance(node.below, List):
+        return _symbols(node.below.items[0].sides[0])
+    return _symbols(node.variable) if isinstance(node, Evaluation) else ()
 
 
 def _ends(node: Node) -> tuple[Sum, Sum, Sum] | None:
