@@ -1,6 +1,7 @@
 """The speed, the false-alarm rate and the power of `check_quantizer`.
 
-``python benchmarks/checks.py speed`` gives the first alone, in under a minute.
+``python benchmarks/checks.py speed`` gives the first alone, in under a minute. ``coins`` counts the
+verdicts on random subjects, in about two.
 """
 
 import sys
@@ -16,7 +17,7 @@ from rdverify.testing import check_quantizer
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
 from tests import practical
-from tests.testing import format_subjects
+from tests.testing import format_subjects, tossing
 
 SEEDS, LOOSE = 1_000, 0.05
 BETA = 0.6
@@ -79,6 +80,7 @@ TIMED = {
     "int8": lambda: (format_subjects.integers(), "int8", {}),
     "mxfp8-e4m3": lambda: (format_subjects.mx(format_subjects.e4m3, 8), "mxfp8-e4m3", {}),
     "e4m3": lambda: (format_subjects.e4m3, "e4m3", {}),
+    "int8, stochastic": lambda: tossing.RIGHT["int8"],
     "a grid of 256 levels": table_of_256,
 }
 
@@ -133,12 +135,26 @@ def power_and_false_alarms():
     )
 
 
+def coins():
+    rows = []
+    for name, cases, only in (
+        ("right", tossing.RIGHT, ()),
+        ("biased", tossing.BIASED, "unbiased"),
+        ("sharing draws", tossing.SHARING, "independence"),
+    ):
+        runs = (check_quantizer(q, scheme, only=only, **own) for q, scheme, own in cases.values())
+        rows.append([name, len(cases), sum(run.exit_code == 1 for run in runs)])
+    report("Random subjects at default settings", ["subjects", "tried", "refuted"], rows)
+
+
 if __name__ == "__main__":
     part = sys.argv[1] if sys.argv[1:] else "all"
     if part in TIMED:
         own_time(part)
     elif part.isdigit():
         whole_run(int(part))
+    elif part == "coins":
+        coins()
     else:
         speed()
     if part == "all":

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,8 +11,26 @@ from rdverify.sampling.quantizers import Floats
 
 # A right subject raises a doubt about any one place in at most this share of its calls.
 DOUBT_CHANCE = 0.25
+# Draws of 8 random bits, or in bfloat16, move a chance by less than this.
+DRAW_ERROR = 2.0**-8
 _OVERALL = -1
 _LOG_ODDS = 5
+_GOLDEN = (5**0.5 - 1) / 2
+
+
+def spread(count: int) -> Floats:
+    """Points of (0, 1) that fall in step with no grid."""
+    return np.asarray(np.arange(1, count + 1) * _GOLDEN % 1)
+
+
+def parts_of_steps(steps: int) -> Floats:
+    """A row of places in each step, as fractions of it: anywhere, near each end, and at one."""
+    parts = spread(steps * 9 * -(-128 // steps)).reshape(steps, -1)
+    # Nine, so that no kind of place keeps to the same lanes of a kernel.
+    parts[:, 6::9] /= 16
+    parts[:, 7::9] = 1 - parts[:, 7::9] / 16
+    parts[:, 8::18] = 0
+    return parts
 
 
 @dataclass(frozen=True)
@@ -21,6 +39,25 @@ class Doubts:
 
     places: Any
     describe: Callable[[int], str]
+
+
+class Odds(NamedTuple):
+    """What is known of each value before any call: its output is past `cut`, on the side away from
+    0, with a chance from `low` to `high`. `level` is the size of the outer level, on the grid."""
+
+    cut: Floats
+    low: Floats
+    high: Floats
+    level: Floats
+
+    @property
+    def chance(self) -> Floats:
+        return (self.low + self.high) / 2
+
+    @property
+    def is_telling(self) -> Any:
+        """A chance that is known no better cannot tell random rounding from the nearest level."""
+        return self.high - self.low < 0.5
 
 
 @dataclass(frozen=True)
@@ -39,6 +76,15 @@ class Rounding:
     def went_up(self, y: Floats) -> Any:
         return np.abs(y - self.above) < np.abs(y - self.below)
 
+    def chances_past(self, x: Floats, cut: Floats) -> Floats:
+        """The least and the most. They are 0 and 1 where the cut does not part the two levels."""
+        parts = (self.below + self.tolerance < cut) & (cut < self.above - self.tolerance)
+        away, margin = (
+            np.where(x < 0, 1 - self.chance, self.chance),
+            np.where(parts, self.margin, 1),
+        )
+        return np.clip([away - margin, away + margin], 0, 1)
+
     def doubts(
         self, x: Floats, y: Floats, log_odds: float = _LOG_ODDS, one_by_one: bool = True
     ) -> Doubts | None:
@@ -47,11 +93,12 @@ class Rounding:
         live = (gap > 4 * self.tolerance) & (self.margin <= DOUBT_CHANCE / 4)
         stray = (y > self.above + gap / 4) | (y < self.below - gap / 4)
         odd = live & (stray | (np.where(up, self.chance, 1 - self.chance) <= self.margin))
-        p, margin = np.where(x < 0, 1 - self.chance, self.chance)[live], self.margin[live].sum()
+        p = np.where(x < 0, 1 - self.chance, self.chance)[live]
+        margin = self.margin[live].sum() + DRAW_ERROR * len(p)
         steps = np.count_nonzero((up != (x < 0))[live])
-        spread = math.sqrt(2 * log_odds * (p @ (1 - p) + margin)) + log_odds
+        width = math.sqrt(2 * log_odds * (p @ (1 - p) + margin)) + log_odds
         places = np.flatnonzero(odd & one_by_one)
-        if abs(steps - p.sum()) > margin + spread:
+        if abs(steps - p.sum()) > margin + width:
             places = np.append(places, _OVERALL)
 
         def describe(i: int) -> str:

@@ -9,7 +9,7 @@ import numpy as np
 
 from rdverify.arithmetic.dtypes import float_info
 from rdverify.sampling.quantizers import Floats
-from rdverify.testing.chances import Doubts, Rounding
+from rdverify.testing.chances import DRAW_ERROR, Doubts, Odds, Rounding
 from rdverify.testing.subject import Fault, Subject
 
 # The subject, on values that are first rounded to its dtype.
@@ -37,7 +37,7 @@ class Theory:
 class Contract(ABC):
     """`rule` is the id of the check that holds each output against `judge`.
 
-    Test vectors have up to `longest` values, and rounding is probed up to `reach` sigma.
+    Test vectors have up to `longest` values.
     On `telling_length` values, `judge` can tell a lost output from a legitimate 0. What becomes of
     a value depends only on the `block` that it is in; None is the whole vector. `sampled` lists
     the sampling checks, and `extras` the further checks that `probes` has inputs for.
@@ -51,12 +51,14 @@ class Contract(ABC):
     adapts = True
     is_symmetric = True
     is_random = False
+    # Whether exactly K positions may be drawn, which ties the coins of one call.
+    picks_positions = False
+    draw_error = DRAW_ERROR
     may_need_whole_blocks = False
     alphabet: int | None = None
     block: int | None = None
     longest = 256
     telling_length = 64
-    reach = 3.0
     # The largest magnitude drawn, over sigma, where `theory` is to allow for the step that it sets.
     peak = 0.0
 
@@ -121,6 +123,10 @@ class Contract(ABC):
 
     def rounding(self, x: Floats, y: Floats, eps: float) -> Rounding:
         """Each value's two outputs and their chances, under the choices that `y` shows."""
+        raise NotImplementedError
+
+    def odds(self, x: Floats, eps: float) -> Odds:
+        """Each value's chance of going away from 0, under any choice that is allowed."""
         raise NotImplementedError
 
     def explain(self, subject: Subject, x: Any) -> str:

@@ -17,7 +17,7 @@ from rdverify.sampling.actions import Acting, Piece
 from rdverify.sampling.quantizers import Floats
 from rdverify.symbolic.symbols import beta
 from rdverify.testing.allowances import moments_of, moved
-from rdverify.testing.chances import Doubts, Rounding
+from rdverify.testing.chances import DRAW_ERROR, Doubts, Odds, Rounding, parts_of_steps
 from rdverify.testing.contract import Contract, Theory, bit_step, require_close, require_no_gain
 from rdverify.testing.laws import law_of
 from rdverify.testing.pieces import TYPED, Pieces, is_rounded
@@ -54,7 +54,7 @@ class Fixed(Contract):
         self.is_random = any(len(piece.choices) > 1 for piece in self._pieces.all)
         if any(map(is_rounded, acting.pieces)) or self.is_random:
             self.sampled = (*self.sampled, "unbiased", *["independence"] * self.is_random)
-        self.reach = 1.1 * max(map(abs, [*self._values.values(), 0.0])) / sigma or 3.0
+        self.picks_positions = any(len(p.choices) > 1 and not is_rounded(p) for p in acting.pieces)
         self.alphabet = None if self._bits else self._count_levels()
         # Runs of pieces whose outputs, if not given beforehand, have one code symbol.
         runs = [(code, [*run][-1].upper) for code, run in groupby(acting.pieces, self._open_code)]
@@ -90,6 +90,10 @@ class Fixed(Contract):
     def probes(self, family: str) -> list[Floats]:
         """Values in every piece and on both sides of every end, however far out those are."""
         ends = self._pieces.ends
+        if family == "between-levels":
+            outer = max(self.sigma, *np.abs(ends) / 8, 0) + np.abs(ends).max(initial=0)
+            knots = np.concatenate([[-outer], ends, [outer]])
+            return [np.ravel(knots[:-1] + np.diff(knots) * parts_of_steps(len(knots) - 1).T, "F")]
         if not len(ends) or family not in ("plain", "few", "ties", "constant", "long", "scaled"):
             return []
         beyond = np.maximum(np.abs(ends[[0, -1]]) / 2, self.sigma) * [-1, 1]
@@ -113,12 +117,17 @@ class Fixed(Contract):
                 x[~stays], y[~stays], eps, self.slack(x), self.sigma
             )
             expected[stays] = 0
+        ways = self.rounding(x, y, eps) if self.is_random else None
+        if ways:  # the sum of the outermost level and a draw may be rounded to the next
+            other = np.where(ways.went_up(y), ways.above, ways.below)
+            fits = (ways.above > ways.below) & (np.abs(y - other) <= ways.tolerance)
+            expected = np.where(fits, y, expected)
         require_close(x, y, expected, tolerance, "a value has the wrong level")
         for piece in np.flatnonzero(self._pieces.is_kept):
             inside = (low == piece) & (high == piece)
             first = self._pieces.all[piece].choices[0]
             require_no_gain(y[inside], first.level + first.gain * x[inside], max(TYPED, eps))
-        return self.rounding(x, y, eps).doubts(x, y) if self.is_random else None
+        return ways.doubts(x, y) if ways else None
 
     def rounding(self, x: Floats, y: Floats, eps: float) -> Rounding:
         below, above, chance = self._pieces.coins(x)
@@ -130,6 +139,12 @@ class Fixed(Contract):
             (cells[0] != cells[1]) | (gap <= 2 * gain * self.slack(x)) | np.isin(x, self._edges)
         )
         return Rounding(below, above, chance, tolerance / gap + is_unclear, tolerance)
+
+    def odds(self, x: Floats, eps: float) -> Odds:
+        ways = self.rounding(x, x, eps)
+        cut, count = (ways.below + ways.above) / 2, self.picks_positions / len(x)
+        low, high = np.clip(ways.chances_past(x, cut) + np.c_[[-count, count]], 0, 1)
+        return Odds(cut, low, high, np.maximum(-ways.below, ways.above))
 
     @cached_property
     def _moments(self) -> Any:
@@ -144,6 +159,8 @@ class Fixed(Contract):
                 shares[self._symbol(code)] = shares[self._symbol(code)] + share
         is_kept = {s: not isinstance(s, float) and s not in self._values for s in shares}
         rounded = 2 * eps * (distortion + distortion**0.5) + moved(moments.squared)
+        drawn = DRAW_ERROR * self.is_random
+        rounded += drawn * moments.swing
         # A sample mean takes up one value's share of its cell's variance, if the cell has a value.
         gain = sum(variance * min(mass, 1 / length) for mass, variance in moments.cells)
         step = (
@@ -158,7 +175,7 @@ class Fixed(Contract):
         near = self._law.floats.within(
             *(edges + side * eps * np.abs(edges) / 2 for side in (-1, 1))
         )
-        shifted = float(near[0].sum()) + eps * self.is_random
+        shifted = float(near[0].sum()) + eps * self.is_random + drawn
         hidden = self._kept_below(step)
         ranges = [
             (

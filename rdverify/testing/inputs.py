@@ -1,6 +1,6 @@
 """The families of vectors that the structure checks run on."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
@@ -34,11 +34,14 @@ class Family:
         if any(fails(self._prepared(drawn)) for drawn in _examples(*key, self.seed)):
             self._shrink(_strategy(*key), fails)
             return True
+        return any(map(fails, self.listed()))
+
+    def listed(self) -> Iterator[Any]:
+        """The inputs that do not come from a search."""
+        yield from map(self._prepared, self._always())
         largest = float(float_info(self.trial.dtype).max)
         own = (x[np.abs(x) <= largest] for x in self.trial.contract.probes(self.name))
-        return any(map(fails, map(self._prepared, self._always()))) or any(
-            fails(x) for x in own if len(x)
-        )
+        yield from filter(len, own)
 
     def _shrink(self, strategy: st.SearchStrategy[_Drawn], fails: Callable[[Any], bool]) -> None:
         search(strategy, lambda drawn: fails(self._prepared(drawn)), self.seed, _EXAMPLES)
@@ -55,14 +58,20 @@ class Family:
         ramp = np.arange(1, 65) / 16 * (-1) ** np.arange(64)
         telling = np.resize(ramp, contract.telling_length)
         if self.name == "scaled":
-            return [(telling, 2.0**k) for k in (*scale_exponents(self.trial.dtype), 0)]
+            ends = scale_exponents(self.trial.dtype)
+            varied = (x := normal(500)).clip(-3, 3) + np.sign(x) / 16
+            tossed = [(varied, 2.0**k) for k in ends if contract.is_random]
+            return [(telling, 2.0**k) for k in (*ends, 0)] + tossed
         if self.name == "long":
             return [(normal(length), None) for length in _LONG_LENGTHS]
+        block = contract.block or 1
         listed = {
             "few": [ramp[::-1][:2], ramp[::-1][:5], telling, normal(1_000)],
             "plain": [ramp[:1], ramp[1:2], telling, -np.abs(ramp)],
             "ties": [np.resize([3.0, -1, 0, 2, -3, 1, -2], contract.longest)],
             "constant": [np.full(contract.longest, value) for value in _CONSTANTS],
+            "short": [*map(normal, (1, 2, 3, 7, 15, 63))],
+            "short-block": [*map(normal, (block - 1, block + 7, 2 * block - 1))] * (block > 1),
         }
         return [(x, None) for x in listed.get(self.name, [])]
 

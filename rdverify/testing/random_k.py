@@ -10,7 +10,7 @@ from scipy import special
 
 from rdverify.model.source import Source
 from rdverify.sampling.quantizers import Floats
-from rdverify.testing.chances import Doubts
+from rdverify.testing.chances import Doubts, Odds
 from rdverify.testing.contract import (
     Contract,
     Run,
@@ -28,6 +28,8 @@ class RandomK(Sparse):
     """K positions at random, or each by a coin; times 1 / ratio (or d / K) if it is unbiased."""
 
     rule, is_random = "kept-values", True
+    # A ratio may itself be below what 8 random bits resolve.
+    picks_positions, draw_error = True, 2.0**-22
     sampled = ("distortion", "frequencies", "unbiased", "kept-count", "independence")
 
     def __init__(
@@ -71,6 +73,15 @@ class RandomK(Sparse):
 
         # Places below 0 stand for no one value.
         return Doubts(-1 - odd, describe) if len(odd) else None
+
+    def probes(self, family: str) -> list[Floats]:
+        """Values of one size, which even the coarsest rounding leaves above 0."""
+        return [np.linspace(1.75, 2, self.longest)] * (family == "between-levels")
+
+    def odds(self, x: Floats, eps: float) -> Odds:
+        least, most = (count / len(x) for count in self.counts_allowed(len(x)))
+        shows = np.abs(x) > min(self.slack(x), 0.85 * np.abs(x).max())
+        return Odds(0 * x, least * shows, np.where(shows, most, 1), 0 * x)
 
     def settled(self, run: Run, length: int) -> Contract:
         if (x := self._telling(length)) is None:

@@ -13,6 +13,7 @@ from rdverify.claims.verdict import Outcome, Verdict
 from rdverify.model.source import Source
 from rdverify.sampling.estimates import binomial_interval, mean_is_within, mean_tolerance
 from rdverify.sampling.quantizers import Floats
+from rdverify.testing.chances import DRAW_ERROR
 from rdverify.testing.contract import Theory
 from rdverify.testing.subject import Fault
 from rdverify.testing.trial import Trial, wide
@@ -91,7 +92,10 @@ class Experiment:
         assert theory is not None
         one = mean_tolerance(theory.variance, 1, self.alpha) / max(theory.distortion, 1e-300)
         wanted = min(one / _TARGET_TOLERANCE, 1e9) ** 2 * self.length
-        total = self.samples or int(np.clip(wanted, *_DEFAULT_SAMPLES))
+        # What few random bits are allowed to do is more than the full number could resolve.
+        contract = self.trial.contract
+        part = 4 if contract.is_random and contract.draw_error >= DRAW_ERROR else 1
+        total = self.samples or int(np.clip(wanted, *_DEFAULT_SAMPLES)) // part
         return self.errors(max(1, total // self.length), self.length, self.seed)
 
     def errors(self, vectors: int, length: int, seed: int) -> tuple[Floats, Any]:
@@ -159,7 +163,7 @@ class Experiment:
             down, up, off = (
                 v / trial.contract.sigma for v in (ways.below - x, ways.above - x, ways.tolerance)
             )
-            p, swing, margin = ways.chance, up**2 - down**2, np.minimum(ways.margin, 1)
+            p, swing, margin = ways.chance, up**2 - down**2, np.minimum(ways.margin + DRAW_ERROR, 1)
             size = np.abs(down) * (1 - p) + np.abs(up) * p
             allowed = (margin * np.abs(swing) + off * (2 * size + off)).mean()
             variance = (np.minimum(p * (1 - p) + margin, 0.25) * swing**2).mean() / len(x)

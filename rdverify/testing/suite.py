@@ -4,13 +4,16 @@ import math
 from collections.abc import Collection
 from dataclasses import replace
 from functools import cached_property, partial
-from typing import cast
 
 import numpy as np
 
 from rdverify.claims.verdict import Outcome, Verdict
 from rdverify.testing.appetite import Appetite, find_appetite
-from rdverify.testing.coins import Coins, Positions
+from rdverify.testing.coins.bias import unbiased
+from rdverify.testing.coins.independence import independence
+from rdverify.testing.coins.kept_count import kept_count
+from rdverify.testing.coins.strata import Pool
+from rdverify.testing.coins.tosses import toss
 from rdverify.testing.contract import Contract
 from rdverify.testing.formats.contract import Scaled
 from rdverify.testing.identify.conventions import convention_of
@@ -64,14 +67,14 @@ class Suite(Runner):
                 lambda: self._experiment.frequencies(),
             ),
             "finite-length": (short, lambda: self._experiment.short_distortion()),
-            "unbiased": (fair, lambda: self._coins.unbiased()),
+            "unbiased": (fair, lambda: self._unbiased),
             "kept-count": (
                 "positions are drawn without replacement",
-                lambda: cast(Positions, self._coins).kept_count(),
+                lambda: kept_count(self.trials[0], self._experiment.length, self._experiment.alpha),
             ),
             "independence": (
                 "each value and each call has draws of its own",
-                lambda: self._coins.independence(),
+                lambda: self._independence,
             ),
             "quantizes": (
                 "the output is neither the input nor all zeros",
@@ -109,9 +112,16 @@ class Suite(Runner):
         return Experiment(trial, own.density, own.seed, own.samples, length, alpha)
 
     @cached_property
-    def _coins(self) -> Coins:
-        run, kind = self._experiment, Positions if isinstance(self.contract, RandomK) else Coins
-        return kind(run.trial, run.samples, run.length, run.alpha)
+    def _tosses(self) -> Pool:
+        return Pool(toss(self.trials, self.settings.samples, self.settings.seed))
+
+    @cached_property
+    def _independence(self) -> Outcome:
+        return independence(self._tosses, self.contract.picks_positions, self._experiment.alpha)
+
+    @cached_property
+    def _unbiased(self) -> Outcome:
+        return unbiased(self._tosses, self.contract, self._experiment.alpha)
 
     @cached_property
     def _measurement(self) -> Measurement:
@@ -137,6 +147,9 @@ class Suite(Runner):
         notes += dict.fromkeys(n for trial in self.trials for n in trial.contract.notes)
         if any(vars(trial).get("keeps_float16") for trial in self.trials):
             notes.append("Its kept values are float16, so only scales from 1/4 to 4 are checked.")
+        for id in ("unbiased", "independence"):  # what a pass means is part of the result
+            if (found := vars(self).get(f"_{id}")) and found.verdict == Verdict.SUPPORTED:
+                notes.append(f"{id}: {found.evidence}")
         return notes + (self._measurement.notes() if "_measurement" in vars(self) else [])
 
     def _choices(self) -> list[str]:

@@ -36,6 +36,9 @@ class Trial:
     def eps(self) -> float:
         return rounding_of(self.dtype)
 
+    def eps_at(self, length: int) -> float:
+        return max(self.eps, 1e-4) if length > _LONG else self.eps
+
     def prepared(self, x: Any, scale: float | None = None) -> Any:
         """Values in units of sigma, or of `scale`, as an input."""
         usual = 1.0 if self.contract.adapts else self.contract.sigma
@@ -75,7 +78,7 @@ class Trial:
 
     def judge(self, x: Any, call: Callable[[Any], Floats] | None = None) -> None:
         """Raise `Fault` on a wrong output, or on one that is unlikely time after time."""
-        eps = max(self.eps, 1e-4) if len(x) > _LONG else self.eps
+        eps = self.eps_at(len(x))
         calls = math.ceil(math.log(NEGLIGIBLE * self.false_alarm) / math.log(DOUBT_CHANCE))
         places = None
         for _ in range(calls):

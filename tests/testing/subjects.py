@@ -274,7 +274,13 @@ FAULTY = {
         lambda u: ternary(u, threshold=1.1 * BETA),
         *("ternary", {"beta": BETA}, "frequencies", "about 0.66 sigma"),
     ),
-    "rounds down": (rounds_down, "qsgd", {"beta": 3}, "unbiased", "mean output"),
+    "rounds down": (
+        rounds_down,
+        "qsgd",
+        {"beta": 3},
+        "unbiased",
+        "went away from 0 with frequency",
+    ),
     "skips a level": (
         lambda u: practical.qsgd(u, norm(u), 2, generator()),
         *("qsgd", {}, "neighbours", "not at a level next to it"),
@@ -288,7 +294,7 @@ FAULTY = {
     ),
     "always the first k": (
         lambda u: keep(u, np.arange(tenth(u))),
-        *("random-k", {"ratio": 0.1}, "unbiased", "Position 0"),
+        *("random-k", {"ratio": 0.1}, "unbiased", "x[0] = 1.75 was kept with frequency 1.0000"),
     ),
     "rescales": (
         lambda u: practical.random_k(u, tenth(u), generator(), gain=10),

@@ -8,7 +8,8 @@ import pytest
 
 from rdverify import InputError
 from rdverify.sampling import estimates
-from rdverify.testing import check_quantizer, coins, independence, statistics
+from rdverify.testing import check_quantizer, statistics
+from rdverify.testing.coins import strata
 from tests.testing.subjects import RIGHT
 
 SAMPLED = ["distortion", "frequencies", "finite-length"]
@@ -32,10 +33,13 @@ def spent(monkeypatch):
         chances.append(alpha)
         return estimates.mean_is_within(values, low, high, variance, alpha)
 
-    for module in (statistics, coins):
-        monkeypatch.setattr(module, "binomial_interval", binomial_interval)
-    for module in (statistics, independence):
-        monkeypatch.setattr(module, "mean_is_within", mean_is_within)
+    def limit(tests, alpha, real=strata.limit):
+        chances.append(2 * tests * math.exp(-real(tests, alpha)))
+        return real(tests, alpha)
+
+    monkeypatch.setattr(statistics, "binomial_interval", binomial_interval)
+    monkeypatch.setattr(statistics, "mean_is_within", mean_is_within)
+    monkeypatch.setattr(strata, "limit", limit)
     return chances
 
 
@@ -49,8 +53,7 @@ def test_the_comparisons_of_a_run_spend_the_stated_rate_and_no_more(spent):
 
 def test_a_check_of_many_shares_splits_its_part_over_them(spent, unexplained):
     check_quantizer(np.zeros_like, "random-k", ratio=0.25, only="unbiased", **SMALL)
-    check_quantizer(np.sign, "terngrad", only="unbiased", **SMALL)
-    assert spent == pytest.approx([1e-6 / 5, 1e-6 / 3], rel=1e-12)
+    assert spent[:2] == pytest.approx([1e-6 / 5 / 2] * 2, rel=1e-12)
 
 
 def test_independence_splits_its_part_over_the_lags(spent):

@@ -11,7 +11,7 @@ import numpy as np
 from rdverify.model.formats.format import Format
 from rdverify.model.source import Source
 from rdverify.sampling.quantizers import Floats
-from rdverify.testing.chances import Doubts, Rounding
+from rdverify.testing.chances import Doubts, Odds, Rounding
 from rdverify.testing.contract import Contract, Run, Theory, require_close
 from rdverify.testing.formats import probes
 from rdverify.testing.formats.epsilon import Epsilon
@@ -136,8 +136,8 @@ class Scaled(Contract):
         if family in ("midpoints", "scale-jumps"):
             make = probes.midpoints if family == "midpoints" else probes.scale_jumps
             return make(recipe, self.dtype)
-        if family == "between-levels":
-            return probes.between_levels(recipe, self.dtype)
+        if family == "between-levels" or (family == "plain" and self.is_random):
+            return probes.between_levels(recipe, self.dtype, self.sigma, self._is_strict)
         if family == "scaled" and recipe.scaling is not None and recipe.block is not None:
             return probes.binades(recipe, self.dtype)
         makers = {
@@ -182,6 +182,9 @@ class Scaled(Contract):
         if self.is_random:
             return self._fitter(eps).rounding(fit)
         return Rounding(fit.expected, fit.expected, 0 * x, 0 * x, fit.tolerance)
+
+    def odds(self, x: Floats, eps: float) -> Odds:
+        return self._fitter(self._slop(eps)).odds(x)
 
     @cached_property
     def _anchor(self) -> Floats:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from rdverify.sampling.quantizers import Floats
-from rdverify.testing.chances import Rounding
+from rdverify.testing.chances import DRAW_ERROR, Rounding
 from rdverify.testing.contract import Run
 from rdverify.testing.formats.epsilon import CONSTANTS, Epsilon, Place
 from rdverify.testing.formats.fitting import Fit, Fitter
@@ -143,5 +143,6 @@ def _surprise(fitter: Fitter, x: Floats, y: Floats) -> Floats:
     if recipe.rounding == "stochastic":
         ways = fitter.rounding(fit)
         own = np.where(ways.went_up(y.ravel()), ways.chance, 1 - ways.chance)
-        chance *= np.where(ways.above > ways.below, np.minimum(own + ways.margin, 1), 1)
+        most = np.minimum(own + ways.margin + DRAW_ERROR, 1)
+        chance *= np.where(ways.above > ways.below, most, 1)
     return np.asarray(-np.log(chance).reshape(x.shape).sum(axis=1))

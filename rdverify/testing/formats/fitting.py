@@ -7,7 +7,7 @@ import numpy as np
 
 from rdverify.arithmetic.dtypes import float_info
 from rdverify.sampling.quantizers import Floats
-from rdverify.testing.chances import Rounding
+from rdverify.testing.chances import Odds, Rounding
 from rdverify.testing.formats.readings import (
     Reading,
     in_blocks,
@@ -56,13 +56,46 @@ class Fitter:
             found = [self._best(blocks, seen, tensor) for blocks, seen in parts]
         return Fit(*np.hstack([part.reshape(len(part), -1) for part in found]))
 
-    def rounding(self, fit: Fit) -> Rounding:
+    def odds(self, x: Floats) -> Odds:
+        """They span all readings: a random output may fit one that the subject did not take."""
+        tensor = tensor_scale(self.recipe, x)
+        return Odds(
+            *np.hstack([self._odds(part, tensor) for part in in_blocks(x, self.recipe.block)])
+        )
+
+    def _odds(self, blocks: Floats, tensor: float) -> Floats:
+        x, found, seen = blocks.ravel(), None, list[Reading]()
+        least = float(float_info(self.dtype).smallest_subnormal)
+        for reading in readings(self.recipe, blocks, tensor, self.slop):
+            if any(all(map(np.array_equal, reading, other)) for other in seen):
+                continue
+            seen.append(reading)
+            u, blur, _, added = self._scaled(reading, blocks, tensor)
+            tolerance = added * np.abs(reading.scale) * self.may_be_exact + reading.noise + least
+            fields = blocks, tolerance, u, blur, reading.scale, reading.offset
+            fit = Fit(*map(np.ravel, np.broadcast_arrays(*fields)))
+            ways = self.rounding(fit, is_rounded_scale_open=False)
+            if found is None:
+                level = np.maximum(*map(np.abs, self._around(fit.scaled)))
+                found = np.array([(ways.below + ways.above) / 2, 0 * x + 1, 0 * x, level])
+            low, high = ways.chances_past(x, found[0])
+            found[1:3] = np.minimum(found[1], low), np.maximum(found[2], high)
+        assert found is not None
+        return found
+
+    def _around(self, u: Floats) -> tuple[Floats, Floats]:
+        """Of the values on a level, some are watched in the step below it."""
+        return self.recipe.grid.around(u - np.abs(u) * (np.arange(len(u)) % 5 > 2) * 2.0**-50)
+
+    def rounding(self, fit: Fit, is_rounded_scale_open: bool = True) -> Rounding:
         """Each value's two outputs and their chances, if it is rounded at random."""
-        below, above = self.recipe.grid.around(fit.scaled)
+        below, above = self._around(fit.scaled)
         kind = self.recipe.scale_type
         # A wide scale may or may not be rounded before it divides.
         stored = 2.0**-kind.mantissa if kind and not self.recipe.is_stepped else 0
+        stored *= is_rounded_scale_open
         margin = (fit.blur + (stored + ULPS) * np.abs(fit.scaled)) / (above - below)
+        margin += _half_ulp(self.dtype)
         chance = np.clip((fit.scaled - below) / (above - below), 0, 1)
         ends = below * fit.scale + fit.offset, above * fit.scale + fit.offset
         chance = np.where(fit.scale < 0, 1 - chance, chance)
@@ -81,7 +114,8 @@ class Fitter:
             best[:, rows[fits]], wrong[rows[fits]] = other[:, fits], 0
         return best
 
-    def _under(self, reading: Reading, blocks: Floats, seen: Floats, tensor: float) -> Floats:
+    def _scaled(self, reading: Reading, blocks: Floats, tensor: float) -> tuple[Any, ...]:
+        """The quotients, how well they are known, whether they are rounded, and a shift's error."""
         recipe, grid = self.recipe, self.recipe.grid
         divisor = np.where(reading.divisor == 0, np.inf, reading.divisor)
         u = (np.clip(blocks, -reading.limit, reading.limit) - reading.shift) / divisor
@@ -89,9 +123,16 @@ class Fitter:
         # On an even grid, codes are often made positive before they are rounded, and shifted back.
         added = ULPS * grid.reach * grid.is_even
         blur = is_inexact * (self.slop * np.abs(u) + added + 2 * reading.noise / np.abs(divisor))
+        if recipe.rounding == "stochastic":  # to add the draw is never exact
+            blur = np.maximum(blur, _half_ulp(self.dtype) * np.abs(u))
         if grid.is_typed:
             blur += _TYPED * (np.abs(u) + grid.reach / 10)
         blur = np.where(exact_ties(recipe, self.dtype, reading, tensor, u), 0, blur)
+        return u, blur, is_inexact, added
+
+    def _under(self, reading: Reading, blocks: Floats, seen: Floats, tensor: float) -> Floats:
+        recipe, grid = self.recipe, self.recipe.grid
+        u, blur, is_inexact, added = self._scaled(reading, blocks, tensor)
         low, high = (grid.rounded(u + s * blur, recipe.rounding, s > 0) for s in (-1, 1))
         level = np.nan_to_num((seen - reading.offset) / reading.scale, posinf=0, neginf=0)
         part = np.clip(grid.rounded(level, "nearest"), low, high) * reading.scale
@@ -113,6 +154,10 @@ class Fitter:
         is_plain = recipe.scaling is None or (recipe.is_stepped and recipe.scaling != "min-max")
         is_fixed = recipe.tensor is not None and bool(is_power_of_two(recipe.tensor))
         return self.may_be_exact and recipe.grid.is_exact and is_plain and is_fixed
+
+
+def _half_ulp(dtype: Any) -> float:
+    return max(float(float_info(dtype).eps), _SINGLE_EPS) / 2
 
 
 def slop_of(dtype: Any) -> float:

@@ -6,6 +6,7 @@ import numpy as np
 
 from rdverify.arithmetic.dtypes import float_info
 from rdverify.sampling.quantizers import Floats
+from rdverify.testing.chances import parts_of_steps
 from rdverify.testing.formats.readings import readings, tensor_scale
 from rdverify.testing.formats.recipe import Recipe
 from rdverify.testing.formats.ties import has_exact_ties, least_exact_scale
@@ -16,13 +17,19 @@ _MOST_LEVELS = 1 << 16
 _MOST_TOSSED = 1 << 10
 # Steps off a midpoint or a jump, from just past the ulps that are allowed to what bfloat16 shows.
 _OFFSETS = tuple(side * 2.0**-k for k in (19, 17, 14, 11, 8, 5) for side in (-1, 1))
+_Offsets = tuple[float, ...] | None
 
 
-def with_neighbours(points: Floats, dtype: Any, offsets: tuple[float, ...] = _OFFSETS) -> Floats:
-    """The points in the dtype, or in float32, with the floats next to them and some further off."""
+def with_neighbours(points: Floats, dtype: Any, offsets: _Offsets = _OFFSETS) -> Floats:
+    """The points in the dtype, or in float32, with the floats next to them and some further off.
+
+    With no `offsets` at all, they come alone.
+    """
     kind = np.dtype(np.float32) if dtype == np.float64 else np.dtype(dtype)
     points = points[np.abs(points) < float(float_info(kind).max) / 4]
     own = points.astype(kind)
+    if offsets is None:
+        return own.astype(np.float64)
     beside = [np.nextafter(own, np.full_like(own, side * np.inf)) for side in (-1, 1)]
     further = [(points * (1 + offset)).astype(kind) for offset in offsets]
     return np.concatenate([own, *beside, *further]).astype(np.float64)
@@ -35,17 +42,20 @@ def midpoints(recipe: Recipe, dtype: Any) -> list[Floats]:
     return _at_scales(recipe, dtype, knots, _OFFSETS if recipe.grid.count < 4_096 else ())
 
 
-def between_levels(recipe: Recipe, dtype: Any) -> list[Floats]:
-    """Values that random rounding must send both ways: in each step, and at the end of a vector."""
-    normal, block = np.random.default_rng(0).standard_normal, recipe.block or 1
-    lengths = {7, 63, 2 * block - 1, block + 7}
-    found = [normal(length) for length in sorted(lengths)]
+def between_levels(recipe: Recipe, dtype: Any, sigma: float, is_strict: bool) -> list[Floats]:
+    """Values with all sorts of chances in each step. Only a format is held to its whole range."""
+    found = []
     if recipe.scaling != "norm" and recipe.clip is None:
         below, above = _steps(recipe, _MOST_TOSSED)
-        knots = np.concatenate([below + (above - below) * part for part in (0.3, 0.7)])
-        found += _at_scales(recipe, dtype, knots, ())
+        knots = np.ravel(below + (above - below) * parts_of_steps(len(below)).T, "F")
+        found = _at_scales(recipe, dtype, knots, None)
+    if not found:  # under a norm, only a value that dwarfs the others reaches the outer levels
+        generator = np.random.default_rng(0)
+        for length in [max(4_096, recipe.block)] if recipe.block else [16, 64, 1_024]:
+            x = generator.standard_normal(length)
+            found += [sigma * x, sigma * x * 2 ** -generator.uniform(0, 12, length)]
     least, most = (2.0**k for k in scale_exponents(dtype))
-    return [np.where((least <= np.abs(x)) & (np.abs(x) <= most), x, 0) for x in found]
+    return [x * (is_strict | (least <= np.abs(x)) & (np.abs(x) <= most)) for x in found]
 
 
 def _steps(recipe: Recipe, most: int) -> tuple[Floats, Floats]:
@@ -54,9 +64,7 @@ def _steps(recipe: Recipe, most: int) -> tuple[Floats, Floats]:
     return grid.at(index), grid.at(index + 1)
 
 
-def _at_scales(
-    recipe: Recipe, dtype: Any, knots: Floats, offsets: tuple[float, ...]
-) -> list[Floats]:
+def _at_scales(recipe: Recipe, dtype: Any, knots: Floats, offsets: _Offsets) -> list[Floats]:
     grid = recipe.grid
     if recipe.scaling is None:
         return [_anchored(recipe, with_neighbours(knots * (recipe.tensor or 1), dtype, offsets))]

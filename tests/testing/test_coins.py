@@ -1,0 +1,89 @@
+"""The law of a random subject, in every corner of its input."""
+
+import itertools
+import re
+
+import numpy as np
+import pytest
+
+from rdverify.testing import check_quantizer
+from rdverify.testing.coins import strata
+from tests.effort import IS_THOROUGH
+from tests.testing import tossing
+from tests.testing.subjects import generator
+
+
+def telling(cases, *names):
+    return cases if IS_THOROUGH else names
+
+
+def run(case, only, samples=1 << 20, **options):
+    subject, scheme, own = case
+    options |= {"only": only, "samples": None if IS_THOROUGH else samples, "timeout": 100}
+    return check_quantizer(subject, scheme, **own | options)
+
+
+@pytest.mark.parametrize(
+    "name", telling(tossing.RIGHT, "e4m3, added in its own type", "fixed, one level, 8 bits")
+)
+def test_few_random_bits_and_narrow_sums_pass(name):
+    only = () if IS_THOROUGH else "constant-vector,distortion,unbiased,independence"
+    run(tossing.RIGHT[name], only).raise_for_failure()
+
+
+@pytest.mark.parametrize(
+    "name",
+    telling(tossing.BIASED, "in subnormals", "in bfloat16", "in views", "fixed, in float32"),
+)
+def test_a_bias_in_one_corner_is_found(name, unexplained):
+    assert run(tossing.BIASED[name], "unbiased")["unbiased"].verdict == "refuted"
+
+
+def test_the_evidence_names_the_corner(unexplained):
+    case = tossing.int4(tossing.only(lambda at: at.is_partial, tossing.by_size(lambda p: 0.7 * p)))
+    evidence = run(case, "unbiased", dtype="float32")["unbiased"].evidence
+    assert "partial block" in evidence
+
+
+@pytest.mark.parametrize(
+    "name", telling(tossing.SHARING, "one draw in subnormals", "an offset that moves by 4")
+)
+def test_shared_draws_in_one_corner_are_found(name, unexplained):
+    assert run(tossing.SHARING[name], "independence")["independence"].verdict == "refuted"
+
+
+def test_a_pass_rules_out_no_bias_that_is_there():
+    case = tossing.e4m3(tossing.by_size(lambda p: p - 0.003))
+    (note, _) = run(case, "unbiased", dtype="float32").notes
+    assert 0.003 < float(re.search(r"In float32: all inputs ([\d.]+),", note)[1]) < 0.015
+
+
+@pytest.mark.parametrize("nats", [1, 3, 6])
+def test_the_bound_holds_for_unequal_chances(nats):
+    chances = np.array([0.01, 0.02, 0.1, 0.1, 0.3, 0.5, 0.5, 0.7, 0.9, 0.99])
+    outcomes = np.array([*itertools.product([0, 1], repeat=len(chances))])
+    mass, events = np.where(outcomes, chances, 1 - chances).prod(axis=1), outcomes.sum(axis=1)
+    sums = np.array(np.broadcast_arrays(events, len(chances), chances.sum(), chances.sum()))
+    assert 0 < mass[strata.surprise(sums) >= nats].sum() <= 2 * np.exp(-nats)
+
+
+@pytest.mark.parametrize("times", [0, 1])
+def test_the_outermost_level_may_slip_only_as_a_rounded_sum_does(times, unexplained):
+    def subject(u):
+        slips = generator().random(len(u)) < (1 if times else 2**-9)
+        return np.where(slips & (u < -3), -2.25, tossing.fixed(tossing.FAIR)[0](u))
+
+    report = check_quantizer(subject, "qsgd", beta=3, only="long-vector", dtype="float32")
+    assert report.exit_code == times
+
+
+@pytest.mark.parametrize("index", [np.int32, np.uint16])
+def test_random_k_reaches_the_end_of_a_long_vector(index):
+    def random_k(u):
+        kept = generator().choice(len(u), len(u) // 10, replace=False).astype(index)
+        y = np.zeros_like(u)
+        y[kept] = u[kept]
+        return y
+
+    report = check_quantizer(random_k, "random-k", ratio=0.1, only="long-vector", timeout=100)
+    assert report.checks[0].verdict.value == ("supported" if index is np.int32 else "refuted")
