@@ -83,7 +83,7 @@ class Rounding:
             np.where(x < 0, 1 - self.chance, self.chance),
             np.where(parts, self.margin, 1),
         )
-        return np.clip([away - margin, away + margin], 0, 1)
+        return np.array([away - margin, away + margin]).clip(0, 1)
 
     def doubts(
         self, x: Floats, y: Floats, log_odds: float = _LOG_ODDS, one_by_one: bool = True

@@ -61,7 +61,7 @@ class Family:
             ends = scale_exponents(self.trial.dtype)
             varied = (x := normal(500)).clip(-3, 3) + np.sign(x) / 16
             tossed = [(varied, 2.0**k) for k in ends if contract.is_random]
-            return [(telling, 2.0**k) for k in (*ends, 0)] + tossed
+            return [*((telling, 2.0**k) for k in (*ends, 0)), *tossed]
         if self.name == "long":
             return [(normal(length), None) for length in _LONG_LENGTHS]
         block = contract.block or 1

@@ -81,7 +81,7 @@ class RandomK(Sparse):
     def odds(self, x: Floats, eps: float) -> Odds:
         least, most = (count / len(x) for count in self.counts_allowed(len(x)))
         shows = np.abs(x) > min(self.slack(x), 0.85 * np.abs(x).max())
-        return Odds(0 * x, least * shows, np.where(shows, most, 1), 0 * x)
+        return Odds(0 * x, np.where(shows, least, 0), np.where(shows, most, 1), 0 * x)
 
     def settled(self, run: Run, length: int) -> Contract:
         if (x := self._telling(length)) is None:

@@ -78,7 +78,7 @@ def test_the_outermost_level_may_slip_only_as_a_rounded_sum_does(times, unexplai
 
 
 @pytest.mark.parametrize("index", [np.int32, np.uint16])
-def test_random_k_reaches_the_end_of_a_long_vector(index):
+def test_random_k_reaches_the_end_of_a_long_vector(index, unshrunk):
     def random_k(u):
         kept = generator().choice(len(u), len(u) // 10, replace=False).astype(index)
         y = np.zeros_like(u)

@@ -13,5 +13,5 @@ def test_unbiased_probes_values_beyond_the_grid(side, verdict):
         falls_back = (side * u > 2) & (generator.random(len(u)) < 0.2)
         return np.where(falls_back, side * 1.5, qsgd(u, 2, 4, generator))
 
-    report = check_quantizer(quantize, "qsgd", beta=2, only="unbiased")
+    report = check_quantizer(quantize, "qsgd", beta=2, only="unbiased", samples=1 << 18)
     assert report["unbiased"].verdict == verdict

@@ -128,7 +128,7 @@ def window(u):
 @pytest.mark.parametrize(
     ("subject", "scheme", "parameters", "words"),
     [
-        (sharing(lambda _: generator().random()), "terngrad", {}, "1 apart"),
+        (sharing(lambda _: generator().random()), "terngrad", {}, "One random number"),
         (sharing(lambda d: np.resize(generator().random(16), d)), "terngrad", {}, "16 apart"),
         (sharing(lambda d: np.resize(generator().random(23), d)), "terngrad", {}, "23 apart"),
         (sharing(lambda d: np.random.default_rng(1).random(d)), "terngrad", {}, "seeded anew"),

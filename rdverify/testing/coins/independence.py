@@ -106,8 +106,7 @@ def _at_any_distance(run: Tosses, changes: Any, picks_positions: bool, alpha: fl
     for sums in map(_products, ways):
         found = np.square(sums) * (pairs > 0) / (2 * pairs + 1)
         if found.max() > nats:
-            nearest = (found > max(nats, found.max() / 8)).argmax()
-            calls, places = at = np.unravel_index(nearest, found.shape)
+            calls, places = at = np.unravel_index((found > nats).argmax(), found.shape)
             later = f", {2 * calls:,} calls later," * bool(calls)
             return (
                 f"{run.name}, the changes of values {min(places, pairs.shape[1] - places):,} apart"
