@@ -19,6 +19,7 @@ from rdverify.symbolic.numbers import positive
 from rdverify.testing.adapters import as_quantizer
 from rdverify.testing.catalogue import CUSTOM, contract_for
 from rdverify.testing.generators import seeded_globals
+from rdverify.testing.identify.conventions import directed_format
 from rdverify.testing.identify.identity import Identity
 from rdverify.testing.identify.search import identify
 from rdverify.testing.runner import Runner
@@ -97,6 +98,7 @@ def _plan(quantize: Any, scheme: str | Scheme | Format | None, parameters: dict[
     if bits is not None and not 0 < bits <= _MOST_BITS:
         raise InputError(f"bits must be above 0 and at most {_MOST_BITS}, not {bits:g}")
     suite, found = Suite(subject, Unknown(settings.scale), settings, bits), None
+    notes = ["No known scheme or format fits it."]
     with (
         contextlib.closing(subject),
         contextlib.suppress(Hung),
@@ -104,8 +106,10 @@ def _plan(quantize: Any, scheme: str | Scheme | Format | None, parameters: dict[
         np.errstate(all="ignore"),
     ):
         found = identify(suite.trials[0], settings)
+        if found is None and (near := directed_format(suite.trials[0], settings)):
+            notes.append(near)
     if found is None:
-        return _Plan(suite, call, None, ["No known scheme or format fits it."])
+        return _Plan(suite, call, None, notes)
     contract = contract_for(found.name, settings.density, settings.scale, dict(found.options))
     return _Plan(Suite(subject, contract, settings, bits), call, found, [f"It fits {found.line}"])
 

@@ -143,3 +143,12 @@ def test_a_subject_that_ignores_neighbours_is_given_no_blocks():
     report = check_quantizer(nearest_power_of_two, **QUICK)
     assert report.identified is None
     assert report
+
+
+def test_a_format_that_truncates_is_named_and_not_taken_for_a_fit():
+    def truncated(u):
+        return (u.astype(np.float32).view(np.uint32) & np.uint32(0xFFFF0000)).view(np.float32)
+
+    report = check_quantizer(truncated, only="shape")
+    assert report.identified is None
+    assert "would fit --as bfloat16. It truncates toward 0" in report.notes[1]

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -9,20 +10,41 @@ import numpy as np
 from rdverify.sampling.quantizers import Floats
 from rdverify.testing.formats.contract import Scaled
 from rdverify.testing.formats.readings import in_blocks
+from rdverify.testing.identify import formats
+from rdverify.testing.identify.identity import name_of
 from rdverify.testing.identify.search import identify
 from rdverify.testing.identify.witness import Witness
 from rdverify.testing.settings import Settings
 from rdverify.testing.trial import Trial
 
+_DIRECTED = {
+    "inward": "It truncates toward 0 where it should round.",
+    "down": "It always rounds down.",
+    "up": "It always rounds up.",
+}
 _ROUNDINGS = {
     "nearest-even": "Its ties go to the even code, as with --rounding nearest-even.",
     "nearest-away": "Its ties go away from 0, as with --rounding nearest-away.",
     "nearest-inward": "Its ties go toward 0, which --rounding nearest allows.",
     "nearest": "Its ties follow another rule, which --rounding nearest allows.",
-    "inward": "It truncates toward 0 where it should round.",
-    "down": "It always rounds down.",
-    "up": "It always rounds up.",
+    **_DIRECTED,
 }
+
+
+def directed_format(trial: Trial, settings: Settings) -> str:
+    """A sentence if the subject is a format but for rounding one way, which no format does."""
+    witness = Witness(trial, settings)
+    x = witness.normal(4_096)
+    if witness.is_random or np.array_equal(x, y := witness(x)) or not np.nan_to_num(y).any():
+        return ""
+    for recipe, grid in chain(formats.named([]), formats.casts(witness)):
+        for rounding, sentence in _DIRECTED.items():
+            own = Scaled("", replace(recipe, rounding=rounding), witness.source, witness.sigma)
+            if witness.fits(own, witness.ordinary(recipe.block)):
+                return (
+                    f"But for its rounding, it would fit {name_of(recipe, grid).line}. {sentence}"
+                )
+    return ""
 
 
 def convention_of(trials: Sequence[Trial], settings: Settings) -> str:
