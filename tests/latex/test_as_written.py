@@ -26,6 +26,12 @@ HEADS = r"""
     E[e^2[n]] = -1 = 1 - 2 ;; undecided
     assume X \sim U[0, 2] :: h(X) = \ln 4 - \ln 2 = \ln 2 ;; proved
     assume X \sim U[0, 2] :: h(X) = \ln 8 - \ln 2 = \ln 4 ;; undecided ;; against its law
+    assume e \sim U[-1, 1] :: \sigma_e^2 = 4/12 = 1/3 ;; proved
+    assume e \sim U[-1, 1] :: \sigma_e^2 = 2/12 = 1/6 ;; undecided ;; against its law
+    assume Y \sim U[0, 1] :: \mu_Y = 2/4 = 1/2 ;; proved
+    assume Y \sim U[0, 1] :: \mu_Y = 2/6 = 1/3 ;; undecided
+    D^{\text{opt}} = 2/4 = 1/2 ;; proved ;; only names the result
+    let \text{opt} = 0 :: D^{\text{opt}} = 2/4 = 1/2 ;; refuted
     SNR (dB) = 10 \log_{10} 4^n \approx 6.02 n ;; proved
 """
 NAMES = r"""
@@ -71,6 +77,8 @@ LAWS = r"""
     assume X \sim \mathrm{Exp}(1) :: let h(X) = -\int p(x) \ln p(x) dx :: h(X) = 1 ;; proved
     assume X \sim U[a, b] :: let f_X(x) = \frac{1}{b - a} :: \mathbb{E}[X] = \int_a^b x f_X(x) dx ;; proved
     assume X \sim U[a, b] :: let f_X(x) = \frac{1}{b} :: \mathbb{E}[X] = \int_a^b x f_X(x) dx ;; unread
+    assume e \sim U[0, 1] :: \mathbb{E}[e^2] = \int_0^1 e^2 de = \left[e^3/3\right]_0^1 ;; proved
+    assume e \sim U[0, 1] :: \mathbb{E}[e^2] = \int_0^1 e^2 de = \left[e^3/2\right]_0^1 ;; refuted
     Y \sim N(0, 1) \Rightarrow 1 + 1 = 2 ;; unread ;; not checked
 """
 NUMBERS = r"""
@@ -90,6 +98,8 @@ NUMBERS = r"""
     assume L = 5 :: \lceil \log_2 L \rceil = 3 ;; proved
     \lfloor x \rfloor = x ;; undecided ;; only of a constant
     \lfloor 2.5 \rceil = 2 ;; unread
+    \int_0^1 x^2 \frac{dx}{2} + 1 = 7/6 ;; proved
+    \int_0^1 x \frac{dx}{2} x = 1/6 ;; unread
     1/0.4 = \mathbf{2.5} ;; proved
     1/0.4 = \mathbf{2.4} ;; refuted
     \boxed{\ln 4 = \ln 8 - \ln 2} \text{ (nats)} ;; proved

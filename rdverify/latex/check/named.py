@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from rdverify.latex.check.display import Row
 from rdverify.latex.check.doubts import Doubt
 from rdverify.latex.check.standing import Standing
-from rdverify.latex.mean.context import Context, Law
+from rdverify.latex.mean.context import Context, Law, in_latex
 from rdverify.latex.mean.reading import Reading
 from rdverify.latex.parse.syntax import Chain, Sum
 from rdverify.latex.parse.trees import chain_from, shape_of, sum_from
@@ -51,8 +51,9 @@ def without_heads(rows: Sequence[Row], standing: Standing, defines: bool) -> lis
                 doubts.append(Doubt(f"finds two values for {_name(head)}", True))
             if said := _what_speaks_of(head, chain, inside, standing):
                 text = f"does not hold {_name(head)} against {said}: if this sets it, use define"
-                if said == "its law" and (entropy := _as_an_entropy(head, chain, laws)):
-                    owed.append((Doubt(text, True), entropy, inside))
+                is_alone = _name(head) not in heads.symbols_in(inside.assumptions, inside)
+                if said == "its law" and is_alone and (usual := _by_its_law(head, chain, laws)):
+                    owed.append((Doubt(text, True), usual, inside))
                 else:
                     doubts.append(Doubt(text, True))
         named += [(head, row) for head in found]
@@ -111,13 +112,21 @@ def _what_speaks_of(head: Sum, chain: Chain, context: Context, standing: Standin
     return ""
 
 
-def _as_an_entropy(head: Sum, chain: Chain, laws: Sequence[Law]) -> Chain | None:
-    """That the value of h(X) is the differential entropy of X, in the logarithm that it has."""
-    if shape_of(head) != shape_of(sum_from("h(X)", head.token)):
+def _by_its_law(head: Sum, chain: Chain, laws: Sequence[Law]) -> Chain | None:
+    """That the value is what h(X), sigma_X^2 or mu_X usually is. h takes the chain's logarithm."""
+    if _name(head) in heads.symbols_in((p for law in laws for p in law.parameters), Context()):
         return None
-    log, value = "ln" if "ln" in chain.names else "log", chain.sides[1]
-    found = chain_from(rf"A = -\mathbb{{E}}[\{log} p(X)]", head.token, value)
-    return found if any(law.name == "X" for law in laws) and not any(chain.units) else None
+    log, at = "ln" if "ln" in chain.names else "log", head.token
+    for letter in () if any(chain.units) else (in_latex(law.name) for law in laws):
+        usual = {
+            f"h({letter})": rf"-\mathbb{{E}}[\{log} p({letter})]",
+            rf"\sigma_{letter}^2": rf"\mathrm{{Var}}({letter})",
+            rf"\mu_{letter}": rf"\mathbb{{E}}[{letter}]",
+        }
+        for name, value in usual.items() if letter not in "AB" else ():
+            if shape_of(head) == shape_of(sum_from(name, at)):
+                return chain_from(f"A = {value}", at, chain.sides[1])
+    return None
 
 
 def _kind(name: str) -> str:

@@ -94,9 +94,13 @@ def _close(found: list[Terminal], sign: int) -> None:
         return
     differential, one = found[at], Terminal("NUMBER", "1", found[at].token)
     end = next((k for k in range(at + 1, len(found)) if _ends(found, levels, k, level)), len(found))
-    if found[start].kind == "FRAC" and at + 2 == _after_group(found, levels, start + 1):
+    fractions = (k for k in range(start, at) if found[k].kind == "FRAC" and levels[k] == level)
+    over = next((k for k in fractions if at + 2 == _after_group(found, levels, k + 1)), None)
+    if over is not None:
         end = _after_group(found, levels, at + 2)  # as in dx / x, after which the integral ends
-        found[at:end] = [*[one] * (at == start + 2), *found[at + 1 : end], differential]
+        if over > start and end < len(found) and not _ends(found, levels, end, level):
+            raise LatexError(differential.token, f"put d{differential.value} last in this integral")
+        found[at:end] = [*[one] * (at == over + 2), *found[at + 1 : end], differential]
     elif at == start:
         _refuse_later_terms(found[end:], [k - level for k in levels[end:]], differential)
         found[at:end] = [*(found[at + 1 : end] or [one]), differential]

@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from rdverify.latex.mean.context import (
+    CONSTANTS,
     LETTER_FUNCTIONS,
     Context,
     Law,
@@ -12,7 +13,7 @@ from rdverify.latex.mean.context import (
     names_used,
     plain_names,
 )
-from rdverify.latex.parse.syntax import Bracket, Chain, Factor, Name, Number, Sum
+from rdverify.latex.parse.syntax import Bracket, Chain, Factor, List, Name, Number, Sum
 from rdverify.latex.parse.trees import factors_in, sum_from
 from rdverify.latex.resolve import heads
 from rdverify.latex.scan.tokens import LatexError
@@ -21,14 +22,14 @@ from rdverify.latex.scan.tokens import LatexError
 def with_plain_head(
     chain: Chain, others: Sequence[Chain], context: Context, laws: Sequence[Law]
 ) -> Chain:
-    """If it only names the result: ``f(3) = ...``, or a name before an approximation.
+    """If it only names the result: f(3), D^opt, or a name before an approximation.
 
     `others` are the other statements of the display.
     """
     first, *later = chain.relations
     if not later or first.value not in ("=", "~"):
         return chain
-    head, call = chain.sides[0], _unknown_call(chain, context, laws)
+    head, call = chain.sides[0], _unknown_call(chain, context, laws) or _labelled(chain, context)
     if call:
         head = sum_from("A", head.token, Factor(head.token, Name(head.token, call, True)))
     found = replace(
@@ -66,6 +67,22 @@ def _unknown_call(chain: Chain, context: Context, laws: Sequence[Law]) -> str:
         is_free &= name not in (*LETTER_FUNCTIONS, "e")
         if is_free and (digits := _number(argument)) and heads.fresh_name(bare, context, laws):
             return f"{name}({digits})"
+    return ""
+
+
+def _labelled(chain: Chain, context: Context) -> str:
+    """A letter with an upright word above it that has no value, as in D^opt."""
+    head = chain.sides[0].lone_factor() if chain.sides[0].terms[0].sign > 0 else None
+    if not (head and head.letter and isinstance(head.above, List)) or head.primes:
+        return ""
+    with suppress(LatexError):
+        above = head.above.only_sum()
+        word = above.lone_factor()
+        if word and getattr(word.base, "is_word", False) and not (word.above or word.below):
+            known = {*context.definitions, *names_used(context.assumptions, {}), *CONSTANTS}
+            is_free = known.isdisjoint((word.letter, head.letter, name_of(head)))
+            is_a_label = is_free and above.terms[0].sign > 0 and word.letter.isalpha()
+            return f"{name_of(head)}^{word.letter}" if is_a_label else ""
     return ""
 
 

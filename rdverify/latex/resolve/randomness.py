@@ -14,7 +14,17 @@ from rdverify.latex.mean.context import (
     nodes_used,
     plain_names,
 )
-from rdverify.latex.parse.syntax import Bracket, Chain, Factor, Integral, List, Name, Node, Product
+from rdverify.latex.parse.syntax import (
+    Bracket,
+    Chain,
+    Evaluation,
+    Factor,
+    Integral,
+    List,
+    Name,
+    Node,
+    Product,
+)
 from rdverify.latex.parse.trees import changed, in_brackets, sum_from
 from rdverify.latex.parse.words import EXPECTATION, INDICATOR
 from rdverify.latex.resolve.laws import Declared, conditions_of
@@ -193,6 +203,9 @@ def _renamed(
             return node
         if isinstance(node, Integral) and node.variable == name:
             return replace(node, limits=changed(node.limits, renamed))
+        if isinstance(node, Evaluation) and node.variable.letter == name:
+            upper, lower = changed(node.upper, renamed), node.lower and changed(node.lower, renamed)
+            return replace(node, upper=upper, lower=lower)
         if isinstance(node, Factor) and node.letter == name and node.below is not None:
             raise LatexError(
                 node.token, "only one random variable is read, and this may be another"

@@ -58,6 +58,7 @@ INTEGRALS += [
 ]
 INTEGRALS += [
     (r"\int_0^{u} z \cdot dz", "U^2/2"),
+    (r"\int_0^{u} z \frac{dz}{v}", r"\frac{U^2}{2 \cdot V}"),
     (r"\int_1^\infty \frac{u}{z} dz", r"\infty"),
     (r"\int_0^1 [u + \frac{1}{z}] dz", r"\infty"),
     (r"\int_{\mathbb{R}} [U \cdot z + 1] dz", r"\infty"),

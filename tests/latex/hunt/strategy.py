@@ -296,7 +296,9 @@ def _by_definitions(t):
 
 def _with_a_head(t):
     found = _chain(t)
-    head = t.pick(["f(2) =", "F_Y(-1) =", r"\Delta y =", r"y \approx", r"\mathrm{SNR} ="])
+    head = t.pick(
+        ["f(2) =", "F_Y(-1) =", r"\Delta y =", r"y \approx", r"y^{\text{opt}} =", r"\mathrm{SNR} ="]
+    )
     return replace(found, text=f"{head} {found.text}")
 
 
