@@ -160,7 +160,9 @@ class Report(Result):
             "step",
         )
         records = [_as_dict(checked) for checked in self.claims]
-        return Grid([Column(key) for key in keys], [[r[key] for key in keys] for r in records])
+        records = [{**own, "unchecked": "; ".join(own["unchecked"])} for own in records]
+        columns = [*keys, *["unchecked"] * any(own["unchecked"] for own in records)]
+        return Grid([Column(key) for key in columns], [[r[k] for k in columns] for r in records])
 
 
 class UnreadError(InputError):

@@ -149,7 +149,7 @@ def _stated(conditions: Sequence[Chain]) -> Iterator[Chain]:
     """Without the bare symbol of "for all x"."""
     for k, chain in enumerate(conditions):
         if not chain.relations and _is_a_symbol(chain.sides[0].lone_factor()):
-            if any(later.relations for later in conditions[k + 1 :]):
+            if any(other.relations for other in conditions):
                 raise LatexError(
                     chain.token, "these bounds may hold for both symbols: give each its own"
                 )

@@ -81,6 +81,7 @@ _HARMLESS = re.compile(
     r"|as (?:claimed|required|desired|before)\.?|qed\.?)\)?",
     re.I,
 )
+_IN_BITS = ("log", "ln", "H", "R")
 _ASIDES = (r"\tag", r"\intertext", r"\shortintertext")
 
 
@@ -96,7 +97,10 @@ def doubts_in(formula: Directive, statements: Sequence[Chain], context: Context)
     of_the_law = {*context.definitions, *symbols_in(given, context)}
     yield from (s.doubt for s in _SENSES if s.name not in of_the_law and re.search(s.pattern, text))
     if unit := foreign_unit(formula.formula, fixed_letters(context)):
-        yield Doubt(f"passes over the unit {as_words(formula.formula[unit])}, which may scale it")
+        word = as_words(formula.formula[unit])
+        is_in_bits = not names_used(statements, context.definitions).isdisjoint(_IN_BITS)
+        is_another = is_in_bits and bool(re.search(r"byte|[kMG](?:B|b)", word))
+        yield Doubt(f"passes over the unit {word}, which may scale it", is_another)
     has_own_log = formula.redefines_log or "log" in context.definitions
     if (
         has_own_log

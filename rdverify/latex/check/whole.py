@@ -38,7 +38,8 @@ def _with_a_whole_counterexample(
     outcome: Outcome, reading: Reading, decide: Callable[[Reading], Outcome]
 ) -> Outcome:
     shown, names = outcome.counterexample or {}, reading.counts
-    if all(re.fullmatch(r"-?\d+", shown.get(name, "")) for name in names):
+    is_whole = all(re.fullmatch(r"-?\d+", shown.get(name, "")) for name in names)
+    if is_whole and outcome.method != DOMAIN_CHECK:  # (-1)^n is defined once n has its value
         return outcome
     parts = {n: re.fullmatch(r"(-?\d+)(?:\.\d+|/(\d+))?", shown.get(n, "")) for n in names}
     near = {name: int(own[1]) // int(own[2] or 1) for name, own in parts.items() if own}

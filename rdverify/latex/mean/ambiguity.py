@@ -5,14 +5,21 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from itertools import pairwise, product
 
-from rdverify.latex.mean.context import Definition, in_latex, name_of, names_used, nodes_used
+from rdverify.latex.mean.context import (
+    BARE_FUNCTIONS,
+    Definition,
+    in_latex,
+    name_of,
+    names_used,
+    nodes_used,
+)
 from rdverify.latex.mean.scope import Scope
 from rdverify.latex.parse import syntax
 from rdverify.latex.parse.syntax import Bracket, Factor, List, Name, Node, Operation, Product, Sum
 from rdverify.latex.parse.trees import outer_factors
 from rdverify.latex.parse.words import EXPECTATION, INDICATOR
 from rdverify.latex.scan.tokens import LatexError
-from rdverify.latex.scan.vocabulary import WORDS
+from rdverify.latex.scan.vocabulary import TRIGONOMETRIC, WORDS
 from rdverify.symbolic.symbols import Expr
 
 _FUNCTION_NAMES = ("f", "g", "h", "F", "G", "H", "Q", "Phi", "phi", "varphi", "Gamma")
@@ -97,6 +104,14 @@ def check_called_letter(scope: Scope, factor: Factor, name: str, call: Bracket) 
             f"H is the binary entropy, and {argument} may be a random variable: "
             f"add `let H({argument}) = ...`, or `assume 0 < {argument} < 1` if it is a number",
         )
+
+
+def is_a_quotient_of_kin(above: Product, below: Product) -> bool:
+    """As ln x / ln 2 and sin x / cos x are. In ln 1 / cos x, the slash may be in the argument."""
+    names = {f.letter for f in (*above.factors, below.factors[0]) if f.letter in BARE_FUNCTIONS}
+    is_of_one = getattr(above.factors[-1].base, "digits", "") == "1"
+    is_akin = any(names <= {*kin} for kin in (("log", "ln"), ("exp",), TRIGONOMETRIC))
+    return below.factors[0].letter in BARE_FUNCTIONS and is_akin and not is_of_one
 
 
 def is_pi_e(before: Factor, factor: Factor) -> bool:

@@ -11,7 +11,7 @@ from rdverify.errors import UndecidedError
 from rdverify.latex.mean.context import name_of, names_used
 from rdverify.latex.mean.scope import Scope, written_down
 from rdverify.latex.mean.series import firm_limit, summed
-from rdverify.latex.parse.syntax import Factor, Integral, List, Name, Operation, Sum, Term
+from rdverify.latex.parse.syntax import Bracket, Factor, Integral, List, Name, Operation, Sum, Term
 from rdverify.latex.scan.tokens import LatexError
 from rdverify.prover.derivatives import derivative_of
 from rdverify.prover.guarded import Guarded, joined
@@ -50,6 +50,10 @@ def derivative(
         raise LatexError(factor.token, "only derivatives of order 1 to 4 are read")
     if meaning.knows("d") and above[0].token.text == "d":
         raise LatexError(factor.token, r"d is also a symbol here: write \mathrm{d}, or use \cdot")
+    if above[1:] and rest and _may_be_a_point(meaning, above[1], rest[0]):
+        raise LatexError(
+            rest[0].token, r"this may be a point or a factor: write f'(a), or use \cdot"
+        )
 
     def operand_in(scope: Scope) -> Expr:
         values = scope.product(operand)
@@ -82,6 +86,15 @@ def derivative(
     _check_is_free(meaning, variable, below[1], operand)
     whole = with_all_cases(meaning.binding(**{name: variable}), operand_in, meaning.domain)
     return meaning.take(derivative_of(whole, variable, int(orders[0]), meaning.domain)), taken
+
+
+def _may_be_a_point(meaning: Scope, function: Factor, after: Factor) -> bool:
+    """As the bracket of df/dx (0) is. After what is no function, a sum is a factor."""
+    if not (isinstance(after.base, Bracket) and after.token.text == "("):
+        return False
+    own = meaning.definitions.get(name_of(function)) if function.letter else None
+    is_a_function = own.parameters if own else bool(function.letter)
+    return bool(is_a_function) or len(after.base.content.items[0].sides[0].terms) == 1
 
 
 def at_a_point(

@@ -12,10 +12,11 @@ from rdverify.latex.mean.ambiguity import (
     check_factor,
     check_neighbours,
     check_not_either,
+    is_a_quotient_of_kin,
     is_pi_e,
 )
 from rdverify.latex.mean.calculus import bound_by
-from rdverify.latex.mean.context import BARE_FUNCTIONS, in_latex, name_of, whole_power
+from rdverify.latex.mean.context import in_latex, name_of, whole_power
 from rdverify.latex.mean.entropy import ends_on_support
 from rdverify.latex.mean.evaluation import evaluated
 from rdverify.latex.mean.functions import apply_function
@@ -73,8 +74,8 @@ class Meaning(Scope):
         )
         for index, (operator, sign, product) in enumerate(term.parts):
             following = term.parts[index + 1][0] if index + 1 < len(term.parts) else ""
-            if following == "/" and term.parts[index + 1][2].factors[0].letter in BARE_FUNCTIONS:
-                following = "*"  # ln x / ln 2 is a quotient of logarithms
+            if following == "/" and is_a_quotient_of_kin(product, term.parts[index + 1][2]):
+                following = "*"
             factors = self.product(product.factors, following)
             if operator == "/" and len(factors) > 1 and self.slash is None:
                 raise AmbiguousSlashError(
@@ -224,7 +225,7 @@ class Meaning(Scope):
         lower, upper, own = -sp.oo, sp.oo, self.quantities
         if has_ends := node.limits.above is not None or not isinstance(over, List):
             lower, upper = (self.of_script(end, node) for end in (over, node.limits.above))
-        is_an_event = not has_ends and isinstance(over, List) and over.items[0].relations
+        is_an_event = not has_ends and isinstance(over, List) and not _is_the_line(over)
         if not is_an_event and (support := ends_on_support(self, node, lower, upper)):
             lower, upper = support
             inside = replace(inside, on_support=(*self.on_support, variable))
@@ -232,16 +233,7 @@ class Meaning(Scope):
             within = own.on(inside_integral(own.region, variable, lower, upper))
             inside = replace(inside, quantities=within)
         integrand, needs = inside.of(node.integrand), self.guards_in(variable)
-        if (
-            not has_ends
-            and isinstance(over, List)
-            and [
-                getattr(n, "text", REALS)
-                for n in over.walk()
-                if isinstance(n, Name | syntax.Number)
-            ]
-            != [REALS]
-        ):
+        if is_an_event and isinstance(over, List):
             if self.echo:
                 return written_down(
                     f"integral({{}} d{node.variable}, {inside.echoed(over.items)})", integrand
@@ -309,3 +301,11 @@ class Meaning(Scope):
         if not covered.has(sp.Dummy):  # under an integral, the integral sees what is left out
             self.needs.extend([(covered, Need.FINITE)] * (covered != 1))
         return self.take(by_cases(branches))
+
+
+def _is_the_line(over: List) -> bool:
+    factors = [node for node in over.walk() if isinstance(node, Factor)]
+    for own in (factor for factor in factors if factor.letter == REALS):
+        if own.above or own.below or own.primes:
+            raise LatexError(own.token, r"of such sets only \mathbb{R} is read: give both limits")
+    return [factor.letter for factor in factors] == [REALS]

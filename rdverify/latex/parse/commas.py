@@ -16,6 +16,9 @@ _OF_ONE_VALUE = {*WORDS.values(), "Q", "Phi", "phi", "varphi"} - {"min", "max", 
 def with_commas(terminals: list[Terminal], convention: str | None) -> list[Terminal]:
     """Each number that has the convention's form becomes one terminal."""
     found = list(terminals)
+    for number in (t for t in terminals if t.kind == "NUMBER" and convention == "decimal"):
+        if re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", number.value):
+            raise LatexError(number.token, "this point may part thousands: leave it out, or use ,")
     for start, end, opening in reversed(list(_runs(terminals))) if convention else ():
         text = _spelled(terminals[start:end])
         goes_on = [t.kind for t in terminals[end : end + 2]] == ["COMMA", "DOTS"]
@@ -36,10 +39,12 @@ def with_commas(terminals: list[Terminal], convention: str | None) -> list[Termi
 
 
 def refuse_commas_in_numbers(terminals: list[Terminal]) -> None:
-    """Outside brackets, such a comma would part two statements."""
+    """Outside brackets it would part two statements. Inside, a spaced comma may be the parting."""
     for start, end, opening in _runs(terminals):
-        if opening is None or terminals[start + 1].value == BRACED:
-            text = _spelled(terminals[start:end])
+        text = _spelled(terminals[start:end])
+        is_apart = any(_is_spaced(terminals[k : k + 2]) for k in (start - 1, end))
+        is_one = is_apart and any(re.fullmatch(form, text) for form in _FORMS.values())
+        if opening is None or is_one or terminals[start + 1].value == BRACED:
             lines = (f"`convention comma {k}`" for k in _FORMS if re.fullmatch(_FORMS[k], text))
             advice = f"add {own}" if (own := " or ".join(lines)) else "leave it out, or use a point"
             raise LatexError(
@@ -77,6 +82,12 @@ def _is_joined(own: list[Terminal]) -> bool:
     _, comma, after = own
     is_tight = comma.token.text == "," and after.token.offset == comma.token.offset + 1
     return is_tight or comma.value == BRACED
+
+
+def _is_spaced(own: list[Terminal]) -> bool:
+    is_a_comma = len(own) == 2 and own[0].kind == "COMMA" and own[0].token.text == ","
+    token = own[0].token if is_a_comma else None
+    return bool(token and token.file.content[token.offset : token.offset + 2] == ", ")
 
 
 def _spelled(run: list[Terminal]) -> str:

@@ -6,6 +6,7 @@ from rdverify.latex.scan.tokens import LatexError
 from rdverify.latex.scan.vocabulary import WORDS
 
 _ENDS_A_TERM = ("SIGN", "REL", "COMMA", "GIVEN", "UNIT", "TAB", "ROW")
+_JOINS = ("SIGN", "TIMES", "SLASH")
 _OF_A_SLOPE = ("OPEN", "CLOSE", "TIMES", "FRAC", "LBRACE", "RBRACE")
 
 
@@ -101,6 +102,9 @@ def _close(found: list[Terminal], sign: int) -> None:
         if over > start and end < len(found) and not _ends(found, levels, end, level):
             raise LatexError(differential.token, f"put d{differential.value} last in this integral")
         found[at:end] = [*[one] * (at == over + 2), *found[at + 1 : end], differential]
+        kinds = [t.kind for t in found[start:over]]
+        if kinds and kinds[-1] not in _JOINS and kinds.count("INT") == kinds.count("DIFF"):
+            found.insert(over, Terminal("TIMES", "*", found[over].token))  # it ends an argument
     elif at == start:
         _refuse_later_terms(found[end:], [k - level for k in levels[end:]], differential)
         found[at:end] = [*(found[at + 1 : end] or [one]), differential]

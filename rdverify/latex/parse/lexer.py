@@ -2,7 +2,7 @@
 
 import math
 import re
-from itertools import accumulate
+from itertools import accumulate, takewhile
 
 from rdverify.latex.parse.bare import bare_word
 from rdverify.latex.parse.brackets import MAX_DEPTH
@@ -27,6 +27,7 @@ _ROUNDINGS = {
     for name in ("floor", "ceil")
 }
 _BOLD = (r"\mathbf", r"\boldsymbol", r"\bm", r"\textbf")
+_LONGEST_BOLD = 60
 _STARS = ("*", r"\ast", r"\star")
 _BY_DEFINITION = re.compile(r"(?:\\[a-z]+\{|\\rm)*(?:de?f\.?|\\Delta|\\triangle)\}*")
 _DIGITS = frozenset("0123456789")
@@ -56,6 +57,10 @@ def _step(token: Token, stream: Stream, found: list[Terminal], depth: int) -> No
 
     if text in _DIGITS or (text == "." and stream.peek() in _DIGITS):
         emit("NUMBER", _number(token, stream))
+    elif text == stream.peek() == ".":
+        while stream.skip("."):
+            pass
+        found.append(Terminal("DOTS", vocabulary.SYMBOLS[r"\ldots"][1], token))
     elif len(text) == 1 and text.isascii() and text.isalpha():
         word = bare_word(token, stream, found, depth)
         found += (
@@ -286,9 +291,12 @@ def _command(token: Token, stream: Stream, found: list[Terminal], depth: int) ->
 
 
 def _is_before_a_value(stream: Stream) -> bool:
-    """A bold 0 or 1 may be a vector or an indicator, and a bold letter a vector."""
-    ahead = "".join(stream.peek(k) for k in range(4))
-    return bool(re.match(r"\{(?:-\d|[2-9]|\d[\d.])", ahead))
+    """A bold 0 or 1 may be a vector or an indicator, and a bold letter a vector or a unit."""
+    ahead = [stream.peek(k) for k in range(_LONGEST_BOLD)]
+    depths = accumulate((text == "{") - (text == "}") for text in ahead)
+    own = takewhile(lambda pair: pair[1], zip(ahead, depths, strict=True))
+    has_letters = any(text.isalpha() and depth == 1 for text, depth in own)
+    return not has_letters and bool(re.match(r"\{(?:-\d|[2-9]|\d[\d.])", "".join(ahead)))
 
 
 def _stands_apart(stream: Stream, found: list[Terminal]) -> bool:

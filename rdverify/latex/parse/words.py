@@ -32,7 +32,8 @@ def is_a_remark(argument: list[Token]) -> bool:
     """Words that close a row and are no part of its formula, such as "(by symmetry)"."""
     word, text = _printed(argument), as_words(argument)
     lead = _printed(argument[: next((k for k, t in enumerate(argument) if t.text == "$"), None)])
-    if _unit(word) or lead.strip(",.") in vocabulary.CONNECTIVES:
+    goes_on = re.search(r"\bso (?:on|forth)\b|\betc\b|^or\b", text)
+    if _unit(word) or goes_on or lead.strip(",.") in vocabulary.CONNECTIVES:
         return False
     is_listed = word.strip(",.").lower() in _ONE_WORD_REMARKS
     return is_listed or word[:1] == "(" or bool(re.search(r"[A-Za-z] [A-Za-z$(\\]|^by", text))
@@ -61,7 +62,7 @@ def word_terminals(command: Token, argument: list[Token]) -> list[Terminal]:
             *[Terminal("STOP", ".", command)] * (word[-1] in ",."),
         ]
     if not bare:
-        return [Terminal("STOP", ".", command)] * bool(word)
+        return [Terminal("DOTS" if ".." in word else "STOP", ".", command)] * bool(word)
     if word in vocabulary.WORDS or word in ("e", "d", "E", "P", "H", "Q"):
         return [Terminal("NAME", {**vocabulary.WORDS, "E": EXPECTATION}.get(word, word), command)]
     if re.fullmatch(r"[A-Za-z](?:[A-Za-z0-9]|\\_)*", word):

@@ -43,6 +43,8 @@ def _with_arguments(node: Node, context: Context) -> Node | None:
     own = context.definitions.get(_name(above[1]))
     if not own or own.variants or above[1].above or _name(below[1]) not in own.parameters:
         return None
+    if not context.definitions.keys().isdisjoint(own.parameters):  # it may be held fixed, or not
+        return None
     call = factors_in(own.equation.sides[0].terms[0])[1]
 
     def called(part: Node) -> Node | None:

@@ -23,7 +23,8 @@ def with_counts(chains: Sequence[Chain], context: Context) -> Context:
     A stated range is never cut down so. A symbol that is missed here is not worked out later.
     """
     roots, assumed = [*chains, *context.assumptions], _assumed_whole(chains, context)
-    context = replace(context, whole=assumed)
+    last = _last_values(chains, context, assumed)
+    context = replace(context, whole=assumed | last, maybe_fractions=last)
     if names_used(roots, context.definitions).isdisjoint(("sum", FACTORIAL, BINOMIAL)):
         return context
     written = [_written_out(root, context) for root in roots]
@@ -48,8 +49,8 @@ def with_counts(chains: Sequence[Chain], context: Context) -> Context:
     return replace(
         context,
         assumptions=(*context.assumptions, *ranges),
-        whole=assumed | whole,
-        maybe_fractions=frozenset((whole & stated) - forced - assumed),
+        whole=assumed | last | whole,
+        maybe_fractions=frozenset(((whole | last) & stated) - forced - assumed),
         ranged_by_default=frozenset(whole - stated),
     )
 
@@ -67,8 +68,21 @@ def _assumed_whole(chains: Sequence[Chain], context: Context) -> frozenset[str]:
             raise LatexError(chain.token, "only a free symbol is assumed to be whole")
         others = [*chains, *(other for other in context.assumptions if other is not chain)]
         is_used = lone.letter in names_used(others, context.definitions)
+        is_used |= lone.letter == "sigma"  # X has it unwritten
         found |= {_name(lone)} if is_used or context.scheme or context.law else set()
     return frozenset(found)
+
+
+def _last_values(
+    chains: Sequence[Chain], context: Context, assumed: frozenset[str]
+) -> frozenset[str]:
+    """The symbols in the N of ``k = 1, ..., N``, if the chains use them or k."""
+    used, found = names_used(chains, context.definitions) | assumed, set[str]()
+    for chain in filter(is_of_whole_numbers, context.assumptions):
+        own = _symbols(_written_out(chain, context).sides[-1])
+        letters = {*_symbols(chain.sides[1]), *(factor.letter for factor in own.values())}
+        found |= own.keys() if letters & used else set()
+    return frozenset(found - assumed)
 
 
 def is_of_whole_numbers(chain: Chain) -> bool:

@@ -121,12 +121,14 @@ def first_link(chain: Chain) -> Chain:
 
 
 def without_head(chain: Chain) -> Chain:
+    """If the head is in dB, so is every side."""
+    decibels = next((unit for unit in chain.units[:1] if unit and unit.value == "dB"), None)
     return replace(
         chain,
         token=chain.sides[1].token,
         sides=chain.sides[1:],
         relations=chain.relations[1:],
-        units=chain.units[1:],
+        units=tuple(unit or decibels for unit in chain.units[1:]),
     )
 
 

@@ -13,7 +13,7 @@ from rdverify.latex.check.display import rows_of
 from rdverify.latex.check.parts import Part
 from rdverify.latex.mean.context import in_latex, names_used, nodes_used
 from rdverify.latex.parse.sets import OPEN_ZERO
-from rdverify.latex.parse.syntax import Operation, Product, Sum
+from rdverify.latex.parse.syntax import Chain, Operation, Product, Sum
 from rdverify.latex.parse.trees import chain_from, factors_in, letters_in
 from rdverify.latex.resolve.counts import is_of_whole_numbers
 from rdverify.latex.resolve.heads import defined_by, head_of, symbols_in
@@ -57,16 +57,19 @@ def open_independence(case: Case) -> Iterator[str]:
 def open_zeros(case: Case) -> Iterator[str]:
     """Some count 0 among the natural numbers, or in R^+. A proof must not fail there."""
     context = case.standing.context
-    for chain in context.assumptions if not case.is_refuted else ():
-        if chain.sides[0].token.text == OPEN_ZERO:
-            first, *later = chain.relations
-            closed = replace(chain, relations=[first._replace(value="<="), *later])
-            assumptions = tuple(closed if own is chain else own for own in context.assumptions)
-            standing = replace(case.standing, context=replace(context, assumptions=assumptions))
-            if case.under(standing) == FAILS:
-                name = in_latex((head_of(chain.sides[1]) or "?")[0])
-                line = f"`assume {name} > 0`"
-                yield f"finds that it fails at 0, which the set may hold: if not, add {line}"
+    opened = [chain for chain in context.assumptions if chain.sides[0].token.text == OPEN_ZERO]
+    groups = [[chain] for chain in opened] + [opened] * (len(opened) > 1)
+    for group in groups if not case.is_refuted else ():
+        assumptions = tuple(_closed(own) if own in group else own for own in context.assumptions)
+        standing = replace(case.standing, context=replace(context, assumptions=assumptions))
+        if case.under(standing) == FAILS:
+            line = f"`assume {in_latex((head_of(group[0].sides[1]) or '?')[0])} > 0`"
+            yield f"finds that it fails at 0, which the set may hold: if not, add {line}"
+
+
+def _closed(chain: Chain) -> Chain:
+    first, *later = chain.relations
+    return replace(chain, relations=[first._replace(value="<="), *later])
 
 
 def _differentiated_in(case: Case) -> set[str]:
