@@ -60,7 +60,8 @@ class Candidate:
     """Rows of one number make a scalar codebook. With a `fault`, the table cannot be read whole.
 
     `aliases` are other names that pick it, the fullest first, and `parts` are its rows as tables.
-    It `is_unscaled` if its only fault is a factor that is not known.
+    It `is_unscaled` if its only fault is a factor that is not known, and it `has_factor` if its
+    rows hold one that is.
     """
 
     origin: Origin
@@ -70,6 +71,7 @@ class Candidate:
     is_call: bool = False
     is_unscaled: bool = False
     parts: tuple["Candidate", ...] = ()
+    has_factor: bool = False
 
     @property
     def name(self) -> str:

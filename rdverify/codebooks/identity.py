@@ -41,6 +41,7 @@ TO_ACCUSE, TO_NAME = 6, 2  # shared digits
 _REPLAY_COST = 3  # digits, for the choice of a start and a number of steps
 _SETTLED = 0.03  # of a gap, between a level and its cell's centroid
 _FEWEST_BY_EXCESS = 8  # a shorter list is within 0.1% of some optimum by chance
+_SAYS_SO = "its name or comment says so"
 
 
 @dataclass(frozen=True)
@@ -80,14 +81,37 @@ def identify(
         return Identity(f"nearly {grid.name}", grid=grid, faults=faults, evidence=evidence)
     whole = np.concatenate([-table[table > 0][::-1], table]) if half else table
     found = max(_explanations(whole, half, laws), key=lambda e: e.match.digits, default=None)
-    if found and found.match.digits >= _digits_needed(found, is_listed, may_be_accused):
-        return _by_digits(found, whole, half, stated)
+    if found and found.match.digits >= _digits_needed(found, stated, is_listed, may_be_accused):
+        return _as_said(_by_digits(found, whole, half, stated), whole, laws, stated)
     if not is_listed:
         return None
     other = _by_distortion(whole, half, laws, stated, may_be_accused)
+    other = other and _as_said(other, whole, laws, stated)
     if grid and not (other and other.target):
         return Identity(f"near {grid}", is_known=False)
     return other
+
+
+def _as_said(found: Identity, whole: Floats, laws: Sequence[Law], stated: Stated) -> Identity:
+    """A table that would pass as one optimum is held to another that it is plainly said to be."""
+    if not found.target or found.faults or found.target.excess(whole) >= CLOSE:
+        return found
+    said = _said(whole, laws, stated)
+    if not said or said.excess(whole) < CLOSE:
+        return found
+    if found.target.is_sphere and stated.source == "gaussian":
+        return found
+    return Identity(f"said to be {_part(found.half, said)}", said, found.half, evidence=_SAYS_SO)
+
+
+def _said(whole: Floats, laws: Sequence[Law], stated: Stated) -> Target | None:
+    """Other sizes may be edges, or tables end to end. Other scales may be a choice of units."""
+    said = [law for law in laws if law.source.name == stated.source]
+    if not said or len(whole).bit_count() > 1:
+        return None
+    target = _in_its_dimension(nearest(whole, said), whole, stated)
+    is_unit = stated.is_unit and 0.5 < target.sigma < 2 and whole[-1] != 1
+    return Target(said[0], 1) if is_unit and not target.is_sphere else target
 
 
 def _is_an_output(values: Sequence[float]) -> bool:
@@ -107,18 +131,24 @@ def _explanations(whole: Floats, half: bool, laws: Sequence[Law]) -> Iterator[Ex
     """Thresholds may leave out the middle one of a half, or add the ends of their range."""
     yield from explanations(whole, laws, [LEVELS, THRESHOLDS, EQUAL_CELLS])
     forms = [np.sort(np.append(whole, 0.0))] * (half and 0 not in whole)
-    forms += [whole[1:-1]] * bool(len(whole) > 3 and whole[-1] == 1 == -whole[0])
+    forms += [whole[1:-1]] * bool(len(whole) > 3 and round(whole[-1]) == whole[-1] == -whole[0])
     for form in forms:
-        yield from explanations(form, laws, [THRESHOLDS])
+        found = explanations(form, laws, [THRESHOLDS])
+        is_cut = len(form) < len(whole) and whole[-1] != 1
+        yield from (e for e in found if not (is_cut and e.target.is_fitted))
 
 
 def _is_faultless(found: Explanation) -> bool:
     return found.kind != EQUAL_CELLS and not found.match.slips
 
 
-def _digits_needed(found: Explanation, is_listed: bool, may_be_accused: bool) -> float:
+def _digits_needed(
+    found: Explanation, stated: Stated, is_listed: bool, may_be_accused: bool
+) -> float:
     if not _is_faultless(found):
         return TO_ACCUSE if may_be_accused else np.inf
+    if found.kind == THRESHOLDS and stated.is_centroids:
+        return np.inf if found.target.is_fitted else TO_ACCUSE  # some scale makes them alike
     return TO_NAME if is_listed else 2 * TO_NAME
 
 
@@ -136,7 +166,14 @@ def _by_digits(found: Explanation, whole: Floats, half: bool, stated: Stated) ->
     faults = (f"{count}: {listed}",) * bool(slips)
     if found.kind == THRESHOLDS:
         what = lead + _part(half, f"thresholds of {target}")
+        named = _in_its_dimension(target, whole, stated)
+        if not faults and stated.is_centroids:
+            return Identity(f"{what}, though named as centroids", is_known=False)
+        if not faults and abs(named.sigma / target.sigma - 1) > 0.02:
+            return Identity(f"{what}, though named for {named.sigma_text}", is_known=False)
         return Identity(what, faults=faults, evidence=evidence)
+    if found.kind == EQUAL_CELLS and stated.is_equal_cells:
+        return Identity("the centroids of equally likely cells, as it says", is_known=False)
     if found.kind == EQUAL_CELLS:
         evidence = f"it shares {shared} with the centroids of equally likely cells"
     if _is_faultless(found):
@@ -171,10 +208,9 @@ def _by_distortion(
     for stopped, evidence in _stopped(whole, laws) if may_be_accused else ():
         what = "meant as " + _part(half, stopped)
         return Identity(what, stopped, half, faults=(STOPPED_EARLY,), evidence=evidence)
-    said = [law for law in laws if law.source.name == stated.source]
-    if said and not half and excess < 1:  # any further off, and it is in some other form
-        target = _in_its_dimension(nearest(whole, said), whole, stated)
-        return Identity(f"said to be {target}", target, evidence="its name or comment says so")
+    # Any further off, and it is in some other form.
+    if not half and excess < 1 and (said := _said(whole, laws, stated)):
+        return Identity(f"said to be {said}", said, evidence=_SAYS_SO)
     distinct = np.unique(whole)
     has_repeats = stated.is_lloyd and not half and 3 < len(distinct) < len(whole) and excess < 1
     if has_repeats and nearest(distinct, laws).excess(distinct) >= CLOSE:  # or else it is padded
@@ -198,7 +234,8 @@ def _stopped(whole: Floats, laws: Sequence[Law]) -> Iterator[tuple[Target, str]]
         unit = whole / target.sigma
         if (share := unsettled(target.law, unit)) < _SETTLED:
             yield target, f"each level is its cell's centroid to {share:.2%} of a gap"
-        elif (replay := replayed(target.law, unit)) is not None:
+        # One step from even cells is a design of its own: uniform thresholds, with centroids.
+        elif (replay := replayed(target.law, unit, fewest=2)) is not None:
             found = match(whole, rounding(whole), replay, target.sigma)
             if found and not found.slips and (digits := found.digits - _REPLAY_COST) >= TO_ACCUSE:
                 yield target, f"it shares {digits:.0f} digits with steps from a usual start"

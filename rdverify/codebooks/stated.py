@@ -18,6 +18,9 @@ _TRAILING = re.compile(r"\s(?:#|//|/\*)(.*)")
 _DIMENSION = re.compile(r"(?<![a-z])d(?:im)?_?(32|64|128|256|512|1024|2048|4096)(?!\d)", re.I)
 _LEVELS = re.compile(r"level|centroid|code_?book|lloyd", re.I)
 _START = re.compile(r"(?<![a-z])init|start|guess", re.I)
+_UNIT = re.compile(r"N\(0, ?1\)|(?:unit|standard)[-_ ](?:variance|normal|gauss)", re.I)
+_FACTOR = re.compile(r"[*/×] ?[\w(]|\bx ?\d|\d\.\d|sqrt|√|sigma|σ", re.I)
+_EQUAL_CELLS = re.compile(r"equi-?prob|equal(?:ly)?[-_ ](?:prob|likel|mass)|entropy|\bsax", re.I)
 _GRID_ALIASES = {"E2M1": "e2m1|fp_?4", "bitsandbytes' FP4": "fp_?4"}
 
 
@@ -31,6 +34,7 @@ class Stated:
     name: str = ""
     comment: str = ""
     is_scaled: bool = True
+    has_factor: bool = False
 
     @classmethod
     def at(cls, name: str, lines: Sequence[str], line: int | None) -> "Stated":
@@ -39,7 +43,7 @@ class Stated:
         start = line - 2 - (line > 1 and lines[line - 2].rstrip().endswith(("(", "=")))
         above = takewhile(bool, (_COMMENT.match(lines[k]) for k in range(start, -1, -1)))
         marks = [*reversed([*above]), _TRAILING.search(lines[line - 1][:1_000])]
-        return cls(name, " ".join(mark[1] for mark in marks if mark))
+        return cls(name, re.sub(r"</?summary>", " ", " ".join(m[1] for m in marks if m)))
 
     @property
     def source(self) -> str | None:
@@ -48,7 +52,26 @@ class Stated:
         if not (_is_plain(text) and "lloyd" in text.lower()):
             return None
         is_gaussian = re.search(r"(?i:gauss|normal)|N\(0", text)
-        return "laplace" if "laplac" in text.lower() else "gaussian" if is_gaussian else None
+        said = ["gaussian"] * bool(is_gaussian) + ["laplace"] * ("laplac" in text.lower())
+        return said[0] if len(said) == 1 else None
+
+    @property
+    def is_unit(self) -> bool:
+        """Whether that source is said to have sigma 1, with no word of a factor."""
+        text = f"{self.name} {self.comment}"
+        is_as_typed = self.is_scaled and not self.has_factor and not _FACTOR.search(text)
+        return is_as_typed and bool(_UNIT.search(text))
+
+    @property
+    def is_equal_cells(self) -> bool:
+        """Whether equally likely cells are what it wants, and it claims no optimum."""
+        text = f"{self.name} {self.comment}"
+        return bool(_EQUAL_CELLS.search(text)) and not re.search("lloyd|optim", text, re.I)
+
+    @property
+    def is_centroids(self) -> bool:
+        is_edges = re.search("bound|thr|mid|edge|cut|decision", self.name, re.I)
+        return "centroid" in self.name.lower() and not is_edges
 
     @property
     def is_lloyd(self) -> bool:

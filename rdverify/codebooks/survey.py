@@ -143,7 +143,7 @@ class _Judge:
         identity = None
         if is_whole and (is_listed or len(set(values)) > 6 or may_be_a_half(values)):
             stated = Stated.at(table.name, lines, origin.line)
-            stated = replace(stated, is_scaled=not table.is_unscaled)
+            stated = replace(stated, is_scaled=not table.is_unscaled, has_factor=table.has_factor)
             identity = identify(values, self.laws, stated, is_listed)
         if identity and not identity.is_known and table.fault:
             identity = None

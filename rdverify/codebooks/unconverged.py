@@ -103,22 +103,26 @@ def _is_on_the_way(law: Law, levels: Floats, optimal: Floats) -> bool:
     return table is not None and bool(np.abs((table - levels) / gaps).max() < allowed)
 
 
-def replayed(law: Law, levels: Floats) -> Floats | None:
-    """The nearest that the iteration comes to a symmetric table, from any usual start."""
+def replayed(law: Law, levels: Floats, fewest: int = 1) -> Floats | None:
+    """The nearest that the iteration comes to a symmetric table, from any usual start.
+
+    None if that is after fewer steps than `fewest`.
+    """
     gaps = np.gradient(levels)
     if len(levels) > _MOST_REPLAYED or np.abs((levels + levels[::-1]) / gaps).max() > 0.02:
         return None
-    best, least = None, math.inf
+    best, least, steps = None, math.inf, 0
     for table in _usual_starts(law, len(levels)):
         last = math.inf
-        for _ in range(_MOST_STEPS):
+        for step in range(1, _MOST_STEPS + 1):
             table = table - _residuals(law, table)
             distance = float(np.linalg.norm((table - levels) / gaps))
             if not distance < last:
                 break
             last = distance
-            best, least = (table, distance) if distance < least else (best, least)
-    return best
+            if distance < least:
+                best, least, steps = table, distance, step
+    return best if steps >= fewest else None
 
 
 def _usual_starts(law: Law, count: int) -> Iterator[Floats]:

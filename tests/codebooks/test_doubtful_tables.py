@@ -210,3 +210,31 @@ def test_whole_numbers_above_decimals_may_be_sizes(read, text, rows):
     with pytest.raises(InputError, match="--name: all, rest"):
         read(text)
     assert len(read(text, "rest")) == rows
+
+
+@pytest.mark.parametrize(
+    ("text", "name", "size"),
+    [
+        ("-1.5 0.01\n-0.4 -0.02\n0.4 0.03\n1.5 -0.01", "1", 4),
+        ("-2.1 -1.6\n-1.2 -0.8\n-0.4 -0.1\n0.3 0.6\n0.9 1.4\n1.9 0", "1", 6),
+        ("-1.5000001\n-0.4\n0.4\n1.5\n0.1175", "most", 4),
+        ("-1.5000001\n-0.4\n0.4\n1.5\n-0.95\n1e-17\n0.95", "1", 4),
+    ],
+)
+def test_levels_saved_with_other_figures_are_asked_about(read, text, name, size):
+    with pytest.raises(InputError, match="--name"):
+        read(text)
+    assert len(read(text, name)) == size
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "0  0.4\n1 -1.5\n2  1.5\n3 -0.4\ndtype: float64",
+        "c =\n\n  0.4  -1.5  1.5  -0.4",
+        "4-element Vector{Float64}:\n 0.4\n -1.5\n 1.5\n -0.4",
+        "-0.4 0.4 -1.5 1.5",
+    ],
+)
+def test_a_printed_array_need_not_be_in_order(read, text):
+    assert sorted(read(text)) == LEVELS

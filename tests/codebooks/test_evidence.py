@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from scipy import special
+from scipy import special, stats
 
 from rdverify import audit_paths, design
 from rdverify.model.formats.format import named_format
@@ -86,3 +86,62 @@ def test_a_hook_prints_no_progress(cli, tmp_path, monkeypatch, hook):
     monkeypatch.setenv("PRE_COMMIT", hook)
     (tmp_path / "t.py").write_text("x = 1")
     assert bool(cli("audit", tmp_path).err) != bool(hook)
+
+
+UNIT_CLAIM = "# Lloyd-Max centroids for N(0, 1)"
+EDGES = design(8).thresholds
+
+
+@pytest.mark.parametrize(
+    ("values", "excess", "cause"),
+    [
+        (design(4).levels * 0.8, 0.155, "another sigma, 0.8"),
+        (design(4, source="laplace").levels, 0.178, "laplace"),
+    ],
+)
+def test_another_optimum_than_the_one_that_is_claimed_fails(found, values, excess, cause):
+    table = found(values, 6, UNIT_CLAIM)
+    assert (table.status, round(float(table.audit.excess), 3)) == ("fails", excess)
+    assert cause in table.causes[0]
+    assert found(values, 6).status == "passes"
+
+
+@pytest.mark.parametrize(
+    ("above", "values"),
+    [
+        (UNIT_CLAIM, f"np.array({EIGHT.tolist()}) / np.sqrt(2)"),
+        (UNIT_CLAIM, f"np.array([{EIGHT.tolist()}, {EIGHT.tolist()}]) * 0.8"),
+        (UNIT_CLAIM, (EIGHT / 128**0.5).tolist()),
+        (UNIT_CLAIM, (design(4).levels / design(4).levels[-1]).tolist()),
+        (UNIT_CLAIM + " * s", (EIGHT * 0.8).tolist()),
+        ("# Lloyd-Max tables for Gaussian and Laplacian sources", EIGHT.tolist()),
+        ("# Lloyd-Max, Gaussian", [-5, *EDGES.tolist(), 5]),
+    ],
+)
+def test_a_claim_allows_other_units_and_thresholds(tmp_path, above, values):
+    (tmp_path / "t.py").write_text(f"{above}\nT = {values}\n")
+    assert {table.status for table in audit_paths(tmp_path).tables} == {"passes"}
+
+
+def test_tables_end_to_end_are_not_accused(found):
+    assert found([*design(2).levels, *design(4).levels], above=UNIT_CLAIM).status == "unrecognised"
+
+
+def test_thresholds_do_not_pass_under_another_name(found):
+    assert found(EDGES, name="centroid_edges").status == "passes"
+    assert found(EDGES).status == "unrecognised"
+    assert found(EDGES / 128**0.5, 6, name="edges_d128").status == "passes"
+    assert found(EDGES / 128**0.5, 6, name="edges_d64").status == "unrecognised"
+    assert "thresholds" not in found([-127, -80, -46, -15, 15, 46, 80, 127]).what
+
+
+def test_equally_likely_cells_may_be_what_is_wanted(found):
+    cells = [-1.271106, -0.324663, 0.324663, 1.271106]
+    assert found(cells, 6, name="equiprobable_centroids").status == "unrecognised"
+    assert found(cells, 6, "# optimal: equal probability").status == "fails"
+
+
+def test_even_cells_with_their_centroids_were_not_stopped_early(found):
+    edges = np.array([-np.inf, *np.linspace(-3, 3, 17)[1:-1], np.inf])
+    centroids = -np.diff(stats.norm.pdf(edges)) / np.diff(stats.norm.cdf(edges))
+    assert found(centroids, 6).status == "unrecognised"

@@ -116,4 +116,5 @@ class Place:
         quoted = (re.sub(r"\[([^\W\d]\w*)\]", rf"[{q}\1{q}]", name) for q in "'\"")
         aliases = (full, name, self.name + arm, self.function + arm, *last_word, *quoted)
         origin = Origin(what, name, *lines, doubt=self.doubt, is_lent=self.is_lent)
-        return Candidate(origin, rows, fault, aliases, is_call, is_unscaled)
+        has_factor = self.factor not in (None, 1)
+        return Candidate(origin, rows, fault, aliases, is_call, is_unscaled, has_factor=has_factor)

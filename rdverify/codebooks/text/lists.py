@@ -1,6 +1,7 @@
 """Layouts with one list of levels to a line or to the file: a row, a column, or named rows."""
 
 import re
+from itertools import pairwise
 
 from rdverify.codebooks.candidates import Candidate, choose
 from rdverify.codebooks.literals import approximate, is_number
@@ -52,8 +53,19 @@ def one_list(sheet: Sheet, what: str, cells: Cells, name: str = "") -> Candidate
         most = sheet.levels(what, cells[:-1], MOST).passing_over(f"the {cells[-1]} that comes last")
         readings.append(Reading(most, True))
         doubt = f"the {cells[-1]} on line {sheet.rows[-1].number} may be a level or another figure"
+    if len(runs := _rising_runs(cells)) > 1 and all(len(x) > 1 and is_mirrored(x) for x in runs):
+        parts = (sheet.levels(what, run, str(k)) for k, run in enumerate(runs, 1))
+        readings += [Reading(part.passing_over("the other runs"), True) for part in parts]
+        doubt = "it may be one table, or several that are each symmetric"
     found = decided(sheet, doubt, readings)
     return sheet.levels(what, cells, name) if found.name == ALL else found
+
+
+def _rising_runs(cells: Cells) -> list[Cells]:
+    """Empty for pairs such as ``-1 1 -3 3``, which are one table."""
+    starts = [k for k, (a, b) in enumerate(pairwise(floats(cells)), 1) if a > b]
+    runs = [cells[a:b] for a, b in pairwise([0, *starts, len(cells)])]
+    return runs if max(map(len, runs)) > 2 else []
 
 
 def _spoils(cells: Cells, others: Cells) -> bool:

@@ -13,6 +13,8 @@ from rdverify.codebooks.text.words import LEVELS, UNIT, bare_title, is_known_tit
 _NUMBER = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
 _LOOSE_NUMBER = re.compile(rf"(?<![\w.]){_NUMBER}(?![\w.]|[ -]?(?:bit|level))")
 _EXTREME = re.compile(rf"\s*(?:min|max|low|high)\w*\s*[:=]\s*({_NUMBER})\W*", re.I)
+# What pandas, MATLAB and Julia print around one array.
+_PRINTED = re.compile(r"(?:Name: \w+, )?dtype: float\d+|\w+ =|\d+-element \w+\{.*\}:")
 _TITLE = re.compile(r"level|centroid|code|value|grid|table|quant|lloyd|thresh|edge|bound|\d", re.I)
 
 
@@ -28,6 +30,7 @@ def _doubts(sheet: Sheet, table: Candidate) -> Iterator[tuple[Line, str]]:
     levels = set(shapes.floats(cells))
     titles = [table.name, *(line.text.strip(' "') for line in sheet.above[-1:])]
     is_named = any(LEVELS.fullmatch(bare_title(title)) for title in titles)
+    is_named = is_named or all(_PRINTED.fullmatch(line.text.strip()) for line in notes)
     if not is_named and not shapes.is_in_order(cells):
         yield notes[0], "stands beside levels that are not in order"
     for line in notes:

@@ -45,8 +45,14 @@ def are_coordinates(columns: Sequence[Cells]) -> bool:
     """None could be indices, codes or weights, and they are not levels beside their thresholds."""
     have_fractions = all(any(not v.is_integer() for v in floats(cells)) for cells in columns)
     are_signed = len(columns[0]) > 2 and all(map(has_both_signs, columns))
-    rows = sorted(zip(*columns, strict=True), key=floats)
-    return have_fractions and are_signed and not all(map(is_in_order, zip(*rows, strict=True)))
+    has_levels = any(
+        len(cells) > 3 and is_sorted(cells) and is_mirrored(cells) for cells in columns
+    )
+    rows = list(zip(*columns, strict=True))
+    # Thresholds are one fewer than their levels, so an end row may hold a filler.
+    parts = [sorted(rows, key=floats), *[rows[1:], rows[:-1]] * (len(rows) > 5)]
+    have_one_order = any(all(map(is_in_order, zip(*part, strict=True))) for part in parts)
+    return have_fractions and are_signed and not (has_levels or have_one_order)
 
 
 def may_be_scalar_tables(rows: Sequence[Sequence[Value]]) -> bool:
@@ -63,8 +69,11 @@ def _are_figures(lines: Sequence[Sequence[Value]]) -> bool:
 
 
 def is_mirrored(cells: Cells) -> bool:
+    """As nearly as an iteration leaves it: one saved to every digit is seldom exactly so."""
     values = sorted(floats(cells))
-    return values == [-value for value in reversed(values)]
+    noise = 1e-9 * max(map(abs, values), default=0)
+    pairs = zip(values, reversed(values), strict=True)
+    return all(math.isclose(a, -b, rel_tol=2e-3, abs_tol=noise) for a, b in pairs)
 
 
 def leading_counts(cells: Cells) -> int:
