@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.latex.documents import mismatch, rows
+from tests.latex.documents import mismatch, report_of, rows
 
 HEADS = r"""
     assume x > 0 :: x = -y^2 = -yy ;; undecided ;; against its range
@@ -31,6 +31,19 @@ HEADS = r"""
     let a = 0 :: \mathbb{E}[a Y] = 1 = 2 - 1 ;; unread
     \mathbb{E}[\mathbb{1}\{Y > 0\}] = 2 = 1 + 1 ;; unread
     \mathbb{E}[0 \cdot -Y] = 1 = 2 - 1 ;; unread
+    let \mathrm{Var}(Y) = 2 :: \sigma_Y^2 = 3 = 1 + 2 ;; undecided
+    let \sigma_Y^2 = 2 :: \mathrm{Var}(Y) = 3 = 1 + 2 ;; undecided
+    let \sigma_Y^2 = 2 :: \sigma_Z^2 = 3 = 1 + 2 ;; proved
+    let x = 2 :: \overline{x^2} = 5 = 2 + 3 ;; undecided
+    assume y > 0 :: \langle y \rangle = -1 = 1 - 2 ;; undecided
+    assume X \sim \mathcal{N}(0, 1) :: \bar X = 2 = 1 + 1 ;; undecided
+    \langle v^2 \rangle = -1 = 1 - 2 ;; undecided
+    \overline{(u - v)^2} = -1 = 1 - 2 ;; undecided
+    \overline{v^2} = a^2/4 = (a/2)^2 ;; proved
+    let f(x, y) = x y :: f_x(x, y) = 3y = y + 2y ;; undecided ;; the definition of f
+    let f(x) = 2x :: f_1 = f(1) = 2 ;; proved
+    \sigma_X^2 = 2 \mathbb{E}[X^2] = 2 \sigma^2 ;; undecided ;; against its law
+    \sigma_X^2 = a^2/4 = (a/2)^2 ;; proved
     P(A) = 2 = 1 + 1 ;; undecided
     \sigma_n = -1 = 1 - 2 ;; undecided
     \begin{align} f'(x) &= 2 = 1 + 1 \\ f(x) &= x = 2x - x \end{align} ;; undecided
@@ -110,3 +123,15 @@ def test_two_values_of_one_name_must_not_clash(tmp_path, first, second, verdict)
     a, b = (rf"\quad \text{{for }} {own}" * bool(own) for own in (first, second))
     line = rf"\begin{{align}} y &= x = 2x - x {a} \\ y &= 2x = x + x {b} \end{{align}}"
     assert not mismatch(tmp_path, line, verdict)
+
+
+@pytest.mark.parametrize("verb", ["check", "define"])
+def test_the_bare_verdict_never_stands_beside_a_link_that_is_left_out(tmp_path, verb):
+    plain = "% rdverify: check\n\\[ 1 + 1 = 2 \\]\n"
+    named = f"% rdverify: {verb}\n\\[ I = -1 = 1 - 2 \\]\n"
+    report = report_of(tmp_path / "note.tex", plain + named)
+    assert [own["unchecked"] for own in report.to_dict()["claims"]] == [[], ["I"]]
+    for kind in ("text", "markdown", "latex"):
+        assert report.render(kind).count("proved after its head") == 1
+        assert "In 1, the head is taken as a name" in report.render(kind)
+    assert "its link is not checked" in report.render("csv")

@@ -1,13 +1,14 @@
-"""Symbols that count: those in the last index of a sum, in a factorial or in a binomial."""
+"""Whole symbols: by assumption, or in the last index of a sum, a factorial or a binomial."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from itertools import pairwise
 
-from rdverify.latex.mean.context import CONSTANTS, Context, name_of, names_used
-from rdverify.latex.parse.syntax import Bracket, Chain, Factor, List, Node, Product, Sum
-from rdverify.latex.parse.trees import chain_from, changed, in_brackets, sum_from
+from rdverify.latex.mean.context import CONSTANTS, Context, name_of, names_used, nodes_used
+from rdverify.latex.parse.sets import WHOLE
+from rdverify.latex.parse.syntax import Bracket, Chain, Evaluation, Factor, List, Node, Product, Sum
+from rdverify.latex.parse.trees import chain_from, changed, in_brackets, outer_factors, sum_from
 from rdverify.latex.parse.words import BINOMIAL, FACTORIAL
 from rdverify.latex.scan.tokens import LatexError
 from rdverify.latex.scan.vocabulary import WORDS
@@ -21,7 +22,8 @@ def with_counts(chains: Sequence[Chain], context: Context) -> Context:
 
     A stated range is never cut down so. A symbol that is missed here is not worked out later.
     """
-    roots = [*chains, *context.assumptions]
+    roots, assumed = [*chains, *context.assumptions], _assumed_whole(chains, context)
+    context = replace(context, whole=assumed)
     if names_used(roots, context.definitions).isdisjoint(("sum", FACTORIAL, BINOMIAL)):
         return context
     written = [_written_out(root, context) for root in roots]
@@ -32,7 +34,7 @@ def with_counts(chains: Sequence[Chain], context: Context) -> Context:
     whole, forced, ranges = set[str](), set[str](), []
     for value, least in (pair for node in nodes for pair in _counted(node)):
         whole |= (own := _symbols(value).keys() - indices)
-        forced |= _terms(value) if least else set()
+        forced |= _shifted(value) if least and _symbols(least).keys() <= indices else set()
         both = {*_symbols(value), *(_symbols(least) if least else ())}
         is_loose = least is None or bool(both & indices)
         if is_loose or any(getattr(node, "above", None) for node in value.walk()):
@@ -42,13 +44,35 @@ def with_counts(chains: Sequence[Chain], context: Context) -> Context:
             ranges.append(chain_from(r"A \ge B", value.token, value, least))
     real = (c for c in context.assumptions if "infty" in {*c.sides[0].names} & {*c.sides[-1].names})
     forced -= {name for root in real for name in _symbols(root)}
+    forced -= {name for node in nodes for name in _bound_by(node)}  # it may be free elsewhere
     return replace(
         context,
         assumptions=(*context.assumptions, *ranges),
-        whole=frozenset(whole),
-        maybe_fractions=frozenset((whole & stated) - forced),
+        whole=assumed | whole,
+        maybe_fractions=frozenset((whole & stated) - forced - assumed),
         ranged_by_default=frozenset(whole - stated),
     )
+
+
+def _assumed_whole(chains: Sequence[Chain], context: Context) -> frozenset[str]:
+    """Those that the chains use, if only through another assumption."""
+    own = [chain for chain in context.assumptions if is_of_whole_numbers(chain)]
+    for node in nodes_used([*chains, *context.assumptions], context.definitions):
+        if isinstance(node, Chain) and is_of_whole_numbers(node) and node not in own:
+            raise LatexError(node.token, "a set of whole numbers is read only as an assumption")
+    found = set[str]()
+    for chain in own:
+        lone = chain.sides[1].lone_factor()
+        if len(chain.sides) != 3 or not lone or _name(lone) in (*context.definitions, *_NO_SYMBOLS):
+            raise LatexError(chain.token, "only a free symbol is assumed to be whole")
+        others = [*chains, *(other for other in context.assumptions if other is not chain)]
+        is_used = lone.letter in names_used(others, context.definitions)
+        found |= {_name(lone)} if is_used or context.scheme or context.law else set()
+    return frozenset(found)
+
+
+def is_of_whole_numbers(chain: Chain) -> bool:
+    return any(relation.token.text == WHOLE for relation in chain.relations)
 
 
 def _counted(node: Node) -> Iterator[tuple[Sum, Sum | None]]:
@@ -63,10 +87,18 @@ def _counted(node: Node) -> Iterator[tuple[Sum, Sum | None]]:
                 yield top, last if _symbols(last) else None
 
 
-def _terms(value: Sum) -> set[str]:
-    """The symbols that are a term by themselves: n + 1 is whole only if n is, unlike 2^{2R}."""
-    lone = (replace(value, terms=[term]).lone_factor() for term in value.terms)
-    return {_name(factor) for factor in lone if factor and not factor.above}
+def _shifted(value: Sum) -> set[str]:
+    """The n of n + 1, which is whole if the value is. No symbol of a + b or 2^{2R} need be."""
+    lone = [replace(value, terms=[term]).lone_factor() for term in value.terms]
+    rest = [f for f in lone if not f or f.above or not getattr(f.base, "digits", "").isdigit()]
+    return {_name(f) for f in rest if f and not f.above and len(rest) == 1}
+
+
+def _bound_by(node: Node) -> Iterable[str]:
+    """The variable of a limit, or of a bracket with limits."""
+    if isinstance(node, Factor) and node.letter == "lim" and isinstance(node.below, List):
+        return _symbols(node.below.items[0].sides[0])
+    return _symbols(node.variable) if isinstance(node, Evaluation) else ()
 
 
 def _ends(node: Node) -> tuple[Sum, Sum, Sum] | None:
@@ -80,10 +112,8 @@ def _ends(node: Node) -> tuple[Sum, Sum, Sum] | None:
 
 def _symbols(root: Node) -> dict[str, Factor]:
     """Without the letters of subscripts."""
-    factors = [node for node in root.walk() if isinstance(node, Factor) and node.letter]
-    labels = {n for f in factors if isinstance(f.below, List) for n in f.below.walk()}
     found = {}
-    for factor in (f for f in factors if f not in labels and f.letter not in _NO_SYMBOLS):
+    for factor in (f for f in outer_factors(root) if f.letter not in ("", *_NO_SYMBOLS)):
         with suppress(LatexError):
             found[name_of(factor)] = replace(factor, above=None)
     return found
