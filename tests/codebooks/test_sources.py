@@ -20,9 +20,9 @@ def on_the_sphere(count, dimension):
 
 @pytest.fixture
 def found(tmp_path):
-    def run(values, comment="", **options):
+    def run(values, comment="", name="centroids", **options):
         listed = ", ".join(f"{value:.6f}" for value in values)
-        (tmp_path / "t.c").write_text(f"// {comment}\nfloat centroids[] = {{{listed}}};\n")
+        (tmp_path / "t.c").write_text(f"// {comment}\nfloat {name}[] = {{{listed}}};\n")
         (table,) = audit_paths(tmp_path, **options).tables
         return table
 
@@ -87,7 +87,7 @@ def test_a_search_tells_the_sphere_s_tables_from_the_gaussian_s(found, count, di
     best, says = on_the_sphere(count, dimension), "Lloyd-Max for N(0, 1/d)"
     edges, standard = [-1, *best.thresholds, 1], best.levels * dimension**0.5
     for values in (best.levels, *[best.levels[count // 2 :], edges, standard] * (count == 16)):
-        table = found(values, says, source="gaussian")
+        table = found(values, says, "edges" if values is edges else "centroids", source="gaussian")
         assert table.status == "passes"
         assert f"sphere({dimension})" in table.what
     table = found(design(count).levels / dimension**0.5, says)
