@@ -10,6 +10,7 @@ from flint import arb
 
 from rdverify.arithmetic.balls import enclose, enclose_at, fraction_of, precisions
 from rdverify.arithmetic.program import in_terms_of_Phi
+from rdverify.errors import UndecidedError
 from rdverify.symbolic.normal import compare, is_zero
 from rdverify.symbolic.roots import sign_changes
 from rdverify.symbolic.symbols import Expr, Phi
@@ -87,8 +88,10 @@ def compositions(formula: Expr, variable: sp.Symbol) -> list[tuple[Expr, Expr]]:
 
 def distance(a: Expr, b: Expr) -> arb:
     """A lower bound, close to the truth, for the distance between two different points."""
-    balls = (enclose(a - b, bits) for bits in precisions(64))
-    return abs(next(ball for ball in balls if ball.rel_accuracy_bits() > 8)).lower()
+    for bits in precisions(64):
+        if (ball := enclose(a - b, bits)).rel_accuracy_bits() > 8:
+            return abs(ball).lower()
+    raise UndecidedError("two points could not be told apart")
 
 
 def next_to(end: Expr, side: int, start: int) -> Fraction:

@@ -192,3 +192,10 @@ def test_a_sign_at_a_point_outlasts_cancellation_and_is_0_where_none_shows():
     tiny = {x: Rational(1, 10**200)}
     assert [sign_at(f, tiny) for f in (exp(x) - 1 - x, log(1 + x) - x)] == [1, -1]
     assert [sign_at(f, tiny) for f in (Phi(x) + Phi(-x) - 1, log(x - 1))] == [0, 0]
+
+
+def test_a_point_with_no_enclosure_leaves_its_distance_undecided():
+    hidden_zero = log(6) - log(2) - log(3)
+    assert 0.99 < landmarks.distance(hidden_zero, sp.S.One) <= 1
+    with pytest.raises(UndecidedError):
+        landmarks.distance(sqrt(hidden_zero), sp.S.One)
