@@ -90,11 +90,11 @@ def derivative(
 
 def _may_be_a_point(meaning: Scope, function: Factor, after: Factor) -> bool:
     """As the bracket of df/dx (0) is. After what is no function, a sum is a factor."""
-    if not (isinstance(after.base, Bracket) and after.token.text == "("):
+    is_a_name = function.letter and not function.above
+    if not (is_a_name and isinstance(after.base, Bracket) and after.token.text == "("):
         return False
-    own = meaning.definitions.get(name_of(function)) if function.letter else None
-    is_a_function = own.parameters if own else bool(function.letter)
-    return bool(is_a_function) or len(after.base.content.items[0].sides[0].terms) == 1
+    own = meaning.definitions.get(name_of(function))
+    return not own or bool(own.parameters) or len(after.base.content.items[0].sides[0].terms) == 1
 
 
 def at_a_point(
