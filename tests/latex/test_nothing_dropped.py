@@ -15,6 +15,9 @@ QUICK = r"""
     2k \le 6 \text{ for } k = 1, 2, 3, \text{ and so on} ;; unread
     2k \le 2N - 2 \text{ for } k = 1, \ldots, N - 1, N ;; unread
     a b > 0 \text{ for } 0 < a, b ;; unread ;; both symbols
+    assume k = 1, 2, 3, .\,.\,. :: 2k \le 6 ;; refuted
+    \sum_{k=1}^{3}{}' k = 6 ;; unread ;; a prime on a sum
+    let h(T, V) = T V :: let V = 2T :: \frac{\partial h(T, V)}{\partial T} = V ;; unread ;; fixed
     7/4 = 1 + 1/2 + 1/4 ... ;; unread ;; dots
     1/3 = 0.333... ;; proved
     \int_{\mathbb{R}^+} p(x) dx = 1 ;; unread ;; give both limits

@@ -54,6 +54,8 @@ def derivative(
         raise LatexError(
             rest[0].token, r"this may be a point or a factor: write f'(a), or use \cdot"
         )
+    if above[0].letter == "partial" and (tied := _tied_argument(meaning, operand, name)):
+        raise LatexError(factor.token, f"{tied} may be held fixed, or follow {name}: rename one")
 
     def operand_in(scope: Scope) -> Expr:
         values = scope.product(operand)
@@ -95,6 +97,14 @@ def _may_be_a_point(meaning: Scope, function: Factor, after: Factor) -> bool:
         return False
     own = meaning.definitions.get(name_of(function))
     return not own or bool(own.parameters) or len(after.base.content.items[0].sides[0].terms) == 1
+
+
+def _tied_argument(meaning: Scope, operand: Sequence[Factor], name: str) -> str:
+    """The V of h(T, V), if it is a parameter of h and is also defined by T."""
+    known = meaning.definitions
+    own = (p for f in operand if f.letter in known for p in known[f.letter].parameters)
+    defined = (p for p in own if p in known and p not in meaning.bound)
+    return next((p for p in defined if name in names_used([known[p].body], known)), "")
 
 
 def at_a_point(
@@ -173,6 +183,8 @@ def _index(factor: Factor, separator: str) -> tuple[Factor, Sum]:
 def _sum(
     meaning: Scope, factor: Factor, rest: Sequence[Factor], following: str
 ) -> tuple[Expr, int]:
+    if factor.primes:
+        raise LatexError(factor.token, "a prime on a sum changes some terms: write them out")
     scheme, below = meaning.quantities.scheme, factor.below
     is_plain = isinstance(below, List) and not (below.separators or below.items[0].relations)
     index = below.only_sum().lone_factor() if isinstance(below, List) and is_plain else None

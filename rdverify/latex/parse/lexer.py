@@ -61,6 +61,8 @@ def _step(token: Token, stream: Stream, found: list[Terminal], depth: int) -> No
         while stream.skip("."):
             pass
         found.append(Terminal("DOTS", vocabulary.SYMBOLS[r"\ldots"][1], token))
+    elif text == "." and found and (found[-1].kind, found[-1].token.text) == ("STOP", "."):
+        found[-1] = found[-1]._replace(kind="DOTS")  # typed with thin spaces
     elif len(text) == 1 and text.isascii() and text.isalpha():
         word = bare_word(token, stream, found, depth)
         found += (

@@ -11,6 +11,7 @@ EXPECTATION, REALS, INDICATOR, PERCENT = "Ex", "Reals", "Ind", "Percent"
 FACTORIAL, BINOMIAL = "factorial", "binomial"
 SPACING = {"TAB", "ROW", "GAP", "ONE"}
 _OPERATORS = {"E": EXPECTATION, "P": "Pr", "V": "Var", "1": INDICATOR}
+_GOES_ON = re.compile(r"\bso (?:on|forth)\b|\betc\b|^or\b|^and (?:larger|higher|above|beyond|up)\b")
 _ONE_WORD_REMARKS = ("respectively", "resp", "qed", "exactly", "always", "identically")
 
 
@@ -32,7 +33,7 @@ def is_a_remark(argument: list[Token]) -> bool:
     """Words that close a row and are no part of its formula, such as "(by symmetry)"."""
     word, text = _printed(argument), as_words(argument)
     lead = _printed(argument[: next((k for k, t in enumerate(argument) if t.text == "$"), None)])
-    goes_on = re.search(r"\bso (?:on|forth)\b|\betc\b|^or\b", text)
+    goes_on = _GOES_ON.search(text)
     if _unit(word) or goes_on or lead.strip(",.") in vocabulary.CONNECTIVES:
         return False
     is_listed = word.strip(",.").lower() in _ONE_WORD_REMARKS
