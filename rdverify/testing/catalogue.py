@@ -13,7 +13,8 @@ from rdverify.model.scheme import Scheme
 from rdverify.model.source import Source
 from rdverify.symbolic.numbers import exact, show
 from rdverify.symbolic.symbols import symbol
-from rdverify.testing.compressors import COMPRESSORS, WHOLE_VECTOR, compressor
+from rdverify.testing.chances import FEW_BITS
+from rdverify.testing.compressors import COMPRESSORS, WHOLE_VECTOR, compressor, whole_option
 from rdverify.testing.contract import Contract
 from rdverify.testing.fixed import Fixed
 from rdverify.testing.formats.contract import Scaled
@@ -24,13 +25,19 @@ from rdverify.testing.sparse import LargestK
 
 # The name of a format that is given by its grid.
 CUSTOM = "custom"
+_MOST_RANDOM_BITS = 64
 
 
 def contract_for(
     scheme: str | Scheme | Format, source: Source, sigma: float, given: dict[str, Any]
 ) -> Contract:
-    contract = _contract(scheme, source, sigma, dict(given))
+    bits = (given := dict(given)).pop("random_bits", None)
+    contract = _contract(scheme, source, sigma, given)
     contract.sigma = sigma
+    if bits is not None:
+        if not contract.is_random or contract.picks_positions:
+            raise InputError(f"random_bits is for rounding at random, not for {contract.title}")
+        contract.random_bits = whole_option(bits, "random_bits", FEW_BITS, _MOST_RANDOM_BITS)
     return contract
 
 

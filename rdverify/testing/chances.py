@@ -11,8 +11,11 @@ from rdverify.sampling.quantizers import Floats
 
 # A right subject raises a doubt about any one place in at most this share of its calls.
 DOUBT_CHANCE = 0.25
-# Draws of 8 random bits, or in bfloat16, move a chance by less than this.
-DRAW_ERROR = 2.0**-8
+# The coarsest draws in common use, as in bfloat16, and the most that they move a chance.
+FEW_BITS = 8
+COARSE_DRAW = 2.0**-FEW_BITS
+# A step of more deviations than this makes most chances small.
+WIDE_STEP = 8
 _OVERALL = -1
 _LOG_ODDS = 5
 _GOLDEN = (5**0.5 - 1) / 2
@@ -86,7 +89,12 @@ class Rounding:
         return np.array([away - margin, away + margin]).clip(0, 1)
 
     def doubts(
-        self, x: Floats, y: Floats, log_odds: float = _LOG_ODDS, one_by_one: bool = True
+        self,
+        x: Floats,
+        y: Floats,
+        draw_error: float,
+        log_odds: float = _LOG_ODDS,
+        one_by_one: bool = True,
     ) -> Doubts | None:
         """A value on a level that left it, or a count of outward steps past Bernstein's bound."""
         gap, up = self.above - self.below, self.went_up(y)
@@ -94,7 +102,7 @@ class Rounding:
         stray = (y > self.above + gap / 4) | (y < self.below - gap / 4)
         odd = live & (stray | (np.where(up, self.chance, 1 - self.chance) <= self.margin))
         p = np.where(x < 0, 1 - self.chance, self.chance)[live]
-        margin = self.margin[live].sum() + DRAW_ERROR * len(p)
+        margin = self.margin[live].sum() + draw_error * len(p)
         steps = np.count_nonzero((up != (x < 0))[live])
         width = math.sqrt(2 * log_odds * (p @ (1 - p) + margin)) + log_odds
         places = np.flatnonzero(odd & one_by_one)

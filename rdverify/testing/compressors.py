@@ -33,15 +33,15 @@ def compressor(name: str, source: Source, sigma: float, given: dict[str, Any]) -
         return Scaled(title, Recipe.of(format), source, sigma, format, strict=False)
     own = COMPRESSORS[name] | given
     is_whole = own["block"] == WHOLE_VECTOR
-    block = None if is_whole else _whole(own["block"], "block", 2, _LARGEST_BUCKET)
+    block = None if is_whole else whole_option(own["block"], "block", 2, _LARGEST_BUCKET)
     if name == "min-max":
-        bits = _whole(own["bits"], "bits", 1, 16)
+        bits = whole_option(own["bits"], "bits", 1, 16)
         rounding = _one_of(own["rounding"], "rounding", ROUNDINGS)
-        shifts = bool(_whole(own["zero_point"], "zero_point", 0, 1))
+        shifts = bool(whole_option(own["zero_point"], "zero_point", 0, 1))
         recipe = Recipe(Grid.integers(0, 2**bits - 1), block, name, rounding, zero_point=shifts)
         words = [f"{bits} bits", f"{rounding} rounding", *["a zero point"] * shifts]
     else:
-        levels = _whole(own.get("levels", 1), "levels", 1, _MOST_LEVELS)
+        levels = whole_option(own.get("levels", 1), "levels", 1, _MOST_LEVELS)
         scaling = _one_of(own.get("scaling", "absmax"), "scaling", ("norm", "absmax"))
         clip = None if own["clip"] is None else float(positive(own["clip"], "clip"))
         recipe = Recipe(Grid.integers(-levels, levels), block, scaling, "stochastic", clip=clip)
@@ -59,7 +59,7 @@ def _powers_of_two() -> Format:
     return Format("natural", [Fraction(0), *powers], rounding="stochastic")
 
 
-def _whole(given: Any, name: str, least: int, most: int) -> int:
+def whole_option(given: Any, name: str, least: int, most: int) -> int:
     number = exact(int(given) if isinstance(given, bool) else given, name)
     if not (number.is_Integer and least <= number <= most):
         raise InputError(

@@ -9,7 +9,7 @@ import numpy as np
 
 from rdverify.arithmetic.dtypes import float_info
 from rdverify.sampling.quantizers import Floats
-from rdverify.testing.chances import DRAW_ERROR, Doubts, Odds, Rounding
+from rdverify.testing.chances import COARSE_DRAW, Doubts, Odds, Rounding
 from rdverify.testing.subject import Fault, Subject
 
 # The subject, on values that are first rounded to its dtype.
@@ -23,7 +23,7 @@ class Theory:
     `distortion` is the expected error, and a legitimate choice may move it as far as `low` or
     `high`. Longer vectors would take `short` off that range. `variance` bounds the variance of one
     vector's mean squared error. Each of `shares` names a code symbol with the least and the most
-    of its probability.
+    of its probability. If each chance of rounding is off by e, the error moves by `swing` times e.
     """
 
     distortion: float
@@ -32,6 +32,7 @@ class Theory:
     variance: float
     shares: Sequence[tuple[str, float, float]] = ()
     short: float = 0.0
+    swing: float = 0.0
 
 
 class Contract(ABC):
@@ -53,7 +54,11 @@ class Contract(ABC):
     is_random = False
     # Whether exactly K positions may be drawn, which ties the coins of one call.
     picks_positions = False
-    draw_error = DRAW_ERROR
+    # The bits of one draw, as the user states them and as they are otherwise taken to be.
+    random_bits: int | None = None
+    usual_random_bits = 16
+    # Whether most chances are so small that a few random bits cannot keep the mean.
+    has_small_chances = False
     may_need_whole_blocks = False
     alphabet: int | None = None
     block: int | None = None
@@ -61,6 +66,16 @@ class Contract(ABC):
     telling_length = 64
     # The largest magnitude drawn, over sigma, where `theory` is to allow for the step that it sets.
     peak = 0.0
+
+    @property
+    def draw_error(self) -> float:
+        """How far a chance may be off and pass."""
+        return 2.0 ** -(self.random_bits or self.usual_random_bits)
+
+    @property
+    def doubtful_draw_error(self) -> float:
+        """How far it may be off and not be refuted."""
+        return self.draw_error if self.random_bits or self.has_small_chances else COARSE_DRAW
 
     @abstractmethod
     def judge(self, x: Floats, y: Floats, eps: float) -> Doubts | None:

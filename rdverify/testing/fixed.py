@@ -17,8 +17,9 @@ from rdverify.sampling.actions import Acting, Piece
 from rdverify.sampling.quantizers import Floats
 from rdverify.symbolic.symbols import beta
 from rdverify.testing.allowances import moments_of, moved
-from rdverify.testing.chances import DRAW_ERROR, Doubts, Odds, Rounding, parts_of_steps
+from rdverify.testing.chances import WIDE_STEP, Doubts, Odds, Rounding, parts_of_steps
 from rdverify.testing.contract import Contract, Theory, bit_step, require_close, require_no_gain
+from rdverify.testing.formats.fitting import ULPS
 from rdverify.testing.laws import law_of
 from rdverify.testing.pieces import TYPED, Pieces, is_rounded
 from rdverify.testing.subject import Fault, Subject
@@ -55,6 +56,8 @@ class Fixed(Contract):
         if any(map(is_rounded, acting.pieces)) or self.is_random:
             self.sampled = (*self.sampled, "unbiased", *["independence"] * self.is_random)
         self.picks_positions = any(len(p.choices) > 1 and not is_rounded(p) for p in acting.pieces)
+        below, above, _ = self._pieces.coins(np.array([sigma]))
+        self.has_small_chances = self.picks_positions or bool(above - below > WIDE_STEP * sigma)
         self.alphabet = None if self._bits else self._count_levels()
         # Runs of pieces whose outputs, if not given beforehand, have one code symbol.
         runs = [(code, [*run][-1].upper) for code, run in groupby(acting.pieces, self._open_code)]
@@ -127,7 +130,7 @@ class Fixed(Contract):
             inside = (low == piece) & (high == piece)
             first = self._pieces.all[piece].choices[0]
             require_no_gain(y[inside], first.level + first.gain * x[inside], max(TYPED, eps))
-        return ways.doubts(x, y) if ways else None
+        return ways.doubts(x, y, self.doubtful_draw_error) if ways else None
 
     def rounding(self, x: Floats, y: Floats, eps: float) -> Rounding:
         below, above, chance = self._pieces.coins(x)
@@ -138,7 +141,10 @@ class Fixed(Contract):
         is_unclear = (
             (cells[0] != cells[1]) | (gap <= 2 * gain * self.slack(x)) | np.isin(x, self._edges)
         )
-        return Rounding(below, above, chance, tolerance / gap + is_unclear, tolerance)
+        # Past the grid no typed constant moves the chance: only the arithmetic does.
+        is_past = (x < below - 2 * tolerance) | (x > above + 2 * tolerance)
+        blur = np.where(is_past & (chance % 1 == 0), (eps if eps > TYPED else ULPS) / near, 1)
+        return Rounding(below, above, chance, blur * tolerance / gap + is_unclear, tolerance)
 
     def odds(self, x: Floats, eps: float) -> Odds:
         ways = self.rounding(x, x, eps)
@@ -159,8 +165,6 @@ class Fixed(Contract):
                 shares[self._symbol(code)] = shares[self._symbol(code)] + share
         is_kept = {s: not isinstance(s, float) and s not in self._values for s in shares}
         rounded = 2 * eps * (distortion + distortion**0.5) + moved(moments.squared)
-        drawn = DRAW_ERROR * self.is_random
-        rounded += drawn * moments.swing
         # A sample mean takes up one value's share of its cell's variance, if the cell has a value.
         gain = sum(variance * min(mass, 1 / length) for mass, variance in moments.cells)
         step = (
@@ -175,7 +179,7 @@ class Fixed(Contract):
         near = self._law.floats.within(
             *(edges + side * eps * np.abs(edges) / 2 for side in (-1, 1))
         )
-        shifted = float(near[0].sum()) + eps * self.is_random + drawn
+        shifted = float(near[0].sum()) + eps * self.is_random
         hidden = self._kept_below(step)
         ranges = [
             (
@@ -186,7 +190,8 @@ class Fixed(Contract):
             for symbol, p in shares.items()
         ]
         variance = 1.01 * max(moments.fourth - 0.99 * distortion**2, 0) / length
-        return Theory(distortion, distortion - rounded - gain, high, variance, ranges, gain)
+        low = distortion - rounded - gain
+        return Theory(distortion, low, high, variance, ranges, gain, moments.swing)
 
     def _kept_below(self, step: float) -> float:
         """The share of values that are kept but may be rounded to 0."""

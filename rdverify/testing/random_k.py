@@ -28,8 +28,8 @@ class RandomK(Sparse):
     """K positions at random, or each by a coin; times 1 / ratio (or d / K) if it is unbiased."""
 
     rule, is_random = "kept-values", True
-    # A ratio may itself be below what 8 random bits resolve.
-    picks_positions, draw_error = True, 2.0**-22
+    # A ratio may itself be below what 16 random bits resolve.
+    picks_positions, has_small_chances, usual_random_bits = True, True, 22
     sampled = ("distortion", "frequencies", "unbiased", "kept-count", "independence")
 
     def __init__(

@@ -1,7 +1,7 @@
 """Checks against theory on random vectors. Each takes its share `alpha` of the false alarms."""
 
 import copy
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import Any
@@ -13,8 +13,9 @@ from rdverify.claims.verdict import Outcome, Verdict
 from rdverify.model.source import Source
 from rdverify.sampling.estimates import binomial_interval, mean_is_within, mean_tolerance
 from rdverify.sampling.quantizers import Floats
-from rdverify.testing.chances import DRAW_ERROR
+from rdverify.testing.chances import COARSE_DRAW
 from rdverify.testing.contract import Theory
+from rdverify.testing.few_bits import despite_few_bits
 from rdverify.testing.subject import Fault
 from rdverify.testing.trial import Trial, wide
 
@@ -92,10 +93,7 @@ class Experiment:
         assert theory is not None
         one = mean_tolerance(theory.variance, 1, self.alpha) / max(theory.distortion, 1e-300)
         wanted = min(one / _TARGET_TOLERANCE, 1e9) ** 2 * self.length
-        # What few random bits are allowed to do is more than the full number could resolve.
-        contract = self.trial.contract
-        part = 4 if contract.is_random and contract.draw_error >= DRAW_ERROR else 1
-        total = self.samples or int(np.clip(wanted, *_DEFAULT_SAMPLES)) // part
+        total = self.samples or int(np.clip(wanted, *_DEFAULT_SAMPLES))
         return self.errors(max(1, total // self.length), self.length, self.seed)
 
     def errors(self, vectors: int, length: int, seed: int) -> tuple[Floats, Any]:
@@ -163,17 +161,18 @@ class Experiment:
             down, up, off = (
                 v / trial.contract.sigma for v in (ways.below - x, ways.above - x, ways.tolerance)
             )
-            p, swing, margin = ways.chance, up**2 - down**2, np.minimum(ways.margin + DRAW_ERROR, 1)
+            p, swing, margin = ways.chance, up**2 - down**2, np.minimum(ways.margin, 1)
             size = np.abs(down) * (1 - p) + np.abs(up) * p
             allowed = (margin * np.abs(swing) + off * (2 * size + off)).mean()
-            variance = (np.minimum(p * (1 - p) + margin, 0.25) * swing**2).mean() / len(x)
+            spread = np.minimum(p * (1 - p) + margin + COARSE_DRAW, 0.25)
+            variance = (spread * swing**2).mean() / len(x)
             mean = (down**2 + p * swing).mean()
             is_blurred = trial.dtype.itemsize <= 2 or allowed > _FURTHEST_FROM_EXACT * mean
             exact = self._exact_error(x, y) if is_blurred else mean
-            rows.append((seen, mean, allowed, variance, exact))
-        errors, means, allowances, variances, exacts = np.array(rows).T
+            rows.append((seen, mean, allowed, variance, exact, np.abs(swing).mean()))
+        errors, means, allowances, variances, exacts, swings = np.array(rows).T
         mean, most = float(means.mean()), float(allowances.max())
-        theory = Theory(mean, mean - most, mean + most, 1.1 * variances.max())
+        theory = Theory(mean, mean - most, mean + most, 1.1 * variances.max(), swing=swings.max())
         return errors - means + mean, theory, float(exacts.mean())
 
     def _exact_error(self, x: Floats, y: Floats) -> float:
@@ -198,6 +197,14 @@ class Experiment:
         return self._despite_peaks(test, theory, SHORT_LENGTH)
 
     def _compare(self, errors: Floats, theory: Theory, length: int, loosest: float) -> Outcome:
+        def test(draw_error: float) -> Outcome:
+            drawn = draw_error * theory.swing
+            widened = replace(theory, low=theory.low - drawn, high=theory.high + drawn)
+            return self._held(errors, widened, length, loosest)
+
+        return despite_few_bits(test, self.trial.contract)
+
+    def _held(self, errors: Floats, theory: Theory, length: int, loosest: float) -> Outcome:
         tolerance = mean_tolerance(theory.variance, len(errors), self.alpha)
         widest = tolerance + max(theory.high - theory.distortion, theory.distortion - theory.low)
         evidence = (
@@ -220,8 +227,15 @@ class Experiment:
         return self._despite_peaks(self._frequencies, self.theory, self.length)
 
     def _frequencies(self, theory: Theory) -> Outcome:
+        def test(draw_error: float) -> Outcome:
+            drawn = draw_error * (theory.swing > 0)
+            return self._shares([(name, a - drawn, b + drawn) for name, a, b in theory.shares])
+
+        return despite_few_bits(test, self.trial.contract)
+
+    def _shares(self, shares: Sequence[tuple[str, float, float]]) -> Outcome:
         errors, counts = self._observed
-        trials, shares = len(errors) * self.length, theory.shares
+        trials = len(errors) * self.length
         lower, upper = binomial_interval(counts.sum(axis=0), trials, self.alpha / len(shares))
         for (name, least, most), seen, low, high in zip(
             shares, counts.sum(0), lower, upper, strict=True

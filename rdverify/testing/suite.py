@@ -147,6 +147,11 @@ class Suite(Runner):
         notes += dict.fromkeys(n for trial in self.trials for n in trial.contract.notes)
         if any(vars(trial).get("keeps_float16") for trial in self.trials):
             notes.append("Its kept values are float16, so only scales from 1/4 to 4 are checked.")
+        if bits := self.contract.random_bits:
+            notes.append(
+                f"With {bits} random bits, each chance may be off by 2^-{bits}, and so each mean "
+                "output by that part of a step. That may be much of a small value."
+            )
         for id in ("unbiased", "independence"):  # what a pass means is part of the result
             if (found := vars(self).get(f"_{id}")) and found.verdict == Verdict.SUPPORTED:
                 notes.append(f"{id}: {found.evidence}")

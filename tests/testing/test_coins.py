@@ -6,6 +6,7 @@ import re
 import numpy as np
 import pytest
 
+from rdverify import InputError
 from rdverify.testing import check_quantizer
 from rdverify.testing.coins import strata
 from tests.effort import IS_THOROUGH
@@ -39,6 +40,49 @@ def test_a_bias_in_one_corner_is_found(name, unexplained):
     assert run(tossing.BIASED[name], "unbiased")["unbiased"].verdict == "refuted"
 
 
+EIGHT_BITS = tossing.by_size(draws=tossing.bits(8))
+
+
+def wide_steps(u):
+    return 300 * EIGHT_BITS(np.clip(u.astype(float) / 300, -1, 1), None)
+
+
+@pytest.mark.parametrize(
+    ("case", "check", "verdict"),
+    [
+        (tossing.int8(EIGHT_BITS), "unbiased", "undecided"),
+        (tossing.qsgd(EIGHT_BITS), "unbiased", "refuted"),
+        ((wide_steps, "qsgd", {"beta": 300, "levels": 1}), "distortion", "refuted"),
+    ],
+)
+def test_few_random_bits_pass_only_if_they_are_stated(case, check, verdict, unexplained):
+    found = run(case, check, dtype="float32")[check]
+    assert (found.verdict, "random_bits=8" in found.evidence) == (verdict, True)
+    stated = run(case, check, dtype="float32", random_bits=8)
+    assert stated[check].verdict != "refuted"
+    assert "may be off by 2^-8" in stated.notes[0]
+
+
+def test_draws_in_a_narrow_type_may_not_swamp_small_chances(unexplained):
+    report = run(tossing.qsgd(EIGHT_BITS), "unbiased", dtype="bfloat16")
+    assert report["unbiased"].verdict == "refuted"
+
+
+@pytest.mark.parametrize(("scheme", "bits"), [("int8", 8), ("terngrad", 7), ("terngrad", 8.5)])
+def test_random_bits_are_checked(scheme, bits):
+    with pytest.raises(InputError, match="random_bits"):
+        check_quantizer(np.sign, scheme, random_bits=bits)
+
+
+def test_a_fine_grid_does_not_excuse_a_slip_far_past_its_end(unexplained):
+    right, *scheme = tossing.fixed(tossing.FAIR, 31)
+
+    def subject(u):
+        return right(u) * np.where((abs(u) > 3) & (generator().random(len(u)) < 0.025), 30 / 31, 1)
+
+    assert run((subject, *scheme), "unbiased", dtype="float32")["unbiased"].verdict == "refuted"
+
+
 def test_the_evidence_names_the_corner(unexplained):
     case = tossing.int4(tossing.only(lambda at: at.is_partial, tossing.by_size(lambda p: 0.7 * p)))
     evidence = run(case, "unbiased", dtype="float32")["unbiased"].evidence
@@ -46,7 +90,13 @@ def test_the_evidence_names_the_corner(unexplained):
 
 
 @pytest.mark.parametrize(
-    "name", telling(tossing.SHARING, "one draw in subnormals", "an offset that moves by 4")
+    "name",
+    telling(
+        tossing.SHARING,
+        "one draw in subnormals",
+        "an offset that moves by 4",
+        "draws kept for three calls",
+    ),
 )
 def test_shared_draws_in_one_corner_are_found(name, unexplained):
     assert run(tossing.SHARING[name], "independence")["independence"].verdict == "refuted"
@@ -54,7 +104,7 @@ def test_shared_draws_in_one_corner_are_found(name, unexplained):
 
 def test_a_pass_rules_out_no_bias_that_is_there():
     case = tossing.e4m3(tossing.by_size(lambda p: p - 0.003))
-    (note, _) = run(case, "unbiased", dtype="float32").notes
+    (_, note, _) = run(case, "unbiased", dtype="float32", random_bits=8).notes
     assert 0.003 < float(re.search(r"In float32: all inputs ([\d.]+),", note)[1]) < 0.015
 
 

@@ -13,6 +13,7 @@ from tests.testing.subjects import generator, keep
 
 BFLOAT16 = ml_dtypes.bfloat16
 NARROW = {"dtype": ["float32", "bfloat16"]}
+FEW = {"random_bits": 8}
 
 
 def uniform(v):
@@ -52,6 +53,18 @@ def from_stream(start):
     """Each call reads one long table of draws from `start(number of the call)` on."""
     table, calls = np.random.default_rng(5).random(1 << 20), itertools.count()
     return floored(lambda v: table.take(start(next(calls)) + np.arange(len(v)), mode="wrap"))
+
+
+def kept_for(calls, make):
+    """What `make` gave is used for so many calls on inputs of one length."""
+    left = {}
+
+    def made(v):
+        if not left.get(len(v)):
+            left[len(v)] = [make(v)] * calls
+        return left[len(v)].pop()
+
+    return made
 
 
 FAIR = floored(uniform)
@@ -163,31 +176,38 @@ def is_single(at):
     return at.dtype == np.float32
 
 
+STALE_POSITIONS = kept_for(3, lambda u: chosen(u, max(1, len(u) // 10)))
+
 RIGHT = {
     "e4m3": e4m3(FAIR),
-    "e4m3, 8 bits": e4m3(by_size(draws=bits(8))),
-    "e4m3, added in its own type": with_options(e4m3(in_own_type), NARROW),
-    "e4m3 in float16": with_options(e4m3(in_own_type), {"dtype": "float16"}),
+    "e4m3, 8 bits": with_options(e4m3(by_size(draws=bits(8))), FEW),
+    "e4m3, added in its own type": with_options(e4m3(in_own_type), NARROW | FEW),
+    "e4m3 in float16": with_options(e4m3(in_own_type), {"dtype": "float16"} | FEW),
     "mxfp4": mxfp4(by_size()),
-    "mxfp4, 8 bits": mxfp4(by_size(draws=bits(8))),
-    "mxfp4, added in its own type": with_options(mxfp4(in_own_type), NARROW),
-    "int4, bfloat16 draws": int4(by_size(draws=lambda v: uniform(v).astype(BFLOAT16))),
-    "int4, added in its own type": with_options(int4(in_own_type), NARROW),
+    "mxfp4, 8 bits": with_options(mxfp4(by_size(draws=bits(8))), FEW),
+    "mxfp4, added in its own type": with_options(mxfp4(in_own_type), NARROW | FEW),
+    "int4, bfloat16 draws": with_options(
+        int4(by_size(draws=lambda v: uniform(v).astype(BFLOAT16))), FEW
+    ),
+    "int4, added in its own type": with_options(int4(in_own_type), NARROW | FEW),
     "int8": int8(FAIR),
     "int8, 16 bits": int8(floored(bits(16))),
     "terngrad": terngrad(by_size()),
-    "terngrad, 8 bits": terngrad(by_size(draws=bits(8))),
+    "terngrad, 8 bits": with_options(terngrad(by_size(draws=bits(8))), FEW),
     "terngrad in bfloat16": with_options(terngrad(in_own_type), {"dtype": "bfloat16"}),
     "qsgd": qsgd(FAIR),
-    "qsgd, 8 bits": qsgd(by_size(draws=bits(8))),
-    "qsgd in buckets, 12 bits": qsgd(by_size(draws=bits(12)), 128),
-    "qsgd in buckets, 8 bits": qsgd(by_size(draws=bits(8)), 512),
+    "qsgd, 16 bits": qsgd(by_size(draws=bits(16))),
+    "qsgd, 8 bits": with_options(qsgd(by_size(draws=bits(8))), FEW),
+    "qsgd in buckets, 12 bits": with_options(
+        qsgd(by_size(draws=bits(12)), 128), {"random_bits": 12}
+    ),
+    "qsgd in buckets, 8 bits": with_options(qsgd(by_size(draws=bits(8)), 512), FEW),
     "fixed": fixed(FAIR),
-    "fixed, 8 bits": fixed(by_size(draws=bits(8))),
-    "fixed, one level, 8 bits": fixed(by_size(draws=bits(8)), 1),
-    "fixed, added in its own type": with_options(fixed(in_own_type), NARROW),
+    "fixed, 8 bits": with_options(fixed(by_size(draws=bits(8))), FEW),
+    "fixed, one level, 8 bits": with_options(fixed(by_size(draws=bits(8)), 1), FEW),
+    "fixed, added in its own type": with_options(fixed(in_own_type), NARROW | FEW),
     "natural": natural(FAIR),
-    "natural, 8 bits": natural(by_size(draws=bits(8))),
+    "natural, 8 bits": with_options(natural(by_size(draws=bits(8))), FEW),
     "random-k": with_options(random_k(chosen), NARROW),
     "random-k by coins": random_k(lambda u, k: uniform(u) < 0.1),
 }
@@ -243,6 +263,8 @@ SHARING = {
     "seeded anew in float32": natural(only(is_single, RESEEDED)),
     "an offset that moves by 4": int8(from_stream(lambda call: 4 * call)),
     "256 seeds in turn": e4m3(from_stream(lambda call: call % 256 * 4_001)),
+    "draws kept for three calls": int8(floored(kept_for(3, uniform))),
+    "random-k kept for three calls": random_k(lambda u, k: STALE_POSITIONS(u)),
     "fixed, a table of 40,000": fixed(floored(lambda v: np.resize(uniform(v)[:40_000], len(v)))),
     "fixed, one draw in a tail loop": fixed(only(lambda at: at.is_partial, SHARED)),
     "random-k by a stride": random_k(

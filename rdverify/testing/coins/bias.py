@@ -13,6 +13,7 @@ from rdverify.testing.coins.independence import shared_draws
 from rdverify.testing.coins.strata import BINADE, Pool, Strata, Views
 from rdverify.testing.coins.tosses import Tosses
 from rdverify.testing.contract import Contract
+from rdverify.testing.few_bits import despite_few_bits
 from rdverify.testing.statistics import sampled_outcome
 
 _WIDEST_INTERVAL = 0.05
@@ -21,8 +22,12 @@ _KEPT, _AWAY, _UP = "were kept", "went away from 0", "went up"
 
 
 def unbiased(pool: Pool, contract: Contract, alpha: float) -> Outcome:
+    return despite_few_bits(partial(_unbiased, pool, contract, alpha), contract)
+
+
+def _unbiased(pool: Pool, contract: Contract, alpha: float, draw_error: float) -> Outcome:
     """Half of `alpha` goes to single values, and half to the strata."""
-    runs, sums_of = pool.runs, partial(_sums, draw_error=contract.draw_error)
+    runs, sums_of = pool.runs, partial(_sums, draw_error=draw_error)
     sums = [*map(sums_of, runs)]
     verb = _KEPT if contract.picks_positions else _AWAY
     groups = pool.strata(sums_of, _views(verb, contract.picks_positions))

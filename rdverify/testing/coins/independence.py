@@ -66,10 +66,10 @@ def _changes(run: Tosses) -> Any:
 
 
 def _renewals(run: Tosses) -> Floats:
-    """A quarter of what is expected will do, so that a mere bias is left to its own check."""
+    """Half of what is expected will do, so that a mere bias is left to its own check."""
     changes, least = _changes(run), np.minimum(run.odds.low, 1 - run.odds.high)
     pairs = np.full(len(least), len(changes))
-    sums = np.array([(changes > 0).sum(axis=0), pairs, pairs * least * (1 - least) / 4, pairs])
+    sums = np.array([(changes > 0).sum(axis=0), pairs, pairs * least * (1 - least) / 2, pairs])
     return np.asarray(sums * (least >= min(_LEAST_CHANCE, least.max() / 2)))
 
 

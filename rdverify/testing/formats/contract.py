@@ -56,6 +56,7 @@ class Scaled(Contract):
         self.title, self.recipe, self.sigma, self.block = title, recipe, sigma, recipe.block
         self._source, self._format, self._is_strict = source, format, strict
         self.is_random = recipe.rounding == "stochastic"
+        self.has_small_chances = recipe.has_small_chances
         self.rule = "neighbours" if self.is_random else "levels"
         self.may_need_whole_blocks = strict or (recipe.block or 1) > 1
         if recipe.block is None and not strict and recipe.grid.count < self.longest:
@@ -175,7 +176,9 @@ class Scaled(Contract):
             else "a value has the wrong level"
         )
         require_close(x, y, fit.expected, fit.tolerance, what, 9 if self._is_strict else 7)
-        return fitter.rounding(fit).doubts(x, y) if self.is_random else None
+        if not self.is_random:
+            return None
+        return fitter.rounding(fit).doubts(x, y, self.doubtful_draw_error)
 
     def rounding(self, x: Floats, y: Floats, eps: float) -> Rounding:
         fit = self.fit(x, y, eps if len(x) <= 4_096 else max(eps, 1e-4))

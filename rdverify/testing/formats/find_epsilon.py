@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from rdverify.sampling.quantizers import Floats
-from rdverify.testing.chances import DRAW_ERROR, Rounding
+from rdverify.testing.chances import COARSE_DRAW, Rounding
 from rdverify.testing.contract import Run
 from rdverify.testing.formats.epsilon import CONSTANTS, Epsilon, Place
 from rdverify.testing.formats.fitting import Fit, Fitter
@@ -69,7 +69,7 @@ def _is_fair(fitter: Fitter, x: Floats, y: Floats) -> bool:
     for rows in np.arange(len(x)).reshape(-1, _OCTAVE):
         fits = (fitter.rounding(_fit(fitter, x[k : k + 1], y[k : k + 1])) for k in rows)
         ways = Rounding(*np.hstack([astuple(part) for part in fits]))
-        if ways.doubts(x[rows].ravel(), y[rows].ravel(), _LOG_ODDS, one_by_one=False):
+        if ways.doubts(x[rows].ravel(), y[rows].ravel(), COARSE_DRAW, _LOG_ODDS, one_by_one=False):
             return False
     return True
 
@@ -143,6 +143,6 @@ def _surprise(fitter: Fitter, x: Floats, y: Floats) -> Floats:
     if recipe.rounding == "stochastic":
         ways = fitter.rounding(fit)
         own = np.where(ways.went_up(y.ravel()), ways.chance, 1 - ways.chance)
-        most = np.minimum(own + ways.margin + DRAW_ERROR, 1)
+        most = np.minimum(own + ways.margin + COARSE_DRAW, 1)
         chance *= np.where(ways.above > ways.below, most, 1)
     return np.asarray(-np.log(chance).reshape(x.shape).sum(axis=1))

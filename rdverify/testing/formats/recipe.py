@@ -6,6 +6,7 @@ from functools import lru_cache
 
 from rdverify.model.formats.floats import FloatType
 from rdverify.model.formats.format import POWERS_OF_TWO, Format
+from rdverify.testing.chances import WIDE_STEP
 from rdverify.testing.formats.epsilon import Epsilon
 from rdverify.testing.formats.grid import Grid
 
@@ -54,6 +55,11 @@ class Recipe:
         if self.scaling is None:
             return max(grid.high, -grid.low)
         return grid.low if self.scaling == "signed-max" and -grid.low > grid.high else grid.high
+
+    @property
+    def has_small_chances(self) -> bool:
+        """The norm of a long block dwarfs its values."""
+        return self.scaling == "norm" and (self.block or math.inf) > (WIDE_STEP * self.target) ** 2
 
     @property
     def is_power(self) -> bool:

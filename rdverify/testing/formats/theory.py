@@ -8,7 +8,7 @@ from rdverify.engine.formats.float64 import estimate, scaling_of
 from rdverify.model.formats.format import Format
 from rdverify.model.source import Source
 from rdverify.sampling.quantizers import Floats
-from rdverify.testing.chances import DRAW_ERROR, spread
+from rdverify.testing.chances import spread
 from rdverify.testing.contract import Theory
 from rdverify.testing.formats.readings import readings
 from rdverify.testing.formats.recipe import Recipe
@@ -45,9 +45,9 @@ def integral_theory(format: Format, source: Source, sigma: float) -> Theory | No
     # The integral takes a wide scale as unrounded, and samples as real numbers.
     variance, swing = _moments(recipe, density, sigma)
     allowed = (1e-4 + 2 * rounded) * mean + 2.0**-46
-    allowed += _SAFETY * DRAW_ERROR * swing * (recipe.rounding == "stochastic")
+    swing *= _SAFETY * (recipe.rounding == "stochastic")
     high = mean + allowed + rounded**2 * (1 + mean) / 2
-    return Theory(mean, mean - allowed, high, _SAFETY * variance)
+    return Theory(mean, mean - allowed, high, _SAFETY * variance, swing=swing)
 
 
 def _moments(recipe: Recipe, density: Density, sigma: float) -> tuple[float, float]:
