@@ -4,7 +4,7 @@ The names in ``__init__.pyi`` are the public API. Each loads on first use, so th
 package costs nothing.
 """
 
-from rdverify.loading import attach
+import lazy_loader
 
 __version__ = "0.1.0"
-__getattr__, __dir__, __all__ = attach(__name__, __file__)
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -2,7 +2,8 @@
 
 Arb and mpmath each keep one precision for the whole process, SymPy changes mpmath's as it goes, and
 cached roots are refined in place. So one thread at a time has the turn, and when it gives the turn
-back, Arb's precision is as it found it.
+back, Arb's precision is as it found it. No module takes the turn as it is imported: the thread that
+has the turn may be waiting for that import.
 
 An interrupt can land between any two bytecodes. Only the outermost block touches the lock, so a
 nested one that is cut short leaks nothing, and `restorer` mends what a time limit cuts short.

@@ -24,7 +24,6 @@ from rdverify.files import PathLike, bundled
 from rdverify.output.progress import Progress, no_progress
 from rdverify.symbolic.numbers import whole
 from rdverify.timelimit import within
-from rdverify.turns import turn
 from rdverify.usercode import run_file
 
 if TYPE_CHECKING:
@@ -75,8 +74,7 @@ def verify(
         checked = list(run_claims(shared, effort, progress, unread))
     skipped: list[Omitted] = []
     for document in documents if scan else ():
-        with turn():
-            from rdverify.latex.check.survey import survey
+        from rdverify.latex.check.survey import survey
 
         found = survey(document.unmarked, effort, progress)
         checked, skipped = checked + found.checked, skipped + found.skipped
@@ -118,8 +116,7 @@ def _claims_of(
     def read(path: PathLike) -> list[Claim]:
         if suffix == ".py":
             return _script_claims(path)
-        with turn():  # before any import lock, as in `rdverify.loading`
-            from rdverify.latex.check.document import read_document
+        from rdverify.latex.check.document import read_document
 
         documents.append(public(read_document)(path, scan))
         return documents[-1].claims

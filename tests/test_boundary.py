@@ -86,24 +86,21 @@ def test_threads_get_the_answers_of_one_thread_and_leave_the_precisions_alone():
     assert together == [job().render("json") for job in work]
 
 
-FIRST_USE = """
-import sys, rdverify.plots, rdverify.turns
+IMPORT_ALL = """
+import importlib, pkgutil, traceback, rdverify.turns
+from sympy.core.cache import clear_cache
 
-class Watch:
-    def find_spec(self, name, *rest):
-        is_inner = name.startswith("rdverify.") and name != "rdverify.testing"
-        if is_inner and not rdverify.turns._TURN.is_mine():
-            print(name)
-
-sys.meta_path.insert(0, Watch())
-rdverify.table, rdverify.plots.plot_schemes
-import rdverify.testing.strategies
+take = rdverify.turns._TURN.take
+rdverify.turns._TURN.take = lambda: (traceback.print_stack(), take())
+for module in pkgutil.walk_packages(rdverify.__path__, "rdverify."):
+    clear_cache()
+    module.name.endswith("__main__") or importlib.import_module(module.name)
 """
 
 
-def test_a_name_is_loaded_in_turn_so_that_first_calls_cannot_deadlock():
-    done = subprocess.run([sys.executable, "-c", FIRST_USE], capture_output=True, text=True)
-    assert (done.returncode, done.stdout) == (0, "")
+def test_no_import_takes_the_turn_so_that_first_calls_cannot_deadlock():
+    done = subprocess.run([sys.executable, "-c", IMPORT_ALL], capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (0, "")
 
 
 def test_the_caller_s_precision_neither_matters_nor_changes():

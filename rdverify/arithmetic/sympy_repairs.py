@@ -62,6 +62,8 @@ def _balls(constant: Expr, extra_bits: int = _EXTRA_BITS) -> Iterator[arb]:
 
 
 def _sign(constant: Expr) -> int | None:
+    if constant.is_Rational:  # a module's constants ask this, and no import may wait for the turn
+        return int(constant.p > 0) - int(constant.p < 0)
     for ball in _balls(constant):
         if sign_of(ball) or ball.is_zero():
             return sign_of(ball)

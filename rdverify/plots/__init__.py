@@ -1,5 +1,5 @@
 """Figures. Each function takes Matplotlib axes, or makes its own, and returns them."""
 
-from rdverify.loading import attach
+import lazy_loader
 
-__getattr__, __dir__, __all__ = attach(__name__, __file__)
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -27,7 +27,7 @@ _NOISE = 1.63
 _USUAL = {"terngrad": 2.5, "qsgd": 4.0, "random-k": 0.1}
 _SWEEP = BIN_EDGES[(BIN_EDGES >= 2.0**-12) & (BIN_EDGES <= 2.0**12)][::4]
 CURVE_RATES = 3 * np.linspace(0, 1, 41) ** 2  # heavy tails make the curve steep near rate 0
-_SCALED_SIGN = find_scheme("scaled-sign")
+_scheme_named = lru_cache(find_scheme)
 _curve_of = lru_cache(maxsize=64)(curve)
 
 
@@ -213,7 +213,7 @@ class Measurer:
 
 def _on(atoms: Atoms, scheme: Scheme, value: float | None) -> tuple[float, float]:
     """The rate and the distortion."""
-    if scheme == _SCALED_SIGN:
+    if scheme == _scheme_named("scaled-sign"):
         return scaled_sign(atoms)
     rates, errors = empirical_of(scheme).evaluate(atoms, np.array([value or 0.0]))
     return float(rates[0]), float(errors[0])
