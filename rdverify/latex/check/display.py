@@ -11,6 +11,7 @@ from rdverify.latex.parse.commas import with_commas
 from rdverify.latex.parse.layout import Statement, lay_out
 from rdverify.latex.parse.lexer import terminals
 from rdverify.latex.parse.names import leading_name, name_or_product, with_names
+from rdverify.latex.parse.primes import with_primes
 from rdverify.latex.parse.quantities import fresh_quantities, with_quantities, without_measure
 from rdverify.latex.parse.syntax import Bracket, Chain, Factor, Name, Node, Operation, parse
 from rdverify.latex.parse.trailing import foreign_unit
@@ -20,7 +21,7 @@ from rdverify.latex.resolve.integrals import with_evaluations
 from rdverify.latex.resolve.laws import names_before
 from rdverify.latex.scan.directives import FORMULA, Directive, kind_of
 from rdverify.latex.scan.tokens import LatexError, Token
-from rdverify.latex.scan.vocabulary import LAW_SIGNS
+from rdverify.latex.scan.vocabulary import LAW_SIGNS, RELATIONS
 
 
 @dataclass(frozen=True)
@@ -88,7 +89,9 @@ def _laid_out(
         tokens = _without_its_law(tokens)
     if known is not None and (unit := foreign_unit(tokens, fixed_letters(context))):
         del tokens[unit]
-    found = terminals(tokens)
+    found = with_primes(_without_inner_units(terminals(tokens)), names)
+    if found and found[-1][:2] in (("REL", "="), ("REL", "~")) and formula.is_before_a_display:
+        found.pop()  # it only announces the next display
     found = with_commas(without_measure(found, context.measure), context.comma)
     found = with_changes(found, {*names, *_naming_change(found, context)}, fixed_letters(context))
     found = with_each_subject(found) if may_assume else found
@@ -105,6 +108,7 @@ def _laid_out(
     found = with_names(found, {*names, *[head] * bool(is_a_word and not is_a_product)})
     statements = lay_out(found, formula.environment == "multline")
     if formula.before and statements:
+        _require_one_relation(formula.before.formula[-1:], statements[0].terminals[0])
         _join(_laid_out(formula.before, names, context), statements[0])
     elif statements and statements[0].terminals[0].kind == "REL":
         raise LatexError(
@@ -112,6 +116,25 @@ def _laid_out(
             "this relation has no left side, nor a display before it",
         )
     return statements
+
+
+def _without_inner_units(found: list[Terminal]) -> list[Terminal]:
+    """The last dB of ``1.76 dB + 6.02 n dB`` is that of the whole sum."""
+    kept: list[Terminal] = []
+    is_in_decibels = False
+    for terminal in reversed(found):
+        if terminal[:2] == ("UNIT", "dB"):
+            if is_in_decibels and kept[-1].kind == "SIGN":
+                continue
+            is_in_decibels = True
+        is_in_decibels &= terminal.kind not in ("REL", "ROW", "COMMA", "STOP", "FOR")
+        kept.append(terminal)
+    return kept[::-1]
+
+
+def _require_one_relation(closing: Sequence[Token], opening: Terminal) -> None:
+    if any(RELATIONS.get(token.text, opening.value) != opening.value for token in closing):
+        raise LatexError(opening.token, "the display before this ends with another relation")
 
 
 def _naming_change(found: list[Terminal], context: Context) -> list[str]:

@@ -20,7 +20,16 @@ from rdverify.latex.mean.context import (
     plain_names,
 )
 from rdverify.latex.parse.changes import SIGNS_OF_CHANGE
-from rdverify.latex.parse.syntax import Bracket, Chain, Factor, List, Node, Operation, Product
+from rdverify.latex.parse.syntax import (
+    Bracket,
+    Chain,
+    Factor,
+    Integral,
+    List,
+    Node,
+    Operation,
+    Product,
+)
 from rdverify.latex.parse.trailing import foreign_unit
 from rdverify.latex.parse.trees import outer_factors
 from rdverify.latex.parse.words import INDICATOR, is_a_remark
@@ -149,9 +158,8 @@ def _in_scripts(nodes: Sequence[Node], known: set[str]) -> Iterator[Doubt]:
     exponents: list[object] = [f.above for f in factors if f.letter == "e"]
     products = (pairwise(node.factors) for node in nodes if isinstance(node, Product))
     exponents += [after for pairs in products for f, after in pairs if f.letter == "exp"]
-    for letter in sorted(
-        {"i", "j"} & {*(n for e in exponents for n in _letters(e))} - known - indices
-    ):
+    real = {*known, *indices, *(node.variable for node in nodes if isinstance(node, Integral))}
+    for letter in sorted({"i", "j"} & {*(n for e in exponents for n in _letters(e))} - real):
         yield Doubt(f"reads {letter} as a real variable, not the imaginary unit", True)
     for f in factors if "T" not in known else ():
         is_vector = isinstance(f.base, Bracket) or f.letter not in ("", "e", "sum")

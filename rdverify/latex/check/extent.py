@@ -2,29 +2,105 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 
 from rdverify.latex.check.doubts import Doubt
-from rdverify.latex.scan.directives import Directive
+from rdverify.latex.check.links import Link, in_one_unit
+from rdverify.latex.mean.context import Context, names_used
+from rdverify.latex.mean.reading import Reading
+from rdverify.latex.parse.syntax import Number
+from rdverify.latex.parse.trees import sum_from
+from rdverify.latex.parse.words import PERCENT, Terminal
+from rdverify.latex.resolve.units import is_a_budget
+from rdverify.latex.scan.directives import CLOSER, OPENER, Directive, kind_of
+from rdverify.latex.scan.tokens import LatexError
 from rdverify.latex.scan.vocabulary import OTHER_UNITS, UNITS
 
-_UNITS = "|".join(sorted({*UNITS, *OTHER_UNITS, "percent"}))
-_CLOSER = r"[.,]?\s*(?:\$\$?|\\[\])]|\\end\{[\w*]+\})"
-_UNIT_AFTER = re.compile(
-    rf"{_CLOSER}(?:\\?%(?!\s*rdverify)|(?:[ ~]|\\[,; ])*(?:\\%|(?:{_UNITS})\b))"
-)
-_SUM_GOES_ON = re.compile(
-    rf"{_CLOSER}\s*(?:\$\$|\\\[|\\begin\{{[\w*]+\}})[\s&]*(?:\\q?quad\s*)*"
+_PERCENT_SIGNS = ("%", r"\%", "\N{FULLWIDTH PERCENT SIGN}", "percent", "per cent")
+_READ = {**UNITS, "decibel": "dB", "Bit": "bits", **dict.fromkeys(_PERCENT_SIGNS, PERCENT)}
+_UNITS = "|".join(map(re.escape, sorted({*_READ, *OTHER_UNITS}, key=len, reverse=True)))
+_BLANK = r"[^\S\n]|[~*_]|&\w+sp;|\\[,; ]"
+_MARKUP = rf"{_BLANK}|\n(?!\s*\n)|[(\[]|\\(?:text\w*|mathrm|mbox|si|unit)\{{\\?|\$(?!\$)"
+_INLINE_END = r"\s*(?:\$(?!\$)|\\\))"
+_UNIT_AFTER = re.compile(rf"(?:{_INLINE_END}(?:{_MARKUP})*|{CLOSER}(?:{_BLANK})*)({_UNITS})(?!\w)")
+_TEXT_AFTER = re.compile(rf"{_INLINE_END}(?:{_MARKUP})*+[^\s.,;:!?)\]|<%]")
+_SIGN = r"[+\N{MULTIPLICATION SIGN}\N{MIDDLE DOT}]"
+_TERMS_AFTER = re.compile(
+    rf"{CLOSER}\s*{OPENER}[\s&]*(?:\\q?quad\s*)*"
     r"(?:[+-][^=<>$]*?(?:\$\$|\\\]|\\end)|\\times|\\cdot)"
+    rf"|{_INLINE_END} ?(?:{_SIGN} ?[\d$]|\$ ?\\(?:times|cdot)\b)"
 )
-_NO_WORDS = r"(?s)<!--.*?-->|%[^\n]*|\\(?:begin|end)\{[^}]*\}|\\[A-Za-z]+|```(?:math)?"
+_TERMS_BEFORE = re.compile(rf"[\d$] ?{_SIGN}\s*(?:\$|\\\()?\s*\Z")
+_COMMENTS = r"(?s)<!--.*?-->|%[^\n]*"
+_NO_WORDS = rf"{_COMMENTS}|\\(?:begin|end)\{{[^}}]*\}}|\\[A-Za-z]+|```(?:math)?|<br ?/?>"
+# What a unit that is not read may do to the value before it, as "million" or "ppm" does.
+_SCALES = [f"10^{{{sign}{k}}}" for k in (2, 3, 6, 9, 12) for sign in ("", "-")]
+_SCALES += [f"2^{{-{k}}}" for k in (10, 20, 30)]
+_MEASURES = (r"\frac{A}{\ln 2}", r"A \cdot \ln 2", r"10 \log_{10} A", r"\frac{180}{\pi} \cdot A")
 
 
-def doubts_after(formula: Directive) -> Iterator[Doubt]:
+def with_what_follows(link: Link, formula: Directive, context: Context) -> Link:
+    """The last link of a formula in the unit that the text puts after it, or with the rival
+    readings that a word there may ask for.
+    """
+    at = link.right.token
+    if any(kind_of(t) == "REL" and t.offset >= at.offset for t in formula.formula):
+        return link
+    if (unit := _READ.get(_unit_after(formula))) is not None:
+        try:
+            return _in_unit(link, unit, context)
+        except LatexError:
+            return link
+    digits = Reading.printed(link.right, whole=True)
+    if not (digits and float(digits) and link.relation in "=~" and _after(_TEXT_AFTER, formula)):
+        return link
+    scaled = (sum_from(rf"A \cdot {scale}", at, link.left) for scale in _SCALES)
+    rivals = [replace(link, left=side, relation="~") for side in scaled]
+    rivals += [replace(link, left=sum_from(own, at, link.left)) for own in _MEASURES]
+    text = "in another unit, which the text after it may name: convert it inside the formula"
+    return replace(link, rivals=(*link.rivals, *((text, own) for own in rivals)))
+
+
+def _in_unit(link: Link, unit: str, context: Context) -> Link:
+    """The unit may be that of the last side or of both, so either reading is the other's rival."""
+    at, names = link.right.token, names_used([link.left], context.definitions)
+    if unit == PERCENT:
+        if not (link.right.lone_factor() and (digits := Reading.printed(link.right, whole=True))):
+            return link
+        inside = replace(link, right=sum_from(rf"{digits}\%", at))
+        has_hundred = any(isinstance(n, Number) and n.digits == "100" for n in link.left.walk())
+        if has_hundred or is_a_budget(link.left, context):
+            return replace(link, rivals=(("as a percentage of 1", inside),), unit_after="read")
+    elif unit == "dB" or names & {"log", "ln", "H"}:
+        inside = in_one_unit(link, None, Terminal("UNIT", unit, at), context=context)
+    else:
+        return link
+    if (inside.left, inside.right) != (link.left, link.right) and link.relation not in "=~":
+        return replace(link, unit_after="open")  # a bound may well hold in the wrong reading
+    both = ("if the unit after the formula is that of both sides: put it inside", link)
+    note = f"The unit after the formula is read as that of its last side. {inside.note}".strip()
+    return replace(inside, rivals=(*inside.rivals, both), note=note, unit_after="read")
+
+
+def _after(pattern: re.Pattern[str], formula: Directive) -> re.Match[str] | None:
     content, end = (formula.start or formula.token).file.content, formula.end
-    if _SUM_GOES_ON.match(content, end, end + 2_000):
-        yield Doubt("does not read the terms in the next display: join the two", True)
-    if _UNIT_AFTER.match(content, end):
-        yield Doubt("does not read the unit after the formula: put it inside")
+    return pattern.match(content, end, end + 2_000)
+
+
+def _unit_after(formula: Directive) -> str:
+    found = _after(_UNIT_AFTER, formula)
+    is_a_comment = found and found[1] == "%" and formula.token.file.is_latex
+    return found[1] if found and not is_a_comment else ""
+
+
+def doubts_around(formula: Directive, link: Link) -> Iterator[Doubt]:
+    start = formula.start or formula.token
+    before = re.sub(_COMMENTS, "", start.file.content[max(start.offset - 400, 0) : start.offset])
+    if _after(_TERMS_AFTER, formula) or (formula.is_inline and _TERMS_BEFORE.search(before)):
+        yield Doubt("does not read the terms outside the formula: join the two", True)
+    if _unit_after(formula) and link.unit_after != "read":
+        text = "does not read the unit after the formula: put it inside"
+        yield Doubt(text, spoils_a_proof=link.unit_after == "open")
 
 
 def doubts_before(formula: Directive) -> Iterator[Doubt]:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
+from typing import Literal
 
 import sympy as sp
 
@@ -38,6 +39,8 @@ class Link:
     rivals: tuple[tuple[str, "Link"], ...] = ()  # other readings, each with its "if"
     defines: bool = False
     is_in_decibels: bool = False
+    # What became of a unit that the text puts after the formula.
+    unit_after: Literal["passed over", "read", "open"] = "passed over"
 
     def printed_sides(self) -> list[Sum]:
         """Those that are a decimal, and are judged at its precision."""
@@ -63,11 +66,11 @@ def links_of(statements: Sequence[Chain], context: Context) -> list[Link]:
             link = Link(left, marks[k], right, k == 0, not is_equality[k + 1], origin)
             link = replace(link, defines=chain.relations[k].token.text in DEFINING)
             units = chain.units[k : k + 2]
-            found.append(_in_one_unit(link, *units, context=context) if any(units) else link)
+            found.append(in_one_unit(link, *units, context=context) if any(units) else link)
     return found
 
 
-def _in_one_unit(link: Link, *units: Terminal | None, context: Context) -> Link:
+def in_one_unit(link: Link, *units: Terminal | None, context: Context) -> Link:
     keeps_left = units[1] is None or (units[0] and link.printed_sides() == [link.left])
     unit, own = units if keeps_left else units[::-1]
     assert unit is not None

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from rdverify.latex.check.display import Row, rows_of
 from rdverify.latex.check.doubts import Doubt, doubts_in
+from rdverify.latex.check.extent import with_what_follows
 from rdverify.latex.check.links import Link, links_of
 from rdverify.latex.check.named import Headless, laws_of, without_heads
 from rdverify.latex.check.standing import Standing
@@ -127,6 +128,8 @@ def part_of(chains: Sequence[Chain], formula: Directive, standing: Standing) -> 
     is_random = context.scheme or uses_the_source(random.chains, context)
     context = replace(with_counts(random.chains, context), sigma_is_plain=not is_random)
     links = links_of(random.chains, context)
+    if not any(random.chains[-1].units[-2:]):
+        links[-1:] = [with_what_follows(link, formula, context) for link in links[-1:]]
     notes = [*dict.fromkeys(filter(None, [*notes, *(link.note for link in links)]))]
     return Part(
         Reading(context, random.chains),

@@ -52,24 +52,29 @@ def rounded_numbers(link: Link, loosely: bool = False) -> dict[Number, tuple[Exp
             found |= (
                 {first} if is_short or (is_rough and Reading.printed(side, whole=True)) else set()
             )
+    is_a_rule = len(letters_in(link.right)) == 1 or link.is_in_decibels
+    if loosely and is_a_rule and "log" in letters_in(link.left):
+        found |= _coefficients(link.right)  # "6 dB a bit" is written with = too
     if link.is_a_rule_of_thumb and not Reading.printed(link.right, whole=True):
-        found |= _whole_coefficients(link.right)
+        found |= {n for n in _coefficients(link.right) if n.digits.isdigit()}
         printed |= {*(decimals_in(link.right) or decimals_in(link.left))}
     elif not found - printed:
         return {}
     return {n: _interval(n.digits, loosely or n in printed) for n in found | printed}
 
 
-def _whole_coefficients(side: Sum) -> set[Number]:
+def _coefficients(side: Sum) -> set[Number]:
     """The 6 and the 2 of ``6 n + 2``, if the side is no more than such terms and logarithms."""
     own = [term for term in side.terms if letters_in(term).isdisjoint(("log", "ln"))]
     terms = [factors_in(term) for term in own]
     is_divided = any(mark == "/" for term in own for mark, _, _ in term.parts)
-    is_linear = all(f.letter and not f.above for factors in terms for f in factors[1:])
-    heads = [first.base for first, *_ in terms if not first.above]
-    numbers = [n for n in heads if isinstance(n, Number)]
+    is_linear = all(
+        sum(not f.letter for f in factors) == 1 and not any(f.above for f in factors)
+        for factors in terms
+    )
+    numbers = [f.base for factors in terms for f in factors if isinstance(f.base, Number)]
     is_plain = is_linear and not is_divided and len(numbers) == len(terms)
-    return {n for n in numbers if is_plain and n.digits.isdigit() and int(n.digits) > 1}
+    return {n for n in numbers if is_plain and n.digits not in ("0", "1")}
 
 
 def _digits(number: Number) -> int:

@@ -12,6 +12,7 @@ from rdverify.latex.mean.context import Context, Definition, definition_of
 from rdverify.latex.parse.changes import change_at, leading_change
 from rdverify.latex.parse.lexer import terminals
 from rdverify.latex.parse.names import leading_name
+from rdverify.latex.parse.primes import PRIME, leading_prime
 from rdverify.latex.parse.quantities import defined_quantity
 from rdverify.latex.parse.syntax import Chain
 from rdverify.latex.parse.trees import chain_from
@@ -216,7 +217,19 @@ def long_names(section: Sequence[Directive], context: Context) -> frozenset[str]
     own = [d for d in section if d.verb in ("let", "define")]
     heads = (_defined_quantity(d) or _leading_name(d) for d in own)
     assumed = [d for d in section if d.verb == "assume"]
-    return _assumed_names(assumed) | {*filter(None, heads)} | _changes([*own, *assumed], context)
+    names = _assumed_names(assumed) | {*filter(None, heads)} | _changes([*own, *assumed], context)
+    return names | _primed(own, assumed, context)
+
+
+def _primed(own: Sequence[Directive], assumed: Sequence[Directive], context: Context) -> set[str]:
+    """Such as Q' at the head of one. What is assumed of a defined y' is of its derivative."""
+    defined = {"D", "R", *context.definitions, *map(_first_name, own)}
+    found = set[str]()
+    for directives, taken in ((own, set[str]()), (assumed, defined)):
+        for directive in directives:
+            with suppress(LatexError):
+                found |= {leading_prime(terminals(list(directive.formula)))} - {"", *taken}
+    return {letter + PRIME for letter in found}
 
 
 def _changes(directives: Sequence[Directive], context: Context) -> set[str]:
@@ -262,7 +275,8 @@ def _first_name(directive: Directive) -> str:
             left = terminals(list(directive.formula[: marks[0] + 1]))
             first = next(t for t in left if t.kind not in ("TAB", "GAP", "ONE"))
             if first.kind in ("NAME", "WORD"):
-                return leading_name(left) or leading_change(left) or first.value
+                primed = leading_prime(left) and first.value + PRIME
+                return primed or leading_name(left) or leading_change(left) or first.value
     return _ANY_NAME
 
 

@@ -19,7 +19,7 @@ from rdverify.latex.check.defaults.symbols import open_zeros
 from rdverify.latex.check.divergence import as_infinite
 from rdverify.latex.check.doubts import Doubt
 from rdverify.latex.check.echo import as_read
-from rdverify.latex.check.extent import doubts_after, doubts_before
+from rdverify.latex.check.extent import doubts_around, doubts_before
 from rdverify.latex.check.links import RANDOM, Link, claims_of
 from rdverify.latex.check.mending import small_edits
 from rdverify.latex.check.parts import Part
@@ -91,7 +91,8 @@ class LatexClaim(Claim):
         link, part, outcome, is_refuted = case.link, case.part, case.outcome, case.is_refuted
         if outcome.verdict == Verdict.UNDECIDED:
             return outcome
-        doubts = [*part.doubts, *(doubts_after(part.written.formula) if self.in_document else ())]
+        doubts = [*part.doubts]
+        doubts += doubts_around(part.written.formula, link) if self.in_document else ()
         doubts += doubts_before(part.written.formula) if link is self.links()[0][1] else ()
         doubts = [doubt for doubt in doubts if doubt.spoils_a_proof or is_refuted]
         doubts = [doubt for doubt in doubts if not (doubt.yields_to_a_slip and case.is_a_slip)]
@@ -105,10 +106,11 @@ class LatexClaim(Claim):
             doubts.append(Doubt("does not know on which interval the antiderivative is meant"))
         if outcome.method == DOMAIN_CHECK and any(isinstance(n, Evaluation) for n in nodes):
             doubts.append(Doubt("takes a bracket at its limits, and not as they are approached"))
-        for text, rival in link.rivals if is_refuted else ():
+        for text, rival in link.rivals if is_refuted and not doubts else ():
             with contextlib.suppress(LatexError):
                 if _judged(rival, part, deadline).verdict in (Verdict.PROVED, Verdict.SUPPORTED):
                     doubts.append(Doubt(f"finds that it holds {text}"))
+                    break
         if not doubts:
             return outcome
         evidence = f"{outcome.evidence} But rdverify {doubts[0].text}."

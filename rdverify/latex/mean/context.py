@@ -138,10 +138,11 @@ def in_latex(name: str) -> str:
         return " ".join(map(in_latex, stem.split()))
     if f"\\{stem}" in SYMBOLS:
         return f"\\{stem}"
-    marked = re.fullmatch(r"(.+?)(bar|hat|tilde|cal|star)", stem)
+    marked = re.fullmatch(r"(.+?)(bar|hat|tilde|cal|star|prime)", stem)
     if marked and (len(marked[1]) == 1 or f"\\{marked[1]}" in SYMBOLS):
         letter, mark = in_latex(marked[1]), marked[2].replace("cal", "mathcal")
-        return f"{letter}^*" if mark == "star" else f"\\{mark}{{{letter}}}"
+        raised = {"star": f"{letter}^*", "prime": f"{letter}'"}
+        return raised.get(mark, f"\\{mark}{{{letter}}}")
     return rf"\mathrm{{{stem}}}"
 
 

@@ -18,6 +18,10 @@ _LARGEST = 1_000
 _LONGEST_SHIFT = 30
 
 
+class Index(sp.Dummy):  # type: ignore[misc]
+    """That of a series. Its factorial is left for the series to work out."""
+
+
 class Gamma(Enclosed):
     """Only ever of a value above 0."""
 
@@ -90,6 +94,8 @@ def euler_integral(
 
 
 def factorial(meaning: Scope, n: Expr) -> Expr:
+    if isinstance(n, Index) and n.is_nonnegative:
+        return sp.factorial(n)
     meaning.require_whole(n)
     return gamma(meaning, n + 1)
 

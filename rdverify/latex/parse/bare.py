@@ -12,9 +12,10 @@ _PROSE = re.compile(
     r"(?<![A-Za-z\\])(?:if|for|and|when|else(?:where)?|otherwise|bits?|nats?)(?![A-Za-z])"
 )
 _CALLED = re.compile(
-    r"(?<![A-Za-z\\])(?:erfc?|exp|log|sgn|sign|Var|sin|cos|tan)(?=(?:\\left)?[(\[])"
+    r"(?<![A-Za-z\\])(?:erfc?|exp|log|sgn|sign|Var|sin|cos|tan)"
+    r"(?=(?:[_^](?:\d|\{\d+\}))?(?:\\left)?[(\[])"
 )
-_DECIBELS = re.compile(r"(?<![A-Za-z])dB(?=[\s.,]*(?:\$|\\[\]\\)]|\\end|\Z))")
+_DECIBELS = re.compile(r"(?<![A-Za-z])dB(?=[\s.,]*(?:[$=+-]|\\[\]\\)]|\\end|\\approx|\Z))")
 _DECIBELS_IN_BRACKETS = re.compile(r"dB(?=(?:\\right)?[)\]])")
 
 

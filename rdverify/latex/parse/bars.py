@@ -17,6 +17,7 @@ ENDS_OPERAND = {
     "DOTS",
     "UNIT",
 }
+_ENDS = {*ENDS_OPERAND, "BAR"}
 
 
 def with_bars(terminals: list[Terminal]) -> list[Terminal]:
@@ -37,6 +38,8 @@ def with_bars(terminals: list[Terminal]) -> list[Terminal]:
 
 def _settle(terminals: list[Terminal], places: list[int]) -> None:
     kinds = [terminals[place].kind for place in places]
+    if kinds.count("GIVEN") == 2 and ["REL", *kinds][kinds.index("GIVEN")] not in _ENDS:
+        kinds = ["BAR" if kind == "GIVEN" else kind for kind in kinds]  # as in \mid x \mid
     sizes = [terminals[place].value for place in places]
     for k, kind in enumerate(kinds):
         scripts = kinds[k + 1 : k + 4 : 2]

@@ -42,7 +42,7 @@ def _rewrite_pair(size: Token, stream: Stream) -> None:
     closing = "" if depth else stream.peek()
     if (
         opening.text == "."
-        and closing in ("|", r"\vert", r"\rvert")
+        and closing in ("|", r"\vert", r"\rvert", "]")
         and stream.peek(1) in ("_", "^")
     ):
         stream.push([opening.as_("["), *inner[:-1], stream.take().as_("]")])

@@ -92,6 +92,11 @@ def _close(found: list[Terminal], sign: int) -> None:
             break
     else:
         return
+    named = [("LBRACE", ""), ("NAME", found[at].value), ("REL", "=")]
+    for k in (k + 1 for k in range(sign + 1, start) if levels[k] == level):
+        if [t[:2] for t in found[k : k + 3]] == named:  # a limit such as t = 0
+            del found[k + 1 : k + 3]
+            return _close(found, sign)
     differential, one = found[at], Terminal("NUMBER", "1", found[at].token)
     end = next((k for k in range(at + 1, len(found)) if _ends(found, levels, k, level)), len(found))
     fractions = (k for k in range(start, at) if found[k].kind == "FRAC" and levels[k] == level)

@@ -76,10 +76,9 @@ def _step(token: Token, stream: Stream, found: list[Terminal], depth: int) -> No
         script = _script(token, stream)
         if text == "^" and script and all(part.text == r"\prime" for part in script):
             found[-1:] = [Terminal("PRIME", "'", token)] * len(script)
-        elif (
-            text == "^" and spelled(script) in _STARS and [t.kind for t in found[-2:-1]] == ["NAME"]
-        ):
-            found[-2:] = [Terminal("WORD", f"{found[-2].value}star", found[-2].token)]
+        elif text == "^" and spelled(script) in _STARS and (k := _owner(found[:-1])) is not None:
+            found[k] = Terminal("WORD", f"{found[k].value}star", found[k].token)
+            found.pop()
         else:
             start = len(found)
             braced(script)
@@ -129,6 +128,13 @@ def _step(token: Token, stream: Stream, found: list[Terminal], depth: int) -> No
         _command(token, stream, found, depth)
 
 
+def _owner(found: list[Terminal]) -> int | None:
+    """Where the letter is that these end with, apart from a subscript of one symbol."""
+    kinds = [t.kind for t in found[-5:]]
+    skipped = 4 if kinds[1:3] == ["SUB", "LBRACE"] and kinds[4:] == ["RBRACE"] else 0
+    return len(found) - 1 - skipped if kinds and kinds[-1 - skipped] == "NAME" else None
+
+
 def _is_a_label(owner: list[Terminal], script: list[Terminal]) -> bool:
     """Such as that of x_{1,max}."""
     is_a_symbol = any(t.kind in ("NAME", "WORD") and t.value not in vocabulary.WORDS for t in owner)
@@ -158,11 +164,8 @@ def _script(owner: Token, stream: Stream) -> list[Token]:
     """One argument. A command such as ``\\frac`` or ``\\mathrm`` brings its own along."""
     bare = stream.peek() != "{"
     tokens = stream.argument(owner)
-    takes = (
-        2
-        if spelled(tokens) in FRACTIONS
-        else spelled(tokens) in (*vocabulary.FONTS, *vocabulary.ACCENTS, r"\sqrt")
-    )
+    with_one = (*vocabulary.FONTS, *vocabulary.OPERATOR_FONTS, *vocabulary.ACCENTS, r"\sqrt")
+    takes = 2 if spelled(tokens) in FRACTIONS else spelled(tokens) in with_one
     for _ in range(takes if bare else 0):
         tokens += [owner.as_("{"), *stream.argument(tokens[0]), owner.as_("}")]
     return tokens

@@ -16,7 +16,7 @@ _NUMBER = re.compile(
     r"(?:=|\\approx)&?(?:\\[a-z]+\{)?-?(?:[\d.]+|(?:[\d.]+\\(?:times|cdot))?10\^(?:\d|\{-?\d+\}))\}?$"
 )
 # What is counted, and is no scale such as "million" or "percent".
-_THINGS = {"levels", "samples", "symbols", "steps", "volts", "watts", "seconds", "codes"}
+_THINGS = {"levels", "samples", "symbols", "steps", "volts", "watts", "seconds", "codes", "times"}
 
 
 def foreign_unit(tokens: Sequence[Token], names: Collection[str]) -> slice | None:

@@ -22,12 +22,12 @@ from rdverify.latex.scan.tokens import LatexError
 def with_plain_head(
     chain: Chain, others: Sequence[Chain], context: Context, laws: Sequence[Law]
 ) -> Chain:
-    """If it only names the result: f(3), D^opt, or a name before an approximation.
+    """If it only names the result: f(3), D^opt, or a name before an approximation or a bound.
 
     `others` are the other statements of the display.
     """
     first, *later = chain.relations
-    if not later or first.value not in ("=", "~"):
+    if not later or not (first.value in ("=", "~") or _bounds_a_quantity(chain, context, laws)):
         return chain
     head, call = chain.sides[0], _unknown_call(chain, context, laws) or _labelled(chain, context)
     if call:
@@ -35,9 +35,21 @@ def with_plain_head(
     found = replace(
         chain, sides=[head, *chain.sides[1:]], relations=[first._replace(value="="), *later]
     )
-    name = heads.fresh_name(found, context, laws) if call or first.value == "~" else None
-    is_used_later = first.value == "~" and name in heads.symbols_in(others, context)
+    name = heads.fresh_name(found, context, laws) if call or first.value != "=" else None
+    is_used_later = first.value != "=" and name in heads.symbols_in(others, context)
     return found if name and not is_used_later else chain
+
+
+def _bounds_a_quantity(chain: Chain, context: Context, laws: Sequence[Law]) -> bool:
+    """As ``P_e <= ...`` does, with no range in force. A small letter alone is a variable."""
+    head = heads.head_of(chain.sides[0])
+    if chain.relations[0].value not in ("<=", ">=") or head is None:
+        return False
+    name, is_call = head
+    parameters = (side for law in laws for side in law.parameters)
+    is_free = name not in heads.symbols_in([*context.assumptions, *parameters], context)
+    is_free &= all(name.partition("_")[0] not in side.names for side in chain.sides[1:])
+    return is_free and (is_call or "_" in name or name[0].isupper())
 
 
 def _unknown_call(chain: Chain, context: Context, laws: Sequence[Law]) -> str:

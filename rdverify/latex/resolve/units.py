@@ -63,7 +63,7 @@ def _in_decibels(side: Sum, unit: Terminal, context: Context) -> Conversion:
             unit.token, r"these logarithms do not give dB: write \log_{10}, or leave out the unit"
         )
     power, amplitude = (sum_from(rf"{k} \log_{{10}} A", side.token, side) for k in (10, 20))
-    if _is_a_budget(side, context):
+    if is_a_budget(side, context):
         note = "The side without a unit is taken to be in dB already."
         return Conversion(side, note, (("if that side is a ratio of powers", power),))
     note = "The side without a unit is taken as a ratio of powers, and converted to dB."
@@ -79,7 +79,7 @@ def _is_a_number(side: Sum) -> bool:
     return bool(lone and isinstance(lone.base, Number) and not lone.above)
 
 
-def _is_a_budget(side: Sum, context: Context) -> bool:
+def is_a_budget(side: Sum, context: Context) -> bool:
     """Sums and multiples of plain numbers, such as 6.02 n + 1.76, which are no ratio."""
     nodes = list(nodes_used([side], context.definitions))
     is_linear = not any(

@@ -11,6 +11,9 @@ VERBS = ("scheme", "source", "let", "assume", "define", "check", "reset", "conve
 # Not written by the user: a formula that no directive points at, a law that the text gives, and a
 # part of the file that could not be scanned.
 FORMULA, LAW, LOST = "formula", "law", "lost"
+CLOSER = r"[.,]?\s*(?:\$\$?|\\[\])]|\\end\{[\w*]+\})"
+OPENER = r"(?:\$\$|\\\[|\\begin\{[\w*]+\})"
+_NEXT_DISPLAY = re.compile(rf"{CLOSER}(?:\s|<br ?/?>|<!--.*?-->|%.*\n)*+{OPENER}")
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +48,10 @@ class Directive:
         found = start.file.content.find(self.source, start.offset)
         return max(found, start.offset) + len(self.source)
 
+    @property
+    def is_before_a_display(self) -> bool:
+        return bool(_NEXT_DISPLAY.match((self.start or self.token).file.content, self.end))
+
 
 def kind_of(token: Token) -> str:
     return SYMBOLS.get(UNICODE.get(token.text, token.text), ("", ""))[0]
@@ -63,5 +70,6 @@ def is_a_mention(formula: Sequence[Token]) -> bool:
 def goes_on(formula: Sequence[Token]) -> bool:
     """Whether it starts with a relation."""
     start = " ".join("=" if kind_of(token) == "REL" else token.text for token in formula[:60])
-    blank = r"\\(?:begin|label|h?phantom) \{ [^}]*\}|&|\{|\}|\\(?:q?quad|displaystyle|[,;! ])"
+    blank = r"\\(?:begin|label|h?phantom) \{ [^}]*\}|&|\{|\}"
+    blank += r"|\\(?:q?quad|displaystyle|[lL]arge|small|[,;! ])"
     return bool(re.match(rf"(?:(?:{blank}) )*=", start))

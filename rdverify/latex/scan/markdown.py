@@ -36,7 +36,11 @@ _BARRIER = [t for word in (r"\begin", r"\end") for t in (word, "{", "code or a h
 _BOX = re.compile(
     r"\{(?:admonition|attention|card|caution|dropdown|exercise|hint|important|margin|note"
     r"|prf:\w+|seealso|solution|tip|warning)\}"
+    r"|\{(?:conjecture|corollary|definition|example|exercise|lemma|proof|proposition|remark"
+    r"|solution|theorem)(?:[ ,].*)?\}"
 )
+_INDENTED_BOX = re.compile(r"^( *)(?:!!!|\?\?\?\+?|===) (?=\S)", re.M)
+_EQUATION_LABEL = re.compile(r"\(\\#eq:[\w/-]+\)")
 _DEEPEST_BOX = 4
 _OPTION = re.compile(r"\s*:[\w-]+:")
 _DISPLAYS = ("display", "bracketed")
@@ -59,6 +63,7 @@ def cells_of(name: str, content: str) -> list[Text]:
 
 def markdown_tokens(file: Text) -> Iterator[Token]:
     visible, fences = _without_code(file)
+    visible = _EQUATION_LABEL.sub(lambda label: " " * len(label[0]), visible)
     masked, position = Text(file.name, visible.replace(_CODE, " "), file.cell), 0
     for start, end in [*fences, (len(visible), len(visible))]:
         for piece in _PIECE.finditer(visible, position, start):
@@ -97,21 +102,33 @@ def _without_code(file: Text) -> tuple[str, list[tuple[int, int]]]:
 
 
 def _blocks_with_boxes_opened(lines: list[str]) -> list[Block]:
-    """MyST puts prose in fences, such as ``{note}``. Their marks are blanked in `lines`."""
+    """MyST and bookdown put prose in fences, such as ``{note}``. Their marks are blanked in
+    `lines`. MkDocs indents it under ``!!! note``, as if that were an item of a list.
+    """
     parser = MarkdownIt("commonmark").disable("inline")
-    blocks = parser.parse("\n".join(lines))
+
+    def parsed() -> list[Block]:
+        return parser.parse(_INDENTED_BOX.sub(r"\1-   ", "\n".join(lines)))
+
+    blocks = parsed()
     for _ in range(_DEEPEST_BOX):
         boxes = [b for b in blocks if b.type == "fence" and _BOX.match(b.info.strip())]
         if not boxes:
             break
         for box in boxes:
             first, last = box.map or (0, 0)
-            start, end = lines[first].index(box.markup), lines[first].index("}") + 1
+            start, end = lines[first].index(box.markup), _end_of_mark(lines[first])
             lines[first] = lines[first][:start] + " " * (end - start) + lines[first][end:]
-            if lines[last - 1].strip("> \t").startswith(box.markup):
+            # In bookdown the next fence ends this one, and the closing mark is its own.
+            has_next = re.search(rf"^{box.markup}\{{", box.content, re.M)
+            if lines[last - 1].strip("> \t").startswith(box.markup) and not has_next:
                 lines[last - 1] = lines[last - 1].replace(box.markup[0], " ")
-        blocks = parser.parse("\n".join(lines))
+        blocks = parsed()
     return blocks
+
+
+def _end_of_mark(line: str) -> int:
+    return found.end() if (found := _BOX.search(line)) else len(line)
 
 
 def _unquoted(line: str) -> str:

@@ -139,6 +139,7 @@ IGNORED |= {
     r"\xspace",
 }
 IGNORED |= {r"\qedhere", r"\displaybreak", r"\relax", r"\normalfont", r"\rm", r"\MoveEqLeft"}
+IGNORED |= {r"\small", r"\normalsize", r"\large", r"\Large", r"\LARGE", r"\huge", r"\Huge"}
 # Their widths in points. A wide run of them separates, as \quad does.
 SPACES = {"~": 3.3, "\\ ": 3.3, r"\;": 2.8, r"\:": 2.2, r"\,": 1.7, r"\enspace": 5, r"\hfill": 10}
 IGNORED_WITH_ARGUMENT = {

@@ -67,6 +67,11 @@ INTEGRALS += [
     (r"\lfloor u \rfloor", r"\lceil u \rceil"),
     (r"3 \, 2^{u}", r"6 \cdot 2^{u - 1}"),
     (r"\ln x / \ln 2", r"\log(x)"),
+    (r"\sum_{k=0}^\infty \frac{U^k}{k!}", "e^{u}"),
+    (r"\sum_{k=2}^\infty \frac{k^2 \cdot U^k}{k!}", r"[U^2 + U] \cdot e^{u} - U"),
+    (r"\int_{z=v}^{u} z \, dz", r"\left. \frac{z^2}{2} \right]_{z=v}^{u}"),
+    (r"\large \int_\mathbb{R} \phi(z) \cdot \mid z \mid dz", r"\sqrt{2/\pi}"),
+    ("sin^2(u)", "1 - cos^2(u)"),
 ]
 # Assumptions that bound x by a set.
 SETS = [
@@ -80,6 +85,7 @@ WITH_DEFINITIONS = [
     ((r"h(x) = V \cdot x^3",), r"\frac{dh}{dx}", r"3 \cdot V \cdot x^2"),
     ((r"\sigma^2 = V \cdot x^2",), r"\sigma^4", r"V^2 \cdot x^4"),
     ((r"\sigma^2 = V \cdot x^2",), r"\sigma", r"\sqrt{v} \cdot x"),
+    (("y_1' = x + V", r"y_1^\star = x"), "y'_1 - y_1^*", "V"),
     ((r"\Delta y = x + V",), r"\Delta y^2", "[x + V]^2"),
 ]
 # A law with constant U and V, and its mean and variance.
@@ -109,7 +115,14 @@ WITH_UNITS = [
     r"U \approx 3.01 \text{ dB}",
     r"\ln(u) = 1 \text{ bit}",
     r"U / 3 \approx 66.7\%",
+    r"10 \log_{10}(U \cdot 4^x) \approx 3.01 dB + x \cdot 6.02 dB",
     r"U / 3 \approx \mathbf{0.667} \text{ mV}",
+]
+BEFORE_UNITS = [
+    ("U = 3.01", " dB"),
+    (r"\ln(u) = 1", " bit"),
+    ("U / 3 = 66.7", r"\%"),
+    ("U / 3 = 667", " millivolts"),
 ]
 EXPECTATIONS = [
     (r"\mathbb{E}[(X - U)^2]", r"\sigma^2 + U^2"),

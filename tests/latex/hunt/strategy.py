@@ -43,14 +43,16 @@ class Drawn:
     let: tuple[str, ...] = ()
     scheme: str | None = None
     source: str = "gaussian"
+    after: str = ""  # the text that follows the formula
 
     def _document(self):
         lines = [f"scheme {self.scheme}"] * bool(self.scheme) + [f"source {self.source}"]
         lines += [*(f"let {d}" for d in self.let), *(f"assume {a}" for a in self.assume), "check"]
-        return [*(f"% rdverify: {line}" for line in lines), f"$${self.text}$$"]
+        formula = f"${self.text}${self.after}" if self.after else f"$${self.text}$$"
+        return [*(f"% rdverify: {line}" for line in lines), formula]
 
     def claim(self, folder):
-        if not self.let:
+        if not (self.let or self.after):
             return latex_claim(self.text, self.scheme, assume=self.assume, source=self.source)
         path = Path(folder, "drawn.tex")
         path.write_text("\n".join(self._document()))
@@ -61,7 +63,7 @@ class Drawn:
 
     def command(self):
         """For a shell, to check it again."""
-        if self.let:
+        if self.let or self.after:
             lines = shlex.join(self._document())
             return rf"printf '%s\n' {lines} > drawn.tex && rdverify verify drawn.tex"
         words = [f"--claim={self.text}", *(f"--assume={a}" for a in self.assume)]
@@ -197,6 +199,9 @@ def _under_a_law(t):
 
 def _with_units(t):
     value = t.pick(["2", f"2 + {t.pick(HIDDEN_ZEROS + TINY)}", t.constant()])
+    if t.chance(40):
+        text, after = t.pick(operators.BEFORE_UNITS)
+        return Drawn(filled(text, value), after=after)
     return Drawn(filled(t.pick(operators.WITH_UNITS), value))
 
 
@@ -296,9 +301,8 @@ def _by_definitions(t):
 
 def _with_a_head(t):
     found = _chain(t)
-    head = t.pick(
-        ["f(2) =", "F_Y(-1) =", r"\Delta y =", r"y \approx", r"y^{\text{opt}} =", r"\mathrm{SNR} ="]
-    )
+    heads = ["f(2) =", "F_Y(-1) =", r"\Delta y =", r"y \approx", r"y^{\text{opt}} ="]
+    head = t.pick([*heads, r"\mathrm{SNR} =", r"P_e \le", r"G(y) \ge"])
     return replace(found, text=f"{head} {found.text}")
 
 

@@ -16,7 +16,8 @@ from rdverify.latex.scan.tokens import Text, Token, tokenize
 _NAMES_OF_LAWS = re.compile(
     r"\b(?:(?:sub|non|log|half|generali[sz]ed|truncated)[- ]?(?:gaussian|normal)|gauss\w*|laplac\w*"
     r"|uniform\w*\b(?!\s+quanti)|exponential|bernoulli|binomial|poisson|cauchy|student|gamma|beta"
-    r"|rayleigh|logistic|chi-square|rademacher|triangular|geometric|pareto)\b",
+    r"|rayleigh|logistic|chi-square|rademacher|triangular|geometric|pareto)\b"
+    r"|\b[A-Z] ?[~\N{TILDE OPERATOR}] ?\w+ ?[(\[]",
     re.I,
 )
 _DERIVED = {MAGNITUDE: "expon", "e^{A}": "log"}  # how the names of these laws start
@@ -114,6 +115,10 @@ def _open_parameters(
     has_a_square = any(isinstance(f, Factor) and is_squared(f) for f in second.walk())
     if is_normal and (has_a_square or _digits(second) == "1"):
         return
+    if not is_normal and case.is_refuted and case.mentions.has_words:
+        inverse = replace(law, parameters=(first, sum_from(r"\frac{1}{A}", second.token, second)))
+        if case.under(_with_law(case, name, replace(declared, law=inverse))) == HOLDS:
+            yield f"takes the last value of {declared.text} as the scale, and it holds for the rate"
     if not case.mentions.has_words or not (case.is_refuted or (is_normal and not is_stated)):
         return
     rival = sum_from(r"A \cdot A" if is_normal else r"\frac{A}{\sqrt{2}}", second.token, second)
