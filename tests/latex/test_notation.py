@@ -237,9 +237,9 @@ def test_the_verdict_and_its_reason(tmp_path, row):
 @pytest.mark.parametrize(
     ("text", "expected"),
     [
-        (r"$\pi e/6 = 1.53$ dB", "undecided"),
-        (r"$1/4 = 25$\%", "undecided"),
-        (r"$1/4 = 25$ is false", "refuted"),
+        (r"$\pi e/6 = 1.53$ dB", "proved"),
+        (r"$1/4 = 25$\%", "proved"),
+        (r"$1/4 = 26$ is false", "refuted"),
         (r"\[ (a+b)^2 = a^2 + 2ab \] \[ + b^2 \]", "undecided"),
         (r"\[ 1 + 1 = 3 \] \[ -1 = -1 \]", "refuted"),
     ],

@@ -51,7 +51,7 @@ FORMULAS = r"""
     assume D > 0 :: R(D) \ge \log 4 - \log D = \log(4/D) ;; proved ;; only names
     assume D > 0 :: R(D) \ge \log 4 - \log D = \log(2/D) ;; refuted
     let P_e = 1 :: P_e \le 0 \le 1 ;; refuted
-    assume P_e < 0 :: assume x > 0 :: P_e \le x \le 2x ;; proved ;; Link 1 of 2
+    assume P_e < 0 :: assume x > 0 :: P_e \le x \le 2x ;; proved ;; All 2 links
     assume t_2 > 0 :: t_1 \le t_2 \le t_2 + 1 ;; undecided
     assume c > 0 :: \sum_{k=0}^\infty k^2 e^{-c} \frac{c^k}{k!} = c^2 + c ;; proved
     assume c > 0 :: \sum_{k=0}^\infty \frac{c^{2k}}{2^k k!} = e^{c^2/2} ;; proved
