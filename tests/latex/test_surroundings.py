@@ -2,6 +2,7 @@
 
 import pytest
 
+from rdverify import InputError, verify
 from tests.latex.documents import mismatch, report_of, rows
 
 # In Markdown, with @ for the directive and ¶ for the end of a line.
@@ -24,6 +25,28 @@ TEXTS = r"""
     @$2^{-10} = 9.77$ $\times 10^{-4}$ ;; undecided
     @$2 + 2 = 4$+$1$ ;; undecided
     $1/2$ + @$1/4 = 0.75$ ;; undecided
+    @$`1/4 = 25`$% ;; proved
+    @$`1/4 = 0.25`$% ;; undecided
+    @$1/4 = 25$ <b>%</b> ;; proved
+    @$(1/4 \times 100) = 25$% ;; proved
+    @$1/100 = 1$% ;; proved
+    @$1/100 = 0.01$% ;; undecided
+    @$Q(1) = 1.59 \times 10^{-1}$% ;; undecided
+    @$$10^3 = 30$$ (dB) ;; proved
+    @$$1/4 = 25$$¶percent of all ;; undecided
+    @$$2^{24} = 16.8$$ million levels ;; undecided
+    @$2^{20} < 2$ million ;; undecided
+    @$5/1024 < 4$ mV ;; undecided
+    @$2^{24} = 2$ megabytes ;; undecided
+    @$2 < 1$ is a bound ;; refuted
+    @$2^{10} = 30.1$ (dB come later) ;; undecided
+    * @$\ln 8 = 3$¶* bits are cheap ;; refuted
+    @$2 \cdot 3 = 5$ $+ 1$ ;; undecided
+    @$2 \cdot 3 = 7$ - $1$ ;; undecided
+    @$2 \sigma + 4 \sigma = 6$ $\sigma$ ;; undecided
+    @$4 = 2$<sup>2</sup> ;; undecided
+    @$4 = 2$ $1 = 1$ ;; refuted
+    So -@$3 + 5 = 2$ ;; undecided
     Let X ~ U(0,1). @$$E[X] = 0$$ ;; undecided
     Let $X \sim \mathrm{Laplace}(0, c)$. @$$E[X^2] = 2/c^2$$ ;; undecided
     @$$1 + 1 = 2 =$$ $$= 3$$ ;; proved
@@ -50,6 +73,14 @@ FORMULAS = r"""
     let y = x^2 :: assume y' > 0 :: y' = 2x ;; unread
     assume D > 0 :: R(D) \ge \log 4 - \log D = \log(4/D) ;; proved ;; only names
     assume D > 0 :: R(D) \ge \log 4 - \log D = \log(2/D) ;; refuted
+    let SNR = 100 :: SNR \text{ (dB)} = 20 ;; undecided ;; name is converted
+    let SNR = 100 :: 20 = \text{SNR (dB)} ;; undecided ;; name is converted
+    let SNR = 100 :: \text{SNR (dB)} = 30 ;; refuted
+    let SNR = 20 \log_{10} 2^n :: \text{SNR (dB)} \approx 6.02 n ;; proved
+    let \sigma_{e_q}^2 = 1/12 :: \sigma_{e_q} = 1/\sqrt{12} ;; proved ;; second route agrees
+    let \mu_{n_1} = 1 :: let \mu_{n_2} = 2 :: \mu_{n_1} + \mu_{n_2} = 2 ;; refuted
+    \sum_{k=1}^2 \mu_{n_k} = 2 \mu_{n_1} ;; unread
+    \int_0^1 \mu_{t_1} dt_1 = \mu_{t_1} ;; unread ;; rename
     let P_e = 1 :: P_e \le 0 \le 1 ;; refuted
     assume P_e < 0 :: assume x > 0 :: P_e \le x \le 2x ;; proved ;; All 2 links
     assume t_2 > 0 :: t_1 \le t_2 \le t_2 + 1 ;; undecided
@@ -72,6 +103,24 @@ def test_the_text_around_a_formula(tmp_path, text, expected):
 def test_a_percent_sign_after_a_formula_is_a_comment_in_latex(tmp_path):
     report = report_of(tmp_path / "note.tex", "% rdverify: check\n$1/4 = 25$% of them\n")
     assert report.claims[0].outcome.verdict == "refuted"
+
+
+def test_a_unit_is_read_across_a_comment(tmp_path):
+    report = report_of(tmp_path / "note.tex", "% rdverify: check\n$1/4 = 25$% a quarter\n\\%\n")
+    assert report.claims[0].outcome.verdict == "proved"
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "reason"),
+    [
+        ("note.md", "```\n<!-- rdverify: check -->\n$1 = 1$\n```\n", "note.md:2:1 .* code"),
+        ("note.tex", "\\begin{verbatim}\n% rdverify: check\n\\end{verbatim}", "2:1 .* verbatim"),
+    ],
+)
+def test_a_directive_in_code_is_told_why_it_is_not_read(tmp_path, name, text, reason):
+    (tmp_path / name).write_text(text)
+    with pytest.raises(InputError, match=f"nothing to check: .*{reason}"):
+        verify(tmp_path / name)
 
 
 @pytest.mark.parametrize("row", rows(FORMULAS), ids=lambda row: row[0])

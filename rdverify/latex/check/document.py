@@ -1,5 +1,6 @@
 """The claims that a document marks. One that is unread costs no other its verdict."""
 
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -26,6 +27,7 @@ from rdverify.latex.scan.scanner import Scanner
 from rdverify.latex.scan.tokens import LatexError, Text, Token
 
 MAX_CHECKS = 10_000
+_CHECK = re.compile(r"(?:%|<!--)\s*rdverify:\s*check\b", re.I)
 
 
 @dataclass
@@ -60,12 +62,19 @@ def read_document(path: PathLike, every_formula: bool = False) -> Document:
             except LatexError as error:
                 document.unread.append(omitted(error))
     if not (document.claims or document.unread or every_formula):
-        line = directive_line("check", Token("", Text(str(path), ""), 0))
-        raise InputError(
-            f"{path} has nothing to check: put the comment {line} on the line before a formula, "
-            "or let --scan try every formula"
-        )
+        raise InputError(f"{path} has nothing to check: {_why_none(path, scanner.mentions.files)}")
     return document
+
+
+def _why_none(path: PathLike, files: Sequence[Text]) -> str:
+    for file in files:
+        if found := _CHECK.search(file.content):
+            hidden = r"verbatim text, another comment, \iffalse or what follows the document"
+            kinds = hidden if file.is_latex else "code (fenced, in backticks or indented by four)"
+            place = Token("", file, found.start()).place
+            return f"the directive at {place} is not read: move it out of {kinds}"
+    line = directive_line("check", Token("", Text(str(path), ""), 0))
+    return f"put the comment {line} on the line before a formula, or let --scan try every formula"
 
 
 def omitted(error: LatexError) -> Omitted:

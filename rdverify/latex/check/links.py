@@ -17,7 +17,7 @@ from rdverify.latex.mean.reading import Reading
 from rdverify.latex.mean.scope import Edit
 from rdverify.latex.parse.syntax import Chain, Sum
 from rdverify.latex.parse.words import Terminal
-from rdverify.latex.resolve.units import converted, with_common_logarithms
+from rdverify.latex.resolve.units import converted, in_other_units, with_common_logarithms
 from rdverify.latex.scan.tokens import LatexError
 from rdverify.latex.scan.vocabulary import DEFINING
 from rdverify.prover.guarded import Guarded
@@ -94,6 +94,12 @@ def in_one_unit(link: Link, *units: Terminal | None, context: Context) -> Link:
         )
 
     rivals = tuple((text, with_side(side)) for text, side in found.rivals)
+    kept = link.left if keeps_left else link.right
+    if not own and (lone := kept.lone_factor()) and lone.letter:
+        # SNR (dB) may ask for the name's value in that unit, and not say that it has it.
+        for side in in_other_units(kept, unit):
+            rival = replace(link, left=side) if keeps_left else replace(link, right=side)
+            rivals += ((f"if the name is converted to {unit.value}", rival),)
     return replace(with_side(found.side), note=found.note or link.note, rivals=rivals)
 
 

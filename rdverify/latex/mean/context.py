@@ -113,6 +113,8 @@ def name_of(factor: Factor, bound: Mapping[str, object] | None = None) -> str:
         str(v) if getattr(v := (bound or {}).get(t), "is_Integer", False) else t for t in texts
     ]
     is_run = len(index.terms) == len(index.terms[0].parts) == 1 and index.terms[0].sign > 0
+    if "_" in texts and "".join(texts) in (bound or {}):
+        raise LatexError(index.token, f"{''.join(texts)} is no index here: rename the subscript")
     if is_run and (len(texts) == 1 or known == texts):
         return f"{factor.base.text}_{''.join(known)}"
     if len(factors) != len(index.terms) or any("." in text for text in known):

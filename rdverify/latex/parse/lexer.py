@@ -91,7 +91,9 @@ def _step(token: Token, stream: Stream, found: list[Terminal], depth: int) -> No
             braced(script)
             if text == "_" and [t.kind for t in found[start + 1 : -1]] == ["UNIT"]:
                 found[-2] = found[-2]._replace(kind="WORD")  # a label, as in SNR_dB
-            if text == "_" and _is_a_label(found[start - 2 : start - 1], found[start + 1 : -1]):
+            if text == "_" and _is_a_moment(found[start - 2 : start - 1], found[start + 1 : -1]):
+                found[-5:-1] = [found[-5]._replace(kind="WORD", value="_"), found[-3]]
+            elif text == "_" and _is_a_label(found[start - 2 : start - 1], found[start + 1 : -1]):
                 found[start:] = [
                     t._replace(kind="WORD") if t.kind == "COMMA" else t for t in found[start:]
                 ]
@@ -140,6 +142,13 @@ def _owner(found: list[Terminal]) -> int | None:
     kinds = [t.kind for t in found[-5:]]
     skipped = 4 if kinds[1:3] == ["SUB", "LBRACE"] and kinds[4:] == ["RBRACE"] else 0
     return len(found) - 1 - skipped if kinds and kinds[-1 - skipped] == "NAME" else None
+
+
+def _is_a_moment(owner: list[Terminal], script: list[Terminal]) -> bool:
+    """Such as sigma_{e_q}, whose subscript names a variable that has a subscript of its own."""
+    kinds = " ".join(t.kind for t in script)
+    is_nested = re.fullmatch("NAME SUB LBRACE (?:NAME|NUMBER|WORD) RBRACE", kinds)
+    return bool(is_nested) and any(t.value in ("sigma", "mu") for t in owner)
 
 
 def _is_a_label(owner: list[Terminal], script: list[Terminal]) -> bool:

@@ -12,6 +12,7 @@ FACTORIAL, BINOMIAL = "factorial", "binomial"
 SPACING = {"TAB", "ROW", "GAP", "ONE"}
 _OPERATORS = {"E": EXPECTATION, "P": "Pr", "V": "Var", "1": INDICATOR}
 _GOES_ON = re.compile(r"\bso (?:on|forth)\b|\betc\b|^or\b|^and (?:larger|higher|above|beyond|up)\b")
+_NAME_AND_UNIT = re.compile(r"([A-Z]{2,})(\(\w+\)|\[\w+\])")
 _ONE_WORD_REMARKS = ("respectively", "resp", "qed", "exactly", "always", "identically")
 
 
@@ -29,12 +30,18 @@ def _unit(word: str) -> str | None:
     return vocabulary.UNITS.get(word.strip(",.()[]").removeprefix("in"))
 
 
+def _name_and_unit(word: str) -> tuple[str, str] | None:
+    """Of SNR (dB)."""
+    found = _NAME_AND_UNIT.fullmatch(word)
+    return (found[1], unit) if found and (unit := _unit(found[2])) else None
+
+
 def is_a_remark(argument: list[Token]) -> bool:
     """Words that close a row and are no part of its formula, such as "(by symmetry)"."""
     word, text = _printed(argument), as_words(argument)
     lead = _printed(argument[: next((k for k, t in enumerate(argument) if t.text == "$"), None)])
     goes_on = _GOES_ON.search(text)
-    if _unit(word) or goes_on or lead.strip(",.") in vocabulary.CONNECTIVES:
+    if _unit(word) or _name_and_unit(word) or goes_on or lead.strip(",.") in vocabulary.CONNECTIVES:
         return False
     is_listed = word.strip(",.").lower() in _ONE_WORD_REMARKS
     return is_listed or word[:1] == "(" or bool(re.search(r"[A-Za-z] [A-Za-z$(\\]|^by", text))
@@ -62,6 +69,8 @@ def word_terminals(command: Token, argument: list[Token]) -> list[Terminal]:
             Terminal("UNIT", unit, command),
             *[Terminal("STOP", ".", command)] * (word[-1] in ",."),
         ]
+    if named := _name_and_unit(word):
+        return [Terminal("WORD", named[0], command), Terminal("UNIT", named[1], command)]
     if not bare:
         return [Terminal("DOTS" if ".." in word else "STOP", ".", command)] * bool(word)
     if word in vocabulary.WORDS or word in ("e", "d", "E", "P", "H", "Q"):

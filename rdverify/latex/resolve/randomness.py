@@ -186,7 +186,9 @@ def _random_name(chains: Sequence[Chain], context: Context, laws: Laws) -> str:
     ):
         raise LatexError(
             averaged[0].token,
-            f"only one random variable is read at a time, and {names[-1]} has a law too",
+            f"only one random variable is read at a time, and {names[-1]} has a law too"
+            + "; if it is a number here, give it a range with assume"
+            * (names[-1] not in laws.chosen),
         )
     return names[0] if names else "X"
 

@@ -1,6 +1,6 @@
 """Decibels, bits and nats. The other side of a link is converted to the unit that is written."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
@@ -12,6 +12,7 @@ from rdverify.latex.parse.words import Terminal
 from rdverify.latex.scan.tokens import LatexError
 
 _CONVERSIONS = {("bits", "nats"): r"A \cdot \ln 2", ("nats", "bits"): r"\frac{A}{\ln 2}"}
+_DECIBELS = (r"10 \log_{10} A", r"20 \log_{10} A")
 
 
 class Conversion(NamedTuple):
@@ -43,6 +44,12 @@ def converted(side: Sum, own: Terminal | None, unit: Terminal, context: Context)
     )
 
 
+def in_other_units(side: Sum, unit: Terminal) -> list[Sum]:
+    """Each way in which a value could be brought to this unit."""
+    forms = [form for (_, target), form in _CONVERSIONS.items() if target == unit.value]
+    return [sum_from(form, side.token, side) for form in forms or _DECIBELS]
+
+
 def with_common_logarithms(side: Sum, context: Context) -> Sum:
     r"""Beside dB, a \log without a base is to base 10."""
     ten = as_list(sum_from("10", side.token))
@@ -62,7 +69,7 @@ def _in_decibels(side: Sum, unit: Terminal, context: Context) -> Conversion:
         raise LatexError(
             unit.token, r"these logarithms do not give dB: write \log_{10}, or leave out the unit"
         )
-    power, amplitude = (sum_from(rf"{k} \log_{{10}} A", side.token, side) for k in (10, 20))
+    power, amplitude = in_other_units(side, unit)
     if is_a_budget(side, context):
         note = "The side without a unit is taken to be in dB already."
         return Conversion(side, note, (("if that side is a ratio of powers", power),))
@@ -122,13 +129,15 @@ def _bases(side: Sum, context: Context) -> Iterator[str]:
                 *letters_in(node.below),
             ]
             yield from given or ["2" if name == "log" else "e"] * (name not in context.definitions)
-        divisors: list[Node] = [p for op, _, p in getattr(node, "parts", ()) if op == "/"]
-        divisors += (
-            node.operands[1:] if isinstance(node, Operation) and node.kind == "fraction" else []
-        )
-        for product in (n for d in divisors for n in d.walk() if isinstance(n, Product)):
+        for product in (n for d in divisors_of(node) for n in d.walk() if isinstance(n, Product)):
             for factor, argument in pairwise(product.factors):
                 yield from _numbers(argument) if factor.letter in ("log", "ln") else ()
+
+
+def divisors_of(node: Node) -> Sequence[Node]:
+    if isinstance(node, Operation) and node.kind == "fraction":
+        return node.operands[1:]
+    return [part for mark, _, part in getattr(node, "parts", ()) if mark == "/"]
 
 
 def _numbers(node: Node) -> list[str]:

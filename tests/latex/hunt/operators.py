@@ -86,6 +86,7 @@ WITH_DEFINITIONS = [
     ((r"\sigma^2 = V \cdot x^2",), r"\sigma^4", r"V^2 \cdot x^4"),
     ((r"\sigma^2 = V \cdot x^2",), r"\sigma", r"\sqrt{v} \cdot x"),
     (("y_1' = x + V", r"y_1^\star = x"), "y'_1 - y_1^*", "V"),
+    ((r"\mu_{y_1} = x + V", r"\mu_{y_2} = x"), r"\mu_{y_1} - \mu_{y_2}", "V"),
     ((r"\Delta y = x + V",), r"\Delta y^2", "[x + V]^2"),
 ]
 # A law with constant U and V, and its mean and variance.
@@ -114,6 +115,7 @@ WITH_UNITS = [
     r"\ln(U \cdot 2^x) \approx 0.693 x + 0.69",
     r"U \approx 3.01 \text{ dB}",
     r"\ln(u) = 1 \text{ bit}",
+    r"\text{SNR (dB)} = 10 \log_{10}(u) \approx 3.01",
     r"U / 3 \approx 66.7\%",
     r"10 \log_{10}(U \cdot 4^x) \approx 3.01 dB + x \cdot 6.02 dB",
     r"U / 3 \approx \mathbf{0.667} \text{ mV}",
@@ -123,6 +125,8 @@ BEFORE_UNITS = [
     (r"\ln(u) = 1", " bit"),
     ("U / 3 = 66.7", r"\%"),
     ("U / 3 = 667", " millivolts"),
+    ("U / 3 < 700", " mV"),
+    ("U = 3.01", " (dB)"),
 ]
 EXPECTATIONS = [
     (r"\mathbb{E}[(X - U)^2]", r"\sigma^2 + U^2"),

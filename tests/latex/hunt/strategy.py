@@ -302,7 +302,7 @@ def _by_definitions(t):
 def _with_a_head(t):
     found = _chain(t)
     heads = ["f(2) =", "F_Y(-1) =", r"\Delta y =", r"y \approx", r"y^{\text{opt}} ="]
-    head = t.pick([*heads, r"\mathrm{SNR} =", r"P_e \le", r"G(y) \ge"])
+    head = t.pick([*heads, r"\mathrm{SNR} =", r"\mu_{y_1} =", r"P_e \le", r"G(y) \ge"])
     return replace(found, text=f"{head} {found.text}")
 
 
