@@ -4,7 +4,7 @@ import json
 import re
 import tomllib
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
@@ -183,7 +183,9 @@ class _Reader:
                 (f"it holds {c[:40]!r}, which is not a finite number" for c in strays), None
             )
             fault = fault or next(filter(None, (getattr(c, "fault", None) for c in cells)), None)
-            yield _table(path, rows, self._line_of(rows[0][0]), fault)
+            table = _table(path, rows, self._line_of(rows[0][0]), fault)
+            last_line = getattr(rows[-1][0], "line", None)
+            yield replace(table, origin=replace(table.origin, last_line=last_line))
         inner = [
             list(self.arrays(item, f"{path}[{k}]"))
             for k, item in enumerate(node)

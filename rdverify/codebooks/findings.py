@@ -7,19 +7,24 @@ from itertools import groupby
 from typing import Any
 
 from rdverify.codebooks.candidates import Origin, origin_keys
+from rdverify.codebooks.ignoring import MARK
 from rdverify.codebooks.known import KnownGrid
 from rdverify.codebooks.scalar import ScalarAudit, percent
 from rdverify.output.document import Block, Cell, Column, Entry, Grid, Paragraph
 from rdverify.output.result import Result
 
 PASSES, FAILS, UNRECOGNISED, UNREAD = "passes", "fails", "unrecognised", "unread"
-UNDECIDED = "undecided"
+UNDECIDED, IGNORED = "undecided", "ignored"
+_HOW_TO_IGNORE = (
+    f"If a table is meant to differ, put a comment '{MARK}' on or directly above it, or leave its "
+    "file out with --exclude PATTERN."
+)
 _TITLES = ("where", "name", "size", "status", "what", "excess", "cause")
 
 
 @dataclass(frozen=True)
 class Finding:
-    """`status` is passes, fails, undecided, unrecognised or unread.
+    """`status` is passes, fails, undecided, ignored, unrecognised or unread.
 
     An attempt at an optimum has an `audit`. `levels` are those of the file, and `causes` say why it
     fails or was not read. It is undecided if it fails as written, but a later call may refine it.
@@ -46,7 +51,7 @@ class Finding:
         found |= self.audit.to_dict() if self.audit else {}
         found |= {"causes": self.causes, "evidence": self.evidence or None}
         found["nearest_excess"] = self.nearest_excess
-        found["passed"] = None if self.status == UNDECIDED else found["passed"]
+        found["passed"] = None if self.status in (UNDECIDED, IGNORED) else found["passed"]
         return {**origin_keys(self.origin), "status": self.status, "what": self.what, **found}
 
     def _where(self) -> str:
@@ -125,7 +130,8 @@ class Survey(Result):
         counts = Counter(table.status for table in self.tables)
         parts = {"fail": FAILS, "pass": PASSES, "unrecognised": UNRECOGNISED, "unread": UNREAD}
         tally = ", ".join(f"{counts[status]:,} {word}" for word, status in parts.items())
-        tally += f", {counts[UNDECIDED]:,} undecided" * bool(counts[UNDECIDED])
+        tally += "".join(f", {counts[s]:,} {s}" for s in (UNDECIDED, IGNORED) if counts[s])
+        blocks += [Paragraph(_HOW_TO_IGNORE)] * (not self.passed)
         return [
             *blocks,
             Paragraph(f"Tables in {self.files:,} file{'s' * (self.files != 1)}: {tally}."),

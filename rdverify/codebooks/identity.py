@@ -5,13 +5,12 @@ that chance is ruled out, or it plainly says what it is. Being near an optimum a
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
 
 from rdverify.arithmetic.float64 import Floats
-from rdverify.codebooks.causes import STOPPED_EARLY
 from rdverify.codebooks.digits import match, rounding
 from rdverify.codebooks.known import KnownGrid, digits_of, recognise
 from rdverify.codebooks.plausible import is_far_from_zero
@@ -42,6 +41,8 @@ _REPLAY_COST = 3  # digits, for the choice of a start and a number of steps
 _SETTLED = 0.03  # of a gap, between a level and its cell's centroid
 _FEWEST_BY_EXCESS = 8  # a shorter list is within 0.1% of some optimum by chance
 _SAYS_SO = "its name or comment says so"
+_COMPARED = "compared with "
+_STOPPED = "lies short of the optimum, where Lloyd's iteration passes; perhaps it was stopped early"
 
 
 @dataclass(frozen=True)
@@ -77,7 +78,8 @@ def identify(
     half = bool(table[0] >= 0)
     may_be_accused = stated.is_levels or not (stated.is_a_start or _is_an_output(values))
     if grid and (evidence := _against_grid(grid, table, stated, may_be_accused)):
-        faults = (f"it is {grid}",)
+        slips = [(entry.found, entry.expected) for entry in grid.differences]
+        faults = (_differing(str(replace(grid, differences=())), slips, len(table)),)
         return Identity(f"nearly {grid.name}", grid=grid, faults=faults, evidence=evidence)
     whole = np.concatenate([-table[table > 0][::-1], table]) if half else table
     found = max(_explanations(whole, half, laws), key=lambda e: e.match.digits, default=None)
@@ -93,7 +95,10 @@ def identify(
 
 
 def _as_said(found: Identity, whole: Floats, laws: Sequence[Law], stated: Stated) -> Identity:
-    """A table that would pass as one optimum is held to another that it is plainly said to be."""
+    """A table that would pass as one optimum is held to another that it is plainly said to be.
+
+    The right shape at another scale accuses nothing: it may be normalised, or made unbiased.
+    """
     if not found.target or found.faults or found.target.excess(whole) >= CLOSE:
         return found
     said = _said(whole, laws, stated)
@@ -101,6 +106,9 @@ def _as_said(found: Identity, whole: Floats, laws: Sequence[Law], stated: Stated
         return found
     if found.target.is_sphere and stated.source == "gaussian":
         return found
+    if found.target.law.source.name == stated.source or len(whole) == 2:
+        what = f"{found.what}, though said to be for sigma {said.sigma_text}"
+        return Identity(what, is_known=False, excess=said.excess(whole))
     return Identity(f"said to be {_part(found.half, said)}", said, found.half, evidence=_SAYS_SO)
 
 
@@ -156,14 +164,22 @@ def _part(half: bool, what: object) -> str:
     return f"{'positive half of ' * half}{what}"
 
 
+def _differing(reference: str, slips: Sequence[tuple[float, float]], size: int) -> str:
+    """The fact comes first, since it holds even where the change is meant."""
+    listed = ", ".join(f"{own:.6g} for {right:.6g}" for own, right in slips)
+    return f"differs from {reference} in {len(slips)} of {size} entries: {listed}; perhaps mistyped"
+
+
 def _by_digits(found: Explanation, whole: Floats, half: bool, stated: Stated) -> Identity:
     target, digits, slips = found.target, found.match.digits, found.match.slips
-    shared, lead = f"{digits:.0f} digits", "meant as " * (not _is_faultless(found))
+    shared, lead = f"{digits:.0f} digits", _COMPARED * (not _is_faultless(found))
     evidence = f"{'its other entries share' if slips else 'it shares'} {shared} with that"
     slips = tuple(slip for slip in slips if not half or slip[1] > 0) or slips
-    listed = ", ".join(f"{own:.6g} should be {right:.6g}" for own, right in slips)
-    count = "one mistyped entry" if len(slips) == 1 else f"{len(slips)} mistyped entries"
-    faults = (f"{count}: {listed}",) * bool(slips)
+    reference = {LEVELS: "the optimum", THRESHOLDS: "the optimum's thresholds"}.get(
+        found.kind, "the centroids of equally likely cells"
+    )
+    size = int(np.sum(whole >= 0)) if half else len(whole)
+    faults = (_differing(reference, slips, size),) * bool(slips)
     if found.kind == THRESHOLDS:
         what = lead + _part(half, f"thresholds of {target}")
         named = _in_its_dimension(target, whole, stated)
@@ -182,7 +198,8 @@ def _by_digits(found: Explanation, whole: Floats, half: bool, stated: Stated) ->
         if named.excess(whole) < CLOSE:
             target = named if target.is_fitted or target.excess(whole) >= CLOSE else target
         elif is_a_copy and named.sigma != target.sigma and digits >= TO_ACCUSE:
-            faults, lead, target = (f"it is {target}",), "named as ", named
+            faults = (f"it is {target}; perhaps copied from another dimension's table",)
+            lead, target = "named as ", named
         else:  # as when it is rounded to few digits, which may be a choice
             return _near(named, whole, half)
     return Identity(lead + _part(half, target), target, half, faults=faults, evidence=evidence)
@@ -206,8 +223,8 @@ def _by_distortion(
         evidence = "its distortion is within 0.1% of that one's"
         return Identity(_part(half, target), target, half, evidence=evidence)
     for stopped, evidence in _stopped(whole, laws) if may_be_accused else ():
-        what = "meant as " + _part(half, stopped)
-        return Identity(what, stopped, half, faults=(STOPPED_EARLY,), evidence=evidence)
+        what = _COMPARED + _part(half, stopped)
+        return Identity(what, stopped, half, faults=(_STOPPED,), evidence=evidence)
     # Any further off, and it is in some other form.
     if not half and excess < 1 and (said := _said(whole, laws, stated)):
         return Identity(f"said to be {said}", said, evidence=_SAYS_SO)

@@ -36,7 +36,9 @@ def exactly(value: str | Fraction | float) -> Fraction:
 def approximate(value: str | Fraction | float) -> float:
     """The nearest double, which is enough to tell a table's layout."""
     try:
-        return float(value)
+        # C's suffix would send each entry of a large array down the exact and slow way.
+        is_single = isinstance(value, str) and value[-1:] in "fF" and value[-2:-1].isdecimal()
+        return float(str(value)[:-1] if is_single else value)
     except ValueError:
         return float(number(str(value)))
 

@@ -20,6 +20,7 @@ from rdverify.codebooks.limits import MAX_BYTES
 from rdverify.codebooks.literals import approximate, exactly, is_index
 from rdverify.codebooks.padding import unpadded
 from rdverify.codebooks.plausible import worth_choosing
+from rdverify.codebooks.text.printed import without_positions
 from rdverify.codebooks.text.shapes import may_be_scalar_tables
 from rdverify.codebooks.text.table import is_all_in_brackets, read_table
 from rdverify.codebooks.unlisted import refuse_a_stand_in
@@ -132,8 +133,8 @@ def _contents(text: str, path: str, name: str | None, dim: int | None) -> Conten
         design = document if documents.is_a_design(document) else None
         return Contents(documents.document_arrays(document, text), design)
     language = language_of(path, text)
-    if re.fullmatch(r"(?:\s*\[\d+\] [^\[\n]*+\n?)++\s*", text):  # as R prints a vector
-        text = re.sub(r"\s*\[\d+\] ", " ", text)
+    if plain := without_positions(text):
+        text = plain
     elif language and re.search(r"[\[{(=]|#define", text):
         tree = parse(text) if language == "python" else None
         return Contents(python_arrays(tree) if tree else bracket_arrays(text, language))

@@ -11,6 +11,7 @@ from rdverify.codebooks.audit import audit
 from rdverify.codebooks.candidates import Candidate, Origin, as_written, named
 from rdverify.codebooks.findings import (
     FAILS,
+    IGNORED,
     PASSES,
     UNDECIDED,
     UNREAD,
@@ -19,12 +20,13 @@ from rdverify.codebooks.findings import (
     Survey,
 )
 from rdverify.codebooks.identity import Identity, identify
+from rdverify.codebooks.ignoring import Marks
 from rdverify.codebooks.judging import allowed_excess
 from rdverify.codebooks.limits import MAX_BYTES
 from rdverify.codebooks.literals import exactly
 from rdverify.codebooks.plausible import could_be_a_table, may_be_a_half, values_of, worth_choosing
 from rdverify.codebooks.reading import contents_of, without_index
-from rdverify.codebooks.scalar import ScalarAudit
+from rdverify.codebooks.scalar import ScalarAudit, percent
 from rdverify.codebooks.stated import Stated
 from rdverify.codebooks.walking import DATA, TEXT, files_under, is_readable
 from rdverify.errors import InputError
@@ -55,20 +57,27 @@ def audit_paths(
     sigma: Number | None = None,
     tolerance: Number = 0.001,
     every: bool = False,
+    exclude: str | Iterable[str] = (),
     progress: Progress = no_progress,
 ) -> Survey:
     """Find what could be a quantizer's table in files and folders, and say what each one is.
 
     A table fails only if it is off, and its digits or its own words show what it should be. An
     optimum is judged for the source and sigma that it was made for, unless these are given. Files
-    that git ignores are passed over. With `every`, arrays are listed even if they are out of order.
+    that git ignores are passed over, and so are those that a path or .gitignore pattern in
+    `exclude` names. A table under a comment ``rdverify: ignore`` is listed, and cannot fail. With
+    `every`, arrays are listed even if they are out of order.
     """
     listed = [paths] if isinstance(paths, str | os.PathLike) else list(paths)
     sources = [source] if source else ["gaussian", "laplace"]
     if sigma is not None:
         float_sigma(sigma)
     judge = _Judge([law_of(find_source(s)) for s in sources], source, sigma, tolerance, every)
-    allowed, files = allowed_excess(tolerance), list(files_under([Path(p) for p in listed]))
+    allowed, excluded = (
+        allowed_excess(tolerance),
+        [exclude] if isinstance(exclude, str) else exclude,
+    )
+    files = list(files_under([Path(p) for p in listed], list(map(str, excluded))))
     found: list[Finding] = []
     given = set(map(Path, listed))
     for done, file in enumerate(files):
@@ -106,12 +115,17 @@ class _Judge:
         if contents.design:
             yield self._design(path, contents.design["method"])
             return
-        lines = data.decode(errors="replace").split("\n")
+        lines = contents.text.split("\n")
+        marks = Marks(lines)
         worth = set(map(id, worth_choosing(contents.tables))) if self.every else set()
         for table, renamed in zip(contents.tables, named(contents.tables), strict=True):
             table, is_listed = renamed if table.name else table, id(table) in worth
             for finding in self._table(without_index(table), lines, is_listed):
-                yield replace(finding, origin=replace(finding.origin, file=str(path)))
+                is_ignored = bool(marks) if contents.is_text else marks.cover(finding.origin)
+                status = IGNORED if is_ignored else finding.status
+                yield replace(
+                    finding, origin=replace(finding.origin, file=str(path)), status=status
+                )
 
     def _design(self, path: Path, method: str) -> Finding:
         """A saved design says what it is. Vectors and blocks take long, so they are only listed."""
@@ -211,7 +225,11 @@ def _may_be_a_table(path: Path) -> bool:
 
 def _audited(origin: Origin, what: str, result: ScalarAudit) -> Finding:
     status, levels = PASSES if result.passed else FAILS, list(result.levels)
-    causes = result.causes or ("none of the usual ones fits",) * (not result.passed)
+    causes = result.causes
+    if not result.passed:
+        fact = f"has {percent(float(result.excess))} more distortion than the optimum"
+        first, *others = [f"likely cause: {c}" for c in causes] or ["no usual cause fits"]
+        causes = (f"{fact}; {first}", *others)
     return Finding(
         origin, status, what, levels, len(levels), causes, None, replace(result, origin=None)
     )

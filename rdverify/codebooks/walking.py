@@ -1,7 +1,7 @@
 """The files under some paths that may hold a table, less those that git would ignore."""
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -17,16 +17,38 @@ _NEVER = (".git", ".hg", ".svn", "node_modules", "__pycache__")
 Rules = list[tuple[Path, GitIgnoreSpec]]
 
 
-def files_under(paths: Sequence[Path]) -> Iterator[Path]:
-    """Each once. A path that is given is never ignored, and no link inside a folder is followed."""
+def files_under(paths: Sequence[Path], exclude: Sequence[str] = ()) -> Iterator[Path]:
+    """Each once. Only `exclude` hides a path that is given. No link in a folder is followed."""
     seen = set()
     for path in paths:
         if not path.exists():
             raise InputError(f"cannot read {path}: No such file or directory")
-        for file in _walk(path, _inherited(path.resolve())) if path.is_dir() else [path]:
+        is_out = _excluder(exclude, path)
+        if is_out(path):
+            continue
+        for file in _walk(path, _inherited(path.resolve()), is_out) if path.is_dir() else [path]:
             if (real := file.resolve()) not in seen:
                 seen.add(real)
                 yield file
+
+
+def _excluder(patterns: Sequence[str], given: Path) -> Callable[[Path], bool]:
+    """Each is a path, or a pattern of .gitignore from the current folder or the given one."""
+    if not patterns:
+        return lambda _: False
+    try:
+        spec = GitIgnoreSpec.from_lines(pattern.removeprefix("./") for pattern in patterns)
+    except ValueError as error:
+        raise InputError(f"cannot exclude by that pattern: {error}") from None
+    named = [Path(os.path.abspath(pattern)) for pattern in patterns if pattern]
+    bases = [Path.cwd(), Path(os.path.abspath(given if given.is_dir() else given.parent))]
+
+    def is_out(path: Path) -> bool:
+        full = Path(os.path.abspath(path))
+        rules = [(base, spec) for base in bases if base in full.parents]
+        return any(map(full.is_relative_to, named)) or _is_ignored(full, path.is_dir(), rules)
+
+    return is_out
 
 
 def is_readable(path: Path) -> bool:
@@ -61,7 +83,7 @@ def _is_ignored(path: Path, is_folder: bool, rules: Rules) -> bool:
     return False
 
 
-def _walk(folder: Path, rules: Rules) -> Iterator[Path]:
+def _walk(folder: Path, rules: Rules, is_out: Callable[[Path], bool]) -> Iterator[Path]:
     real = folder.resolve()
     try:
         rules = [*rules, *_rules(real)]
@@ -70,9 +92,9 @@ def _walk(folder: Path, rules: Rules) -> Iterator[Path]:
         raise InputError(f"cannot read {error.filename}: {error.strerror}") from None
     for entry in entries:
         path, is_folder = folder / entry.name, entry.is_dir(follow_symlinks=False)
-        if entry.name in _NEVER or _is_ignored(real / entry.name, is_folder, rules):
+        if entry.name in _NEVER or _is_ignored(real / entry.name, is_folder, rules) or is_out(path):
             continue
         if is_folder and not os.path.exists(path / "pyvenv.cfg"):
-            yield from _walk(path, rules)
+            yield from _walk(path, rules, is_out)
         elif entry.is_file(follow_symlinks=False) and is_readable(path):
             yield path

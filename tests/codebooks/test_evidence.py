@@ -31,7 +31,11 @@ def test_a_slip_needs_digits_beside_it(found, table, decimals, status):
 
 def test_a_slip_on_both_sides_is_named(found):
     table = found(np.where(np.isclose(abs(EIGHT), EIGHT[5]), EIGHT * 0.8, EIGHT))
-    assert (table.status, table.causes[0].count("should be")) == ("fails", 2)
+    assert table.status == "fails"
+    assert table.causes == (
+        "differs from the optimum in 2 of 8 entries: -0.6048 for -0.756005, 0.6048 for 0.756005; "
+        "perhaps mistyped",
+    )
 
 
 def test_a_lost_sign_fails_and_an_output_does_not(found):
@@ -92,17 +96,12 @@ UNIT_CLAIM = "# Lloyd-Max centroids for N(0, 1)"
 EDGES = design(8).thresholds
 
 
-@pytest.mark.parametrize(
-    ("values", "excess", "cause"),
-    [
-        (design(4).levels * 0.8, 0.155, "another sigma, 0.8"),
-        (design(4, source="laplace").levels, 0.178, "laplace"),
-    ],
-)
-def test_another_optimum_than_the_one_that_is_claimed_fails(found, values, excess, cause):
+def test_another_optimum_than_the_one_that_is_claimed_fails(found):
+    values = design(4, source="laplace").levels
     table = found(values, 6, UNIT_CLAIM)
-    assert (table.status, round(float(table.audit.excess), 3)) == ("fails", excess)
-    assert cause in table.causes[0]
+    assert table.status == "fails"
+    assert table.causes[0].startswith("has 17.8% more distortion than the optimum; likely cause")
+    assert "laplace" in table.causes[0]
     assert found(values, 6).status == "passes"
 
 
@@ -145,3 +144,10 @@ def test_even_cells_with_their_centroids_were_not_stopped_early(found):
     edges = np.array([-np.inf, *np.linspace(-3, 3, 17)[1:-1], np.inf])
     centroids = -np.diff(stats.norm.pdf(edges)) / np.diff(stats.norm.cdf(edges))
     assert found(centroids, 6).status == "unrecognised"
+
+
+@pytest.mark.parametrize("factor", [np.mean(EIGHT**2) ** -0.5, 1 / (1 - 0.03455), 0.5**0.5, 0.8])
+def test_a_rescaled_optimum_neither_fails_nor_passes_for_sigma_1(found, factor):
+    table = found(EIGHT * factor, above=UNIT_CLAIM)
+    assert table.status == "unrecognised"
+    assert table.what.endswith("though said to be for sigma 1")

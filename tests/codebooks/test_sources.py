@@ -106,4 +106,4 @@ def test_a_search_finds_a_slip_in_the_sphere_s_table(found):
     levels = on_the_sphere(16, 64).levels
     table = found([*levels[:-2], 0.282, levels[-1]])
     assert (table.status, "sphere(64)" in table.what) == ("fails", True)
-    assert f"0.282 should be {levels[-2]:.6g}" in table.causes[0]
+    assert f"0.282 for {levels[-2]:.6g}" in table.causes[0]

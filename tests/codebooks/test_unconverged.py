@@ -43,7 +43,7 @@ def test_a_few_steps_are_stopping_early(found, count, reach, steps):
     (cause,) = audit(levels).causes
     assert "stopped early" in cause
     (table,) = found(T=levels)
-    assert (table.status, table.what) == ("fails", "meant as Lloyd-Max, gaussian, sigma 1")
+    assert (table.status, table.what) == ("fails", "compared with Lloyd-Max, gaussian, sigma 1")
 
 
 @pytest.mark.parametrize("factor", [0.8, 0.95, 1.2])
@@ -56,7 +56,7 @@ def test_a_scaled_optimum_was_not_stopped_early(factor):
 def test_a_stalled_table_for_the_sphere_is_judged_there(found, count, dimension):
     levels = stalled_on_the_sphere(count, dimension)
     (table,) = found(T=levels)
-    assert table.what == f"meant as Lloyd-Max, sphere({dimension}), sigma 1/sqrt({dimension})"
+    assert table.what == f"compared with Lloyd-Max, sphere({dimension}), sigma 1/sqrt({dimension})"
     assert "stopped early" in table.causes[0]
     source, early = audit(levels).causes
     assert f"sphere({dimension})" in source

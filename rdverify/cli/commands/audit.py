@@ -18,6 +18,9 @@ def audit(
         "PATH...", "Files and folders; - or none for standard input."
     ),
     scan: bool = option("--scan", "Search even a single file as a folder is searched.", False),
+    exclude: list[str] | None = option(
+        "--exclude PATTERN", "Leave these paths out of a search. May be repeated."
+    ),
     source: str | None = options.OPTIONAL_SOURCE,
     sigma: str | None = options.SIGMA,
     tolerance: str = option("--tolerance V", "Exit 1 if the excess is above this share.", "0.001"),
@@ -52,7 +55,7 @@ def audit(
         "dim": dim,
     }
     for_one = [key for key, value in {**own, "plot": plot}.items() if value not in (None, False)]
-    is_a_search = scan or len(paths) > 1 or Path(paths[0]).is_dir()
+    is_a_search = scan or bool(exclude) or len(paths) > 1 or Path(paths[0]).is_dir()
     if is_a_search and for_one:
         raise InputError(f"--{for_one[0].replace('_', '-')} is for one table: give a single file")
     picture = plot and options.choose_picture(None, plot)
@@ -70,7 +73,9 @@ def audit(
             if for_one or not Path(paths[0]).is_file():
                 raise
             result = None
-        found = result or rdverify.audit_paths(paths, **common, every=not is_a_search)
+        found = result or rdverify.audit_paths(
+            paths, **common, every=not is_a_search, exclude=exclude or ()
+        )
     if picture and result:
         from rdverify import plots
         from rdverify.plots.style import picture_of

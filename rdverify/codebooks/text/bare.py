@@ -124,7 +124,9 @@ def _ragged(sheet: Sheet, rows: Sequence[Cells]) -> Candidate:
     is_filled = min(map(len, rows[:-1])) > 2
     is_indexed = len(rows) > 2 and shapes.counts_rows([row[0] for row in rows])
     is_closed = len(rows[-1]) > 1 or not shapes.is_mirrored(flat[:-1])
-    is_one_list = (is_wrapped or is_filled) and is_closed and shapes.is_in_order(flat)
+    # Two lines may be levels and their thresholds, and so may more if the first is in order.
+    is_said = sheet.dim == 1 and is_wrapped and len(rows) > 2 and not shapes.is_in_order(rows[0])
+    is_one_list = (is_wrapped or is_filled) and is_closed and (is_said or shapes.is_in_order(flat))
     odd = next(x for x, row in zip(sheet.rows, rows, strict=True) if len(row) != len(rows[0]))
     doubt = f"line {odd.number} is not as long as line {sheet.rows[0].number}"
     return decided(

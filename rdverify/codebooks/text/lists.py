@@ -3,7 +3,10 @@
 import re
 from itertools import pairwise
 
+import numpy as np
+
 from rdverify.codebooks.candidates import Candidate, choose
+from rdverify.codebooks.known import is_evenly_spaced
 from rdverify.codebooks.literals import approximate, is_number
 from rdverify.codebooks.text.lines import SPACE, Line
 from rdverify.codebooks.text.readings import ALL, MOST, REST, Reading, decided, settled
@@ -39,10 +42,7 @@ def one_list(sheet: Sheet, what: str, cells: Cells, name: str = "") -> Candidate
     first = f"the {', '.join(cells[: min(count, 4)])}"
     rest = sheet.levels(what, cells[count:], REST).passing_over(f"{first} that comes first")
     is_counted = _stands_out(cells) and approximate(cells[0]) == len(cells) - 1
-    is_counted = is_counted and (
-        _spoils(cells, cells[1:]) or (len(cells) > 4 and not is_sorted(cells))
-    )
-    is_counted = is_counted and not is_mirrored(cells)
+    is_counted = is_counted and not (is_sorted(cells) or is_mirrored(cells))
     is_lone_column = len(sheet.rows) > 1 and not sheet.above
     may_be_pandas = is_lone_column and cells[0] == "0" and all("." in cell for cell in cells[1:])
     may_head = count > 1 or may_be_pandas or _spoils(cells, cells[1:]) or _may_head(cells)
@@ -129,7 +129,7 @@ def row_of(sheet: Sheet, is_padded: bool = False) -> Candidate:
         )
         if is_unit or (_KEY.fullmatch(last) and is_note(last)):
             cells, passed_over = cells[:-1], [repr(last)]
-    elif len(cells) > 2 and (sheet.name == ALL or _come_in_pairs(cells[:-1])):
+    elif len(cells) > 2 and (sheet.name == ALL or not _may_lack_the_last(cells[:-1])):
         cells, passed_over = cells[:-1], ["the separator that ends the row"]
     for k, cell in enumerate(cells or [""]):
         if not is_number(cell):
@@ -146,9 +146,17 @@ def row_of(sheet: Sheet, is_padded: bool = False) -> Candidate:
     return one_list(sheet, what, cells, label).passing_over(*passed_over)
 
 
-def _come_in_pairs(cells: Cells) -> bool:
-    """A list may end in its separator, which hides no level if each has its negative."""
-    return len(cells) % 2 == 0 and all(map(is_number, cells)) and is_mirrored(cells)
+def _may_lack_the_last(cells: Cells) -> bool:
+    """A list may end in its separator, unless only its first level lacks a negative.
+
+    Two's complement does so by design, with an even number of evenly spaced levels.
+    """
+    if not all(map(is_number, cells)):
+        return True
+    is_even = len(cells) % 2 == 0 and len(cells) > 2
+    if is_even and is_mirrored(cells):
+        return False
+    return is_mirrored(cells[1:]) and not (is_even and is_evenly_spaced(np.sort(floats(cells))))
 
 
 def _starts_in_order(cells: Cells) -> bool:

@@ -14,7 +14,7 @@ _NUMBER = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
 _LOOSE_NUMBER = re.compile(rf"(?<![\w.]){_NUMBER}(?![\w.]|[ -]?(?:bit|level))")
 _EXTREME = re.compile(rf"\s*(?:min|max|low|high)\w*\s*[:=]\s*({_NUMBER})\W*", re.I)
 # What pandas, MATLAB and Julia print around one array.
-_PRINTED = re.compile(r"(?:Name: \w+, )?dtype: float\d+|\w+ =|\d+-element \w+\{.*\}:")
+_PRINTED = re.compile(r"(?:Name: \w+, )?dtype: float\d+|\w+ =|\d+(?:-element|×\d+) \w+\{.*\}:")
 _TITLE = re.compile(r"level|centroid|code|value|grid|table|quant|lloyd|thresh|edge|bound|\d", re.I)
 
 

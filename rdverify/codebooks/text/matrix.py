@@ -14,7 +14,11 @@ def matrix(sheet: Sheet, rows: Sequence[Cells]) -> Candidate:
     width, flat = len(rows[0]), [cell for row in rows for cell in row]
     readings = [*_whole(sheet, rows), *_each_column(sheet, rows)]
     readings += each_row(sheet, rows) if len(rows) <= width else []
-    if sheet.dim != width and not is_sorted(flat):
+    # Two indexed levels are often in order with their indices. A run of halves is a list, though.
+    has_codes = width == 2 and shapes.are_codes_beside([row[0] for row in rows], flat)
+    is_indexed = has_codes and shapes.counts_in_order([row[0] for row in rows])
+    is_indexed = is_indexed and any(value % 0.5 for value in shapes.floats(flat))
+    if sheet.dim != width and (is_indexed or not is_sorted(flat)):
         readings += [*_without_an_index(sheet, rows), *_beside_weights(sheet, rows)]
     options = f"--dim {width} or --dim 1" if is_sorted(flat) else f"--dim {width} for vectors"
     doubt = (
@@ -46,9 +50,10 @@ def _whole(sheet: Sheet, rows: Sequence[Cells]) -> Iterator[Reading]:
         return
     has_codes = width == 2 and any(shapes.are_codes_beside(cells, flat) for cells in columns)
     has_codes = has_codes or (shapes.counts_rows(columns[0]) and not is_sorted(flat))
-    is_a_list = sheet.dim == 1 and shapes.is_in_order(flat) and not has_codes
+    are_alike = shapes.are_coordinates(columns)
+    is_a_list = sheet.dim == 1 and (are_alike or shapes.is_in_order(flat)) and not has_codes
     yield Reading(sheet.levels("a wrapped list", flat, ALL), is_a_list)
-    yield Reading(vectors, not sheet.dim and shapes.are_coordinates(columns))
+    yield Reading(vectors, not sheet.dim and are_alike)
 
 
 def _each_column(sheet: Sheet, rows: Sequence[Cells]) -> Iterator[Reading]:
@@ -77,7 +82,7 @@ def _without_an_index(sheet: Sheet, rows: Sequence[Cells]) -> Iterator[Reading]:
 def _are_indexed(levels: Cells, indices: Cells) -> bool:
     """The count may itself be the levels, if what stands beside it could weigh them."""
     values = shapes.floats(levels)
-    if len(levels) < 3 or shapes.counts_rows(levels):
+    if shapes.counts_rows(levels) or (len(levels) < 3 and not shapes.counts_in_order(indices)):
         return shapes.is_mirrored(levels)
     is_in_order = shapes.floats(indices) == sorted(shapes.floats(indices))
     return min(values) < 0 or (is_in_order and is_sorted(levels) and not shapes.is_weights(levels))

@@ -43,16 +43,34 @@ def rise_together(columns: Sequence[Cells]) -> bool:
 
 def are_coordinates(columns: Sequence[Cells]) -> bool:
     """None could be indices, codes or weights, and they are not levels beside their thresholds."""
-    have_fractions = all(any(not v.is_integer() for v in floats(cells)) for cells in columns)
-    are_signed = len(columns[0]) > 2 and all(map(has_both_signs, columns))
-    has_levels = any(
-        len(cells) > 3 and is_sorted(cells) and is_mirrored(cells) for cells in columns
-    )
     rows = list(zip(*columns, strict=True))
+    are_whole = {all(value.is_integer() for value in floats(cells)) for cells in columns}
+    has_levels = any(len(c) != 3 and is_sorted(c) and is_mirrored(c) for c in columns)
+    if len(are_whole) > 1 or has_levels or _have_one_order(rows):
+        return False
+    if len(rows) > 2 and are_whole == {False} and all(map(has_both_signs, columns)):
+        return True
+    # With less to go on, no line may be in order, and no column may weigh one with a sign.
+    lines = [*columns, *rows * (len(rows) <= len(columns)), [c for row in rows for c in row]]
+    unsigned = [values for values in map(floats, columns) if min(values) >= 0]
+    may_weigh = any(
+        are_whole == {True} or sum(values) < 1.011 or abs(sum(values) - 100) < 1.1
+        for values in unsigned
+    )
+    if may_weigh and (len(unsigned) < len(columns) or len(rows) == 2):
+        return False
+    return not any(
+        (len(cells) > 2 and is_in_order(cells)) or is_weights(cells) or _is_a_run(cells)
+        for cells in lines
+    ) and not any(map(counts_rows, columns))
+
+
+def _have_one_order(rows: Sequence[Cells]) -> bool:
+    if len(rows) == 2:
+        return len({a < b for a, b in zip(*map(floats, rows), strict=True)}) == 1
     # Thresholds are one fewer than their levels, so an end row may hold a filler.
     parts = [sorted(rows, key=floats), *[rows[1:], rows[:-1]] * (len(rows) > 5)]
-    have_one_order = any(all(map(is_in_order, zip(*part, strict=True))) for part in parts)
-    return have_fractions and are_signed and not (has_levels or have_one_order)
+    return any(all(map(is_in_order, zip(*part, strict=True))) for part in parts)
 
 
 def may_be_scalar_tables(rows: Sequence[Sequence[Value]]) -> bool:
@@ -122,9 +140,12 @@ def are_codes_beside(cells: Cells, others: Cells) -> bool:
 
 def may_be_codes_for(cells: Cells, others: Cells) -> bool:
     """So may a run such as -8 to 7, however it is spelled and whatever stands beside it."""
+    return (_is_a_run(cells) or are_codes_beside(cells, others)) and not is_weights(others)
+
+
+def _is_a_run(cells: Cells) -> bool:
     values = sorted(floats(cells))
-    is_run = len(values) > 3 and all(a.is_integer() and b == a + 1 for a, b in pairwise(values))
-    return (is_run or are_codes_beside(cells, others)) and not is_weights(others)
+    return len(values) > 3 and all(a.is_integer() and b == a + 1 for a, b in pairwise(values))
 
 
 def is_weights(cells: Sequence[Value]) -> bool:

@@ -38,6 +38,7 @@ _ACCOUNTED = re.compile(
         [
             r"\b\d{4}-\d\d-\d\d(?:T[\d:.]+Z?)?|\b\d\d?[./]\d\d?[./]\d{4}\b",
             r"(?<=[\d,] )\d\d?:\d\d(?::\d\d)?\b",
+            r"^\d+×\d+ (?=\w+[{(])",  # Julia's line above a matrix
             r"\bversion:? \d+(?:\.\d+)+",
             rf"\b(?:range|interval|support|domain|from|between)\b[\s:=]*[\[(]?{_PAIR}",
             rf"(?:\b(?:on|in|for|to|over|within|[NU]|normal|gaussian)|~) ?[\[(]{_PAIR}[\])]",
