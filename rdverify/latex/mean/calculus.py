@@ -11,7 +11,7 @@ from rdverify.errors import UndecidedError
 from rdverify.latex.mean.context import name_of, names_used
 from rdverify.latex.mean.scope import Scope, written_down
 from rdverify.latex.mean.series import firm_limit, summed
-from rdverify.latex.parse.syntax import Factor, Integral, List, Name, Operation, Sum, Term
+from rdverify.latex.parse.syntax import Bracket, Factor, Integral, List, Name, Operation, Sum, Term
 from rdverify.latex.scan.tokens import LatexError
 from rdverify.prover.derivatives import derivative_of
 from rdverify.prover.guarded import Guarded, joined
@@ -50,6 +50,12 @@ def derivative(
         raise LatexError(factor.token, "only derivatives of order 1 to 4 are read")
     if meaning.knows("d") and above[0].token.text == "d":
         raise LatexError(factor.token, r"d is also a symbol here: write \mathrm{d}, or use \cdot")
+    if above[1:] and rest and _may_be_a_point(meaning, above[1], rest[0]):
+        raise LatexError(
+            rest[0].token, r"this may be a point or a factor: write f'(a), or use \cdot"
+        )
+    if above[0].letter == "partial" and (tied := _tied_argument(meaning, operand, name)):
+        raise LatexError(factor.token, f"{tied} may be held fixed, or follow {name}: rename one")
 
     def operand_in(scope: Scope) -> Expr:
         values = scope.product(operand)
@@ -82,6 +88,23 @@ def derivative(
     _check_is_free(meaning, variable, below[1], operand)
     whole = with_all_cases(meaning.binding(**{name: variable}), operand_in, meaning.domain)
     return meaning.take(derivative_of(whole, variable, int(orders[0]), meaning.domain)), taken
+
+
+def _may_be_a_point(meaning: Scope, function: Factor, after: Factor) -> bool:
+    """As the bracket of df/dx (0) is. After what is no function, a sum is a factor."""
+    is_a_name = function.letter and not function.above
+    if not (is_a_name and isinstance(after.base, Bracket) and after.token.text == "("):
+        return False
+    own = meaning.definitions.get(name_of(function))
+    return not own or bool(own.parameters) or len(after.base.content.items[0].sides[0].terms) == 1
+
+
+def _tied_argument(meaning: Scope, operand: Sequence[Factor], name: str) -> str:
+    """The V of h(T, V), if it is a parameter of h and is also defined by T."""
+    known = meaning.definitions
+    own = (p for f in operand if f.letter in known for p in known[f.letter].parameters)
+    defined = (p for p in own if p in known and p not in meaning.bound)
+    return next((p for p in defined if name in names_used([known[p].body], known)), "")
 
 
 def at_a_point(
@@ -160,6 +183,8 @@ def _index(factor: Factor, separator: str) -> tuple[Factor, Sum]:
 def _sum(
     meaning: Scope, factor: Factor, rest: Sequence[Factor], following: str
 ) -> tuple[Expr, int]:
+    if factor.primes:
+        raise LatexError(factor.token, "a prime on a sum changes some terms: write them out")
     scheme, below = meaning.quantities.scheme, factor.below
     is_plain = isinstance(below, List) and not (below.separators or below.items[0].relations)
     index = below.only_sum().lone_factor() if isinstance(below, List) and is_plain else None
