@@ -61,3 +61,8 @@ def test_it_is_read(read, text, dim, rows):
 def test_a_second_reading_or_a_lost_number_is_refused(read, text):
     with pytest.raises(InputError):
         read(text)
+
+
+def test_an_index_above_two_levels_is_not_part_of_a_list(read):
+    with pytest.raises(InputError, match="--name"):
+        read("0 1\n-1.584 1.584", 1)

@@ -1,5 +1,7 @@
+import gc
 import os
-from contextlib import nullcontext
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -73,12 +75,24 @@ def audit(
             if for_one or not Path(paths[0]).is_file():
                 raise
             result = None
-        found = result or rdverify.audit_paths(
-            paths, **common, every=not is_a_search, exclude=exclude or ()
-        )
+        with _collecting_seldom():
+            found = result or rdverify.audit_paths(
+                paths, **common, every=not is_a_search, exclude=exclude or ()
+            )
     if picture and result:
         from rdverify import plots
         from rdverify.plots.style import picture_of
 
         options.write(picture_of(plots.plot_audit(result), picture), plot)
     destination.emit(found)
+
+
+@contextmanager
+def _collecting_seldom() -> Iterator[None]:
+    """A search makes millions of tokens, and Python spends a fifth of it looking them over."""
+    usual = gc.get_threshold()
+    gc.set_threshold(100_000)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)

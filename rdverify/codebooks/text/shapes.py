@@ -59,10 +59,9 @@ def are_coordinates(columns: Sequence[Cells]) -> bool:
     )
     if may_weigh and (len(unsigned) < len(columns) or len(rows) == 2):
         return False
-    return not any(
-        (len(cells) > 2 and is_in_order(cells)) or is_weights(cells) or _is_a_run(cells)
-        for cells in lines
-    ) and not any(map(counts_rows, columns))
+    if any(len(cells) > 2 and is_in_order(cells) for cells in lines):
+        return False
+    return not any(is_weights(cells) or _is_a_run(cells) or counts_rows(cells) for cells in lines)
 
 
 def _have_one_order(rows: Sequence[Cells]) -> bool:
