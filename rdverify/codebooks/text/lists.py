@@ -3,10 +3,7 @@
 import re
 from itertools import pairwise
 
-import numpy as np
-
 from rdverify.codebooks.candidates import Candidate, choose
-from rdverify.codebooks.known import is_evenly_spaced
 from rdverify.codebooks.literals import approximate, is_number
 from rdverify.codebooks.text.lines import SPACE, Line
 from rdverify.codebooks.text.readings import ALL, MOST, REST, Reading, decided, settled
@@ -156,7 +153,8 @@ def _may_lack_the_last(cells: Cells) -> bool:
     is_even = len(cells) % 2 == 0 and len(cells) > 2
     if is_even and is_mirrored(cells):
         return False
-    return is_mirrored(cells[1:]) and not (is_even and is_evenly_spaced(np.sort(floats(cells))))
+    steps = [abs(b - a) for a, b in pairwise(floats(cells))]
+    return is_mirrored(cells[1:]) and not (is_even and max(steps) < 1.02 * min(steps))
 
 
 def _starts_in_order(cells: Cells) -> bool:
