@@ -116,7 +116,7 @@ class _Judge:
             yield self._design(path, contents.design["method"])
             return
         lines = contents.text.split("\n")
-        marks = Marks(lines)
+        marks = Marks(contents.text, str(path))
         worth = set(map(id, worth_choosing(contents.tables))) if self.every else set()
         for table, renamed in zip(contents.tables, named(contents.tables), strict=True):
             table, is_listed = renamed if table.name else table, id(table) in worth

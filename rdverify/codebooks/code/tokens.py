@@ -146,8 +146,12 @@ def _code(text: str, language: str) -> Iterator[str]:
             yield " " if kind in Name.Decorator else part
 
 
+def without_comments(text: str, language: str) -> str:
+    return "".join(_code(text, language))
+
+
 def groups_of(text: str, language: str) -> Group:
-    code = "".join(_code(text, language))
+    code = without_comments(text, language)
     if language == "fortran":
         code = re.sub(r"&[ \t]*\n[ \t]*&?", "\\\\\n", code.replace("(/", "[").replace("/)", "]"))
         code = re.sub(r"(?m)^.*::", lambda kind: kind[0].replace(",", " "), code)  # one statement
