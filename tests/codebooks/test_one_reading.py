@@ -37,6 +37,12 @@ def read(tmp_path):
         ("0 0.9 0.4\n1 0.2 0.3\n2 0.5 0.8", None, "0.9 0.4; 0.2 0.3; 0.5 0.8"),
         ("3×3 Matrix{Float64}:\n" + VECTORS.replace(";", "\n"), None, VECTORS),
         (R, None, VECTORS),
+        ("0.2 -0.7 0.5 0.1\n-1.4 0.3 -0.2 1.1", None, "0.2 -0.7 0.5 0.1; -1.4 0.3 -0.2 1.1"),
+        ("0.2 -0.7 0.5\n-0.2 0.7 -0.5", None, "0.2 -0.7 0.5; -0.2 0.7 -0.5"),
+        ("> levels\n[1] -1.5 -0.4 0.4\n[4] 1.5\n> ", None, "-1.5; -0.4; 0.4; 1.5"),
+        ("[1] -0.8\n[1] 0.8", None, "-0.8; 0.8"),
+        ("[0] -0.8\n[1] 0.8", None, "-0.8; 0.8"),
+        ("     [,1]\n1 -0.8\n2  0.7", None, "-0.8; 0.7"),
         ("     [,1]\n[1,] -0.8\n[2,]  0.8", None, "-0.8; 0.8"),
         (MATLAB, None, "-1.5; -0.4; 0.4; 1.5"),
     ],
@@ -52,6 +58,13 @@ def test_it_is_read(read, text, dim, rows):
         "0.25 0.19\n0.76 0.16\n1.34 0.11\n2.15 0.04",
         "3 40\n-1 12\n1 31\n-3 9",
         "0 0.5\n1 1.5",
+        "[1] -1.51 -0.45 0.45 1.51\n[1] 57",
+        "[1] -2.15 -1.34 -0.76\n[7] 1.34 2.15",
+        "[4] -0.25 0.25 0.76\n[7] 1.34 2.15",
+        "-1.54 -0.99\n-0.44 0.005\n0.45 0.98\n1.51 0",
+        "0 -1.54 -0.99\n-0.99 -0.44 0.005\n0.005 0.45 0.98\n0.98 1.51 0",
+        "-0.45 0.45\n-1.51 1.51",
+        "0.45 1.57\n-1.51 2.62\n1.51 2.62\n-0.45 1.57",
         MATLAB.replace("Column 4", "Column 5"),
         MATLAB.replace("  0.4\n", "\n"),
         MATLAB.replace("c =\n", "c =\n\n   1.0e-03 *\n"),
@@ -66,3 +79,8 @@ def test_a_second_reading_or_a_lost_number_is_refused(read, text):
 def test_an_index_above_two_levels_is_not_part_of_a_list(read):
     with pytest.raises(InputError, match="--name"):
         read("0 1\n-1.584 1.584", 1)
+
+
+def test_levels_and_a_second_figure_are_not_one_list(read):
+    with pytest.raises(InputError, match="--name"):
+        read("-1.7 0.02\n-0.8 -0.01\n0.1 0.03\n0.7 -0.04\n1.6 0.01", 1)

@@ -51,7 +51,8 @@ def _whole(sheet: Sheet, rows: Sequence[Cells]) -> Iterator[Reading]:
     has_codes = width == 2 and any(shapes.are_codes_beside(cells, flat) for cells in columns)
     has_codes = has_codes or (shapes.counts_rows(columns[0]) and not is_sorted(flat))
     are_alike = shapes.are_coordinates(columns)
-    is_a_list = sheet.dim == 1 and (are_alike or shapes.is_in_order(flat)) and not has_codes
+    is_wrapped = (are_alike and shapes.may_be_one_list(columns)) or shapes.is_in_order(flat)
+    is_a_list = sheet.dim == 1 and is_wrapped and not has_codes
     yield Reading(sheet.levels("a wrapped list", flat, ALL), is_a_list)
     yield Reading(vectors, not sheet.dim and are_alike)
 

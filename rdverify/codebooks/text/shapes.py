@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Sequence
-from itertools import groupby, pairwise, takewhile
+from itertools import groupby, pairwise, permutations, takewhile
 
 from rdverify.codebooks.candidates import Value
 from rdverify.codebooks.literals import approximate, is_index
 
 Cells = Sequence[str]
+_MOST_FIGURES = 8  # columns in which levels and thresholds are sought
 
 
 def floats(cells: Sequence[Value]) -> list[float]:
@@ -45,11 +46,14 @@ def are_coordinates(columns: Sequence[Cells]) -> bool:
     """None could be indices, codes or weights, and they are not levels beside their thresholds."""
     rows = list(zip(*columns, strict=True))
     are_whole = {all(value.is_integer() for value in floats(cells)) for cells in columns}
-    has_levels = any(len(c) != 3 and is_sorted(c) and is_mirrored(c) for c in columns)
-    if len(are_whole) > 1 or has_levels or _have_one_order(rows):
+    if len(are_whole) > 1 or _hold_levels(columns) or _have_one_order(rows):
         return False
     if len(rows) > 2 and are_whole == {False} and all(map(has_both_signs, columns)):
         return True
+    # A few long rows say more than their short columns, which are often in order by chance.
+    if len(rows) <= len(columns) > 2 and are_whole == {False} and all(map(_is_scattered, rows)):
+        are_opposite = len(rows) == 2 and all(map(is_mirrored, columns))
+        return are_opposite or not (any(map(is_weights, columns)) or _have_one_order(columns))
     # With less to go on, no line may be in order, and no column may weigh one with a sign.
     lines = [*columns, *rows * (len(rows) <= len(columns)), [c for row in rows for c in row]]
     unsigned = [values for values in map(floats, columns) if min(values) >= 0]
@@ -62,6 +66,36 @@ def are_coordinates(columns: Sequence[Cells]) -> bool:
     if any(len(cells) > 2 and is_in_order(cells) for cells in lines):
         return False
     return not any(is_weights(cells) or _is_a_run(cells) or counts_rows(cells) for cells in lines)
+
+
+def may_be_one_list(columns: Sequence[Cells]) -> bool:
+    """Wrapping an unsorted list leaves no long column sorted, or alone in having one sign."""
+    size, signs = len(columns[0]), set(map(has_both_signs, columns))
+    return not (size > 4 and any(map(is_sorted, columns))) and not (size > 7 and len(signs) > 1)
+
+
+def _is_scattered(cells: Cells) -> bool:
+    return has_both_signs(cells) and not is_in_order(cells) and not is_mirrored(cells)
+
+
+def _hold_levels(columns: Sequence[Cells]) -> bool:
+    """Whether levels show by their symmetry or their midpoints. Vectors may be symmetric too."""
+    size, mirrored = len(columns[0]), list(filter(is_mirrored, columns))
+    if len(mirrored) < len(columns):
+        is_symmetric = size != 3 and any(len(set(floats(c))) == size for c in mirrored)
+    else:
+        is_symmetric = (size > 3 or size == len(columns) == 2) and any(map(is_sorted, mirrored))
+    are_pairs = size == len(columns) == 2 and all(map(is_mirrored, zip(*columns, strict=True)))
+    few = [floats(cells) for cells in columns[:_MOST_FIGURES]]
+    return is_symmetric or are_pairs or any(_are_midpoints(*two) for two in permutations(few, 2))
+
+
+def _are_midpoints(edges: Sequence[float], levels: Sequence[float]) -> bool:
+    """But for a filler at one end."""
+    return (len(levels) > 2 or 0 in edges) and any(
+        all(abs(2 * t - a - b) < 0.02 * abs(b - a) for t, a, b in triples)
+        for triples in (zip(edges[k:], levels, levels[1:], strict=False) for k in (0, 1))
+    )
 
 
 def _have_one_order(rows: Sequence[Cells]) -> bool:
