@@ -107,7 +107,7 @@ def _as_said(found: Identity, whole: Floats, laws: Sequence[Law], stated: Stated
     if found.target.is_sphere and stated.source == "gaussian":
         return found
     if found.target.law.source.name == stated.source or len(whole) == 2:
-        what = f"{found.what}, though said to be for sigma {said.sigma_text}"
+        what = f"{found.what}, though said to be for {stated.source}, sigma {said.sigma_text}"
         return Identity(what, is_known=False, excess=said.excess(whole))
     return Identity(f"said to be {_part(found.half, said)}", said, found.half, evidence=_SAYS_SO)
 
@@ -117,7 +117,7 @@ def _said(whole: Floats, laws: Sequence[Law], stated: Stated) -> Target | None:
     said = [law for law in laws if law.source.name == stated.source]
     if not said or len(whole).bit_count() > 1:
         return None
-    target = _in_its_dimension(nearest(whole, said), whole, stated)
+    target = _in_its_dimension(nearest(whole, said, stated.source == "gaussian"), whole, stated)
     is_unit = stated.is_unit and 0.5 < target.sigma < 2 and whole[-1] != 1
     return Target(said[0], 1) if is_unit and not target.is_sphere else target
 

@@ -71,11 +71,11 @@ def explanations(table: Floats, laws: Sequence[Law], kinds: Sequence[str]) -> It
             yield from _explained(table, units, kind, shape, sphere)
 
 
-def nearest(table: Floats, laws: Sequence[Law]) -> Target:
+def nearest(table: Floats, laws: Sequence[Law], or_a_sphere: bool = True) -> Target:
     """The first optimum that it is close to, from the plainest on. Or else the least far."""
     fits = [_fitted(table, law) for law in laws]
     usual = [target for fit in fits for target in _usual(fit.law, fit.sigma)]
-    usual += filter(None, [_sphere(table, LEVELS)])
+    usual += filter(None, [_sphere(table, LEVELS)] if or_a_sphere else [])
     for targets in (usual, fits):
         best = min(targets, key=lambda target: target.excess(table), default=None)
         if best and best.excess(table) < CLOSE:

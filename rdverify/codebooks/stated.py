@@ -20,6 +20,7 @@ _LEVELS = re.compile(r"level|centroid|code_?book|lloyd", re.I)
 _START = re.compile(r"(?<![a-z])init|start|guess", re.I)
 _UNIT = re.compile(r"N\(0, ?1\)|(?:unit|standard)[-_ ](?:variance|normal|gauss)", re.I)
 _FACTOR = re.compile(r"[*/×] ?[\w(]|\bx ?\d|\d\.\d|sqrt|√|sigma|σ", re.I)
+_MEAN_OR_RANGE = re.compile(r"[(\[] ?(?!0\.?0* ?,)[-+]?[\d.]+ ?,")
 _EQUAL_CELLS = re.compile(r"equi-?prob|equal(?:ly)?[-_ ](?:prob|likel|mass)|entropy|\bsax", re.I)
 _GRID_ALIASES = {"E2M1": "e2m1|fp_?4", "bitsandbytes' FP4": "fp_?4"}
 
@@ -49,7 +50,7 @@ class Stated:
     def source(self) -> str | None:
         """The source whose Lloyd-Max levels it is plainly said to be."""
         text = f"{self.name} {self.comment}"
-        if not (_is_plain(text) and "lloyd" in text.lower()):
+        if not (_is_plain(text) and "lloyd" in text.lower()) or _MEAN_OR_RANGE.search(self.comment):
             return None
         is_gaussian = re.search(r"(?i:gauss|normal)|N\(0", text)
         said = ["gaussian"] * bool(is_gaussian) + ["laplace"] * ("laplac" in text.lower())

@@ -150,4 +150,16 @@ def test_even_cells_with_their_centroids_were_not_stopped_early(found):
 def test_a_rescaled_optimum_neither_fails_nor_passes_for_sigma_1(found, factor):
     table = found(EIGHT * factor, above=UNIT_CLAIM)
     assert table.status == "unrecognised"
-    assert table.what.endswith("though said to be for sigma 1")
+    assert table.what.endswith("though said to be for gaussian, sigma 1")
+
+
+@pytest.mark.parametrize("claim", ["N(0.5, 1)", "on [-2, 2]"])
+def test_a_mean_or_a_range_qualifies_a_claim(found, claim):
+    assert found(EIGHT + 0.5, above="# Lloyd-Max, Gaussian (0, 1)").status == "fails"
+    assert found(EIGHT + 0.5, above=f"# Lloyd-Max, Gaussian {claim}").status == "unrecognised"
+
+
+def test_a_sphere_does_not_stand_in_for_laplace(found):
+    levels = design(8, source="sphere(16)").levels
+    assert found(levels, above="# Lloyd-Max, Gaussian").status == "passes"
+    assert found(levels, above="# Lloyd-Max, Laplace").status == "fails"
