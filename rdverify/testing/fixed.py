@@ -21,7 +21,7 @@ from rdverify.testing.chances import WIDE_STEP, Doubts, Odds, Rounding, parts_of
 from rdverify.testing.contract import Contract, Theory, bit_step, require_close, require_no_gain
 from rdverify.testing.formats.fitting import ULPS
 from rdverify.testing.laws import law_of
-from rdverify.testing.pieces import TYPED, Pieces, is_rounded
+from rdverify.testing.pieces import TYPED, Pieces, is_rounded, typing_error
 from rdverify.testing.subject import Fault, Subject
 
 
@@ -141,9 +141,14 @@ class Fixed(Contract):
         is_unclear = (
             (cells[0] != cells[1]) | (gap <= 2 * gain * self.slack(x)) | np.isin(x, self._edges)
         )
-        # Past the grid no typed constant moves the chance: only the arithmetic does.
-        is_past = (x < below - 2 * tolerance) | (x > above + 2 * tolerance)
-        blur = np.where(is_past & (chance % 1 == 0), (eps if eps > TYPED else ULPS) / near, 1)
+        blur = np.ones(len(x))
+        if eps <= TYPED:
+            # A saturated value slips inward only as far as a typed clip and step disagree.
+            is_past = ((x < below - 2 * tolerance) | (x > above + 2 * tolerance)) & (above > below)
+            is_past &= chance % 1 == 0
+            clip, step = np.where(chance, above, below)[is_past], gap[is_past]
+            typed = typing_error(clip) + np.maximum(typing_error(step), typing_error(1 / step))
+            blur[is_past] = (ULPS + typed) / near
         return Rounding(below, above, chance, blur * tolerance / gap + is_unclear, tolerance)
 
     def odds(self, x: Floats, eps: float) -> Odds:

@@ -15,7 +15,7 @@ from rdverify.testing.trial import Trial
 
 _EXAMPLES = 60
 # Primes past the usual block sizes, and past the range of 16-bit indices.
-_LONG_LENGTHS = (4_099, 100_003)
+LONG_LENGTHS = (4_099, 100_003)
 _CONSTANTS = (1.0, -1.0, 3.0, -2.5, 0.125)
 
 # Values, and their scale if that is not the usual one.
@@ -63,7 +63,7 @@ class Family:
             tossed = [(varied, 2.0**k) for k in ends if contract.is_random]
             return [*((telling, 2.0**k) for k in (*ends, 0)), *tossed]
         if self.name == "long":
-            return [(normal(length), None) for length in _LONG_LENGTHS]
+            return [(normal(length), None) for length in LONG_LENGTHS]
         block = contract.block or 1
         listed = {
             "few": [ramp[::-1][:2], ramp[::-1][:5], telling, normal(1_000)],

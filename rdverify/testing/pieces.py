@@ -96,6 +96,13 @@ class Pieces:
         return np.minimum(first, other), np.maximum(first, other), chance
 
 
+def typing_error(constants: Floats) -> Floats:
+    """How far each moves, for its size, when it is rounded to four digits."""
+    sizes = np.where(constants == 0, 1, np.abs(constants))
+    digits = sizes / 10 ** (np.floor(np.log10(sizes)) - 3)
+    return np.asarray(np.abs(digits.round() / digits - 1))
+
+
 def is_rounded(piece: Piece) -> bool:
     """Whether a value goes at random to one of two levels."""
     return len(piece.choices) == 2 and piece.choices[0].bits is None

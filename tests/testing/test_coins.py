@@ -68,6 +68,12 @@ def test_draws_in_a_narrow_type_may_not_swamp_small_chances(unexplained):
     assert report["unbiased"].verdict == "refuted"
 
 
+def test_narrow_draws_are_not_refuted_where_no_step_tried_is_wide(unexplained):
+    subject = tossing.even(EIGHT_BITS, 127, None, lambda rows: np.linalg.norm(rows, axis=1))
+    report = run((subject, "qsgd", {"levels": 127}), "unbiased", 1 << 22, dtype="bfloat16")
+    assert report["unbiased"].verdict == "undecided"
+
+
 @pytest.mark.parametrize(("scheme", "bits"), [("int8", 8), ("terngrad", 7), ("terngrad", 8.5)])
 def test_random_bits_are_checked(scheme, bits):
     with pytest.raises(InputError, match="random_bits"):
@@ -81,6 +87,26 @@ def test_a_fine_grid_does_not_excuse_a_slip_far_past_its_end(unexplained):
         return right(u) * np.where((abs(u) > 3) & (generator().random(len(u)) < 0.025), 30 / 31, 1)
 
     assert run((subject, *scheme), "unbiased", dtype="float32")["unbiased"].verdict == "refuted"
+
+
+@pytest.mark.parametrize(
+    ("clip", "step", "verdict"),
+    [(1.414, 0.04562, "supported"), (1.4134, 0.045645, "refuted")],
+)
+def test_a_typed_clip_need_not_be_a_whole_number_of_typed_steps(clip, step, verdict, unexplained):
+    def subject(u):
+        v = np.clip(u.astype(float), -clip, clip) / step
+        return np.clip(tossing.FAIR(v, None), -31, 31) * step
+
+    case = subject, "qsgd", {"beta": "sqrt(2)", "levels": 31}
+    assert run(case, "unbiased", dtype="float32")["unbiased"].verdict == verdict
+
+
+def test_an_output_that_is_not_finite_is_traced_to_its_input(unexplained):
+    right, *scheme = tossing.terngrad(tossing.FAIR)
+    case = (lambda u: right(u) * (np.nan if abs(u).max() > 1e15 else 1), *scheme)
+    evidence = run(case, "unbiased", 1 << 16, dtype="float32")["unbiased"].evidence
+    assert re.search(r"not finite in float32, for \d+ values up to [\d.]+e\+20", evidence)
 
 
 def test_the_evidence_names_the_corner(unexplained):

@@ -82,7 +82,8 @@ def _tossed(trial: Trial, kind: str, x: Any, calls: int) -> Tosses:
     count, cut = np.zeros(len(x), np.int64), sign * odds.cut
     for k in range(calls):
         if not np.isfinite(y := call(x)).all():
-            raise Fault("the output is not finite")
+            size = f"{len(x):,} values up to {np.abs(given).max():.2g}"
+            raise Fault(f"the output is not finite in {trial.dtype.name}, for {size}")
         count += (outcomes := sign * y > cut)
         away[k : k + 1] = outcomes
     fault = ""

@@ -24,6 +24,7 @@ from rdverify.testing.formats.recipe import Recipe
 from rdverify.testing.formats.theory import integral_theory, largest_value
 from rdverify.testing.formats.ties import has_exact_ties
 from rdverify.testing.formats.typed_levels import typed_grid
+from rdverify.testing.inputs import LONG_LENGTHS
 
 _PART_OF_STEP = 1 / 64
 # To add less, in units of sigma, moves the error by less than the integral allows. So does a floor.
@@ -56,7 +57,7 @@ class Scaled(Contract):
         self.title, self.recipe, self.sigma, self.block = title, recipe, sigma, recipe.block
         self._source, self._format, self._is_strict = source, format, strict
         self.is_random = recipe.rounding == "stochastic"
-        self.has_small_chances = recipe.has_small_chances
+        self.has_small_chances = recipe.has_small_chances(max(LONG_LENGTHS))
         self.rule = "neighbours" if self.is_random else "levels"
         self.may_need_whole_blocks = strict or (recipe.block or 1) > 1
         if recipe.block is None and not strict and recipe.grid.count < self.longest:

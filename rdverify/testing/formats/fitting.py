@@ -96,7 +96,7 @@ class Fitter:
         stored *= is_rounded_scale_open
         margin = (fit.blur + (stored + ULPS) * np.abs(fit.scaled)) / (above - below)
         # A draw may be in the input's own type, unless that would swamp the chances.
-        margin += _half_ulp(np.float32 if self.recipe.has_small_chances else self.dtype)
+        margin += _half_ulp(np.float32 if self.recipe.has_small_chances() else self.dtype)
         chance = np.clip((fit.scaled - below) / (above - below), 0, 1)
         ends = below * fit.scale + fit.offset, above * fit.scale + fit.offset
         chance = np.where(fit.scale < 0, 1 - chance, chance)

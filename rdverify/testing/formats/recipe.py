@@ -56,10 +56,9 @@ class Recipe:
             return max(grid.high, -grid.low)
         return grid.low if self.scaling == "signed-max" and -grid.low > grid.high else grid.high
 
-    @property
-    def has_small_chances(self) -> bool:
-        """The norm of a long block dwarfs its values."""
-        return self.scaling == "norm" and (self.block or math.inf) > (WIDE_STEP * self.target) ** 2
+    def has_small_chances(self, length: float = math.inf) -> bool:
+        """The norm of a long block dwarfs its values. `length` is that of the vector."""
+        return self.scaling == "norm" and (self.block or length) > (WIDE_STEP * self.target) ** 2
 
     @property
     def is_power(self) -> bool:
