@@ -1,5 +1,7 @@
+import gc
 import os
-from contextlib import nullcontext
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +20,9 @@ def audit(
         "PATH...", "Files and folders; - or none for standard input."
     ),
     scan: bool = option("--scan", "Search even a single file as a folder is searched.", False),
+    exclude: list[str] | None = option(
+        "--exclude PATTERN", "Leave these paths out of a search. May be repeated."
+    ),
     source: str | None = options.OPTIONAL_SOURCE,
     sigma: str | None = options.SIGMA,
     tolerance: str = option("--tolerance V", "Exit 1 if the excess is above this share.", "0.001"),
@@ -52,7 +57,7 @@ def audit(
         "dim": dim,
     }
     for_one = [key for key, value in {**own, "plot": plot}.items() if value not in (None, False)]
-    is_a_search = scan or len(paths) > 1 or Path(paths[0]).is_dir()
+    is_a_search = scan or bool(exclude) or len(paths) > 1 or Path(paths[0]).is_dir()
     if is_a_search and for_one:
         raise InputError(f"--{for_one[0].replace('_', '-')} is for one table: give a single file")
     picture = plot and options.choose_picture(None, plot)
@@ -70,10 +75,24 @@ def audit(
             if for_one or not Path(paths[0]).is_file():
                 raise
             result = None
-        found = result or rdverify.audit_paths(paths, **common, every=not is_a_search)
+        with _collecting_seldom():
+            found = result or rdverify.audit_paths(
+                paths, **common, every=not is_a_search, exclude=exclude or ()
+            )
     if picture and result:
         from rdverify import plots
         from rdverify.plots.style import picture_of
 
         options.write(picture_of(plots.plot_audit(result), picture), plot)
     destination.emit(found)
+
+
+@contextmanager
+def _collecting_seldom() -> Iterator[None]:
+    """A search makes millions of tokens, and Python spends a fifth of it looking them over."""
+    usual = gc.get_threshold()
+    gc.set_threshold(100_000)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)
