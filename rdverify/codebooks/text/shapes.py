@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Sequence
-from itertools import groupby, pairwise, takewhile
+from itertools import groupby, pairwise, permutations, takewhile
 
 from rdverify.codebooks.candidates import Value
 from rdverify.codebooks.literals import approximate, is_index
 
 Cells = Sequence[str]
+_MOST_FIGURES = 8  # columns in which levels and thresholds are sought
 
 
 def floats(cells: Sequence[Value]) -> list[float]:
@@ -43,16 +44,66 @@ def rise_together(columns: Sequence[Cells]) -> bool:
 
 def are_coordinates(columns: Sequence[Cells]) -> bool:
     """None could be indices, codes or weights, and they are not levels beside their thresholds."""
-    have_fractions = all(any(not v.is_integer() for v in floats(cells)) for cells in columns)
-    are_signed = len(columns[0]) > 2 and all(map(has_both_signs, columns))
-    has_levels = any(
-        len(cells) > 3 and is_sorted(cells) and is_mirrored(cells) for cells in columns
-    )
     rows = list(zip(*columns, strict=True))
+    are_whole = {all(value.is_integer() for value in floats(cells)) for cells in columns}
+    if len(are_whole) > 1 or _hold_levels(columns) or _have_one_order(rows):
+        return False
+    if len(rows) > 2 and are_whole == {False} and all(map(has_both_signs, columns)):
+        return True
+    # A few long rows say more than their short columns, which are often in order by chance.
+    if len(rows) <= len(columns) > 2 and are_whole == {False} and all(map(_is_scattered, rows)):
+        are_opposite = len(rows) == 2 and all(map(is_mirrored, columns))
+        return are_opposite or not (any(map(is_weights, columns)) or _have_one_order(columns))
+    # With less to go on, no line may be in order, and no column may weigh one with a sign.
+    lines = [*columns, *rows * (len(rows) <= len(columns)), [c for row in rows for c in row]]
+    unsigned = [values for values in map(floats, columns) if min(values) >= 0]
+    may_weigh = any(
+        are_whole == {True} or sum(values) < 1.011 or abs(sum(values) - 100) < 1.1
+        for values in unsigned
+    )
+    if may_weigh and (len(unsigned) < len(columns) or len(rows) == 2):
+        return False
+    if any(len(cells) > 2 and is_in_order(cells) for cells in lines):
+        return False
+    return not any(is_weights(cells) or _is_a_run(cells) or counts_rows(cells) for cells in lines)
+
+
+def may_be_one_list(columns: Sequence[Cells]) -> bool:
+    """Wrapping an unsorted list leaves no long column sorted, or alone in having one sign."""
+    size, signs = len(columns[0]), set(map(has_both_signs, columns))
+    return not (size > 4 and any(map(is_sorted, columns))) and not (size > 7 and len(signs) > 1)
+
+
+def _is_scattered(cells: Cells) -> bool:
+    return has_both_signs(cells) and not is_in_order(cells) and not is_mirrored(cells)
+
+
+def _hold_levels(columns: Sequence[Cells]) -> bool:
+    """Whether levels show by their symmetry or their midpoints. Vectors may be symmetric too."""
+    size, mirrored = len(columns[0]), list(filter(is_mirrored, columns))
+    if len(mirrored) < len(columns):
+        is_symmetric = size != 3 and any(len(set(floats(c))) == size for c in mirrored)
+    else:
+        is_symmetric = (size > 3 or size == len(columns) == 2) and any(map(is_sorted, mirrored))
+    are_pairs = size == len(columns) == 2 and all(map(is_mirrored, zip(*columns, strict=True)))
+    few = [floats(cells) for cells in columns[:_MOST_FIGURES]]
+    return is_symmetric or are_pairs or any(_are_midpoints(*two) for two in permutations(few, 2))
+
+
+def _are_midpoints(edges: Sequence[float], levels: Sequence[float]) -> bool:
+    """But for a filler at one end."""
+    return (len(levels) > 2 or 0 in edges) and any(
+        all(abs(2 * t - a - b) < 0.02 * abs(b - a) for t, a, b in triples)
+        for triples in (zip(edges[k:], levels, levels[1:], strict=False) for k in (0, 1))
+    )
+
+
+def _have_one_order(rows: Sequence[Cells]) -> bool:
+    if len(rows) == 2:
+        return len({a < b for a, b in zip(*map(floats, rows), strict=True)}) == 1
     # Thresholds are one fewer than their levels, so an end row may hold a filler.
     parts = [sorted(rows, key=floats), *[rows[1:], rows[:-1]] * (len(rows) > 5)]
-    have_one_order = any(all(map(is_in_order, zip(*part, strict=True))) for part in parts)
-    return have_fractions and are_signed and not (has_levels or have_one_order)
+    return any(all(map(is_in_order, zip(*part, strict=True))) for part in parts)
 
 
 def may_be_scalar_tables(rows: Sequence[Sequence[Value]]) -> bool:
@@ -122,9 +173,12 @@ def are_codes_beside(cells: Cells, others: Cells) -> bool:
 
 def may_be_codes_for(cells: Cells, others: Cells) -> bool:
     """So may a run such as -8 to 7, however it is spelled and whatever stands beside it."""
+    return (_is_a_run(cells) or are_codes_beside(cells, others)) and not is_weights(others)
+
+
+def _is_a_run(cells: Cells) -> bool:
     values = sorted(floats(cells))
-    is_run = len(values) > 3 and all(a.is_integer() and b == a + 1 for a, b in pairwise(values))
-    return (is_run or are_codes_beside(cells, others)) and not is_weights(others)
+    return len(values) > 3 and all(a.is_integer() and b == a + 1 for a, b in pairwise(values))
 
 
 def is_weights(cells: Sequence[Value]) -> bool:
