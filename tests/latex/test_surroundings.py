@@ -81,6 +81,9 @@ FORMULAS = r"""
     let \mu_{n_1} = 1 :: let \mu_{n_2} = 2 :: \mu_{n_1} + \mu_{n_2} = 2 ;; refuted
     \sum_{k=1}^2 \mu_{n_k} = 2 \mu_{n_1} ;; unread
     \int_0^1 \mu_{t_1} dt_1 = \mu_{t_1} ;; unread ;; rename
+    assume a > 0 :: \int_{-a}^a e_q^2 de_q = [e_q^3/3]_{-a}^a ;; proved ;; second route agrees
+    assume a > 0 :: \int_{-a}^a e_q^2 de_q = [e_q^3/2]_{-a}^a ;; refuted
+    assume a > 0 :: \int_{-a}^a x^2 dx = \int_0^a x^2 dx ;; refuted
     let P_e = 1 :: P_e \le 0 \le 1 ;; refuted
     assume P_e < 0 :: assume x > 0 :: P_e \le x \le 2x ;; proved ;; All 2 links
     assume t_2 > 0 :: t_1 \le t_2 \le t_2 + 1 ;; undecided

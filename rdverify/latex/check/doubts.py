@@ -170,7 +170,8 @@ def _in_scripts(nodes: Sequence[Node], known: set[str]) -> Iterator[Doubt]:
         if is_vector and isinstance(f.above, List) and plain_names(f.above) == ("T",):
             yield Doubt("reads ^T as a power, not a transpose", True)
     # Independent symbols make a claim stronger, like a missing condition.
-    subscripts = {(f.letter, n) for f in factors for n in _letters(f.below) if f.letter != "sum"}
+    symbols = [f for f in factors if f.letter not in ("", "sum")]  # limits are no subscripts
+    subscripts = {(f.letter, n) for f in symbols for n in _letters(f.below)}
     for stem, index in sorted(subscripts):
         is_indexed = any(
             f.letter == stem and f.below and index not in _letters(f.below) for f in factors

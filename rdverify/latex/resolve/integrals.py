@@ -101,9 +101,9 @@ def _end(script: List | str, owner: Node) -> tuple[Factor | None, Sum]:
 def _variable(bracket: Factor, chain: Chain, fixed: Collection[str]) -> Factor:
     inside = {name_of(f): f for f in _free(bracket.base)}
     integrated = {node.variable for node in chain.walk() if isinstance(node, Integral)}
-    if "e" in integrated or not inside:  # an error, and not Euler's number
-        own = (f for f in bracket.base.walk() if isinstance(f, Factor) and not f.below)
-        inside |= {f.letter: f for f in own if f.letter == "e"}
+    errors = (f for f in bracket.base.walk() if isinstance(f, Factor) and f.letter == "e")
+    # An error, and not Euler's number.
+    inside |= {name_of(f): f for f in errors if name_of(f) in integrated or not (inside or f.below)}
     outside = {name_of(f) for f in _free(chain, passing=Bracket)}
     for names in (inside.keys() & integrated, inside.keys() - outside - {*fixed, "sigma"}):
         if len(names) == 1:
