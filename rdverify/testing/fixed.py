@@ -21,7 +21,7 @@ from rdverify.testing.chances import WIDE_STEP, Doubts, Odds, Rounding, parts_of
 from rdverify.testing.contract import Contract, Theory, bit_step, require_close, require_no_gain
 from rdverify.testing.formats.fitting import ULPS
 from rdverify.testing.laws import law_of
-from rdverify.testing.pieces import TYPED, Pieces, is_rounded, typing_error
+from rdverify.testing.pieces import TYPED, Pieces, is_rounded, typed_mismatch
 from rdverify.testing.subject import Fault, Subject
 
 
@@ -147,8 +147,8 @@ class Fixed(Contract):
             is_past = ((x < below - 2 * tolerance) | (x > above + 2 * tolerance)) & (above > below)
             is_past &= chance % 1 == 0
             clip, step = np.where(chance, above, below)[is_past], gap[is_past]
-            typed = typing_error(clip) + np.maximum(typing_error(step), typing_error(1 / step))
-            blur[is_past] = (ULPS + typed) / near
+            typed = [typed_mismatch(clip / unit, step / unit) for unit in (1, self.sigma)]
+            blur[is_past] = (ULPS + np.maximum(*typed)) / near
         return Rounding(below, above, chance, blur * tolerance / gap + is_unclear, tolerance)
 
     def odds(self, x: Floats, eps: float) -> Odds:

@@ -10,6 +10,7 @@ from rdverify.sampling.quantizers import Floats
 
 # Constants typed to four digits are right.
 TYPED = 1e-3
+_EXACT = 1e-12
 
 
 class Pieces:
@@ -96,11 +97,26 @@ class Pieces:
         return np.minimum(first, other), np.maximum(first, other), chance
 
 
-def typing_error(constants: Floats) -> Floats:
-    """How far each moves, for its size, when it is rounded to four digits."""
-    sizes = np.where(constants == 0, 1, np.abs(constants))
-    digits = sizes / 10 ** (np.floor(np.log10(sizes)) - 3)
-    return np.asarray(np.abs(digits.round() / digits - 1))
+def typed_mismatch(clip: Floats, step: Floats) -> Floats:
+    """How far, for its size, a typed clip may be from a whole number of typed steps.
+
+    A clip of three or four digits may itself be the rounded one, and the step that of the true one.
+    """
+    sizes = np.where(clip == 0, 1, np.abs(clip))
+    is_typed = (_typing_error(sizes) < _EXACT) & (_typing_error(sizes, 2) > _EXACT)
+    hidden = is_typed * _last_digit(sizes, 4) / 2 / sizes
+    steps = step * (1 + hidden)
+    moved = np.maximum(_typing_error(steps), _typing_error(1 / steps))
+    return np.asarray(_typing_error(sizes) + hidden + moved)
+
+
+def _last_digit(sizes: Floats, digits: int) -> Floats:
+    return np.asarray(10 ** (np.floor(np.log10(sizes)) + 1 - digits))
+
+
+def _typing_error(sizes: Floats, digits: int = 4) -> Floats:
+    whole = sizes / _last_digit(sizes, digits)
+    return np.asarray(np.abs(whole.round() / whole - 1))
 
 
 def is_rounded(piece: Piece) -> bool:

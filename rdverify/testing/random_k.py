@@ -38,10 +38,13 @@ class RandomK(Sparse):
         super().__init__(title, ratio, bits, source)
         self.is_unbiased, self.gain = unbiased, float(1 / ratio) if unbiased else 1.0
         self.telling_length = 32 * self.longest
+        # The gain, or the ratio that it divides by, may be typed to four digits or more.
+        typed = [(f"{self.gain:.{n}g}", f"{1 / self.gain:.{n}g}") for n in range(4, 8)]
+        self._typed_gains = sorted({g for a, b in typed for g in (float(a), 1 / float(b))})
 
     def _gains_allowed(self, length: int) -> list[float]:
         counts = self.counts_allowed(length) if self.is_unbiased else ()
-        return [self.gain, *(length / k for k in counts if k)]
+        return [self.gain, *(length / k for k in counts if k), *self._typed_gains]
 
     def judge(self, x: Floats, y: Floats, eps: float) -> Doubts | None:
         gain = min(self._gains_allowed(len(x)), key=lambda g: np.abs(y - g * x)[y != 0].sum())

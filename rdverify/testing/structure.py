@@ -74,7 +74,9 @@ def _strided(trial: Trial, x: Any) -> None:
     except Fault as fault:
         trial.judge(x)
         if not isinstance(fault, Refusal):
-            evidence = f"given as a view with a step of 2, and only then, {fault}"
+            # A random subject may have passed without the view by chance.
+            only = "" if trial.contract.is_random else " and only then,"
+            evidence = f"given as a view with a step of 2,{only} {fault}"
             raise Fault(evidence, fault.place) from None
 
 

@@ -22,7 +22,7 @@ from rdverify.testing.runner import Check, Runner
 from rdverify.testing.settings import Settings
 from rdverify.testing.statistics import SHORT_LENGTH, Experiment
 from rdverify.testing.structure import Property, check_property, properties
-from rdverify.testing.subject import Subject
+from rdverify.testing.subject import Fault, Subject
 from rdverify.testing.trial import Trial
 from rdverify.testing.unknown import Measurement, Unknown
 
@@ -117,7 +117,12 @@ class Suite(Runner):
 
     @cached_property
     def _independence(self) -> Outcome:
-        return independence(self._tosses, self.contract.picks_positions, self._experiment.alpha)
+        try:
+            pool = self._tosses
+        except Fault as fault:
+            evidence = f"Its draws could not be tested, because {fault}."
+            return Outcome(Verdict.UNDECIDED, "none", evidence)
+        return independence(pool, self.contract.picks_positions, self._experiment.alpha)
 
     @cached_property
     def _unbiased(self) -> Outcome:

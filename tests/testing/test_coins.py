@@ -8,7 +8,9 @@ import pytest
 
 from rdverify import InputError
 from rdverify.testing import check_quantizer
+from rdverify.testing.catalogue import contract_for
 from rdverify.testing.coins import strata
+from rdverify.testing.settings import Settings
 from tests.effort import IS_THOROUGH
 from tests.testing import tossing
 from tests.testing.subjects import generator
@@ -100,6 +102,37 @@ def test_a_typed_clip_need_not_be_a_whole_number_of_typed_steps(clip, step, verd
 
     case = subject, "qsgd", {"beta": "sqrt(2)", "levels": 31}
     assert run(case, "unbiased", dtype="float32")["unbiased"].verdict == verdict
+
+
+@pytest.mark.parametrize(("beta", "sigma"), [("1.15045", 0.7), ("1.15", 1)])
+def test_constants_may_be_typed_in_units_of_sigma_and_in_the_options(beta, sigma):
+    contract = contract_for("qsgd", Settings().density, sigma, {"beta": beta, "levels": 3})
+    slips = 3 - 1.150 / 0.3835
+    assert slips <= 1 - contract.odds(np.array([2.0 * sigma]), 1e-6).low[0] < 2 * slips
+
+
+@pytest.mark.parametrize(("gain", "exit_code"), [(3.333, 0), (3.3333, 0), (3.331, 1)])
+def test_the_gain_of_random_k_may_be_typed(gain, exit_code, unshrunk):
+    case = (lambda u: u * (tossing.uniform(u) < 0.3) * gain, "random-k", {"ratio": 0.3})
+    report = run(case, "strided", dtype="float32", unbiased=1)
+    assert report.exit_code == exit_code
+    assert "only then" not in report["strided"].evidence
+
+
+@pytest.mark.parametrize(
+    ("coin", "verdict"),
+    [
+        (tossing.only(lambda at: abs(at.x) < 1e-20, lambda v, at: 0 * v), "supported"),
+        (tossing.by_size(lambda p: p / 10), "supported"),
+        (tossing.only(lambda at: abs(at.x) > 1e15, lambda v, at: np.nan * v), "undecided"),
+        (tossing.only(lambda at: abs(at.x) < 1e-20, tossing.RESEEDED), "refuted"),
+        (tossing.by_size(lambda p: 8 * p - 3.5), "supported"),
+        (tossing.nearest, "undecided"),
+    ],
+)
+def test_draws_are_blamed_only_for_their_own_faults(coin, verdict, unexplained):
+    report = run(tossing.terngrad(coin), "independence", dtype="float32")
+    assert report["independence"].verdict == verdict
 
 
 def test_an_output_that_is_not_finite_is_traced_to_its_input(unexplained):

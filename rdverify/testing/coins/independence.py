@@ -56,7 +56,13 @@ def shared_draws(pool: Pool, picks_positions: bool, alpha: float) -> str | None:
 
 def _stale(pool: Pool, alpha: float) -> str | None:
     views = {"changed toward 0 from one call to the next": (1, 1, 1, 1)}
-    found = strata.described_misfit(pool.strata(_renewals, views), alpha)
+    groups = pool.strata(_renewals, views)
+    # Lost values and wrong chances make changes rare too. Stale draws keep the frequencies right.
+    outcomes = pool.strata(_outcomes, {"away": (1, 1, 1, 1), "the likelier way": (-1, 1, -1, 1)})
+    for group, *ways in zip(groups, outcomes[::2], outcomes[1::2], strict=True):
+        seen, trials, low, high = np.stack([way.sums for way in ways], axis=1)
+        group.sums[2] *= np.minimum(_share(seen, low), _share(trials - seen, trials - high)).min(0)
+    found = strata.described_misfit(groups, alpha)
     return found and f"{found} A generator that is seeded anew gives that, or one that is not used."
 
 
@@ -70,7 +76,22 @@ def _renewals(run: Tosses) -> Floats:
     changes, least = _changes(run), np.minimum(run.odds.low, 1 - run.odds.high)
     pairs = np.full(len(least), len(changes))
     sums = np.array([(changes > 0).sum(axis=0), pairs, pairs * least * (1 - least) / 2, pairs])
-    return np.asarray(sums * (least >= min(_LEAST_CHANCE, least.max() / 2)))
+    return np.asarray(sums * _must_change(run))
+
+
+def _outcomes(run: Tosses) -> Floats:
+    calls = np.full(len(run.x), len(run.away))
+    sums = np.array([run.away.sum(axis=0), calls, calls * run.odds.low, calls * run.odds.high])
+    return np.asarray(sums * _must_change(run))
+
+
+def _must_change(run: Tosses) -> Any:
+    least = np.minimum(run.odds.low, 1 - run.odds.high)
+    return least >= min(_LEAST_CHANCE, least.max() / 2)
+
+
+def _share(seen: Floats, expected: Floats) -> Floats:
+    return np.divide(seen, expected, out=np.ones_like(seen), where=seen < expected)
 
 
 def _agreements(run: Tosses) -> Floats:
