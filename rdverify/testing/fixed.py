@@ -21,8 +21,9 @@ from rdverify.testing.chances import WIDE_STEP, Doubts, Odds, Rounding, parts_of
 from rdverify.testing.contract import Contract, Theory, bit_step, require_close, require_no_gain
 from rdverify.testing.formats.fitting import ULPS
 from rdverify.testing.laws import law_of
-from rdverify.testing.pieces import TYPED, Pieces, is_rounded, typed_mismatch
+from rdverify.testing.pieces import TYPED, Pieces, is_rounded
 from rdverify.testing.subject import Fault, Subject
+from rdverify.testing.typed import typed_mismatch
 
 
 class Fixed(Contract):
@@ -147,8 +148,7 @@ class Fixed(Contract):
             is_past = ((x < below - 2 * tolerance) | (x > above + 2 * tolerance)) & (above > below)
             is_past &= chance % 1 == 0
             clip, step = np.where(chance, above, below)[is_past], gap[is_past]
-            typed = [typed_mismatch(clip / unit, step / unit) for unit in (1, self.sigma)]
-            blur[is_past] = (ULPS + np.maximum(*typed)) / near
+            blur[is_past] = (ULPS + typed_mismatch(clip, step, self.sigma)) / near
         return Rounding(below, above, chance, blur * tolerance / gap + is_unclear, tolerance)
 
     def odds(self, x: Floats, eps: float) -> Odds:
@@ -186,17 +186,38 @@ class Fixed(Contract):
         )
         shifted = float(near[0].sum()) + eps * self.is_random
         hidden = self._kept_below(step)
+        lost, gained, added = self._slips()
         ranges = [
             (
                 self._name(symbol),
-                p[0] - moved(p) - shifted - hidden * is_kept[symbol],
-                p[0] + moved(p) + shifted + hidden * (symbol == 0),
+                p[0] - moved(p) - shifted - hidden * is_kept[symbol] - lost[symbol],
+                p[0] + moved(p) + shifted + hidden * (symbol == 0) + gained[symbol],
             )
             for symbol, p in shares.items()
         ]
         variance = 1.01 * max(moments.fourth - 0.99 * distortion**2, 0) / length
         low = distortion - rounded - gain
-        return Theory(distortion, low, high, variance, ranges, gain, moments.swing)
+        return Theory(distortion, low, high + added, variance, ranges, gain, moments.swing)
+
+    def _slips(self) -> tuple[dict[Hashable, float], dict[Hashable, float], float]:
+        """What each share may lose and gain, and the error gain, by a typed clip and step."""
+        lost, gained, added = (
+            dict.fromkeys(self._symbols, 0.0),
+            dict.fromkeys(self._symbols, 0.0),
+            0.0,
+        )
+        for (a, b, _), outer, inner in self._pieces.saturated():
+            gap = abs(outer - inner)
+            mismatch = typed_mismatch(np.array([outer]), np.array([gap]), self.sigma).item()
+            chance = min(mismatch * abs(outer) / gap, 1)
+            mass, first, _ = self._law.floats.moments(*np.array([a, b], np.float64) / self.sigma)
+            if not mass:  # its levels may then have no symbols
+                continue
+            for shares, level in ((lost, outer), (gained, inner)):
+                shares[self._given[np.abs(self._given - level).argmin()]] += chance * float(mass)
+            middle = (outer + inner) / 2 / self.sigma
+            added += chance * 2 * gap / self.sigma * abs(float(first - middle * mass))
+        return lost, gained, added
 
     def _kept_below(self, step: float) -> float:
         """The share of values that are kept but may be rounded to 0."""

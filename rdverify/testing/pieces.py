@@ -10,7 +10,6 @@ from rdverify.sampling.quantizers import Floats
 
 # Constants typed to four digits are right.
 TYPED = 1e-3
-_EXACT = 1e-12
 
 
 class Pieces:
@@ -89,34 +88,17 @@ class Pieces:
             found.append(found[0] + totals(-output[::-1])[:, ::-1] * [[-1], [1]])
         return [np.where(self._is_mean, a / np.maximum(n, 1), np.nan)[piece] for a, n in found]
 
+    def saturated(self) -> list[tuple[Piece, float, float]]:
+        """Each piece that is past a random grid, with its level and the next one inward."""
+        rows = zip(self.all, self._coins[:, 0], self._coins[:, 2], strict=True)
+        return [row for row in rows if len(row[0].choices) == 1 and row[1] != row[2]]
+
     def coins(self, x: Floats) -> tuple[Floats, Floats, Floats]:
         """Each value's lesser and greater output, and the chance of the greater."""
         level, gain, other, chance, slope = self._coins[np.searchsorted(self.ends, x)].T
         first, chance = level + gain * x, np.clip(chance + slope * x, 0, 1)
         chance = np.where(first > other, chance, 1 - chance)
         return np.minimum(first, other), np.maximum(first, other), chance
-
-
-def typed_mismatch(clip: Floats, step: Floats) -> Floats:
-    """How far, for its size, a typed clip may be from a whole number of typed steps.
-
-    A clip of three or four digits may itself be the rounded one, and the step that of the true one.
-    """
-    sizes = np.where(clip == 0, 1, np.abs(clip))
-    is_typed = (_typing_error(sizes) < _EXACT) & (_typing_error(sizes, 2) > _EXACT)
-    hidden = is_typed * _last_digit(sizes, 4) / 2 / sizes
-    steps = step * (1 + hidden)
-    moved = np.maximum(_typing_error(steps), _typing_error(1 / steps))
-    return np.asarray(_typing_error(sizes) + hidden + moved)
-
-
-def _last_digit(sizes: Floats, digits: int) -> Floats:
-    return np.asarray(10 ** (np.floor(np.log10(sizes)) + 1 - digits))
-
-
-def _typing_error(sizes: Floats, digits: int = 4) -> Floats:
-    whole = sizes / _last_digit(sizes, digits)
-    return np.asarray(np.abs(whole.round() / whole - 1))
 
 
 def is_rounded(piece: Piece) -> bool:

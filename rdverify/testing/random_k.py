@@ -20,6 +20,7 @@ from rdverify.testing.contract import (
 )
 from rdverify.testing.sparse import Sparse
 from rdverify.testing.subject import Subject
+from rdverify.testing.typed import typed_factors
 
 _UNLIKELY = 0.01
 
@@ -38,9 +39,7 @@ class RandomK(Sparse):
         super().__init__(title, ratio, bits, source)
         self.is_unbiased, self.gain = unbiased, float(1 / ratio) if unbiased else 1.0
         self.telling_length = 32 * self.longest
-        # The gain, or the ratio that it divides by, may be typed to four digits or more.
-        typed = [(f"{self.gain:.{n}g}", f"{1 / self.gain:.{n}g}") for n in range(4, 8)]
-        self._typed_gains = sorted({g for a, b in typed for g in (float(a), 1 / float(b))})
+        self._typed_gains = np.unique(typed_factors(np.array(self.gain))).tolist()
 
     def _gains_allowed(self, length: int) -> list[float]:
         counts = self.counts_allowed(length) if self.is_unbiased else ()

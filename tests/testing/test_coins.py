@@ -111,9 +111,12 @@ def test_constants_may_be_typed_in_units_of_sigma_and_in_the_options(beta, sigma
     assert slips <= 1 - contract.odds(np.array([2.0 * sigma]), 1e-6).low[0] < 2 * slips
 
 
-@pytest.mark.parametrize(("gain", "exit_code"), [(3.333, 0), (3.3333, 0), (3.331, 1)])
-def test_the_gain_of_random_k_may_be_typed(gain, exit_code, unshrunk):
-    case = (lambda u: u * (tossing.uniform(u) < 0.3) * gain, "random-k", {"ratio": 0.3})
+@pytest.mark.parametrize(
+    ("ratio", "gain", "exit_code"),
+    [(0.3, 3.333, 0), (0.3, 3.3333, 0), (0.3, 3.331, 1), (0.64, 1.563, 0), (0.64, 1.562, 0)],
+)
+def test_the_gain_of_random_k_may_be_typed(ratio, gain, exit_code, unshrunk):
+    case = (lambda u: u * (tossing.uniform(u) < ratio) * gain, "random-k", {"ratio": ratio})
     report = run(case, "strided", dtype="float32", unbiased=1)
     assert report.exit_code == exit_code
     assert "only then" not in report["strided"].evidence

@@ -1,6 +1,8 @@
 """A table of levels that the subject or the user has typed to four digits or more."""
 
 from dataclasses import replace
+from decimal import ROUND_HALF_EVEN, ROUND_HALF_UP, Decimal, localcontext
+from itertools import product
 
 import numpy as np
 
@@ -10,8 +12,10 @@ from rdverify.testing.formats.fitting import ULPS, Fitter
 from rdverify.testing.formats.grid import Grid, to_single
 from rdverify.testing.formats.probes import carried
 from rdverify.testing.formats.recipe import Recipe
+from rdverify.testing.typed import DIGITS
 
-_DIGITS = range(4, 8)
+# A half goes as its float does, or up as people round it, or to the even digit as NumPy does.
+_HALVES = (None, ROUND_HALF_UP, ROUND_HALF_EVEN)
 # With random rounding, a value next to a level may leave it, but hardly in most of these.
 _COPIES = 15
 # So large a scale hides an epsilon, and still fits float16.
@@ -25,10 +29,10 @@ def typed_grid(recipe: Recipe, run: Run) -> Grid | None:
         return None
     if (seen := _seen(recipe, grid.table, run)) is None or _agree(seen, grid.table, recipe):
         return None
-    for digits in _DIGITS:
-        for table in (_rounded(grid.table, digits, by_place) for by_place in (False, True)):
-            if _agree(seen, table, recipe) and (np.diff(table) > 0).all():
-                return _with(grid, table)
+    for way in product(DIGITS, (False, True), _HALVES):
+        table = _rounded(grid.table, *way)
+        if _agree(seen, table, recipe) and (np.diff(table) > 0).all():
+            return _with(grid, table)
     error = _typing_error(grid.table)
     allowed = error + ULPS * grid.reach
     if _is_relative(recipe) and grid.reach != 1:  # a table that ends at 1 was divided by its end
@@ -76,13 +80,16 @@ def _agree(seen: Floats, table: Floats, recipe: Recipe) -> bool:
     return any(np.allclose(seen, levels, rtol=2 * ULPS, atol=0) for levels in (table, own))
 
 
-def _rounded(table: Floats, digits: int, by_place: bool) -> Floats:
-    return np.array([float(f"{level:.{digits}{'f' if by_place else 'g'}}") for level in table])
+def _rounded(table: Floats, digits: int, by_place: bool, halves: str | None = None) -> Floats:
+    levels = [Decimal(repr(level)) if halves else level for level in table.tolist()]
+    with localcontext() as context:
+        context.rounding = halves or ROUND_HALF_EVEN
+        return np.array([float(f"{level:.{digits}{'f' if by_place else 'g'}}") for level in levels])
 
 
 def _typing_error(table: Floats) -> Floats:
     """Half a unit of the last digit of each level, if the table has few digits."""
-    for digits in _DIGITS:
+    for digits in DIGITS:
         places = np.floor(np.log10(np.abs(table) + (table == 0))) + 1
         error = np.zeros(len(table))
         if np.array_equal(_rounded(table, digits, False), table):
