@@ -43,7 +43,8 @@ def ceiling(cells: Cells, slope: float, multipliers: Floats, level: float) -> tu
         is_open = (highest > level) & (bulge > _FLAT) & (halvings < _HALVINGS)
         top = np.max(highest[~is_open], initial=top)
         is_peak = ~is_open & (highest > level) & (bulge > 0)
-        peaks.append(starts[is_peak] + step * pieces[is_peak].argmax(axis=1) / (_NODES - 1))
+        # The higher end is as good as the peak. The highest coefficient may be a rounding's choice.
+        peaks.append(starts[is_peak] + step * pieces[is_peak][:, [0, -1]].argmax(axis=1))
         if not is_open.any():
             break
         step /= 2
