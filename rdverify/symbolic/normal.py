@@ -33,6 +33,8 @@ _LONGEST_BITS = 400
 _QUICK_BITS = 1_024
 _LARGEST_POWER_BITS = 2_000_000
 _SHORT_BASE_BITS = 32
+_LONGEST_RADICAND_BITS = 8_000
+_LARGEST_QUICK_PRIME = 47  # SymPy's test of a prime first divides by those up to here
 
 
 def normal_form(formula: Expr, sign: SignOracle | None = None) -> Expr:
@@ -116,9 +118,22 @@ def exact_power(base: Expr, exponent: Expr) -> Expr:
         largest = max((abs(r.p) // r.q for r in multiples), default=0)
         if base != sp.E and exponent.is_Rational and max([0, *sizes]) > _SHORT_BASE_BITS:
             largest = max(largest, exponent.q)  # SymPy raises the base's factors to the numerator
-        if largest * max([1, *sizes]) > _LARGEST_POWER_BITS:
+        if largest * max([1, *sizes]) > _LARGEST_POWER_BITS or _has_a_long_radicand(base, exponent):
             raise UndecidedError("a power is too large to compute exactly")
     return base**exponent
+
+
+def _has_a_long_radicand(base: Expr, exponent: Expr) -> bool:
+    """SymPy writes (a b^2)^(p/q) as one root of about a^p b^2p, and tests that for being prime."""
+    if not exponent.is_Rational or exponent.q * _SHORT_BASE_BITS <= _LONGEST_RADICAND_BITS:
+        return False
+    number = base.as_coeff_Mul(rational=True)[0]
+    for whole in (abs(number.p), number.q):
+        factors = sp.factorint(whole) if 1 < whole.bit_length() <= _SHORT_BASE_BITS else {}
+        bits = sum(p.bit_length() for p in factors if p > _LARGEST_QUICK_PRIME) * exponent.q
+        if len({*factors.values()}) > 1 and bits > _LONGEST_RADICAND_BITS:
+            return True
+    return False
 
 
 def compare(a: Expr, b: Expr) -> int:
