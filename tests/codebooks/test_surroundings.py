@@ -108,9 +108,10 @@ def test_a_search_passes_over_prose_that_it_is_given(saved):
 
 def test_vectors_as_savetxt_writes_them_need_no_option(tmp_path):
     path, vectors = tmp_path / "v.txt", np.random.default_rng(0).standard_normal((16, 2))
-    np.savetxt(path, vectors)
-    assert np.array_equal(np.array(read_codebook(path).rows, float), vectors)
-    for doubtful in (np.sort(vectors, axis=0), np.abs(vectors), [[-0.5, 0.5], [0.5, -0.5]]):
+    for plain in (vectors, np.abs(vectors)):  # as the first release reads them
+        np.savetxt(path, plain)
+        assert np.array_equal(np.array(read_codebook(path).rows, float), plain)
+    for doubtful in (np.sort(vectors, axis=0), [[-0.5, 0.5], [0.5, -0.5]]):
         np.savetxt(path, doubtful)
         with pytest.raises(InputError, match="--dim 2"):
             read_codebook(path)
