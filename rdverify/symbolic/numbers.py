@@ -27,6 +27,7 @@ MAX_EXPONENT = 2_000
 MAX_TYPED_LENGTH = 2_100
 MAX_ROWS = 100_000
 
+TOO_LONG = "a number too long to show"
 _DECIMAL = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE]([+-]?\d+))?", re.ASCII)
 _FUNCTIONS: dict[str, Callable[[Expr], Expr]] = {
     "phi": phi,
@@ -202,7 +203,7 @@ def show(number: Expr) -> str:
         try:
             return f"about {digits_of(number, 12):g}" if long else str(number)
         except (InputError, UndecidedError):
-            return "a number too long to show"
+            return TOO_LONG
     decimal = Context(prec=60).divide(Decimal(number.p), Decimal(number.q))
     if Fraction(decimal) == Fraction(number.p, number.q):
         decimal = decimal.normalize(Context(prec=60))

@@ -15,6 +15,7 @@ from rdverify.latex.literal.trial import Result, Trial
 from rdverify.latex.literal.work import Budget
 from rdverify.latex.mean.context import Context
 from rdverify.latex.parse.syntax import Chain
+from rdverify.symbolic.numbers import TOO_LONG
 
 ROUTES_DISAGREE = "the two routes disagree"
 AGREES = "The second route agrees"
@@ -62,6 +63,8 @@ def _tried(
     budget: Budget,
 ) -> Result:
     shown = outcome.counterexample or {}
+    if TOO_LONG in shown.values():
+        raise CannotTell("the counterexample is too long to write down")
     reader, domain = read_domain(setting_of(context), statements, budget, keep=shown)
     may_print = [link.right, *[link.left] * link.is_first] * link.ends_equalities
     claimed = [

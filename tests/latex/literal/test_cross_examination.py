@@ -157,3 +157,10 @@ def test_its_evidence_repeats():
 def test_limits_along_the_edges_do_not_vouch_for_a_corner():
     claim = latex_claim(r"\frac{b}{b + a} > -1", assume=[r"a \ge 0", r"b \ge 0"])
     assert claim.check(Effort()).verdict == "refuted"
+
+
+def test_a_counterexample_that_cannot_be_shown_is_not_read_as_a_formula():
+    claim = latex_claim(r"\sqrt{-2 \ln(2a)} \ge Q^{-1}(a) + 10^{-100}", assume=r"0 < a \le 1/2")
+    (checked,) = verify(claim, time_limit=120).claims
+    assert checked.verdict == "refuted"
+    assert "disagree" not in checked.evidence
