@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pytest
 
-from rdverify import Effort, latex_claim
+from rdverify import Effort, latex_claim, verify
 from rdverify.latex.check import cross_examination
 from rdverify.latex.check.cross_examination import ABSTAINS, AGREES
 from tests.latex.literal.reading import context, examined
