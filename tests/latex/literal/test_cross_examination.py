@@ -5,9 +5,10 @@ from dataclasses import replace
 
 import pytest
 
-from rdverify import Effort, latex_claim, verify
+from rdverify import Effort, latex_claim
 from rdverify.latex.check import cross_examination
 from rdverify.latex.check.cross_examination import ABSTAINS, AGREES
+from rdverify.symbolic.numbers import TOO_LONG
 from tests.latex.literal.reading import context, examined
 
 STEP = r"\begin{cases} 0 & x \ge 0 \\ 5 & x < 0 \end{cases}"
@@ -160,7 +161,6 @@ def test_limits_along_the_edges_do_not_vouch_for_a_corner():
 
 
 def test_a_counterexample_that_cannot_be_shown_is_not_read_as_a_formula():
-    claim = latex_claim(r"\sqrt{-2 \ln(2a)} \ge Q^{-1}(a) + 10^{-100}", assume=r"0 < a \le 1/2")
-    (checked,) = verify(claim, time_limit=120).claims
-    assert checked.verdict == "refuted"
-    assert "disagree" not in checked.evidence
+    found = examined("a > 1/4", "refuted", at={"a": TOO_LONG}, assume=r"0 < a \le 1/2")
+    assert found.verdict == "refuted"
+    assert ABSTAINS in found.evidence
