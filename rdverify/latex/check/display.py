@@ -84,18 +84,18 @@ def _laid_out(
     """A quantity at the head with no `known` letter is a name. A run of `fixed` ones is none."""
     if formula.problem:
         raise formula.problem
-    tokens = list(formula.formula)
+    tokens, letters = list(formula.formula), fixed_letters(context)
     if formula.verb in ("check", FORMULA):
         tokens = _without_its_law(tokens)
-    if known is not None and (unit := foreign_unit(tokens, fixed_letters(context))):
+    if known is not None and (unit := foreign_unit(tokens, letters)):
         del tokens[unit]
     found = with_primes(_without_inner_units(terminals(tokens)), names)
     if found and found[-1][:2] in (("REL", "="), ("REL", "~")) and formula.is_before_a_display:
         found.pop()  # it only announces the next display
     found = with_commas(without_measure(found, context.measure), context.comma)
-    found = with_changes(found, {*names, *_naming_change(found, context)}, fixed_letters(context))
+    found = with_changes(found, {*names, *_naming_change(found, letters)}, letters)
     found = with_each_subject(found) if may_assume else found
-    fixed = () if known is None else fixed_letters(context)
+    fixed = () if known is None else letters
     fresh = () if known is None else fresh_quantities(found, known, fixed)
     found = with_quantities(found, {*names, *fresh})
     head = leading_name(found)
@@ -137,11 +137,11 @@ def _require_one_relation(closing: Sequence[Token], opening: Terminal) -> None:
         raise LatexError(opening.token, "the display before this ends with another relation")
 
 
-def _naming_change(found: list[Terminal], context: Context) -> list[str]:
+def _naming_change(found: list[Terminal], fixed: Collection[str]) -> list[str]:
     """A head such as Delta h, if the chain has further steps and Delta stands nowhere else."""
     name, values = leading_change(found), [terminal.value for terminal in found]
     sign = name.partition(" ")[0]
-    is_fresh = name and values.count(sign) == 1 and sign not in fixed_letters(context)
+    is_fresh = name and values.count(sign) == 1 and sign not in fixed
     return [name] if is_fresh and values.count("=") + values.count("~") > 1 else []
 
 

@@ -3,6 +3,7 @@
 import itertools
 import re
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 from rdverify.latex.parse.syntax import Bracket, Chain, Factor, List, Name, Node, Number, Sum
@@ -127,6 +128,13 @@ def name_of(factor: Factor, bound: Mapping[str, object] | None = None) -> str:
     shift = f"{total:+}" * (total != 0 or not letters)
     spelled = ("".join(f"{'+-'[mark > 0]}{text}" for mark, text in letters) + shift).lstrip("+")
     return f"{factor.base.text}_{spelled if spelled.lstrip('-').isalnum() else f'({spelled})'}"
+
+
+def name_or_blank(node: Node) -> str:
+    """That of a letter with its subscript. Anything else has none."""
+    with suppress(LatexError):
+        return name_of(node) if isinstance(node, Factor) and node.letter else ""
+    return ""
 
 
 def in_latex(name: str) -> str:

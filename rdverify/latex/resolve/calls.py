@@ -2,10 +2,15 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import replace
 
-from rdverify.latex.mean.context import Context, Definition, name_of, names_used, nodes_used
+from rdverify.latex.mean.context import (
+    Context,
+    Definition,
+    name_or_blank,
+    names_used,
+    nodes_used,
+)
 from rdverify.latex.parse.syntax import (
     Bracket,
     Chain,
@@ -19,7 +24,6 @@ from rdverify.latex.parse.syntax import (
     Product,
 )
 from rdverify.latex.parse.trees import changed, factors_in
-from rdverify.latex.scan.tokens import LatexError
 
 
 def with_calls(chains: Sequence[Chain], context: Context) -> tuple[list[Chain], Context]:
@@ -28,7 +32,9 @@ def with_calls(chains: Sequence[Chain], context: Context) -> tuple[list[Chain], 
     chains = [changed(chain, lambda node: _with_arguments(node, context)) for chain in chains]
     sequences = [own for own in context.definitions.values() if _is_a_sequence(own, context)]
     terms, counted = _terms(sequences, chains, context)
-    shifted = {own.name[-1] for own, found in terms.items() if {*map(_name, found)} - {own.name}}
+    shifted = {
+        own.name[-1] for own, found in terms.items() if {*map(name_or_blank, found)} - {own.name}
+    }
     called = {own: found for own, found in terms.items() if own.name[-1] in shifted | counted}
     return _as_functions(called, chains, context) if called else (chains, context)
 
@@ -40,8 +46,8 @@ def _with_arguments(node: Node, context: Context) -> Node | None:
     above, below = (factors_in(side.terms[0]) for side in node.operands)
     if not all(len(own) == 2 and own[0].letter in ("d", "partial") for own in (above, below)):
         return None
-    own = context.definitions.get(_name(above[1]))
-    if not own or own.variants or above[1].above or _name(below[1]) not in own.parameters:
+    own = context.definitions.get(name_or_blank(above[1]))
+    if not own or own.variants or above[1].above or name_or_blank(below[1]) not in own.parameters:
         return None
     if not context.definitions.keys().isdisjoint(own.parameters):  # it may be held fixed, or not
         return None
@@ -119,11 +125,5 @@ def _is_a_term(node: Node, stem: str, indices: set[str]) -> bool:
         return False
     parts = [part for part in node.below.walk() if isinstance(part, Factor)]
     letters = [part.letter for part in parts if not isinstance(part.base, Number)]
-    is_plain = bool(_name(node)) and len(parts) == len(node.below.only_sum().terms)
+    is_plain = bool(name_or_blank(node)) and len(parts) == len(node.below.only_sum().terms)
     return is_plain and not node.primes and len(letters) == 1 and letters[0] in indices
-
-
-def _name(node: Node) -> str:
-    with suppress(LatexError):
-        return name_of(node) if isinstance(node, Factor) and node.letter else ""
-    return ""

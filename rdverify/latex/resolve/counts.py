@@ -5,7 +5,14 @@ from contextlib import suppress
 from dataclasses import replace
 from itertools import pairwise
 
-from rdverify.latex.mean.context import CONSTANTS, Context, name_of, names_used, nodes_used
+from rdverify.latex.mean.context import (
+    CONSTANTS,
+    Context,
+    name_of,
+    name_or_blank,
+    names_used,
+    nodes_used,
+)
 from rdverify.latex.parse.sets import WHOLE
 from rdverify.latex.parse.syntax import Bracket, Chain, Evaluation, Factor, List, Node, Product, Sum
 from rdverify.latex.parse.trees import chain_from, changed, in_brackets, outer_factors, sum_from
@@ -64,12 +71,16 @@ def _assumed_whole(chains: Sequence[Chain], context: Context) -> frozenset[str]:
     found = set[str]()
     for chain in own:
         lone = chain.sides[1].lone_factor()
-        if len(chain.sides) != 3 or not lone or _name(lone) in (*context.definitions, *_NO_SYMBOLS):
+        if (
+            len(chain.sides) != 3
+            or not lone
+            or name_or_blank(lone) in (*context.definitions, *_NO_SYMBOLS)
+        ):
             raise LatexError(chain.token, "only a free symbol is assumed to be whole")
         others = [*chains, *(other for other in context.assumptions if other is not chain)]
         is_used = lone.letter in names_used(others, context.definitions)
         is_used |= lone.letter == "sigma"  # X has it unwritten
-        found |= {_name(lone)} if is_used or context.scheme or context.law else set()
+        found |= {name_or_blank(lone)} if is_used or context.scheme or context.law else set()
     return frozenset(found)
 
 
@@ -105,7 +116,7 @@ def _shifted(value: Sum) -> set[str]:
     """The n of n + 1, which is whole if the value is. No symbol of a + b or 2^{2R} need be."""
     lone = [replace(value, terms=[term]).lone_factor() for term in value.terms]
     rest = [f for f in lone if not f or f.above or not getattr(f.base, "digits", "").isdigit()]
-    return {_name(f) for f in rest if f and not f.above and len(rest) == 1}
+    return {name_or_blank(f) for f in rest if f and not f.above and len(rest) == 1}
 
 
 def _bound_by(node: Node) -> Iterable[str]:
@@ -142,7 +153,10 @@ def _written_out(root: Chain, context: Context) -> Chain:
         found, rest = [], list(node.factors)
         while rest:
             factor = last = rest.pop(0)
-            own, call = context.definitions.get(_name(factor)), rest[0].base if rest else None
+            own, call = (
+                context.definitions.get(name_or_blank(factor)),
+                rest[0].base if rest else None,
+            )
             given = [i.sides[0] for i in call.content.items] if isinstance(call, Bracket) else []
             if own is None or len(own.parameters) not in (0, len(given)):
                 found.append(changed(factor, body_of))
@@ -161,15 +175,9 @@ def _written_out(root: Chain, context: Context) -> Chain:
 
 def _with_values(body: Sum, values: dict[str, Sum]) -> Sum:
     def value_of(node: Node) -> Node | None:
-        if not isinstance(node, Factor) or _name(node) not in values:
+        if not isinstance(node, Factor) or name_or_blank(node) not in values:
             return None
         above = changed(node.above, value_of) if isinstance(node.above, List) else node.above
-        return Factor(node.token, in_brackets(values[_name(node)]), above)
+        return Factor(node.token, in_brackets(values[name_or_blank(node)]), above)
 
     return changed(body, value_of)
-
-
-def _name(factor: Factor) -> str:
-    with suppress(LatexError):
-        return name_of(factor) if factor.letter else ""
-    return ""
